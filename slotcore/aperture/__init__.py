@@ -1,0 +1,1 @@
+"""Slot geometry, tapers, radiation and pattern figures shared by all antenna families."""

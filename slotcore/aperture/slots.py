@@ -1,0 +1,82 @@
+"""Rectangular slots in a plate, and the gaps between them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from slotcore.constants import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Slot centres and sizes [m], and long-axis angles [rad] from +x towards +y.
+
+    The plate is seen from the radiating side, which is +z.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    length: FloatArray
+    width: FloatArray
+    angle: FloatArray
+
+    @classmethod
+    def of(
+        cls, x: ArrayLike, y: ArrayLike, length: ArrayLike, width: ArrayLike, angle: ArrayLike
+    ) -> "Slots":
+        """Build from scalars or sequences, which are broadcast together."""
+        columns = np.broadcast_arrays(*map(np.atleast_1d, (x, y, length, width, angle)))
+        return cls(*(column.astype(float) for column in columns))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, index: IntArray | BoolArray | slice) -> "Slots":
+        columns = (self.x, self.y, self.length, self.width, self.angle)
+        return Slots(*(column[index] for column in columns))
+
+    def mirrored(self) -> "Slots":
+        """The mirror image in the x axis, which radiates the opposite hand."""
+        return replace(self, y=-self.y, angle=-self.angle)
+
+    def corners(self) -> FloatArray:
+        """Corner coordinates [slot, 4, xy], anticlockwise."""
+        local = np.outer(self.length, [-1, 1, 1, -1]) + 1j * np.outer(self.width, [-1, -1, 1, 1])
+        points = (self.x + 1j * self.y)[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
+        return np.stack([points.real, points.imag], axis=-1)
+
+    def outer_radii(self) -> FloatArray:
+        """How far each slot reaches from the origin."""
+        return np.linalg.norm(self.corners(), axis=-1).max(axis=1)
+
+
+def gaps(first: Slots, second: Slots) -> FloatArray:
+    """Widest strip of metal, parallel to a slot edge, between matching slots; <= 0 if they touch."""
+    offset = (second.x - first.x) + 1j * (second.y - first.y)
+    turn = second.angle - first.angle
+    cos, sin = np.abs(np.cos(turn)), np.abs(np.sin(turn))
+    strips = []
+    for own, other in ((first, second), (second, first)):
+        local = offset * np.exp(-1j * own.angle)
+        strips.append(np.abs(local.real) - (own.length + other.length * cos + other.width * sin) / 2)
+        strips.append(np.abs(local.imag) - (own.width + other.length * sin + other.width * cos) / 2)
+    return np.max(strips, axis=0)
+
+
+def touching_pairs(slots: Slots) -> IntArray:
+    """Index pairs [n, 2] of the slots that touch or overlap, in ascending order."""
+    reach = float(np.hypot(slots.length, slots.width).max())
+    pairs = KDTree(np.column_stack([slots.x, slots.y])).query_pairs(reach, output_type="ndarray")
+    pairs = pairs[gaps(slots[pairs[:, 0]], slots[pairs[:, 1]]) <= 0]
+    return pairs[np.lexsort(pairs.T[::-1])]
+
+
+def periodic_gap(slots: Slots, period: float) -> float:
+    """Least gap in an endless row that repeats these slots along y."""
+    images = int((np.ptp(slots.y) + slots.length.max()) / period) + 1
+    i, j, p = np.indices((len(slots), len(slots), images + 1)).reshape(3, -1)
+    other = (i != j) | (p > 0)
+    moved = slots[j[other]]
+    return float(gaps(slots[i[other]], replace(moved, y=moved.y + p[other] * period)).min())

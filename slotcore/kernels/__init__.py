@@ -1,0 +1,1 @@
+"""Moment-method building blocks shared by all antenna families."""

@@ -1,0 +1,1 @@
+"""Radial line slot antennas, after Takada (1991)."""

@@ -1,0 +1,67 @@
+"""The radial line, and the periodic cell that stands for a small part of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcore.constants import LIGHT_SPEED, wavenumber
+from slotcore.errors import Infeasible
+from slotcore.kernels.basis import SlotModel
+
+CUTOFF_MARGIN = 0.98  # closer to a cut-off, the higher mode reaches across many rows
+
+
+@dataclass(frozen=True)
+class RadialGuide:
+    """Two parallel plates and the dielectric between them; the upper one has the slots."""
+
+    height: float
+    permittivity: float
+    wall_thickness: float = 0.0
+    loss_tangent: float = 0.0
+
+    def wavenumber(self, frequency: float) -> complex:
+        """Wavenumber of the TEM wave without slots; its imaginary part is minus the loss."""
+        permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
+        return complex(wavenumber(frequency) * np.sqrt(permittivity))
+
+    def wavelength(self, frequency: float) -> float:
+        """Wavelength of the TEM wave without slots."""
+        return 2 * np.pi / self.wavenumber(frequency).real
+
+    @property
+    def cutoff(self) -> float:
+        """Frequency above which a second mode travels between the plates."""
+        return float(LIGHT_SPEED / (2 * self.height * np.sqrt(self.permittivity)))
+
+    def require_single_mode(self, frequency: float) -> None:
+        """Refuse a frequency at which the TEM wave is not alone."""
+        if frequency > CUTOFF_MARGIN * self.cutoff:
+            raise Infeasible(
+                f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz its height must be "
+                f"under {CUTOFF_MARGIN * self.wavelength(frequency) / 2e-3:.3g} mm"
+            )
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One period of an endless row of slot sets. The wave travels along x; the row repeats in y."""
+
+    guide: RadialGuide
+    period: float
+    slot_model: SlotModel = "converged"
+
+    @property
+    def cutoff(self) -> float:
+        """Lowest frequency at which a higher mode travels, across the height or along the row."""
+        along_row = LIGHT_SPEED / (self.period * np.sqrt(self.guide.permittivity))
+        return min(self.guide.cutoff, float(along_row))
+
+    def require_single_mode(self, frequency: float) -> None:
+        """Refuse a frequency at which the TEM wave is not alone."""
+        self.guide.require_single_mode(frequency)
+        if frequency > CUTOFF_MARGIN * self.cutoff:
+            raise Infeasible(
+                f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz the angular spacing "
+                f"must be under {CUTOFF_MARGIN * self.guide.wavelength(frequency) * 1e3:.3g} mm"
+            )

@@ -1,0 +1,60 @@
+"""Coupling factor against radius for a centre-fed disc; Takada (1991), §4-2, §6-3 and §6-5."""
+
+from typing import Literal
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid, trapezoid
+from scipy.optimize import minimize_scalar
+
+from slotcore.aperture.tapers import circular_taylor, hansen
+from slotcore.constants import FloatArray
+
+DiscTaper = Literal["uniform", "hansen", "taylor", "max_gain"]
+
+
+def coupling_profile(
+    radius: FloatArray, limit: float, taper: DiscTaper, level: float
+) -> FloatArray:
+    """α [1/m], at most `limit`, on a fine grid from the innermost slots to the rim."""
+    if taper == "max_gain":
+        return max_gain_coupling(radius, limit)
+    if taper == "uniform":
+        return coupling_for(radius, np.ones_like(radius), limit)
+    shape = hansen if taper == "hansen" else circular_taylor
+    return coupling_for(radius, shape(radius / radius[-1], level), limit)
+
+
+def coupling_for(radius: FloatArray, amplitude: FloatArray, limit: float) -> FloatArray:
+    """Solve eq. 4-2 for an amplitude, wasting the least power that keeps α within `limit`.
+
+    For a uniform amplitude this is eq. 4-3.
+    """
+    density = radius * amplitude**2
+    spent = 2 * cumulative_trapezoid(density, radius, initial=0)
+    to_come = spent[-1] - spent
+    return density / (np.max(density / limit - to_come) + to_come)
+
+
+def amplitude_of(radius: FloatArray, coupling: FloatArray) -> FloatArray:
+    """Aperture amplitude for unit input power: its square is the power radiated per area."""
+    power = np.exp(-2 * cumulative_trapezoid(coupling, radius, initial=0))
+    return np.sqrt(coupling * power / (np.pi * radius))
+
+
+def termination_loss(radius: FloatArray, coupling: FloatArray) -> float:
+    """Fraction of the power that passes the last slots, in the continuous model."""
+    return float(np.exp(-2 * trapezoid(coupling, radius)))
+
+
+def max_gain_coupling(radius: FloatArray, limit: float) -> FloatArray:
+    """The α of greatest gain: the aperture is uniform wherever α is below its limit."""
+
+    def profile(knee: float) -> FloatArray:
+        inner = np.minimum(radius, knee)
+        return inner / (knee / limit + knee**2 - inner**2)
+
+    def loss(knee: float) -> float:
+        return -float(trapezoid(amplitude_of(radius, profile(knee)) * radius, radius))
+
+    best = minimize_scalar(loss, bounds=(radius[0], radius[-1]), options={"xatol": 1e-7})
+    return profile(best.x)

@@ -1,0 +1,41 @@
+"""What an analysis finds at one frequency, and the figures that follow from it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slotcore.aperture.pattern import Pattern
+from slotcore.aperture.polarization import Polarization
+from slotcore.aperture.radiation import Dipoles
+from slotcore.aperture.slots import Slots
+from slotcore.constants import ComplexArray, wavenumber
+
+
+@dataclass(frozen=True)
+class Response:
+    """Slot moments and power fractions for unit incident power."""
+
+    frequency: float
+    slots: Slots
+    moments: ComplexArray  # [slot], magnetic dipole moments along each slot's angle
+    polarization: Polarization
+    s11: complex
+    radiated: float
+    termination_loss: float
+    reflection_loss: float  # all that the slots send back, in any azimuthal mode
+    dielectric_loss: float
+    beam: tuple[float, float] = (0.0, 0.0)
+
+    @cached_property
+    def pattern(self) -> Pattern:
+        dipoles = Dipoles.from_slots(self.slots, self.moments, self.frequency)
+        return Pattern(dipoles, self.polarization, self.beam)
+
+    def gain(self) -> float:
+        """Co-polar realised gain along the design beam, as a ratio."""
+        return self.radiated * self.pattern.directivity()
+
+    def efficiency(self, diameter: float) -> float:
+        """Gain over that of a uniform disc."""
+        return float(self.gain() / np.square(wavenumber(self.frequency) * diameter / 2))
