@@ -65,7 +65,10 @@ def _read(samples: dict[float, float]) -> Band:
     curve = CubicSpline(frequencies, 10 ** (gains / 20))
     peak = max([*frequencies, *curve.derivative().roots(extrapolate=False)], key=curve)
     edges = curve.solve(curve(peak) * 10 ** (-DROP / 20), extrapolate=False)
-    lower, upper = max(edges[edges < peak], default=np.nan), min(edges[edges > peak], default=np.nan)
+    lower, upper = (
+        max(edges[edges < peak], default=np.nan),
+        min(edges[edges > peak], default=np.nan),
+    )
     if peak in (frequencies[0], frequencies[-1]):
         return Band(np.nan, np.nan, np.nan, np.nan)  # still rising where the model ends
     return Band(float(20 * np.log10(curve(peak))), float(peak), float(lower), float(upper))

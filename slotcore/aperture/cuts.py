@@ -22,6 +22,25 @@ def half_power_width(angles: FloatArray, power: FloatArray, peak: int | None = N
     return upper - lower
 
 
+def shoulder_level(angles: FloatArray, power: FloatArray, peak: int) -> float:
+    """Power at the highest shoulder on the flanks of the lobe at `peak`, or 0 if they have none.
+
+    A shoulder is where the fall, in dB, slows to under half its fastest rate and then quickens.
+    """
+    return max(_shoulder(angles[side], power[side]) for side in (np.s_[peak:], np.s_[peak::-1]))
+
+
+def _shoulder(angles: FloatArray, power: FloatArray) -> float:
+    steps = np.abs(np.diff(angles))
+    fall = -np.diff(np.log(power + 1e-300))[steps > 0] / steps[steps > 0]
+    rising = np.flatnonzero((fall < 0) & (power[: len(fall)] < power[0] / 2))
+    fall = fall[: rising[0]] if rising.size else fall
+    inner = fall[1:-1]
+    slowest = (inner <= fall[:-2]) & (inner < fall[2:])
+    found = np.flatnonzero(slowest & (inner < np.maximum.accumulate(fall)[1:-1] / 2))
+    return float(np.sqrt(power[found[0] + 1] * power[found[0] + 2])) if found.size else 0.0
+
+
 def _first_crossing(angles: FloatArray, level: FloatArray) -> float:
     below = np.flatnonzero(level < 1)
     if not below.size:

@@ -5,11 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from slotcore.aperture.cuts import half_power_width
+from slotcore.aperture.cuts import half_power_width, shoulder_level
 from slotcore.aperture.polarization import Polarization, axial_ratio, component, far_field
 from slotcore.aperture.radiation import Dipoles, Spectrum
 from slotcore.constants import ComplexArray, FloatArray, IntArray, decibels
 
+CUT_SAMPLES = 80  # each side of the beam
 LOBES_REFINED = 4  # sidelobes whose top is searched for between grid points
 
 
@@ -61,9 +62,16 @@ class Pattern:
         return np.abs(component(field, polarization)) ** 2
 
     def sidelobe_level(self) -> float:
-        """The second highest co-polar lobe in the half space over the highest [dB]; NaN if none."""
+        """The second highest co-polar lobe in the half space over the highest [dB]; NaN if none.
+
+        A sidelobe that phase error has merged into the beam still counts, as a shoulder.
+        """
         main, *others = self.lobes
-        return decibels(others[0].intensity / main.intensity) if others else np.nan
+        shoulders = (
+            shoulder_level(angles, power, CUT_SAMPLES) for angles, power in self._beam_cuts
+        )
+        highest = max(*shoulders, others[0].intensity if others else 0.0)
+        return decibels(highest / main.intensity) if highest else np.nan
 
     def beamwidth(self) -> float:
         """Mean half-power width [degrees] of the highest lobe along u and along v."""
@@ -71,7 +79,8 @@ class Pattern:
 
     def beamwidths(self) -> tuple[float, float]:
         """Half-power widths [degrees] along u and along v; NaN for a lobe that has none."""
-        return self._width(0), self._width(1)
+        along_u, along_v = (half_power_width(*cut, CUT_SAMPLES) for cut in self._beam_cuts)
+        return along_u, along_v
 
     @cached_property
     def lobes(self) -> list[Lobe]:
@@ -98,19 +107,24 @@ class Pattern:
         i, j = np.unravel_index(np.argmax(intensity), intensity.shape)
         return Lobe(float(intensity[i, j]), u + steps[i], v + steps[j])
 
-    def _width(self, axis: int) -> float:
+    @cached_property
+    def _beam_cuts(self) -> list[tuple[FloatArray, FloatArray]]:
+        """Angles [degrees] and intensities through the highest lobe, along u and along v."""
+        return [self._beam_cut(axis) for axis in (0, 1)]
+
+    def _beam_cut(self, axis: int) -> tuple[FloatArray, FloatArray]:
         main = self.lobes[0]
         centre, across = (main.u, main.v) if axis == 0 else (main.v, main.u)
         horizon = np.sqrt(max(1 - across**2, 1e-12))
-        reach = 0.8 / self.spectrum.extent
+        reach = 4 / self.spectrum.extent
         while True:
-            line = np.clip(centre + reach * np.linspace(-1, 1, 61), -horizon, horizon)
-            grid = (line, np.array([across]))
+            steps = np.linspace(-reach, reach, 2 * CUT_SAMPLES + 1)
+            grid = (np.clip(centre + steps, -horizon, horizon), np.array([across]))
             intensity = self._patch(*(grid if axis == 0 else grid[::-1])).ravel()
-            width = half_power_width(np.degrees(np.arcsin(line / horizon)) * horizon, intensity, 30)
-            if np.isfinite(width) or reach > 2:
-                return width
-            reach *= 3
+            sides = intensity[:CUT_SAMPLES].min(), intensity[CUT_SAMPLES:].min()
+            if max(sides) < 0.1 * main.intensity or reach > 2:
+                return np.degrees(np.arcsin(grid[0] / horizon)) * horizon, intensity
+            reach *= 2
 
 
 def _local_maxima(values: FloatArray, count: int) -> tuple[IntArray, IntArray]:

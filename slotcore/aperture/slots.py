@@ -60,7 +60,9 @@ def gaps(first: Slots, second: Slots) -> FloatArray:
     strips = []
     for own, other in ((first, second), (second, first)):
         local = offset * np.exp(-1j * own.angle)
-        strips.append(np.abs(local.real) - (own.length + other.length * cos + other.width * sin) / 2)
+        strips.append(
+            np.abs(local.real) - (own.length + other.length * cos + other.width * sin) / 2
+        )
         strips.append(np.abs(local.imag) - (own.width + other.length * sin + other.width * cos) / 2)
     return np.max(strips, axis=0)
 

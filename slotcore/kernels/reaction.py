@@ -37,7 +37,9 @@ def sample_slots(slots: Slots, bases: Sequence[Basis], along: int, across: int) 
         value, slope = basis.shapes(angle)
         offset, share = basis.profile.rule(across)
         local = np.cos(angle)[:, None] * slots.length[i] + 1j * offset * slots.width[i]
-        points.append(slots.x[i] + 1j * slots.y[i] + np.exp(1j * slots.angle[i]) * local.ravel() / 2)
+        points.append(
+            slots.x[i] + 1j * slots.y[i] + np.exp(1j * slots.angle[i]) * local.ravel() / 2
+        )
         weight = np.outer(weight, share).reshape(-1, 1)
         currents.append(np.repeat(value, across, axis=0) * weight * slots.length[i] / 2)
         charges.append(np.repeat(slope, across, axis=0) * weight)
@@ -102,6 +104,8 @@ def _length_correlations(basis: Basis) -> tuple[FloatArray, FloatArray, FloatArr
 
     parity = (-1.0) ** np.arange(basis.size)
     mirror = (1 + np.outer(parity, parity))[..., None]
-    halves = [np.einsum("uv,uvi,uvj->iju", weight, a, b) for a, b in zip(first, second, strict=True)]
+    halves = [
+        np.einsum("uv,uvi,uvj->iju", weight, a, b) for a, b in zip(first, second, strict=True)
+    ]
     currents, charges = (mirror * (half + half.swapaxes(0, 1)) for half in halves)
     return u[:, 0], currents, charges

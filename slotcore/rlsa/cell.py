@@ -133,7 +133,9 @@ def _region_admittance(
     return mutual_admittance(sources, green, region.wavenumber, k0) + block_diag(*own)
 
 
-def _guide_waves(plates: ParallelPlates, period: float, sources: Sources, k0: float) -> ComplexArray:
+def _guide_waves(
+    plates: ParallelPlates, period: float, sources: Sources, k0: float
+) -> ComplexArray:
     """Overlaps with the modes that are uniform along the row.
 
     They are scaled so that two rows a distance d apart couple by forward · backward exp(-γd) / 2.

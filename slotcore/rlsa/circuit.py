@@ -10,15 +10,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcore.aperture.slots import Slots, periodic_gap
 from slotcore.constants import ComplexArray, FloatArray, IntArray
+from slotcore.errors import Infeasible
+from slotcore.rlsa.cell import MAX_WIDTH_RATIO
 from slotcore.kernels.quadrature import gauss
 from slotcore.rlsa.coupling import CouplingCurve
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.response import Response
-from slotcore.rlsa.rows import Rows, RowsSolution, solve_rows
+from slotcore.rlsa.rows import Rows, solve_rows
 from slotcore.rlsa.sets import circular_pair
 from slotcore.rlsa.spiral import SpiralDesign
 from slotcore.rlsa.table import RowTable, row_table
+
+MAX_DETUNING = 0.5
 
 
 @dataclass(frozen=True)
@@ -47,57 +52,68 @@ class Circuit:
     share: FloatArray  # [line], of the circumference
     stencils: tuple[Stencil, Stencil]  # of each pair's two slots
     pair_position: FloatArray  # [pair], along the wave
-    slot_factor: ComplexArray  # [pair, 2]
+    spreading: FloatArray  # [pair, 2], the wave's amplitude in a cell for unit total power
 
     def solve(self, frequency: float) -> Response:
         """Excite the antenna with unit power."""
-        cell = self.table.cell
+        cell, ratio = self.table.cell, frequency / self.design.frequency
         cell.require_single_mode(frequency)
-        solution = solve_rows(cell, self.rows, self.table.at(self.drawn_length, frequency), frequency)
-        # Without the spiral's own phase, a slot's moment varies slowly along it.
-        slow = solution.moments * np.exp(2j * np.pi * self.turn)[..., None]
-        moments = np.column_stack([s.read(slow[..., i]) for i, s in enumerate(self.stencils)])
+        if abs(ratio - 1) > MAX_DETUNING:
+            raise Infeasible(f"the frequency is over {MAX_DETUNING:.0%} from the design frequency")
+        solution = solve_rows(
+            cell, self.rows, self.table.at(self.drawn_length, frequency), frequency
+        )
+        # Without the wave's own phase, what a slot does varies slowly along the spiral.
+        unwound = np.exp(2j * np.pi * ratio * self.turn)
+        wound = self.spreading * np.exp(-2j * np.pi * ratio * self.design.slot_turn)
+        moments = [s.read(solution.moments[..., i] * unwound) for i, s in enumerate(self.stencils)]
+        backward = np.column_stack([s.read(solution.backward * unwound) for s in self.stencils])
         radiated, transmitted, reflected = (
             float(self.share @ power)
             for power in (solution.radiated, solution.transmitted, solution.reflected)
         )
-        absorbed = 1 - radiated - transmitted - reflected if cell.guide.loss_tangent else 0.0
         return Response(
             frequency=frequency,
             slots=self.design.slots,
-            moments=(moments * self.slot_factor).ravel(),
+            moments=(np.column_stack(moments) * wound).ravel(),
             polarization=self.design.hand,
-            s11=self._s11(solution, cell.guide.wavenumber(frequency)),
+            s11=self._s11(backward * wound, cell.guide.wavenumber(frequency)),
             radiated=radiated,
             termination_loss=transmitted,
             reflection_loss=reflected,
-            dielectric_loss=absorbed,
+            dielectric_loss=1 - radiated - transmitted - reflected
+            if cell.guide.loss_tangent
+            else 0.0,
         )
 
-    def _s11(self, solution: RowsSolution, k: complex) -> complex:
-        """The rotationally symmetric part of what the slots send back."""
-        slow = solution.backward * np.exp(2j * np.pi * self.turn)
-        sent = sum(s.read(slow) for s in self.stencils) / 2 * self.slot_factor.prod(axis=1)
-        total = np.sum(sent * np.exp(2j * np.pi * self.design.slot_turn.mean(axis=1) - 1j * k * self.pair_position))
+    def _s11(self, backward: ComplexArray, k: complex) -> complex:
+        """The rotationally symmetric part of what the pairs send back, at the feed or the rim."""
+        total = np.mean(backward * self.spreading, axis=1) @ np.exp(-1j * k * self.pair_position)
         # At the centre, the ratio of the Hankel waves' amplitudes leads that of their far forms.
         return complex(total if self.design.spiral.inward else 1j * total)
 
 
 def pair_table(curve: CouplingCurve, guide: RadialGuide, length_error: float = 0.0) -> RowTable:
-    """Tabulate a curve's pairs as built: in `guide`, and cut `length_error` longer than drawn."""
+    """Tabulate a curve's pairs by drawn length, as built: in `guide`, and cut a little longer."""
     cell = Cell(guide, curve.cell.period, curve.cell.slot_model)
-    spacing = curve.pair_spacing
-    return row_table(
-        cell,
-        lambda drawn: circular_pair(drawn + length_error, curve.slot_width, spacing(drawn), cell.period),
-        (curve.length[0], curve.length[-1]),
-        curve.frequency,
-    )
+
+    def pair(drawn: float) -> Slots:
+        spacing = curve.pair_spacing(drawn)
+        return circular_pair(drawn + length_error, curve.slot_width, spacing, cell.period)
+
+    # Slots too short to tabulate hardly couple; the shortest tabulated ones stand for them.
+    shortest = max(curve.length[0], curve.slot_width / MAX_WIDTH_RATIO - length_error)
+    apart = [n for n in curve.length if n > shortest and periodic_gap(pair(n), cell.period) > 0]
+    if not apart:
+        raise Infeasible("slots overlap, or vanish, when cut with this length error")
+    return row_table(cell, pair, (shortest, apart[-1]), curve.frequency)
 
 
 def spiral_circuit(design: SpiralDesign, table: RowTable) -> Circuit:
     """Lay out the rows of a design."""
     spiral = design.spiral
+    if spiral.length.max() > table.lengths[1] * (1 + 1e-9):
+        raise Infeasible("slots overlap when cut with this length error")
     whole, part = divmod(spiral.turn[-1], 1)
     start, share = np.array([0, part]), np.maximum([part, 1 - part], 1e-9)
     nodes, weights = gauss(2)
@@ -123,7 +139,6 @@ def spiral_circuit(design: SpiralDesign, table: RowTable) -> Circuit:
         slot_angle=np.broadcast_to(-side * np.pi / 4, (*turn.shape, 2)),
     )
     radius = spiral.at(design.slot_turn).radius
-    spreading = np.sqrt(table.cell.period / (2 * np.pi * radius))
     return Circuit(
         design=design,
         table=table,
@@ -133,5 +148,5 @@ def spiral_circuit(design: SpiralDesign, table: RowTable) -> Circuit:
         share=np.outer(share, weights).ravel(),
         stencils=(stencil(design.slot_turn[:, 0]), stencil(design.slot_turn[:, 1])),
         pair_position=position(radius.mean(axis=1)),
-        slot_factor=spreading * np.exp(-2j * np.pi * design.slot_turn),
+        spreading=np.sqrt(table.cell.period / (2 * np.pi * radius)),
     )

@@ -42,12 +42,20 @@ class CouplingCurve:
 
     def length_for_decay(self, coupling: float) -> float:
         """The length of like slots whose amplitudes decay from row to row at this α."""
+        self.require_reachable(coupling)
         usable = np.flatnonzero(self.decay > LEAST_DECAY / self.spacing)
         rising = np.cumprod(np.diff(self.decay[usable], prepend=0) > 0).astype(bool)
         length, decay = self.length[usable[rising]], self.decay[usable[rising]]
         if len(decay) < 2 or coupling < decay[0]:  # too weak to fit, and the same by any measure
             return float(self.length_for(np.array(coupling)))
         return float(self._invert(length, decay, np.array(coupling)))
+
+    def require_reachable(self, coupling: float) -> None:
+        """Refuse an α that even the shortest slots exceed."""
+        if coupling < self.coupling[0]:
+            raise Infeasible(
+                f"the coupling is out of reach: slots this wide give at least {self.coupling[0]:.3g} /m"
+            )
 
     def _invert(self, length: FloatArray, coupling: FloatArray, wanted: FloatArray) -> FloatArray:
         if np.max(wanted) > coupling[-1]:
@@ -85,7 +93,9 @@ def coupling_curve(
         strongest = factors.coupling
         phase = factors.radiation_phase + np.pi * (1 - spacing / guided)
         slots = circular_pair(length, slot_width, offset, cell.period)
-        decay = fitted_decay(cell, slots, frequency, spacing).real if rows == "coupled" else strongest
+        decay = (
+            fitted_decay(cell, slots, frequency, spacing).real if rows == "coupled" else strongest
+        )
         points.append((length, strongest, decay, spacing, phase, offset))
         length += half_wave * np.clip(0.005 / np.sqrt(strongest * spacing), 0.01, 0.06)
     if len(points) < 4:

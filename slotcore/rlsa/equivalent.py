@@ -10,7 +10,7 @@ from slotcore.errors import Infeasible
 from slotcore.rlsa.cell import RowMatrices, row_matrices, solve_row
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.rows import like_rows, solve_in_phase, solve_rows
-from slotcore.rlsa.sets import right_hand_field
+from slotcore.rlsa.sets import circular_pair, right_hand_field
 
 COUPLED_ROWS = 9
 
@@ -21,7 +21,7 @@ class WaveFactors:
 
     coupling: float  # α [1/m], the decay of the wave's amplitude
     slow_wave: float  # ζ, the guide wavelength over that of free space
-    radiation_phase: float  # [rad], of the radiated field against the wave arriving at the set
+    radiation_phase: float  # [rad], against the arriving wave; of the right hand, or a lone slot's
     reflection: complex
 
 
@@ -42,6 +42,17 @@ def three_port(s11: complex) -> ComplexArray:
 def row_spacing(s21: complex, guide: RadialGuide, frequency: float) -> float:
     """The spacing at which like rows are in phase; eq. 4-16 solved for S_ρ = ζ λ0."""
     return float((1 + np.angle(s21) / (2 * np.pi)) * guide.wavelength(frequency))
+
+
+def quarter_wave_pair(
+    cell: Cell, length: float, width: float, angle: float, frequency: float
+) -> Slots:
+    """The paper's circular pair, its slots a quarter of its own row spacing apart."""
+    spacing = cell.guide.wavelength(frequency)
+    for _ in range(3):
+        slots = circular_pair(length, width, spacing / 4, cell.period, angle)
+        spacing = row_spacing(solve_row(cell, slots, frequency).s21, cell.guide, frequency)
+    return circular_pair(length, width, spacing / 4, cell.period, angle)
 
 
 def one_row_factors(cell: Cell, slots: Slots, frequency: float) -> WaveFactors:
@@ -90,9 +101,14 @@ def _factors(
 ) -> WaveFactors:
     """α is -ln|S21| / S_ρ, of which the paper's eq. 4-14 is the first order."""
     spacing = row_spacing(s21, cell.guide, frequency)
+    field = (
+        right_hand_field(moments, slots.angle)
+        if len(slots) > 1
+        else moments[0] * np.sin(slots.angle[0])
+    )
     return WaveFactors(
         coupling=float(-np.log(abs(s21)) / spacing),
         slow_wave=spacing * frequency / LIGHT_SPEED,
-        radiation_phase=float(np.angle(right_hand_field(moments, slots.angle))),
+        radiation_phase=float(np.angle(field)),
         reflection=s11,
     )

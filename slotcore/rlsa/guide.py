@@ -29,6 +29,15 @@ class RadialGuide:
         """Wavelength of the TEM wave without slots."""
         return 2 * np.pi / self.wavenumber(frequency).real
 
+    def as_built(
+        self, height_error: float, permittivity_error: float, loss_tangent: float
+    ) -> "RadialGuide":
+        """The guide with the errors and the loss that a design does not know of."""
+        height, permittivity = self.height + height_error, self.permittivity + permittivity_error
+        if height <= 0 or permittivity < 1:
+            raise Infeasible("the errors leave the guide no height, or a permittivity under 1")
+        return RadialGuide(height, permittivity, self.wall_thickness, loss_tangent)
+
     @property
     def cutoff(self) -> float:
         """Frequency above which a second mode travels between the plates."""

@@ -112,12 +112,20 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     admittance[:, diagonal, :, diagonal, :] = own.swapaxes(0, 1)
     outside[:, diagonal, :, diagonal, :] = radiation.swapaxes(0, 1)
     return _System(
-        admittance, outside, received[:, :, FORWARD, 0], sent[:, :, :, 0] / 2, moments[:, :, BROADSIDE]
+        admittance,
+        outside,
+        received[:, :, FORWARD, 0],
+        sent[:, :, :, 0] / 2,
+        moments[:, :, BROADSIDE],
     )
 
 
 def _guide_coupling(
-    position: FloatArray, received: ComplexArray, sent: ComplexArray, plates: ParallelPlates, tem: bool
+    position: FloatArray,
+    received: ComplexArray,
+    sent: ComplexArray,
+    plates: ParallelPlates,
+    tem: bool,
 ) -> ComplexArray:
     """Admittances [line, row, 2, row, 2] between different rows through the guide."""
     lines, count = position.shape

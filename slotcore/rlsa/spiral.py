@@ -15,6 +15,7 @@ from slotcore.rlsa.illumination import DiscTaper, coupling_profile
 Hand = Literal["right", "left"]
 SAMPLES = 400
 LEAST_TURNS = 2.0
+MAX_SLOTS = 250_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,11 @@ class SpiralDesign:
 
 
 def double_layer(
-    curve: CouplingCurve, diameter: float, inner_radius: float, coupling: float, hand: Hand = "right"
+    curve: CouplingCurve,
+    diameter: float,
+    inner_radius: float,
+    coupling: float,
+    hand: Hand = "right",
 ) -> SpiralDesign:
     """Like slots in an inward wave, from the rim to the absorber at `inner_radius`; §5-2-4."""
     length = np.full(SAMPLES, curve.length_for_decay(coupling))
@@ -68,10 +73,13 @@ def single_layer(
     hand: Hand = "right",
 ) -> SpiralDesign:
     """Slots that lengthen outwards, so that an outward wave lights the wanted taper; §6-3."""
+    curve.require_reachable(coupling_limit)
     longest = float(curve.length_for(np.array(coupling_limit)))
     outer = _outermost_radius(curve, diameter, inner_radius, longest)
     radius = np.linspace(inner_radius, outer, SAMPLES)
-    coupling = np.minimum(coupling_profile(radius, coupling_limit, taper, taper_level), coupling_limit)
+    coupling = np.minimum(
+        coupling_profile(radius, coupling_limit, taper, taper_level), coupling_limit
+    )
     return _design(curve, diameter, hand, _wind(curve, radius, curve.length_for(coupling)))
 
 
@@ -86,6 +94,10 @@ def _outermost_radius(
             f"the aperture holds fewer than {LEAST_TURNS:g} turns of slots: "
             "widen the diameter or reduce the inner radius"
         )
+    if inner_radius < curve.spacing.max() / 2:
+        raise Infeasible("the inner radius is under half a guide wavelength, where the feed sits")
+    if 2 * np.pi * outer**2 / (curve.cell.period * curve.spacing.min()) > MAX_SLOTS:
+        raise Infeasible(f"the aperture would have more than {MAX_SLOTS:,} slots")
     return float(outer)
 
 
@@ -101,7 +113,9 @@ def _wind(curve: CouplingCurve, radius: FloatArray, length: FloatArray) -> Spira
 
 def _design(curve: CouplingCurve, diameter: float, hand: Hand, spiral: Spiral) -> SpiralDesign:
     """Place pairs an angular spacing apart, each slot at 45° to its own radius."""
-    count = cumulative_trapezoid(2 * np.pi * spiral.radius, spiral.turn, initial=0) / curve.cell.period
+    count = (
+        cumulative_trapezoid(2 * np.pi * spiral.radius, spiral.turn, initial=0) / curve.cell.period
+    )
     place = np.arange(int(count[-1]))[:, None] + [0.25, 0.75]
     turn = np.interp(place, count, spiral.turn)
     track, side = spiral.at(turn), np.array([-1, 1])

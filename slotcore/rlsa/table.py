@@ -5,7 +5,7 @@ the design alone, so a value never depends on what else is being computed.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -60,11 +60,6 @@ def row_table(
     shapes = tuple(getattr(matrices[0][0], field.name).shape for field in fields(RowMatrices))
     values = np.array([[_flat(row) for row in line] for line in matrices])
     return RowTable(cell, sets, lengths, band, shapes, values)
-
-
-def lengthened(slots: Slots, error: float) -> Slots:
-    """The slots as cut, each `error` longer than drawn."""
-    return replace(slots, length=slots.length + error)
 
 
 def _warp(cell: Cell, frequency: float) -> float:
