@@ -1,0 +1,16 @@
+"""Where tasks run: local processes, a running scheduler, or a batch queue."""
+
+from cluster.batch import BatchQueue, Profile
+from cluster.local import LocalProcesses
+from cluster.pool import ClusterError, Pool, Starter
+from cluster.remote import RunningScheduler
+
+__all__ = [
+    "BatchQueue",
+    "ClusterError",
+    "LocalProcesses",
+    "Pool",
+    "Profile",
+    "RunningScheduler",
+    "Starter",
+]

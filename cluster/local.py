@@ -1,0 +1,95 @@
+"""Worker processes on this machine, on loopback only."""
+
+import logging
+import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from importlib.machinery import ModuleSpec
+from typing import Any
+from unittest.mock import patch
+
+import dask
+import psutil
+from dask.system import cpu_count
+from distributed import Client, LocalCluster
+from distributed.system import memory_limit
+
+from cluster.pool import ONE_THREAD, ClusterError, Pool, Say, dashboard_line, quiet_logs
+
+MAX_OVERSUBSCRIPTION = 8
+WORKER_BYTES = 250 * 2**20  # an idle worker with its imports
+SETTINGS = {
+    "distributed.scheduler.allowed-failures": 0,  # the engine retries, and finds the guilty point
+    "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for long
+    "distributed.deploy.lost-worker-timeout": "3650d",  # or repeated crashes empty the cluster
+    "distributed.worker.profile.enabled": False,
+    "distributed.admin.tick.interval": "200ms",
+    "distributed.admin.tick.limit": "1h",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    # Dask makes malloc hand memory back at once, which costs NumPy a page fault for each page.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
+    "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
+}
+
+
+class LocalProcesses:
+    """One single-threaded process for each CPU that affinity and cgroup limits leave us."""
+
+    def __init__(self, workers: int | None, say: Say) -> None:
+        cpus = cpu_count()
+        if workers and workers > MAX_OVERSUBSCRIPTION * cpus:
+            raise ClusterError(f"--workers {workers} is far more than the {cpus} CPUs here")
+        self.expected_workers, self.say = workers or cpus, say
+        free = min(memory_limit(), psutil.virtual_memory().available)
+        self.worker_memory: float | None = max(
+            free - self.expected_workers * WORKER_BYTES, WORKER_BYTES
+        )
+
+    @contextmanager
+    def start(self) -> Iterator[Pool]:
+        with ExitStack() as stack:
+            stack.enter_context(patch.dict(os.environ, ONE_THREAD))
+            stack.enter_context(dask.config.set(SETTINGS))
+            stack.enter_context(quiet_logs())
+            # Workers load models by reference, so they need not run the user's script again.
+            main = sys.modules["__main__"]
+            stack.enter_context(
+                patch.object(main, "__spec__", ModuleSpec("__main__", None), create=True)
+            )
+            cluster = stack.enter_context(self._cluster())
+            client = stack.enter_context(Client(cluster, set_as_default=False))
+            self.say(f"{self.expected_workers} local workers. {dashboard_line(client)}")
+            try:
+                yield Pool(client, self.say, self.expected_workers, self.worker_memory)
+            finally:
+                _end_workers(cluster)
+
+    def _cluster(self) -> LocalCluster:
+        return LocalCluster(
+            n_workers=self.expected_workers,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            worker_dashboard_address="127.0.0.1:0",
+            memory_limit=0,
+            silence_logs=logging.CRITICAL + 1,
+            preload=[__name__],
+            scheduler_kwargs={"dashboard": True},
+        )
+
+
+def dask_setup(worker: Any) -> None:
+    """Runs in each worker: Ctrl-C reaches the whole process group, but is the driver's to handle."""
+    with suppress(ValueError):
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _end_workers(cluster: LocalCluster) -> None:
+    """Kill our own workers rather than wait for their tasks; stores are safe against that."""
+    for nanny in cluster.workers.values():
+        nanny.status = type(nanny.status).closing_gracefully  # so that it does not restart them
+        if nanny.pid:
+            with suppress(ProcessLookupError):
+                os.kill(nanny.pid, signal.SIGKILL)

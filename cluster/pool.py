@@ -1,0 +1,104 @@
+"""Workers that a run can use, however they were started."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from typing import Any, Protocol
+
+from distributed import Client
+
+Say = Callable[[str], None]
+ONE_THREAD = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"), "1"
+)
+
+
+class ClusterError(Exception):
+    """The workers cannot be had. The message says why, and what to do."""
+
+
+@dataclass
+class Pool:
+    """A client, and what is known of its workers."""
+
+    client: Client
+    say: Say
+    limit: int | None = None  # the most workers that it may grow to
+    memory: float | None = None  # bytes that all workers share, if they are on one machine
+    diagnose: Callable[[], str | None] = lambda: None  # why no worker will come, if that is known
+    _seen: tuple[float, list[dict[str, Any]]] = field(default=(-1e9, []), repr=False)
+    _waiting_since: float | None = None
+
+    def workers(self, max_age: float = 2.0) -> list[dict[str, Any]]:
+        """The scheduler's record of each worker."""
+        if time.monotonic() - self._seen[0] > max_age:
+            if self.client.status != "running":
+                raise ClusterError("the scheduler has gone away. Repeat the command to go on.")
+            self._seen = time.monotonic(), list(self.client.scheduler_info(-1)["workers"].values())
+        return self._seen[1]
+
+    def most_workers(self) -> int:
+        """How many tasks could run at once."""
+        return max(self.limit or 1, sum(worker["nthreads"] for worker in self.workers()))
+
+    def window(self) -> int:
+        """How many tasks to keep in flight: one running and one waiting for each worker."""
+        return 2 * self.most_workers() + 1
+
+    def worker_memory(self) -> float | None:
+        """Bytes that one task can have."""
+        return self.memory or min((w["memory_limit"] or 0 for w in self.workers()), default=None)
+
+    def wait_for_worker(self) -> None:
+        while not self.workers(max_age=0):
+            self.check()
+            time.sleep(0.1)
+
+    def check(self) -> None:
+        """Say so if there are no workers, and give up if none will come."""
+        if self.workers():
+            self._waiting_since = None
+            return
+        if fault := self.diagnose():
+            raise ClusterError(fault)
+        self._waiting_since = self._waiting_since or time.monotonic()
+        if time.monotonic() - self._waiting_since > 5:
+            self.say("Waiting for workers; Ctrl-C stops, and the same command resumes.")
+            self._waiting_since = time.monotonic() + 600
+
+
+class Starter(Protocol):
+    """Checked settings from which workers can be started."""
+
+    expected_workers: int
+    worker_memory: float | None
+
+    def start(self) -> AbstractContextManager[Pool]: ...
+
+
+def dashboard_line(client: Client) -> str:
+    """The dashboard's address; its pages need an extra."""
+    hint = "" if find_spec("bokeh") else " (its pages need: pip install 'slotsweep[dashboard]')"
+    return f"Dashboard: {client.dashboard_link}{hint}"
+
+
+@contextmanager
+def quiet_logs() -> Iterator[None]:
+    """Silence dask, which logs a traceback for each fault that the engine handles or reports."""
+    names = ("distributed", "dask_jobqueue", "tornado", "asyncio", "bokeh")
+    loggers = [
+        logging.getLogger(name)
+        for name in list(logging.root.manager.loggerDict) + list(names)
+        if name.startswith(names)
+    ]
+    levels = [logger.level for logger in loggers]
+    for logger in loggers:
+        logger.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for logger, level in reversed(list(zip(loggers, levels, strict=True))):
+            logger.setLevel(level)

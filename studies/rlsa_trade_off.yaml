@@ -1,0 +1,13 @@
+# How do size, dielectric, coupling and taper trade gain against bandwidth and sidelobes
+# in a single-layer radial line antenna for the 12 GHz broadcast band?
+name: rlsa-trade-off
+model: rlsa.single_layer
+fixed:
+  design_frequency: 11.85 GHz
+  guide_height: 5 mm
+sweep:
+  diameter: {start: 300 mm, stop: 900 mm, step: 100 mm}
+  permittivity: [1.3, 1.5, 1.7, 1.9]
+  coupling: [10 1/m, 15 1/m, 20 1/m]
+  taper_level: {values: [18, 22, 26, 30], unit: dB}
+  frequency: {start: 11.1 GHz, stop: 12.6 GHz, step: 50 MHz}

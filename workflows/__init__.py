@@ -1,0 +1,39 @@
+"""Run parametric studies and read their results. The names here are the public interface."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from workflows.errors import Infeasible, InputError, RunStopped
+from workflows.model.declare import Dimension, InputFile, Model, Output, Parameter, Stage
+
+if TYPE_CHECKING:
+    from workflows.engine.runner import run
+    from workflows.store.results import open_results
+    from workflows.study.load import load_study
+
+__all__ = [
+    "Dimension",
+    "Infeasible",
+    "InputError",
+    "InputFile",
+    "Model",
+    "Output",
+    "Parameter",
+    "RunStopped",
+    "Stage",
+    "load_study",
+    "open_results",
+    "run",
+]
+
+_LAZY = {
+    "load_study": "workflows.study.load",
+    "open_results": "workflows.store.results",
+    "run": "workflows.engine.runner",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAZY:
+        raise AttributeError(f"module 'workflows' has no attribute {name!r}")
+    return getattr(import_module(_LAZY[name]), name)

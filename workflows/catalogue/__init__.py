@@ -1,0 +1,7 @@
+"""The bundled models, which wire `slotcore` solvers into stages. Each is imported on first use."""
+
+MODELS = {
+    "rlsa.slot_set": "workflows.catalogue.rlsa.slot_set:MODEL",
+    "rlsa.double_layer": "workflows.catalogue.rlsa.circular:DOUBLE_LAYER",
+    "rlsa.single_layer": "workflows.catalogue.rlsa.circular:SINGLE_LAYER",
+}

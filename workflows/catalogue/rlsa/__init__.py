@@ -1,0 +1,1 @@
+"""Radial line slot antenna models."""

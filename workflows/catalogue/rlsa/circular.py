@@ -1,0 +1,106 @@
+"""`rlsa.double_layer` and `rlsa.single_layer`: circularly polarised spirals of slot pairs."""
+
+from slotcore import Infeasible
+from slotcore.kernels.basis import SlotModel
+from slotcore.rlsa import spiral
+from slotcore.rlsa.circuit import Circuit, pair_table, spiral_circuit
+from slotcore.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
+from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.rlsa.illumination import DiscTaper
+from slotcore.rlsa.spiral import Hand, SpiralDesign
+from slotcore.rlsa.table import RowTable
+from workflows.catalogue import common
+from workflows.catalogue.rlsa import figures, parameters
+from workflows.model.declare import Model, Parameter, Stage
+
+
+def curve(
+    design_frequency: float,
+    permittivity: float,
+    guide_height: float,
+    angular_spacing: float,
+    slot_width: float,
+    wall_thickness: float,
+    slot_model: SlotModel,
+    row_model: RowModel,
+) -> CouplingCurve:
+    cell = Cell(
+        RadialGuide(guide_height, permittivity, wall_thickness), angular_spacing, slot_model
+    )
+    return coupling_curve(cell, slot_width, design_frequency, row_model)
+
+
+def table(
+    curve: CouplingCurve,
+    loss_tangent: float,
+    permittivity_error: float,
+    guide_height_error: float,
+    slot_length_error: float,
+) -> RowTable:
+    guide = curve.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
+    return pair_table(curve, guide, slot_length_error)
+
+
+def double_layer(
+    curve: CouplingCurve, diameter: float, inner_radius: float, coupling: float, polarization: Hand
+) -> SpiralDesign:
+    return spiral.double_layer(curve, diameter, inner_radius, coupling, polarization)
+
+
+def single_layer(
+    curve: CouplingCurve,
+    diameter: float,
+    inner_radius: float,
+    coupling: float,
+    taper: DiscTaper,
+    taper_level: float,
+    polarization: Hand,
+) -> SpiralDesign:
+    return spiral.single_layer(
+        curve, diameter, inner_radius, coupling, taper, taper_level, polarization
+    )
+
+
+def antenna(design: SpiralDesign, table: RowTable, analysis: str) -> Circuit:
+    return spiral_circuit(design, table)
+
+
+def _model(
+    name: str, meaning: str, design: Stage, own: list[Parameter], defaults: dict[str, float]
+) -> Model:
+    shared = [parameters.DIAMETER, parameters.INNER_RADIUS, parameters.HAND, parameters.ANALYSIS]
+    stages = [
+        Stage(curve, seconds=0.4),
+        Stage(table, seconds=0.35),
+        design,
+        Stage(antenna, seconds=1e-3),
+    ]
+    return Model(
+        name,
+        [*stages, *figures.STAGES],
+        common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
+        meaning=meaning,
+        infeasible=(Infeasible,),
+    )
+
+
+DOUBLE_LAYER = _model(
+    "rlsa.double_layer",
+    "Circularly polarised radial line antenna with like slots in an inward wave",
+    Stage(double_layer, name="design", seconds=0.005),
+    [Parameter("coupling", "1/m", "Coupling factor, α", default=5.3, low=0.1, high=1000)],
+    parameters.TABLE_5_1,
+)
+SINGLE_LAYER = _model(
+    "rlsa.single_layer",
+    "Circularly polarised radial line antenna with graded slots in an outward wave",
+    Stage(single_layer, name="design", seconds=0.005),
+    [
+        Parameter(
+            "coupling", "1/m", "Greatest coupling factor, α_max", default=20.0, low=0.1, high=1000
+        ),
+        parameters.TAPER,
+        parameters.TAPER_LEVEL,
+    ],
+    parameters.TABLE_6_1,
+)

@@ -1,0 +1,142 @@
+"""The stages that every radial line antenna ends with.
+
+They take a `design` (with `slots`, `frequency` and `diameter`) and an `antenna` that solves it.
+"""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from slotcore.aperture.band import find_band
+from slotcore.aperture.polarization import OPPOSITE
+from slotcore.aperture.slots import Slots
+from slotcore.constants import LIGHT_SPEED, decibels
+from slotcore.rlsa.response import Response
+from workflows.catalogue import common
+from workflows.catalogue.common import explained, real
+from workflows.model.declare import Dimension, Stage
+
+SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
+PHI = Dimension("phi", "degree", "Azimuth of the cut", values=(0.0, 45.0, 90.0))
+THETA = Dimension(
+    "theta", "degree", "Angle from broadside", values=tuple(i / 5 for i in range(-450, 451))
+)
+
+
+class Design(Protocol):
+    @property
+    def slots(self) -> Slots: ...
+    @property
+    def frequency(self) -> float: ...
+    @property
+    def diameter(self) -> float: ...
+
+
+class Antenna(Protocol):
+    def solve(self, frequency: float) -> Response: ...
+
+
+def plate(design: Design) -> dict[str, Any]:
+    slots = design.slots
+    return {
+        "slot_count": len(slots),
+        "longest_slot": slots.length.max(),
+        "slot_x": slots.x,
+        "slot_y": slots.y,
+        "slot_lengths": slots.length,
+        "slot_angles": np.degrees(slots.angle) % 180,
+    }
+
+
+def band(design: Design, antenna: Antenna) -> dict[str, Any]:
+    # The long-line effect alone gives a bandwidth of about 1.4 c / diameter.
+    step = min(0.25 * LIGHT_SPEED / design.diameter, 0.025 * design.frequency)
+    found = find_band(lambda f: decibels(antenna.solve(f).gain()), design.frequency, step)
+    values = {
+        "peak_gain": found.peak_gain,
+        "peak_frequency": found.peak_frequency,
+        "bandwidth": found.width,
+    }
+    return explained(values, bandwidth="the band runs past the guide's single-mode range")
+
+
+def response(antenna: Antenna, frequency: float) -> Response:
+    return antenna.solve(frequency)
+
+
+def power(design: Design, response: Response) -> dict[str, Any]:
+    return {
+        "gain": decibels(response.gain()),
+        "directivity": decibels(response.pattern.directivity()),
+        "efficiency": response.efficiency(design.diameter),
+        "termination_loss": response.termination_loss,
+        "reflection_loss": response.reflection_loss,
+        "dielectric_loss": response.dielectric_loss,
+        "axial_ratio": response.pattern.axial_ratio(),
+        "s11": response.s11,
+    }
+
+
+def lobes(response: Response) -> dict[str, Any]:
+    pattern = response.pattern
+    values = {"sidelobe_level": pattern.sidelobe_level(), "beamwidth": pattern.beamwidth()}
+    return explained(
+        values, sidelobe_level="there is one lobe", beamwidth="the beam has no -3 dB points"
+    )
+
+
+def cuts(response: Response) -> dict[str, Any]:
+    theta, result = np.radians(THETA.values or ()), {}
+    hands = {"co": response.polarization, "cross": OPPOSITE[response.polarization]}
+    for name, hand in hands.items():
+        lines = [response.pattern.cut(theta, phi, hand) for phi in np.radians(PHI.values or ())]
+        result[f"{name}_polar_pattern"] = 10 * np.log10(response.radiated * np.array(lines) + 1e-30)
+    return result
+
+
+PLATE = [
+    real("slot_count", "", "Number of slots"),
+    real("longest_slot", "m", "Length of the longest slot, as drawn", usual=False),
+    real("slot_x", "m", "Slot centres, seen from the radiating side", dims=(SLOT,), usual=False),
+    real("slot_y", "m", "Slot centres, seen from the radiating side", dims=(SLOT,), usual=False),
+    real("slot_lengths", "m", "Slot lengths, as drawn", dims=(SLOT,), usual=False),
+    real("slot_angles", "degree", "Long axes, from +x towards +y", dims=(SLOT,), usual=False),
+]
+BAND = [
+    real("peak_gain", "dBi", "Highest gain over frequency", better="higher"),
+    real("peak_frequency", "Hz", "Frequency of the highest gain"),
+    real("bandwidth", "Hz", "Span within 3 dB of the peak gain", better="higher"),
+]
+POWER = [
+    common.GAIN,
+    common.DIRECTIVITY,
+    real("efficiency", "", "Gain over that of a uniform disc of the diameter"),
+    real("termination_loss", "", "Power that passes all the slots"),
+    real("reflection_loss", "", "Power that the slots send back, in any mode", usual=False),
+    real("dielectric_loss", "", "Power lost in the dielectric", usual=False),
+    real("axial_ratio", "dB", "Axial ratio along the design beam"),
+    common.S11,
+]
+CUTS = [
+    real("co_polar_pattern", "dBi", "Co-polar realised gain", dims=(PHI, THETA), usual=False),
+    real("cross_polar_pattern", "dBi", "Cross-polar realised gain", dims=(PHI, THETA), usual=False),
+]
+
+
+def solve_seconds(diameter: float, design_frequency: float) -> float:
+    """Rough time for one frequency."""
+    return 1.2e-3 + 3e-6 * (diameter * design_frequency / LIGHT_SPEED) ** 2
+
+
+def _times(count: float) -> Any:
+    return lambda diameter, design_frequency: count * solve_seconds(diameter, design_frequency)
+
+
+STAGES = [
+    Stage(plate, PLATE, seconds=1e-4),
+    Stage(band, BAND, seconds=_times(12)),
+    Stage(response, seconds=_times(0.5)),
+    Stage(power, POWER, seconds=_times(0.5)),
+    Stage(lobes, [common.SIDELOBE_LEVEL, common.BEAMWIDTH], seconds=_times(0.5)),
+    Stage(cuts, CUTS, seconds=_times(120)),
+]

@@ -1,0 +1,75 @@
+"""Parameters that the radial line models share."""
+
+from workflows.catalogue import common
+from workflows.model.declare import Parameter
+
+ANGULAR_SPACING = Parameter(
+    "angular_spacing", "m", "Distance between slot sets along a turn, S_φ", low=2e-4, high=0.5
+)
+ROW_MODEL = Parameter(
+    "row_model",
+    meaning="Whether α, ζ and phase include the coupling between rows",
+    default="coupled",
+    choices=("coupled", "isolated"),
+)
+LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
+DIAMETER = Parameter(
+    "diameter", "m", "Diameter within which all slots lie", default=0.6, low=0.02, high=5
+)
+INNER_RADIUS = Parameter("inner_radius", "m", "Radius of the unslotted centre", low=5e-4, high=1)
+HAND = Parameter(
+    "polarization",
+    meaning="Hand of the circular polarisation (IEEE)",
+    default="right",
+    choices=("right", "left"),
+    aliases={"rhcp": "right", "lhcp": "left", "right_hand": "right", "left_hand": "left"},
+)
+TAPER = Parameter(
+    "taper",
+    meaning="Aperture illumination; taper_level sets hansen and taylor",
+    default="hansen",
+    choices=("hansen", "uniform", "taylor", "max_gain"),
+    aliases={"circular_taylor": "taylor", "maximum_gain": "max_gain"},
+)
+TAPER_LEVEL = Parameter(
+    "taper_level",
+    "dB",
+    "Design sidelobe ratio; 17.57 dB is uniform",
+    default=17.57,
+    low=17.5,
+    high=50,
+    unsigned=True,
+)
+ANALYSIS = Parameter(
+    "analysis", meaning="How slots are coupled", default="circuit", choices=("circuit",)
+)
+
+CELL = [
+    common.DESIGN_FREQUENCY,
+    common.FREQUENCY,
+    common.PERMITTIVITY,
+    common.GUIDE_HEIGHT,
+    ANGULAR_SPACING,
+    common.SLOT_WIDTH,
+    common.WALL_THICKNESS,
+    LOSS_TANGENT,
+    common.SLOT_MODEL,
+    ROW_MODEL,
+]
+TABLE_5_1 = {
+    "design_frequency": 12e9,
+    "permittivity": 1.56,
+    "guide_height": 7.5e-3,
+    "angular_spacing": 12.5e-3,
+    "slot_width": 1e-3,
+    "slot_length": 9.85e-3,
+    "inner_radius": 0.02,
+}
+TABLE_6_1 = {
+    "design_frequency": 11.85e9,
+    "permittivity": 1.5,
+    "guide_height": 5e-3,
+    "angular_spacing": 12.66e-3,
+    "slot_width": 1e-3,
+    "inner_radius": 0.03,
+}

@@ -1,0 +1,1 @@
+"""The `slotsweep` command. Modules here import heavy libraries only inside commands."""

@@ -1,0 +1,61 @@
+"""The entry point: commands, and errors as exit codes."""
+
+import os
+import signal
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from workflows.cli import catalogue, checks, running, status
+from workflows.errors import InputError, RunStopped
+
+app = typer.Typer(
+    help="Parametric studies of waveguide slot antennas, on dask, into zarr.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (
+    running.run,
+    running.plan,
+    status.status,
+    checks.rerun,
+    checks.diff,
+    catalogue.models,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"slotsweep {version('slotsweep')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Exit with 0 when done, 1 for failed points or differences, 2 for bad input, 130 if stopped."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    # Before NumPy loads: the driver does no heavy arithmetic, and workers inherit this.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        app(prog_name="slotsweep")
+    except (InputError, RunStopped) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except KeyboardInterrupt:
+        sys.exit(130)

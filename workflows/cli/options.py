@@ -1,0 +1,25 @@
+"""Arguments and options that several commands take."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+StudyArgument = Annotated[str, Argument(metavar="STUDY", help="A study file.", show_default=False)]
+StoreArgument = Annotated[str, Argument(metavar="STORE", help="A store.", show_default=False)]
+Settings = Annotated[
+    list[str] | None,
+    Option(
+        "--set", metavar="NAME=VALUE", help="Fix a parameter, or sweep it with a list or range."
+    ),
+]
+Workers = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a CPU.")]
+Cluster = Annotated[
+    str | None, Option(metavar="ADDRESS|PROFILE", help="A running scheduler, or a batch profile.")
+]
+Timeout = Annotated[
+    float | None, Option(metavar="SECONDS", help="Fail a point if one of its stages takes longer.")
+]
+Tolerance = Annotated[float, Option(min=0, help="Relative difference that counts as equal.")]
+AllowCode = Annotated[
+    bool, Option("--allow-code", help="Run the user's model that the store holds.")
+]

@@ -1,0 +1,86 @@
+"""`run` and `plan`."""
+
+import sys
+from typing import Annotated
+
+from typer import Exit, Option
+
+from workflows.cli.options import Cluster, Settings, StudyArgument, Timeout, Workers
+from workflows.cli.output import byte_size, duration, say, table
+
+
+def run(
+    study: StudyArgument,
+    out: Annotated[
+        str | None, Option(metavar="STORE", help="Default: the study's name, with .zarr.")
+    ] = None,
+    workers: Workers = None,
+    cluster: Cluster = None,
+    settings: Settings = None,
+    reuse: Annotated[
+        str | None, Option(metavar="STORE", help="Take matching points from it.")
+    ] = None,
+    retry_failed: Annotated[
+        bool, Option("--retry-failed", help="Try failed points again.")
+    ] = False,
+    timeout: Timeout = None,
+    overwrite: Annotated[bool, Option("--overwrite", help="Replace the store's results.")] = False,
+    keep_going: Annotated[
+        bool, Option("--keep-going", help="Go on though every point fails.")
+    ] = False,
+) -> None:
+    """Run, resume or extend a study."""
+    try:
+        from workflows.study.load import load_study, parse_settings
+
+        loaded = load_study(study, parse_settings(settings or []))
+
+        from workflows.cli.status import show_best, show_outcome
+        from workflows.engine.runner import Options, execute
+
+        options = Options(
+            workers, cluster, reuse, retry_failed, timeout, overwrite, keep_going, True
+        )
+        finished = execute(loaded, out, options)
+    except KeyboardInterrupt:
+        print("\nInterrupted. Finished points are safe; the same command resumes.", file=sys.stderr)
+        raise Exit(130) from None
+    say(
+        f"Computed {finished.computed:,} points in {duration(finished.seconds)}: {finished.store.location}"
+    )
+    failed = show_outcome(finished.store, tracebacks=False)
+    show_best(finished.store)
+    if failed:
+        say("\n`slotsweep status` shows the tracebacks; --retry-failed tries these points again.")
+        raise Exit(1)
+
+
+def plan(study: StudyArgument, workers: Workers = None, settings: Settings = None) -> None:
+    """Validate a study, and show its size and estimated time."""
+    from workflows.study.load import load_study, parse_settings
+
+    loaded = load_study(study, parse_settings(settings or []))
+
+    from dask.system import cpu_count
+
+    from workflows.engine.plan import plan as make_plan
+
+    workers = max(workers or cpu_count(), 1)
+    found = make_plan(loaded, workers)
+    grid = " x ".join(f"{size:,} {name}" for name, size in loaded.sizes.items())
+    say(f"{loaded.name}: {loaded.source.reference}")
+    say(f"Points:  {loaded.points:,}" + (f" = {grid}" if grid else ""))
+    say(f"Outputs: {', '.join(found.layout.variables) or 'whatever the model returns'}\n")
+    rows = (
+        (n, f"{c:,}", duration(found.seconds[n]), ", ".join(found.dims[n]))
+        for n, c in found.calls.items()
+    )
+    table(("stage", "calls", "CPU time", "varies with"), rows)
+    say(f"\nTasks:      {found.tasks:,}")
+    say(f"Store size: about {byte_size(found.store_bytes)} before compression")
+    if found.memory:
+        say(f"Memory:     about {byte_size(found.memory)} for the largest point")
+    wall = duration(found.cpu_seconds / min(workers, found.tasks))
+    say(
+        f"Estimated time: {'more than' if found.is_lower_bound else 'about'} {wall} on {workers} workers"
+    )

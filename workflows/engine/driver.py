@@ -1,0 +1,218 @@
+"""Feed tasks to a dask cluster through a bounded window, and act on their reports."""
+
+import pickle
+import queue
+import time
+import uuid
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from distributed import Future, KilledWorker
+
+from cluster import Pool
+from workflows.engine.estimates import level_memory
+from workflows.engine.graph import Graph
+from workflows.engine.job import Job
+from workflows.engine.outputs import widened
+from workflows.engine.schedule import Schedule
+from workflows.engine.tasks import Task, plan_tasks
+from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, run_block
+from workflows.errors import RunStopped
+from workflows.store.arrays import state_path
+from workflows.store.layout import FAILED, PENDING, Layout
+from workflows.store.rewrite import write_layout
+from workflows.store.store import Store
+
+SAMPLED_POINTS = 16  # spread over the grid; if all fail alike, so will the rest
+MAX_WORKER_DEATHS = 8  # for one block, though its model runs in a child process
+
+
+class Driver:
+    """One run's tasks. `store` is replaced whenever an output needs a wider type or shape."""
+
+    def __init__(self, pool: Pool, graph: Graph, job: Job, keep_going: bool) -> None:
+        self.pool, self.graph, self.keep_going = pool, graph, keep_going
+        self.calls: Counter[str] = Counter()
+        self.seconds: dict[str, float] = defaultdict(float)
+        self._probes: list[tuple[Future, list[dict[str, int]]]] = []
+        self._arrivals: queue.Queue[Future] = queue.Queue()
+        self._use(job)
+
+    @property
+    def store(self) -> Store:
+        assert self.job.store
+        return self.job.store
+
+    def probe(
+        self, layout: Layout, count: int, suspect: str | None, patience: float | None
+    ) -> Report | None:
+        """Evaluate points spread over the grid; blocks will reuse them. None if slow or fatal."""
+        points = spread_points(self.graph.study.sizes, count)
+        future = self._submit(
+            "probe", probe, self._job, layout, points, suspect is not None, suspect
+        )
+        self._probes.append((future, points))
+        start = time.monotonic()
+        while not future.done():
+            if patience and time.monotonic() - start > patience:
+                return None
+            self.pool.check()
+            time.sleep(0.005)
+        return None if _was_killed(future) else self._report(future)
+
+    def run(self, store: Store, advance: Callable[[int], None]) -> None:
+        """Finish the store's pending points; `advance` hears how many points are done."""
+        self._use(replace(self.job, store=store))
+        schedule = self._schedule()
+        advance(self._done)
+        unfit: list[Report] = []
+        while schedule.ready or schedule.flying:
+            if unfit and not schedule.flying:
+                self._widen(unfit)
+            while not unfit and (task := schedule.take(self.pool.window(), self.pool.memory)):
+                schedule.launch(task, self._submit_block(task, schedule))
+            future = self._next_arrival()
+            task = schedule.land(future)
+            if _was_killed(future):
+                self._after_death(task, schedule)
+                continue
+            report = self._report(future)
+            schedule.settle(task, future, report.finished)
+            unfit += [report] if report.unfit else []
+            self._account(task, report)
+            advance(self._done)
+
+    def _schedule(self) -> Schedule:
+        store, self._doubted, self._failed = self.store, set(), Counter[str]()
+        pending = {"status": np.asarray(store.read("status") == PENDING)}
+        for stage in store.layout.stages:
+            state = store.read(state_path(stage))
+            pending[stage] = np.asarray(state == PENDING)
+            untried = not np.any((state != PENDING) & (state != FAILED))
+            if untried and state.size > DOUBTFUL_FAILURES + SAMPLED_POINTS and not self.keep_going:
+                self._doubted.add(stage)
+        tasks = plan_tasks(self.graph, store.layout, pending)
+        done = ~pending["status"]
+        self._done = int(np.count_nonzero(done))
+        top = (task for task in tasks if task.id[0] == len(self.graph.levels) - 1)
+        self._counted = {t.id: int(np.count_nonzero(done[(*t.block.values(), ...)])) for t in top}
+        return Schedule(
+            tasks, lambda t: level_memory(self.graph, self.graph.levels[t.id[0]], t.block)
+        )
+
+    def _use(self, job: Job) -> None:
+        self.job = job
+        self._job = self._submit("job", pickle.loads, pickle.dumps(job))
+
+    def _submit(
+        self, name: str, function: Callable[..., Any], *arguments: Any, **options: Any
+    ) -> Future:
+        return self.pool.client.submit(
+            function, *arguments, key=f"{name}-{uuid.uuid4().hex}", **options
+        )
+
+    def _submit_block(self, task: Task, schedule: Schedule) -> Future:
+        self._probes = [(f, points) for f, points in self._probes if f.status != "error"]
+        probed = [
+            future
+            for future, points in self._probes
+            if any(all(s.start <= p[d] < s.stop for d, s in task.block.items()) for p in points)
+        ]
+        future = self._submit(
+            self.graph.levels[task.id[0]].name,
+            run_block,
+            self._job,
+            task,
+            [*probed, *schedule.values_for(task)],
+            schedule.deaths[task.id] > 0,
+            set(self._doubted),
+            priority=-schedule.rank[task.id],
+        )
+        future.add_done_callback(self._arrivals.put)
+        return future
+
+    def _next_arrival(self) -> Future:
+        while True:
+            try:
+                return self._arrivals.get(timeout=0.5)
+            except queue.Empty:
+                self.pool.check()
+
+    def _report(self, future: Future) -> Report:
+        """Fetch a task's report without its values, and without queueing behind other tasks."""
+        client = self.pool.client
+        if future.status == "finished" and (holders := client.who_has([future]).get(future.key)):
+            try:
+                return next(
+                    iter(client.run(_stored_report, future.key, workers=holders[:1]).values())
+                )
+            except Exception:  # the worker has just gone; dask computes the task again
+                pass
+        return future.result().report
+
+    def _after_death(self, task: Task, schedule: Schedule) -> None:
+        """Run the block again with the model in a child process, which finds the guilty point."""
+        schedule.deaths[task.id] += 1
+        if schedule.deaths[task.id] > MAX_WORKER_DEATHS:
+            raise RunStopped(
+                f"workers died {MAX_WORKER_DEATHS} times on one block. Give them more memory or "
+                "time, then repeat the command to go on."
+            )
+        if self._job.status == "error":
+            self._use(self.job)
+        schedule.retry(task)
+
+    def _widen(self, reports: list[Report]) -> None:
+        layout = self.store.layout
+        for report in reports:
+            for stage, forms in report.unfit.items():
+                layout = widened(layout, stage, forms)
+        reports.clear()
+        self._use(replace(self.job, store=write_layout(self.store.location, layout, self.store)))
+
+    def _account(self, task: Task, report: Report) -> None:
+        if task.id in self._counted:
+            self._done += report.points_done - self._counted[task.id]
+            self._counted[task.id] = report.points_done
+        self.calls += report.calls
+        for stage, seconds in report.seconds.items():
+            self.seconds[stage] += seconds
+        self._failed += report.failed
+        self._doubted -= report.worked
+        for stage in [s for s in self._doubted if self._failed[s] >= DOUBTFUL_FAILURES]:
+            self._stop_if_hopeless(stage)
+
+    def _stop_if_hopeless(self, stage: str) -> None:
+        self._doubted.discard(stage)
+        report = self.probe(self.store.layout, SAMPLED_POINTS, stage, None)
+        if report and not report.worked and len({c.partition(":")[0] for c in report.causes}) == 1:
+            cause, _, trace = report.causes[0].partition("\n")
+            place = next((line.strip() for line in trace.splitlines()[::-1] if "File " in line), "")
+            raise RunStopped(
+                f"every point tried has failed, all over the grid, so the run stopped early:\n"
+                f"  {cause}\n  {place}\n"
+                "Fix the cause and run again, or add --keep-going to try every point."
+            )
+
+
+def spread_points(sizes: dict[str, int], count: int) -> list[dict[str, int]]:
+    """The first point, the last, and others scattered evenly over the grid."""
+    rng = np.random.default_rng(0)
+    strata = {
+        d: rng.permutation(np.linspace(0, n - 1, count)[1:-1].round()) for d, n in sizes.items()
+    }
+    ends = [dict.fromkeys(sizes, 0), {d: n - 1 for d, n in sizes.items()}]
+    return ends + [{d: int(strata[d][i]) for d in sizes} for i in range(count - 2)]
+
+
+def _was_killed(future: Future) -> bool:
+    if future.status == "cancelled":
+        raise RunStopped("the cluster has gone away. Repeat the command to go on.")
+    return future.status == "error" and isinstance(future.exception(), KilledWorker)
+
+
+def _stored_report(key: str, dask_worker: Any) -> Report:
+    return dask_worker.data[key].report

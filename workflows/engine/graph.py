@@ -1,0 +1,142 @@
+"""The stages that a study needs, and the axes that each one varies along."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workflows.model.declare import Model, Stage
+from workflows.store.matching import comparable
+from workflows.study.study import Study
+
+Points = dict[str, NDArray[Any]]  # an index on each of some axes, for each of some points
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """A stage on a study's grid.
+
+    On a zipped axis, rows may repeat in the columns that a stage uses. `first` then maps each row to
+    the first like it, and the stage runs only there; a node with no `stage` copies its outputs out.
+    """
+
+    name: str
+    stage: Stage | None
+    parameters: tuple[str, ...]  # its own and those upstream
+    sizes: dict[str, int]
+    first: dict[str, NDArray[Any]]
+    upstream: dict[str, str]  # argument -> node
+    stores: bool
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return tuple(self.sizes)
+
+    @property
+    def calls(self) -> int:
+        """How many distinct inputs the stage has."""
+        distinct = (
+            len(set(self.first[d].tolist())) if d in self.first else n
+            for d, n in self.sizes.items()
+        )
+        return int(np.prod(list(distinct), dtype=np.int64)) if self.stage else 0
+
+    def own_points(self, points: Points) -> Points:
+        """Where this node is evaluated, for some points of a node downstream."""
+        return {d: self.first[d][points[d]] if d in self.first else points[d] for d in self.sizes}
+
+    def keys(self, points: Points, count: int) -> list[int]:
+        """A number for each of this node's points."""
+        if not self.sizes:
+            return [0] * count
+        indices = tuple(points[dim] for dim in self.sizes)
+        return np.ravel_multi_index(indices, tuple(self.sizes.values())).tolist()
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """Nodes on the same points, which one task computes together."""
+
+    name: str
+    dims: tuple[str, ...]
+    nodes: tuple[Node, ...]
+
+
+class Graph:
+    """Nodes in running order. The last level spans the whole grid and writes `status`."""
+
+    def __init__(self, study: Study, model: Model) -> None:
+        self.study, self.model = study, model
+        self.nodes: dict[str, Node] = {}
+        self._value_nodes: dict[str, str] = {}
+        asked = study.outputs or ()
+        storing = {model.producer(name) for name in asked}
+        if study.outputs is None:
+            storing = {
+                model.open_stage or "",
+                *(model.producers[o.name] for o in model.outputs.values() if o.usual),
+            }
+        needed = set(storing)
+        for name in reversed(model.stages):
+            if name in needed:
+                needed |= set(filter(None, model.wiring[name].values()))
+        for name, stage in model.stages.items():
+            if name in needed:
+                self._add(stage, name in storing)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        groups: dict[Any, list[Node]] = {}
+        for node in self.nodes.values():
+            repeats = tuple((dim, first.tobytes()) for dim, first in node.first.items())
+            groups.setdefault((node.dims, repeats), []).append(node)
+        everywhere = tuple(self.study.sizes)
+        groups[everywhere, ()] = groups.pop((everywhere, ()), [])
+        return [
+            Level(nodes[-1].name if nodes else "status", dims, tuple(nodes))
+            for (dims, _), nodes in groups.items()
+        ]
+
+    @cached_property
+    def level_of(self) -> dict[str, int]:
+        return {node.name: i for i, level in enumerate(self.levels) for node in level.nodes}
+
+    @cached_property
+    def consumed(self) -> set[str]:
+        """Nodes whose values another node takes."""
+        return {name for node in self.nodes.values() for name in node.upstream.values()}
+
+    def takes_all(self, node: Node) -> bool:
+        """Whether everything that the node returns is an output."""
+        return self.study.outputs is None and node.name == self.model.open_stage
+
+    def _add(self, stage: Stage, stores: bool) -> None:
+        wiring = self.model.wiring[stage.name]
+        upstream = {arg: self._value_nodes[source] for arg, source in wiring.items() if source}
+        used = {argument for argument, source in wiring.items() if source is None}
+        parameters = tuple(
+            sorted(used.union(*(self.nodes[n].parameters for n in upstream.values())))
+        )
+        sizes, first = self._axes(parameters)
+        name = f"{stage.name}.distinct" if stores and first else stage.name
+        self.nodes[name] = Node(
+            name, stage, parameters, sizes, first, upstream, stores and not first
+        )
+        self._value_nodes[stage.name] = name
+        if name != stage.name:
+            self.nodes[stage.name] = Node(stage.name, None, parameters, sizes, {}, {"": name}, True)
+
+    def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, NDArray[Any]]]:
+        sizes, first = {}, {}
+        for axis in self.study.axes:
+            members = [name for name in parameters if self.study.column(name)[0] == axis.name]
+            if members:
+                sizes[axis.name] = len(axis)
+                seen: dict[Any, int] = {}
+                rows = zip(*(comparable(self.study, name) for name in members), strict=True)
+                index = [seen.setdefault(row, i) for i, row in enumerate(rows)]
+                if len(seen) < len(axis):
+                    first[axis.name] = np.array(index)
+        return sizes, first

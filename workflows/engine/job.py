@@ -1,0 +1,108 @@
+"""What every task of a run shares, and the checks that a worker makes before it computes."""
+
+import pickle
+import socket
+import threading
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+
+from threadpoolctl import ThreadpoolController
+
+from workflows.engine.evaluator import Evaluator
+from workflows.engine.graph import Graph
+from workflows.engine.sandbox import Sandbox
+from workflows.errors import InputError
+from workflows.model.declare import Model
+from workflows.model.loader import load_model
+from workflows.model.source import OWN_ROOT, digest, solver_digests
+from workflows.store.location import Location
+from workflows.store.provenance import software, software_changes
+from workflows.store.store import Store
+from workflows.study.study import Study
+
+COMPARED = ("python", "numpy", "scipy", "finufft")
+_thread = threading.local()
+
+
+@dataclass(frozen=True)
+class Job:
+    """Sent to each worker once. There is no `store` until the first points have been probed."""
+
+    study: Study
+    location: Location
+    store: Store | None
+    timeout: float | None
+    software: dict[str, str]
+    engine: str
+    recorded: set[str] = field(default_factory=set)  # input files that this worker has noted
+
+    @cached_property
+    def graph(self) -> Graph:
+        self.check_worker()
+        model = _load_once(self.location.token, pickle.dumps(self.study.source))
+        ThreadpoolController().limit(limits=1)  # sums must not depend on a thread count
+        return Graph(self.study, model)
+
+    def evaluator(self, isolated: bool) -> Evaluator:
+        """An evaluator that calls the model here, or in a child process."""
+        graph = self.graph
+        load_model(self.study.source)
+        if not isolated and self.timeout is None:
+            return Evaluator(graph)
+        if getattr(_thread, "token", None) != self.location.token:
+            close_sandbox()
+            _thread.token, _thread.sandbox = (
+                self.location.token,
+                Sandbox(self.study.source, self.timeout),
+            )
+        return Evaluator(graph, _thread.sandbox)
+
+    def check_worker(self) -> None:
+        """Refuse to work with other code than the driver's, or without the store."""
+        where, wanted = f"a worker on {socket.gethostname()}", self.study.source.digests
+        differing = [
+            name for name, value in solver_digests(list(wanted)).items() if value != wanted[name]
+        ]
+        if differing or self.engine != engine_digest():
+            raise InputError(
+                f"{where} has different slotsweep code ({', '.join(differing[:3]) or 'the engine'}). "
+                "Install the same version on every machine, and restart the workers."
+            )
+        if changes := software_changes(_compared(self.software), _compared(software())):
+            raise InputError(
+                f"{where} has other software than this machine ({'; '.join(changes)}). "
+                "Use the same environment everywhere."
+            )
+        try:
+            fault = "" if self.location.is_current() else "not found"
+        except Exception as error:  # each object store has its own
+            fault = type(error).__name__
+        if fault:
+            raise InputError(
+                f"{where} cannot reach the store {self.location.url} ({fault}). Put it on a shared "
+                "file system, or use --out s3://... and give the workers credentials."
+            )
+
+
+def close_sandbox() -> None:
+    """End this thread's child process, if it has one."""
+    if sandbox := getattr(_thread, "sandbox", None):
+        sandbox.close()
+
+
+@lru_cache(maxsize=1)
+def engine_digest() -> str:
+    """A digest of the code that tasks run besides the model's."""
+    folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model"))
+    return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.glob("*.py"))))
+
+
+@lru_cache(maxsize=1)
+def _load_once(token: str | None, source: bytes) -> Model:
+    """Run a user's files afresh for each run, since a long-lived worker may hold stale data."""
+    return load_model(pickle.loads(source), fresh=True)
+
+
+def _compared(versions: dict[str, str]) -> dict[str, str]:
+    python = versions["python"].rpartition(".")[0]
+    return {name: versions[name] for name in COMPARED} | {"python": python}

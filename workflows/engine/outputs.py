@@ -1,0 +1,212 @@
+"""The types and shapes of outputs. A store is widened to hold whatever a model returns."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+from numbers import Complex, Integral, Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workflows.engine.calls import Stop, failure, one_line
+from workflows.engine.graph import Graph
+from workflows.errors import InputError, suggestion
+from workflows.model.declare import Output, check_output_name
+from workflows.store.arrays import filled
+from workflows.store.layout import OK, Layout, OwnAxis, Variable
+
+NUMERIC = ["bool", "int64", "float64", "complex128"]  # each holds those before it
+ALL_NAMED = ""  # a key among forms, which says that they name all of a stage's outputs
+Form = tuple[str, tuple[int, ...]]  # type, and shape of the output's own dimensions
+
+
+@dataclass
+class Batch:
+    """A stage's results as arrays. If `unfit` names outputs, the store must be widened first."""
+
+    state: NDArray[Any]
+    detail: dict[int, str]
+    values: dict[str, NDArray[Any]] = field(default_factory=dict)  # at the points that are ok
+    unfit: dict[str, Form] = field(default_factory=dict)
+
+
+def declared_outputs(graph: Graph, layout: Layout) -> Layout:
+    """Add the outputs that the study asks for and the layout lacks."""
+    model, asked = graph.model, graph.study.outputs
+    names = asked or [name for name, output in model.outputs.items() if output.usual]
+    variables, own_axes = dict(layout.variables), dict(layout.own_axes)
+    for name in (n for n in names if n not in variables):
+        output = model.outputs.get(name, Output(name))
+        for dim in output.dims:
+            values = dim.values and list(dim.values)
+            own_axes.setdefault(
+                dim.name, OwnAxis(len(values or [0]), dim.unit, dim.meaning, values or None)
+            )
+        variables[name] = Variable(
+            stage=model.producer(name),
+            dtype=_dtype(output.kind or float) or "float64",
+            own=[dim.name for dim in output.dims],
+            unit=output.unit,
+            meaning=output.meaning,
+            better=output.better,
+            settled=output.kind is not None,
+        )
+    return _checked(replace(layout, variables=variables, own_axes=own_axes))
+
+
+def widened(layout: Layout, stage: str, forms: dict[str, Form]) -> Layout:
+    """A layout that can also hold outputs of these forms."""
+    variables, own_axes = dict(layout.variables), dict(layout.own_axes)
+    for name, (dtype, shape) in forms.items():
+        if name == ALL_NAMED or (name not in variables and layout.names_known):
+            continue  # if another block's result named the outputs first, that one stands
+        variable = variables.get(name, Variable(stage, settled=False))
+        if not variable.settled:
+            unnamed = [f"{name}_index{i + 1 if i else ''}" for i in range(len(shape))]
+            variable = replace(variable, dtype=dtype, own=variable.own or unnamed, settled=True)
+        if dtype in NUMERIC and variable.dtype in NUMERIC:
+            variable = replace(variable, dtype=max(dtype, variable.dtype, key=NUMERIC.index))
+        for dim, size in zip(variable.own, shape, strict=False):
+            axis = own_axes.get(dim, OwnAxis(1))
+            own_axes[dim] = axis if axis.values else replace(axis, size=max(size, axis.size))
+        variables[name] = variable
+    named = layout.names_known or ALL_NAMED in forms
+    return _checked(replace(layout, variables=variables, own_axes=own_axes, names_known=named))
+
+
+def as_batch(results: list[Any], layout: Layout, stage: str, takes_all: bool) -> Batch:
+    """Sort results into states and arrays; one that no store could hold fails its point.
+
+    `takes_all` is for a stage whose every returned value is an output.
+    """
+    names = layout.outputs_of(stage)
+    if takes_all and not layout.names_known:
+        results = list(results)
+        for i, result in enumerate(results):
+            results[i] = result if type(result) is Stop else _first_forms(result)
+            if type(results[i]) is not Stop:
+                return Batch(np.zeros(0), {}, unfit=results[i])
+    good = [result for result in results if type(result) is not Stop]
+    try:
+        if takes_all and any(len(r) - ("reason" in r) != len(names) for r in good):
+            raise KeyError
+        columns = {name: _column([r[name] for r in good], layout, name) for name in names}
+    except (KeyError, TypeError, ValueError, OverflowError):
+        return _point_by_point(results, layout, stage, takes_all)
+
+    batch = Batch(np.full(len(results), OK, np.uint8), {})
+    if len(good) < len(results) or any("reason" in r for r in good):
+        for i, result in enumerate(results):
+            if type(result) is Stop:
+                batch.state[i], batch.detail[i] = result.state, result.detail
+            elif result.get("reason"):
+                batch.detail[i] = one_line(str(result["reason"]))
+    for name, column in columns.items():
+        if isinstance(column, tuple):
+            batch.unfit[name] = column
+        else:
+            batch.values[name] = column
+    return batch
+
+
+def _first_forms(result: dict[str, Any]) -> dict[str, Form] | Stop:
+    forms: dict[str, Form] = {ALL_NAMED: ("bool", ())}
+    for name in (n for n in result if n != "reason"):
+        try:
+            check_output_name(name)
+            forms[name] = _form(result[name])
+        except (TypeError, ValueError) as error:
+            return failure(f'TypeError: the output "{name}": {error}')
+    return forms
+
+
+def _point_by_point(results: list[Any], layout: Layout, stage: str, takes_all: bool) -> Batch:
+    """The slow way, to find which results are at fault."""
+    names, checked = layout.outputs_of(stage), []
+    for result in results:
+        fault = None if type(result) is Stop else _fault(result, layout, names, takes_all)
+        checked.append(failure(fault) if fault else result)
+    if all(a is b for a, b in zip(checked, results, strict=True)):
+        # Each is fine alone, but they disagree on a type not yet settled: the first decides.
+        first = next(result for result in results if type(result) is not Stop)
+        return Batch(np.zeros(0), {}, unfit={name: _form(first[name]) for name in names})
+    return as_batch(checked, layout, stage, takes_all)
+
+
+def _fault(result: dict[str, Any], layout: Layout, names: list[str], takes_all: bool) -> str | None:
+    for name in names:
+        if name not in result:
+            return (
+                f'KeyError: the model did not return "{name}". {suggestion(name, map(str, result))}'
+            )
+        try:
+            _column([result[name]], layout, name)
+        except (TypeError, ValueError, OverflowError) as error:
+            return f'TypeError: the output "{name}": {error}'
+    if takes_all and (extra := result.keys() - {*names, "reason"}):
+        return f'KeyError: the model returned "{extra.pop()}", which other points did not'
+    return None
+
+
+def _column(values: list[Any], layout: Layout, name: str) -> NDArray[Any] | Form:
+    """The values as an array of the stored type, or the wider form that they need."""
+    variable = layout.variables[name]
+    own = [layout.own_axes[dim] for dim in variable.own]
+    dtypes = {_dtype(kind) for kind in set(map(type, values))}
+    forms = {(str(d), ()) for d in dtypes} if None not in dtypes else set(map(_form, values))
+    if not forms:
+        return filled((0, *(axis.size for axis in own)), variable.dtype)
+
+    kinds = {dtype for dtype, _ in forms} | ({variable.dtype} if variable.settled else set())
+    if "str" in kinds and len(kinds) > 1:
+        raise TypeError("it is text at some points and a number at others")
+    ranks = {len(shape) for _, shape in forms} | ({len(own)} if variable.settled or own else set())
+    if len(ranks) > 1:
+        raise TypeError(f"it has {max(ranks)} dimensions at some points and {min(ranks)} at others")
+    for _, shape in forms:
+        if any(axis.values and axis.size != size for axis, size in zip(own, shape, strict=False)):
+            raise TypeError(f"its shape {shape} is not that of its dimensions {variable.own}")
+
+    dtype = "str" if "str" in kinds else max(kinds, key=NUMERIC.index)
+    largest = tuple(max(sizes) for sizes in zip(*(shape for _, shape in forms), strict=True))
+    if not variable.settled or dtype != variable.dtype:
+        return dtype, largest
+    if any(size > axis.size for size, axis in zip(largest, own, strict=True)):
+        return dtype, largest
+    if not own and dtype != "str":
+        return np.array(values, dtype)
+    column = filled((len(values), *(axis.size for axis in own)), dtype)
+    for i, value in enumerate(values):
+        column[(i, *map(slice, np.shape(value)))] = value
+    return column
+
+
+def _form(value: Any) -> Form:
+    if dtype := _dtype(type(value)):
+        return dtype, ()
+    array = np.asarray(value)
+    if not (dtype := _dtype(array.dtype.type)):
+        raise TypeError(
+            f"a {type(value).__name__} cannot be stored; return numbers, text or arrays"
+        )
+    return dtype, array.shape
+
+
+@cache
+def _dtype(kind: type) -> str | None:
+    bases = {(bool, np.bool_): "bool", Integral: "int64", Real: "float64", Complex: "complex128"}
+    return (
+        "str"
+        if issubclass(kind, str)
+        else next((d for b, d in bases.items() if issubclass(kind, b)), None)
+    )  # type: ignore[arg-type]
+
+
+def _checked(layout: Layout) -> Layout:
+    swept = {name for axis in layout.study.axes for name in (axis.name, *axis.columns)}
+    if clash := swept & {*layout.variables, *layout.own_axes}:
+        raise InputError(
+            f'"{min(clash)}" is both swept and returned by the model. '
+            "Rename one, or list the other outputs under outputs."
+        )
+    return layout

@@ -1,0 +1,84 @@
+"""What a study will cost, without running it."""
+
+import math
+import time
+from dataclasses import dataclass, replace
+from statistics import fmean
+
+import numpy as np
+
+from workflows.engine.driver import spread_points
+from workflows.engine.estimates import POINT_SECONDS, choose_chunks, level_memory, stage_seconds
+from workflows.engine.evaluator import Evaluator
+from workflows.engine.graph import Graph
+from workflows.engine.outputs import as_batch, declared_outputs, widened
+from workflows.engine.prepare import first_layout
+from workflows.engine.sandbox import Sandbox
+from workflows.model.loader import load_model
+from workflows.store.arrays import array_specs
+from workflows.store.layout import Layout
+from workflows.study.study import Study
+
+TRIAL_SECONDS = 5.0  # a stage that takes longer is stopped, and the estimate is a lower bound
+
+
+@dataclass(frozen=True)
+class Plan:
+    """Counts and estimates for a fresh run."""
+
+    layout: Layout
+    calls: dict[str, int]
+    dims: dict[str, tuple[str, ...]]
+    seconds: dict[str, float]  # for all of a stage's calls
+    tasks: int
+    store_bytes: int  # before compression
+    memory: float  # bytes that the largest point needs; 0 if not declared
+
+    @property
+    def cpu_seconds(self) -> float:
+        return sum(self.seconds.values()) + POINT_SECONDS * self.layout.study.points
+
+    @property
+    def is_lower_bound(self) -> bool:
+        return any(seconds >= TRIAL_SECONDS for seconds in self.layout.seconds.values())
+
+
+def plan(study: Study, workers: int) -> Plan:
+    """Stages that declare no time are timed on up to three points, in a child process."""
+    graph = Graph(study, load_model(study.source))
+    layout = declared_outputs(graph, first_layout(graph))
+    nodes = {node.stage.name: node for node in graph.nodes.values() if node.stage}
+    if any(node.stage and node.stage.seconds is None for node in nodes.values()):
+        layout = _tried(graph, layout)
+    layout = replace(layout, chunks=choose_chunks(graph, layout, workers))
+    each = stage_seconds(graph, layout.seconds, fmean)
+    numeric = (spec for spec in array_specs(layout).values() if spec.dtype != "str")
+    return Plan(
+        layout=layout,
+        calls={name: node.calls for name, node in nodes.items()},
+        dims={name: node.dims for name, node in nodes.items()},
+        seconds={name: each[name] * node.calls for name, node in nodes.items()},
+        tasks=sum(math.prod(layout.block_counts(level.dims)) for level in graph.levels),
+        store_bytes=sum(math.prod(spec.shape) * np.dtype(spec.dtype).itemsize for spec in numeric),
+        memory=max(level_memory(graph, level) for level in graph.levels),
+    )
+
+
+def _tried(graph: Graph, layout: Layout) -> Layout:
+    sandbox = Sandbox(graph.study.source, TRIAL_SECONDS)
+    evaluator, start, seconds = Evaluator(graph, sandbox), time.monotonic(), {}
+    try:
+        sandbox.start()
+        for point in spread_points(graph.study.sizes, 3):
+            for node in (n for n in graph.nodes.values() if n.stores):
+                results = evaluator.values(
+                    node, {d: np.array([i]) for d, i in point.items()}, 1, True
+                )
+                batch = as_batch(results, layout, node.name, graph.takes_all(node))
+                layout = widened(layout, node.name, batch.unfit)
+            seconds |= sandbox.latest_seconds
+            if time.monotonic() - start > 2:
+                break
+    finally:
+        sandbox.close()
+    return replace(layout, seconds=seconds)

@@ -1,0 +1,38 @@
+"""Evaluate one point of a study in this process, for its intermediate values."""
+
+from dataclasses import replace
+from typing import Any
+
+from workflows.engine.calls import Stop
+from workflows.engine.evaluator import Evaluator
+from workflows.engine.graph import Graph
+from workflows.errors import InputError
+from workflows.model.loader import load_model
+from workflows.store.layout import STATES
+from workflows.study.study import Study
+
+
+class Point:
+    """A study with each swept parameter pinned. Every stage is run at most once."""
+
+    def __init__(self, study: Study, values: dict[str, Any]) -> None:
+        follows = {name: leader for name, leader in study.follows.items() if name not in values}
+        self.model = load_model(study.source)
+        outputs = None if self.model.open_stage else tuple(self.model.outputs)
+        self.study = replace(
+            study, fixed=study.fixed | values, axes=(), follows=follows, outputs=outputs
+        )
+        self._evaluator = Evaluator(Graph(self.study, self.model))
+
+    def parameter(self, name: str) -> Any:
+        return self.study.column(name)[1][0]
+
+    def stage(self, name: str) -> Any:
+        """What a stage returns here; `InputError` if the point is infeasible or fails."""
+        [value] = self._evaluator.values(self._evaluator.graph.nodes[name], {}, 1, remember=True)
+        if isinstance(value, Stop):
+            raise InputError(f"this point is {STATES[value.state]}: {value.detail.splitlines()[0]}")
+        return value
+
+    def output(self, name: str) -> Any:
+        return self.stage(self.model.producer(name))[name]

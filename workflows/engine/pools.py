@@ -1,0 +1,69 @@
+"""From the `--cluster` and `--workers` options to checked workers."""
+
+import os
+import pickle
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from cluster import (
+    BatchQueue,
+    ClusterError,
+    LocalProcesses,
+    Pool,
+    Profile,
+    RunningScheduler,
+    Starter,
+)
+from workflows.engine.job import Job
+from workflows.errors import InputError
+from workflows.study.yaml_file import read_yaml
+
+BUNDLED_PROFILES = Path(__file__).resolve().parents[2] / "cluster"
+
+
+def open_pool(cluster: Any, workers: int | None, say: Callable[[str], None]) -> Starter:
+    """Check the options and return what starts the workers; nothing is started yet."""
+    if workers is not None and workers < 1:
+        raise InputError("--workers must be 1 or more")
+    try:
+        if cluster is None or cluster == "local":
+            return LocalProcesses(workers, say)
+        if isinstance(cluster, str | os.PathLike) and "://" not in str(cluster):
+            return BatchQueue(read_profile(Path(cluster)), workers, say)
+        if workers is not None:
+            raise InputError("a running scheduler brings its own workers. Leave --workers out.")
+        return RunningScheduler(cluster, say)
+    except ClusterError as error:
+        raise InputError(str(error)) from error
+
+
+def read_profile(path: Path) -> Profile:
+    """Read a batch queue's profile."""
+    if not path.exists():
+        raise InputError(
+            f"--cluster {path}: no such file. Give tcp://HOST:PORT, tls://HOST:PORT, or a profile "
+            f"such as those in {BUNDLED_PROFILES}."
+        )
+    document = read_yaml(path)
+    return document.validate(Profile, document.data)
+
+
+def check_workers(pool: Pool, job: Job) -> None:
+    """Wait for a worker, and have each one present check its code and the store."""
+
+    def check(pickled: bytes) -> str | None:  # local, so that it reaches a worker without slotsweep
+        try:
+            pickle.loads(pickled).check_worker()
+        except (ImportError, AttributeError) as error:
+            return (
+                f"a worker lacks this version of slotsweep ({error}). Install it on every machine."
+            )
+        except ValueError as error:
+            return str(error)
+        return None
+
+    pool.wait_for_worker()
+    for fault in pool.client.run(check, pickle.dumps(job), on_error="ignore").values():
+        if fault:
+            raise InputError(fault)

@@ -1,0 +1,78 @@
+"""Recompute a store's points from the store alone, and compare."""
+
+import os
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+
+from workflows.engine.compatibility import code_changes
+from workflows.engine.revive import revived
+from workflows.engine.runner import Options, PathLike, execute
+from workflows.errors import InputError
+from workflows.store.compare import Difference, compare_values
+from workflows.store.layout import FAILED, PENDING
+from workflows.store.location import Location
+from workflows.store.provenance import changed_inputs, software, software_changes
+from workflows.store.store import Store
+from workflows.study.study import Axis, Study
+
+
+@dataclass(frozen=True)
+class Rerun:
+    """What has changed around the results, and how the results compare."""
+
+    points: int
+    changes: list[str]
+    differences: list[Difference]
+
+
+def rerun(
+    store: Store,
+    out: PathLike | None,
+    sample: tuple[int, int] | None,
+    allow_code: bool,
+    tolerance: float,
+    options: Options,
+) -> Rerun:
+    """Recompute every point, or a `sample` (count, seed) of the finished ones."""
+    if out is not None and not Location.parse(out).is_empty():
+        raise InputError(f"{out} exists. A rerun must compute afresh: choose a new --out.")
+    if out is None and options.cluster:
+        raise InputError("on a cluster, give --out NEW, where the workers can write.")
+    with revived(store, allow_code) as study, TemporaryDirectory(prefix="slotsweep-") as folder:
+        changes = code_changes(store.layout.study.source, study.source)
+        changes += [c for old in store.layout.software for c in software_changes(old, software())]
+        changes += [
+            f"the input file {n} has changed"
+            for n in changed_inputs(store.location, study.source.directory)
+        ]
+        if sample or not store.read("status").all():
+            study = _sampled(study, store, *(sample or (study.points, 0)))
+        target = os.fspath(out) if out else Path(folder, "rerun.zarr")
+        fresh = execute(study, target, replace(options, keep_going=True)).store
+        return Rerun(study.points, changes, compare_values(fresh, store, tolerance))
+
+
+def _sampled(study: Study, store: Store, count: int, seed: int) -> Study:
+    """The study on one zipped axis of finished points. Failed ones may hang, and are left out."""
+    status = store.read("status").ravel()
+    finished = np.flatnonzero((status != PENDING) & (status != FAILED))
+    if not finished.size:
+        raise InputError(f"{store.location} has no finished points to recompute")
+    if not study.axes:
+        return study
+    chosen = np.sort(
+        np.random.default_rng(seed).choice(finished, min(count, finished.size), replace=False)
+    )
+    indices = np.unravel_index(chosen, tuple(study.sizes.values()))
+    columns = {
+        name: tuple(column[i] for i in index.tolist())
+        for axis, index in zip(study.axes, indices, strict=True)
+        for name, column in axis.columns.items()
+    }
+    name = "sample"
+    while name in study.parameters or name in store.layout.variables:
+        name += "_point"
+    return replace(study, axes=(Axis(name, columns),))

@@ -1,0 +1,68 @@
+"""Which task may start next, and how long each one's values are held."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable
+
+from distributed import Future
+
+from workflows.engine.tasks import Task, TaskId
+
+
+class Schedule:
+    """Tasks start in their planned order once those they wait for have finished."""
+
+    def __init__(self, tasks: list[Task], memory: Callable[[Task], float]) -> None:
+        self.tasks, self._memory = tasks, memory
+        self.rank = {task.id: i for i, task in enumerate(tasks)}
+        self.ready = [i for i, task in enumerate(tasks) if not task.after]
+        self.flying: dict[object, tuple[Task, Future, float]] = {}
+        self.deaths: Counter[TaskId] = Counter()
+        self._waits = {task.id: len(task.after) for task in tasks}
+        self._readers = Counter(source for task in tasks for source in task.inputs)
+        self._held: dict[TaskId, Future] = {}
+        self._followers: dict[TaskId, list[Task]] = defaultdict(list)
+        for task in tasks:
+            for earlier in task.after:
+                self._followers[earlier].append(task)
+
+    def take(self, window: int, memory: float | None) -> Task | None:
+        """The next task, if the window and the memory that workers share have room for it."""
+        if not self.ready or len(self.flying) >= window:
+            return None
+        in_use = sum(needed for _, _, needed in self.flying.values())
+        if memory and in_use and in_use + self._memory(self.tasks[self.ready[0]]) > memory:
+            return None
+        return self.tasks[heapq.heappop(self.ready)]
+
+    def values_for(self, task: Task) -> list[Future]:
+        """Futures of the values that a task takes, and of what it kept from an earlier attempt.
+
+        One that was lost with its worker is left out: the task computes what it lacks.
+        """
+        held = (self._held.get(source) for source in (*task.inputs, task.id))
+        return [future for future in held if future is not None and future.status != "error"]
+
+    def launch(self, task: Task, future: Future) -> None:
+        self.flying[future.key] = task, future, self._memory(task)
+
+    def land(self, future: Future) -> Task:
+        return self.flying.pop(future.key)[0]
+
+    def retry(self, task: Task) -> None:
+        heapq.heappush(self.ready, self.rank[task.id])
+
+    def settle(self, task: Task, future: Future, finished: bool) -> None:
+        """Release what is no longer needed, and let the followers of a finished task go."""
+        self._held[task.id] = future
+        if not finished:
+            self.retry(task)
+            return
+        self._readers.subtract(task.inputs)
+        for source in (*task.inputs, task.id):
+            if not self._readers[source]:
+                self._held.pop(source).release()
+        for follower in self._followers.pop(task.id, []):
+            self._waits[follower.id] -= 1
+            if not self._waits[follower.id]:
+                heapq.heappush(self.ready, self.rank[follower.id])

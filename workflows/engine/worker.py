@@ -1,0 +1,209 @@
+"""The functions that run on workers: compute a block and write its chunks, or probe some points."""
+
+import pickle
+import time
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any
+
+import cloudpickle
+import numpy as np
+from numpy.typing import NDArray
+
+from workflows.engine.evaluator import Evaluator, Memory
+from workflows.engine.graph import Node, Points
+from workflows.engine.job import Job
+from workflows.engine.outputs import Batch, Form, as_batch
+from workflows.engine.tasks import Task
+from workflows.errors import InputError
+from workflows.model.loader import file_watch
+from workflows.store.arrays import filled, state_path
+from workflows.store.layout import FAILED, OK, PENDING, Layout, block_shape
+from workflows.store.provenance import record_inputs
+
+BATCH_SECONDS = 0.05
+CHECKPOINT_SECONDS = 0.5  # at least; and at least twenty times as long as a write takes
+DOUBTFUL_FAILURES = 8
+
+
+@dataclass
+class Report:
+    """The little that the driver hears of a task."""
+
+    finished: bool = True
+    points_done: int = 0  # in its block of `status`
+    failed: Counter[str] = field(default_factory=Counter)
+    worked: set[str] = field(default_factory=set)  # stages with a point that did not fail
+    unfit: dict[str, dict[str, Form]] = field(default_factory=dict)
+    calls: Counter[str] = field(default_factory=Counter)
+    seconds: dict[str, float] = field(default_factory=dict)
+    causes: list[str] = field(default_factory=list)  # of a probe's failures
+
+
+@dataclass
+class Outcome:
+    """A task's result, which stays on its worker. Values are pickled by hand, since they may be of
+    a user's classes, which a worker can unpickle only after loading the model."""
+
+    report: Report
+    memory: bytes
+
+    def __sizeof__(self) -> int:
+        return len(self.memory)
+
+
+def run_block(
+    job: Job, task: Task, known: list[Outcome], isolated: bool, doubted: set[str]
+) -> Outcome:
+    """Compute a block's pending points and exports, saving as it goes.
+
+    It stops early if the store must be widened, or if a `doubted` stage does nothing but fail.
+    """
+    evaluator = job.evaluator(isolated)
+    for outcome in known:
+        evaluator.learn(pickle.loads(outcome.memory))
+    return _BlockRun(job, task, evaluator).run(doubted)
+
+
+def probe(
+    job: Job, layout: Layout, points: list[dict[str, int]], isolated: bool, suspect: str | None
+) -> Outcome:
+    """Evaluate single points, for their outputs' forms and their times, and keep the values.
+
+    Given a `suspect` stage, it goes on until that one does not fail; otherwise for about a second.
+    """
+    evaluator, report, start = job.evaluator(isolated), Report(), time.monotonic()
+    nodes = [n for n in job.graph.nodes.values() if n.stores and suspect in (None, n.name)]
+    for point in points:
+        calls, seconds = evaluator.calls.copy(), dict(evaluator.seconds)
+        for node in nodes:
+            results = evaluator.values(node, {d: np.array([i]) for d, i in point.items()}, 1, True)
+            batch = as_batch(results, layout, node.name, job.graph.takes_all(node))
+            if batch.unfit:
+                report.unfit.setdefault(node.name, batch.unfit)
+            if not batch.unfit and batch.state[0] == FAILED:
+                report.causes.append(batch.detail[0])
+            else:
+                report.worked.add(node.name)
+        # The latest time stands, as the first includes warming up.
+        report.seconds |= {
+            s: evaluator.seconds[s] - seconds.get(s, 0) for s in evaluator.calls - calls
+        }
+        if suspect in report.worked or (suspect is None and time.monotonic() - start > 1):
+            break
+    return Outcome(report, _pickled(evaluator.memory))
+
+
+class _BlockRun:
+    def __init__(self, job: Job, task: Task, evaluator: Evaluator) -> None:
+        assert job.store
+        self.job, self.task, self.evaluator, self.store = job, task, evaluator, job.store
+        self.level = job.graph.levels[task.id[0]]
+        self.shape = block_shape(task.block)
+        self.pending = {
+            node: np.ravel(self.store.read(state_path(node.name), task.block) == PENDING)
+            for node in self.level.nodes
+            if node.stores
+        }
+        self.exports = {job.graph.nodes[name]: mask.ravel() for name, mask in task.exports.items()}
+        self.kept: Memory = {node.name: {} for node in self.level.nodes}
+        self.unsaved: dict[Node, list[tuple[NDArray[Any], Batch]]] = {n: [] for n in self.pending}
+        self.report = Report()
+
+    def run(self, doubted: set[str]) -> Outcome:
+        todo = np.flatnonzero(np.any([*self.pending.values(), *self.exports.values()], axis=0))
+        position, size, interval = 0, 1, CHECKPOINT_SECONDS
+        saved = time.monotonic()
+        while position < len(todo) and self.report.finished:
+            start = time.monotonic()
+            self._compute(todo[position : position + size])
+            now, position = time.monotonic(), position + size
+            size = max(min(2 * size, int(size * BATCH_SECONDS / max(now - start, 1e-6))), 1)
+            if position < len(todo) and self._in_doubt(doubted):
+                self.report.finished = False
+            elif position < len(todo) and now - saved > interval:
+                self._save()
+                saved = time.monotonic()
+                interval = max(CHECKPOINT_SECONDS, 20 * (saved - now))
+        self._save()
+        self.report.calls, self.report.seconds = self.evaluator.calls, dict(self.evaluator.seconds)
+        return Outcome(self.report, _pickled(self.kept))
+
+    def _compute(self, places: NDArray[Any]) -> None:
+        for node, mask in self.exports.items():
+            chosen = places[mask[places]]
+            points = self._points(chosen)
+            values = self.evaluator.values(node, points, len(chosen), remember=True)
+            self.kept[node.name].update(zip(node.keys(points, len(chosen)), values, strict=True))
+        for node, mask in self.pending.items():
+            if len(chosen := places[mask[places]]):
+                self._compute_outputs(node, chosen)
+        for node in self.level.nodes:
+            if node.name in self.job.graph.consumed and len(self.evaluator.memory[node.name]):
+                for key in node.keys(self._points(places), len(places)):
+                    self.evaluator.memory[node.name].pop(key, None)
+
+    def _compute_outputs(self, node: Node, chosen: NDArray[Any]) -> None:
+        points = self._points(chosen)
+        results = self.evaluator.values(node, points, len(chosen))
+        batch = as_batch(results, self.store.layout, node.name, self.job.graph.takes_all(node))
+        if batch.unfit:
+            self.report.unfit[node.name], self.report.finished = batch.unfit, False
+            self.kept[node.name].update(zip(node.keys(points, len(chosen)), results, strict=True))
+            return
+        self.unsaved[node].append((chosen, batch))
+        failed = int(np.count_nonzero(batch.state == FAILED))
+        self.report.failed[node.name] += failed
+        if failed < len(chosen):
+            self.report.worked.add(node.name)
+
+    def _in_doubt(self, doubted: set[str]) -> bool:
+        return any(self.report.failed[s] >= DOUBTFUL_FAILURES for s in doubted - self.report.worked)
+
+    def _points(self, places: NDArray[Any]) -> Points:
+        indices = np.unravel_index(places, self.shape) if self.shape else ()
+        return {
+            d: i + span.start for (d, span), i in zip(self.task.block.items(), indices, strict=True)
+        }
+
+    def _save(self) -> None:
+        """Outputs first, then the stage's state, then `status`: done always means safe."""
+        if watch := file_watch(self.job.study.source):
+            record_inputs(self.store.location, watch, self.job.recorded)
+        for node, batches in self.unsaved.items():
+            if batches:
+                self._write(node.name, batches)
+                batches.clear()
+        if self.level is self.job.graph.levels[-1]:
+            self.report.points_done = int(
+                np.count_nonzero(self.store.write_status(self.task.block))
+            )
+
+    def _write(self, stage: str, batches: list[tuple[NDArray[Any], Batch]]) -> None:
+        layout, block, size = self.store.layout, self.task.block, int(np.prod(self.shape))
+        state = filled((size,), "uint8")
+        detail = filled((size,), "str") if any(batch.detail for _, batch in batches) else None
+        for places, batch in batches:
+            state[places] = batch.state
+            if detail is not None:
+                detail[places[list(batch.detail)]] = list(batch.detail.values())
+        done = (state != PENDING).reshape(self.shape)
+        for name in layout.outputs_of(stage):
+            variable = layout.variables[name]
+            own_shape = tuple(layout.own_axes[dim].size for dim in variable.own)
+            values = filled((size, *own_shape), variable.dtype)
+            for places, batch in batches:
+                values[places[batch.state == OK]] = batch.values[name]
+            self.store.write(name, block, values.reshape(self.shape + own_shape), done)
+        detail = None if detail is None else detail.reshape(self.shape)
+        self.store.write_state(stage, block, state.reshape(self.shape), detail, done)
+
+
+def _pickled(memory: Memory) -> bytes:
+    try:
+        return cloudpickle.dumps(dict(memory))
+    except Exception as error:
+        raise InputError(
+            f"a stage returned a value that cannot be sent between workers ({error}). "
+            "Return plain data, such as arrays and dataclasses."
+        ) from error

@@ -1,0 +1,1 @@
+"""Declaring models, and loading them by name or from a file."""

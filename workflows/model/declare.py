@@ -1,0 +1,182 @@
+"""A model: pure functions wired by name, with each parameter and output declared once."""
+
+import inspect
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from typing import Any, Literal
+
+from workflows.errors import InputError, suggestion
+
+REQUIRED: Any = inspect.Parameter.empty
+RESERVED = ("status", "reason")
+Estimate = float | Callable[..., float]
+
+
+@dataclass(frozen=True)
+class InputFile:
+    """A file that a study names. Stages get its contents, which the store keeps."""
+
+    name: str
+    content: bytes = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """An input. Values reach stages in `unit`; with no unit declared, any is converted to SI."""
+
+    name: str
+    unit: str | None = None
+    meaning: str = ""
+    _: KW_ONLY
+    default: Any = REQUIRED
+    low: float | None = None
+    high: float | None = None
+    kind: type | None = float  # float, int, bool, str, InputFile, or None for any
+    choices: tuple[str, ...] = ()
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings of choices
+    default_from: str | None = None  # another parameter, whose value this one follows
+    unsigned: bool = False  # a negative value means its magnitude
+
+
+@dataclass(frozen=True)
+class Dimension:
+    """An output's own axis. Without `values` it is an index, and shorter results are padded."""
+
+    name: str
+    unit: str = ""
+    meaning: str = ""
+    _: KW_ONLY
+    values: tuple[float, ...] | None = None
+
+
+@dataclass(frozen=True)
+class Output:
+    """A result. Its type is taken from the values returned unless `kind` is given."""
+
+    name: str
+    unit: str = ""
+    meaning: str = ""
+    _: KW_ONLY
+    kind: type | None = None  # float, complex, int, bool or str
+    dims: tuple[Dimension, ...] = ()
+    usual: bool = True  # stored when a study lists no outputs
+    better: Literal["higher", "lower"] | None = None  # shown in the summary of best designs
+
+
+class Stage:
+    """A pure function whose arguments name parameters, earlier stages or their outputs.
+
+    With `outputs` it returns a mapping of them; a `reason` in it is kept as a note on the point.
+    `seconds` and `memory` (bytes) estimate one call: numbers, or functions of some parameters.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., Any],
+        outputs: Iterable[Output | str] = (),
+        *,
+        name: str | None = None,
+        seconds: Estimate | None = None,
+        memory: Estimate = 0.0,
+    ) -> None:
+        self.function = function
+        self.outputs = tuple(Output(o) if isinstance(o, str) else o for o in outputs)
+        self.name: str = name or re.sub(r"\W", "", getattr(function, "__name__", "model"))
+        self.seconds, self.memory = seconds, memory
+        self.arguments = keyword_arguments(function)
+
+    def __repr__(self) -> str:
+        return f"Stage({self.name}({', '.join(self.arguments)}))"
+
+
+class Model:
+    """Stages in the order they may run. A last stage with no declared outputs returns a dict of any.
+
+    Arguments that no `Parameter` declares become parameters as their signatures describe them.
+    Exceptions of the `infeasible` types mark a point infeasible, as `Infeasible` does. `check` gets
+    the set of parameter names that a study gives, and raises `ValueError` for a bad combination.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        stages: Sequence[Stage | Callable[..., Any]],
+        parameters: Iterable[Parameter] = (),
+        *,
+        meaning: str = "",
+        infeasible: tuple[type[Exception], ...] = (),
+        check: Callable[[set[str]], None] | None = None,
+    ) -> None:
+        self.name, self.meaning, self.infeasible, self.check = name, meaning, infeasible, check
+        self.parameters = {parameter.name: parameter for parameter in parameters}
+        self.stages: dict[str, Stage] = {}
+        self.outputs: dict[str, Output] = {}
+        self.producers: dict[str, str] = {}  # output -> stage
+        self.wiring: dict[str, Mapping[str, str | None]] = {}  # stage -> argument -> stage
+        if not stages:
+            raise InputError(f"model {name} has no stages")
+        for stage in stages:
+            self._add(stage if isinstance(stage, Stage) else Stage(stage))
+        last = list(self.stages.values())[-1]
+        self.open_stage = None if last.outputs else last.name
+
+    def __repr__(self) -> str:
+        return f"Model({self.name}: {', '.join(self.stages)})"
+
+    def producer(self, output: str) -> str:
+        """Name of the stage that returns an output."""
+        if stage := self.producers.get(output, self.open_stage):
+            return stage
+        raise InputError(
+            f'{self.name} has no output "{output}". {suggestion(output, self.outputs)}'
+        )
+
+    def _add(self, stage: Stage) -> None:
+        if stage.name in self.stages:
+            raise InputError(f'two stages are called "{stage.name}": give one another name=')
+        wiring: dict[str, str | None] = {}
+        for name, argument in stage.arguments.items():
+            source = name if name in self.stages else self.producers.get(name)
+            wiring[name] = None if name in self.parameters else source
+            if wiring[name] is None:
+                self.parameters.setdefault(name, _undeclared(argument))
+        if (
+            stage.name in self.parameters
+            and stage.name not in stage.arguments
+            and not stage.outputs
+        ):
+            raise InputError(
+                f'"{stage.name}" is both a parameter and a stage: rename one, '
+                "or list the stage before those that use it"
+            )
+        for output in stage.outputs:
+            check_output_name(output.name)
+            if output.name in self.outputs:
+                raise InputError(f'two stages return "{output.name}": rename one')
+            self.outputs[output.name], self.producers[output.name] = output, stage.name
+        self.stages[stage.name], self.wiring[stage.name] = stage, wiring
+
+
+def keyword_arguments(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    """The arguments that can be passed by name."""
+    arguments = inspect.signature(function).parameters
+    if any(a.kind is a.POSITIONAL_ONLY and a.default is REQUIRED for a in arguments.values()):
+        raise InputError(f"{function!r} has positional-only arguments, but is called by keyword")
+    by_name = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    return {name: argument for name, argument in arguments.items() if argument.kind in by_name}
+
+
+def check_output_name(name: object) -> None:
+    """Refuse a name that cannot be a variable in a store."""
+    if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w\-+ ()%]*", name):
+        raise InputError(f"{name!r} cannot name an output: use letters, digits and underscores")
+    if name in RESERVED:
+        raise InputError(f'the store has its own "{name}": give the output another name')
+
+
+def _undeclared(argument: inspect.Parameter) -> Parameter:
+    kinds = {kind.__name__: kind for kind in (float, int, bool, str, InputFile)}
+    annotation = getattr(argument.annotation, "__name__", argument.annotation)
+    kind = kinds.get(annotation) if isinstance(annotation, str) else None
+    return Parameter(argument.name, default=argument.default, kind=kind)

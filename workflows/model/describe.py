@@ -1,0 +1,36 @@
+"""A model's declarations as rows of text, for the command line and the manual."""
+
+from workflows.model.declare import REQUIRED, InputFile, Model, Parameter
+from workflows.study.values import valid_range
+from workflows.units import show
+
+PARAMETER_COLUMNS = ("parameter", "default", "valid", "meaning")
+OUTPUT_COLUMNS = ("output", "unit", "stored", "meaning")
+
+
+def parameter_rows(model: Model) -> list[tuple[str, ...]]:
+    return [
+        (p.name, _default(p), "a file" if p.kind is InputFile else valid_range(p), p.meaning)
+        for p in model.parameters.values()
+    ]
+
+
+def output_rows(model: Model) -> list[tuple[str, ...]]:
+    return [
+        (
+            output.name
+            + (f" ({', '.join(dim.name for dim in output.dims)})" if output.dims else ""),
+            output.unit,
+            "usually" if output.usual else "if listed",
+            output.meaning,
+        )
+        for output in model.outputs.values()
+    ]
+
+
+def _default(parameter: Parameter) -> str:
+    if parameter.default_from:
+        return parameter.default_from
+    if parameter.default is REQUIRED:
+        return "required"
+    return "" if parameter.default is None else show(parameter.default, parameter.unit)

@@ -1,0 +1,118 @@
+"""Turn a `ModelSource` into a `Model`, in the driver or in a worker."""
+
+import inspect
+import linecache
+import os
+import sys
+import threading
+import traceback
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from workflows.errors import InputError, suggestion
+from workflows.model.declare import Model
+from workflows.model.inputs import FileWatch
+from workflows.model.source import ModelSource
+
+
+class _SnapshotImporter(MetaPathFinder, Loader):
+    """Imports a user's modules from the text that was fingerprinted, whatever the disk now holds."""
+
+    def __init__(self, source: ModelSource) -> None:
+        self.modules = source.modules
+        self.folders = {
+            name.rsplit(".", depth)[0]
+            for name in source.modules
+            for depth in range(1, name.count(".") + 1)
+        }
+
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name not in self.modules:
+            return ModuleSpec(name, None, is_package=True) if name in self.folders else None
+        module = self.modules[name]
+        spec = ModuleSpec(name, self, origin=module.path, is_package=module.is_package)
+        spec.has_location = True
+        if module.is_package:
+            spec.submodule_search_locations = [os.path.dirname(module.path)]
+        return spec
+
+    def exec_module(self, module: ModuleType) -> None:
+        file = self.modules[module.__name__]
+        linecache.cache[file.path] = (len(file.text), None, file.text.splitlines(True), file.path)
+        exec(compile(file.text, file.path, "exec"), module.__dict__)
+
+
+class _Loaded:
+    """The one user model that this process has imported."""
+
+    lock = threading.RLock()
+    source: ModelSource | None = None
+    importer: _SnapshotImporter | None = None
+    model: Model
+    watch: FileWatch
+
+
+def load_model(source: ModelSource, fresh: bool = False) -> Model:
+    """Import a model; `fresh` runs a user's files again, so that they reread their data."""
+    if source.bundled:
+        return getattr(import_module(source.module), source.attribute)
+    with _Loaded.lock:
+        if fresh or _Loaded.source != source:
+            _Loaded.source, _Loaded.watch = None, FileWatch(source.directory)
+            _install(_SnapshotImporter(source))
+            with _Loaded.watch:
+                _Loaded.model = _as_model(_attribute(source), source)
+            _Loaded.source = source
+        return _Loaded.model
+
+
+def file_watch(source: ModelSource) -> FileWatch | None:
+    """The record of the files that a user's model has read in this process."""
+    if source.bundled:
+        return None
+    with _Loaded.lock:
+        if _Loaded.source is not source and _Loaded.source != source:
+            load_model(source)
+        return _Loaded.watch
+
+
+def _install(importer: _SnapshotImporter) -> None:
+    for known in filter(None, (_Loaded.importer, importer)):
+        for name in (*known.modules, *known.folders):
+            sys.modules.pop(name, None)
+    if _Loaded.importer in sys.meta_path:
+        sys.meta_path.remove(_Loaded.importer)
+    sys.meta_path.insert(0, importer)
+    _Loaded.importer = importer
+
+
+def _attribute(source: ModelSource) -> Any:
+    try:
+        module = import_module(source.module)
+    except (Exception, SystemExit) as error:
+        paths = {module.path for module in source.modules.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
+        where = f"{Path(frames[-1].filename).name}:{frames[-1].lineno}" if frames else source.module
+        raise InputError(f"{where} fails on import: {type(error).__name__}: {error}") from error
+    if not hasattr(module, source.attribute):
+        names = [
+            k for k, v in vars(module).items() if inspect.isfunction(v) or isinstance(v, Model)
+        ]
+        hint = suggestion(source.attribute, names)
+        raise InputError(f'{source.reference}: there is no "{source.attribute}". {hint}')
+    return getattr(module, source.attribute)
+
+
+def _as_model(found: Any, source: ModelSource) -> Model:
+    if isinstance(found, Model):
+        return found
+    if not callable(found):
+        raise InputError(f"{source.reference} is a {type(found).__name__}, not a function or Model")
+    return Model(source.reference, [found], meaning=(inspect.getdoc(found) or "").split("\n")[0])

@@ -1,0 +1,1 @@
+"""The zarr store: its format, safe writing, and reading."""

@@ -1,0 +1,141 @@
+"""The zarr arrays that a layout calls for: format version 1."""
+
+import json
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import zarr
+from numpy.typing import NDArray
+from zarr.codecs import Crc32cCodec, ZstdCodec
+from zarr.core.buffer import default_buffer_prototype
+from zarr.storage import MemoryStore
+
+from workflows.model.declare import InputFile
+from workflows.store.layout import STATES, Layout
+from workflows.store.location import FILES, PRIVATE
+
+FORMAT_VERSION = 1
+FILLS: dict[str, Any] = {
+    "bool": False,
+    "uint8": 0,
+    "int64": 0,
+    "float64": np.nan,
+    "complex128": complex(np.nan, np.nan),
+    "str": "",
+}
+# An array that is rewritten takes the other key encoding, so old and new chunks lie side by side
+# until one write of the root metadata switches readers over.
+ENCODINGS: tuple[Any, Any] = (
+    {"name": "default", "configuration": {"separator": "/"}},
+    {"name": "v2", "configuration": {"separator": "."}},
+)
+
+
+@dataclass(frozen=True)
+class ArraySpec:
+    """One array; a coordinate comes with its `values`."""
+
+    dims: tuple[str, ...]
+    shape: tuple[int, ...]
+    chunks: tuple[int, ...]
+    dtype: str
+    attributes: dict[str, Any] = field(default_factory=dict)
+    values: NDArray[Any] | None = None
+
+    def metadata(self, encoding: Any) -> dict[str, Any]:
+        array = zarr.create_array(
+            MemoryStore(),
+            shape=self.shape,
+            chunks=self.chunks,
+            dtype=str if self.dtype == "str" else self.dtype,
+            fill_value=FILLS[self.dtype],
+            compressors=[ZstdCodec(level=1), Crc32cCodec()],
+            dimension_names=self.dims,
+            chunk_key_encoding=encoding,
+            attributes=self.attributes,
+        )
+        document = array.metadata.to_buffer_dict(default_buffer_prototype())["zarr.json"]
+        return json.loads(document.to_bytes())
+
+
+def state_path(stage: str) -> str:
+    return f"{PRIVATE}/{stage}_state"
+
+
+def detail_path(stage: str) -> str:
+    return f"{PRIVATE}/{stage}_detail"
+
+
+def filled(shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
+    """An array in memory that holds no values yet."""
+    return np.full(shape, FILLS[dtype], object if dtype == "str" else dtype)
+
+
+def array_specs(layout: Layout) -> dict[str, ArraySpec]:
+    """Every array of the store, by path."""
+    specs = _coordinates(layout)
+    everywhere = layout.dims()
+    for name, variable in layout.variables.items():
+        attributes = _labels(variable.unit, variable.meaning or name)
+        specs[name] = _gridded(
+            layout, layout.dims(variable.stage), variable.dtype, attributes, variable.own
+        )
+    flags = {"flag_values": list(range(len(STATES))), "flag_meanings": " ".join(STATES)}
+    specs["status"] = _gridded(
+        layout, everywhere, "uint8", _labels("", "Outcome of the point") | flags
+    )
+    specs["reason"] = _gridded(layout, everywhere, "str", _labels("", "Why infeasible or failed"))
+    for stage in layout.stages:
+        specs[state_path(stage)] = _gridded(layout, layout.dims(stage), "uint8", {})
+        specs[detail_path(stage)] = _gridded(layout, layout.dims(stage), "str", {})
+    specs[FILES] = ArraySpec(("_none",), (0,), (1,), "uint8")
+    return specs
+
+
+def coordinate_values(column: tuple[Any, ...]) -> NDArray[Any]:
+    """A parameter's values as they are stored."""
+    if isinstance(column[0], str | InputFile):
+        return np.array([getattr(value, "name", value) for value in column], object)
+    return np.array(column)
+
+
+def _labels(unit: str | None, meaning: str) -> dict[str, Any]:
+    return {"units": unit or "1", "long_name": meaning}
+
+
+def _gridded(
+    layout: Layout,
+    dims: tuple[str, ...],
+    dtype: str,
+    attributes: dict[str, Any],
+    own: list[str] | None = None,
+) -> ArraySpec:
+    own_shape = tuple(layout.own_axes[name].size for name in own or ())
+    together = [axis for axis in layout.study.axes if axis.name in dims and not axis.is_simple]
+    if attributes and together:
+        attributes["coordinates"] = " ".join(name for axis in together for name in axis.columns)
+    chunks = tuple(layout.chunks[dim] for dim in dims) + own_shape
+    return ArraySpec(
+        (*dims, *(own or ())), layout.shape(dims) + own_shape, chunks, dtype, attributes
+    )
+
+
+def _coordinates(layout: Layout) -> dict[str, ArraySpec]:
+    def spec(dim: str, values: NDArray[Any], unit: str | None, meaning: str) -> ArraySpec:
+        dtype = "str" if values.dtype == object else values.dtype.name
+        return ArraySpec((dim,), values.shape, values.shape, dtype, _labels(unit, meaning), values)
+
+    study, specs = layout.study, {}
+    for axis in study.axes:
+        if not axis.is_simple:
+            specs[axis.name] = spec(
+                axis.name, np.arange(len(axis)), "", f"Index of the {axis.name}"
+            )
+        for name, column in axis.columns.items():
+            meaning = study.meanings.get(name) or name
+            specs[name] = spec(axis.name, coordinate_values(column), study.units.get(name), meaning)
+    for name, own in layout.own_axes.items():
+        values = np.arange(own.size) if own.values is None else np.array(own.values)
+        specs[name] = spec(name, values, own.unit, own.meaning or name)
+    return specs

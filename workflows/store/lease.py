@@ -1,0 +1,129 @@
+"""One live run at a time owns a store. Ownership ends with the process, however it dies."""
+
+import fcntl
+import json
+import os
+import shutil
+import socket
+import threading
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
+
+import psutil
+from zarr.core.buffer import default_buffer_prototype
+from zarr.core.sync import sync
+
+from workflows.errors import InputError
+from workflows.store.location import FILES, OWNER, Location
+
+HEARTBEAT = 5.0  # seconds
+PATIENCE = 4 * HEARTBEAT  # a run on another machine that is silent for this long is dead
+
+
+@contextmanager
+def own(location: Location) -> Iterator[Location]:
+    """Take the store for one run, and give a location that can write to it."""
+    mine = Location(location.url, uuid.uuid4().hex)
+    with ExitStack() as stack:
+        locked_here = _lock(location, stack)
+        _wait_for_silence(location, locked_here)
+        mine.fence_others()
+        buffer = default_buffer_prototype().buffer.from_bytes(_record(mine))
+        sync(mine.raw.set(OWNER, buffer))
+        stack.callback(_release, mine)
+        stop = threading.Event()
+        heart = threading.Thread(target=_beat, args=(mine, stop), daemon=True)
+        heart.start()
+        stack.callback(heart.join)
+        stack.callback(stop.set)
+        yield mine
+
+
+def live_owner(location: Location) -> dict[str, Any] | None:
+    """The run that seems to be writing to a store now."""
+    owner = location.get_json(OWNER)
+    if not owner:
+        return None
+    if owner["host"] == socket.gethostname():
+        return owner if _is_running(owner) else None
+    return owner if time.time() - owner["time"] < PATIENCE else None
+
+
+def _lock(location: Location, stack: ExitStack) -> bool:
+    """Lock out this machine's other processes, where the file system can."""
+    if not location.folder:
+        return False
+    (location.folder / FILES).mkdir(parents=True, exist_ok=True)
+    file = stack.enter_context((location.folder / FILES / "lock").open("a"))
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise _busy(location) from None
+    except OSError:
+        return False
+    return True
+
+
+def _wait_for_silence(location: Location, locked_here: bool) -> None:
+    owner = location.get_json(OWNER)
+    if not owner:
+        return
+    if owner["host"] == socket.gethostname():
+        if not locked_here and _is_running(owner):
+            raise _busy(location)
+        return
+    # Clocks differ between machines: trust a record's age only if it is plainly stale.
+    deadline = time.monotonic() + PATIENCE * (time.time() - owner["time"] < 30 * PATIENCE)
+    while time.monotonic() < deadline:
+        time.sleep(0.25)
+        if location.get_json(OWNER) not in (owner, None):
+            raise _busy(location)
+
+
+def _is_running(owner: dict[str, Any]) -> bool:
+    try:
+        process = psutil.Process(owner["pid"])
+        return process.status() != "zombie" and abs(process.create_time() - owner["started"]) < 2
+    except psutil.Error:
+        return False
+
+
+def _busy(location: Location) -> InputError:
+    owner = location.get_json(OWNER)
+    who = f" (process {owner['pid']} on {owner['host']})" if owner else ""
+    return InputError(
+        f"{location} is in use by another run{who}. Wait for it, stop it, or choose another --out."
+    )
+
+
+def _record(location: Location) -> bytes:
+    record = {
+        "token": location.token,
+        "host": socket.gethostname(),
+        "pid": os.getpid(),
+        "started": psutil.Process().create_time(),
+        "time": time.time(),
+    }
+    return json.dumps(record).encode()
+
+
+def _beat(location: Location, stop: threading.Event) -> None:
+    while not stop.wait(HEARTBEAT):
+        with suppress(Exception):  # the run's own writes report the fault
+            location.put(OWNER, _record(location))
+
+
+def _release(location: Location) -> None:
+    with suppress(Exception):
+        if not location.is_current():
+            return
+        location.delete([OWNER])
+        if location.folder:
+            shutil.rmtree(location.scratch, ignore_errors=True)
+            if location.keys("") == [f"{FILES}/lock"]:  # nothing was ever written
+                (location.folder / FILES / "lock").unlink()
+                for folder in (location.scratch.parent, *location.scratch.parents[1:3]):
+                    folder.rmdir()

@@ -1,0 +1,115 @@
+"""Find damaged or missing chunks, and return points to pending."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workflows.store.arrays import array_specs, detail_path, state_path
+from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Block, block_shape
+from workflows.store.rewrite import write_coordinates
+from workflows.store.store import Store
+
+
+@dataclass
+class Damage:
+    """One chunk that cannot be trusted, and the points of a stage that depended on it."""
+
+    path: str
+    block: Block = field(default_factory=dict)
+    stage: str | None = None
+    lost: NDArray[Any] | None = None
+
+
+def find_damage(store: Store) -> list[Damage]:
+    """Read every chunk that a finished point relies on, against its checksum."""
+    layout = store.layout
+    found = [
+        Damage(path)
+        for path, spec in array_specs(layout).items()
+        if spec.values is not None and _intact(store, path, {}, needed=True) is None
+    ]
+    for stage in layout.stages:
+        for block in layout.blocks(layout.dims(stage)):
+            found += _stage_damage(store, stage, block)
+    for block in layout.blocks(layout.dims()):
+        found += _status_damage(store, block)
+    return found
+
+
+def repair(store: Store, damage: list[Damage]) -> None:
+    """Drop the damaged chunks; their points become pending first, so a kill cannot hide them."""
+    status_blocks = [d.block for d in damage if d.path in ("status", "reason")]
+    for item in damage:
+        if item.path in ("status", "reason") or item.path == state_path(item.stage or ""):
+            _drop(store, item)
+    for item in damage:
+        if item.stage and item.lost is not None:
+            _reopen(store, item.stage, item.block, item.lost)
+            if item.path != state_path(item.stage):
+                _drop(store, item)
+    write_coordinates(store, [item.path for item in damage])
+    for block in status_blocks:
+        store.write_status(block)
+
+
+def reopen_failed(store: Store) -> None:
+    """Make failed points pending."""
+    for stage in store.layout.stages:
+        for block in store.layout.blocks(store.layout.dims(stage)):
+            if (failed := store.read(state_path(stage), block) == FAILED).any():
+                _reopen(store, stage, block, np.asarray(failed))
+
+
+def _stage_damage(store: Store, stage: str, block: Block) -> Iterator[Damage]:
+    state = _intact(store, state_path(stage), block, needed=False)
+    if state is None:
+        state = np.full(block_shape(block), OK)
+        yield Damage(state_path(stage), block, stage, np.asarray(state == OK))
+    needs = dict.fromkeys(store.layout.outputs_of(stage), state == OK)
+    for path, points in (needs | {detail_path(stage): state >= INFEASIBLE}).items():
+        if _intact(store, path, block, needed=bool(points.any())) is None:
+            yield Damage(path, block, stage, np.asarray(points))
+
+
+def _status_damage(store: Store, block: Block) -> Iterator[Damage]:
+    status = _intact(store, "status", block, needed=False)
+    if status is None:
+        yield Damage("status", block)
+    elif _intact(store, "reason", block, needed=bool((status >= INFEASIBLE).any())) is None:
+        yield Damage("reason", block)
+    elif status.any() and not all(
+        store.has_chunk(state_path(s), block) for s in store.layout.stages
+    ):
+        yield Damage("status", block)
+
+
+def _intact(store: Store, path: str, block: Block, needed: bool) -> NDArray[Any] | None:
+    """A chunk's values; None if it is corrupt, or missing though `needed`."""
+    present = store.has_chunk(path, block)
+    if needed and not present:
+        return None
+    try:
+        return store.read(path, block)
+    except OSError:
+        raise
+    except Exception:  # the codecs fail in many ways
+        return None
+
+
+def _drop(store: Store, item: Damage) -> None:
+    store.location.delete([f"{item.path}/{store.chunk_key(item.path, item.block)}"])
+
+
+def _reopen(store: Store, stage: str, block: Block, points: NDArray[Any]) -> None:
+    layout = store.layout
+    spread = tuple(slice(None) if dim in block else None for dim in layout.dims())
+    for whole in layout.blocks(layout.dims()):
+        if all(whole[dim] == span for dim, span in block.items()):
+            pending = np.full(block_shape(whole), PENDING, np.uint8)
+            store.write(
+                "status", whole, pending, np.broadcast_to(points[(*spread, ...)], pending.shape)
+            )
+    store.write(state_path(stage), block, np.full(points.shape, PENDING, np.uint8), points)

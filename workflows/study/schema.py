@@ -1,0 +1,52 @@
+"""The keys of a study file. Values are checked against the model's declarations afterwards."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+MAX_AXIS = 1_000_000
+MAX_POINTS = 100_000_000
+MAX_AXES = 24
+
+
+class Spec(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True)
+
+
+class StudySpec(Spec):
+    model: str = Field(description="A catalogue model, file.py:name or package.module:name")
+    fixed: dict[str, Any] | None = Field(None, description="One value for each of these parameters")
+    sweep: dict[str, Any] | None = Field(None, description="Axes, whose product is the grid")
+    outputs: list[str] | None = Field(None, min_length=1, description="Default: the usual ones")
+    name: Any = Field(None, description="Default: the file's name")
+    description: str | None = None
+
+
+class RangeSpec(Spec):
+    start: Any
+    stop: Any = Field(description="Included")
+    step: Any = None
+    num: int | None = Field(None, ge=1, le=MAX_AXIS)
+    scale: Literal["linear", "log"] = "linear"
+    unit: str = ""
+
+
+class ValuesSpec(Spec):
+    values: list[Any]
+    unit: str = ""
+
+
+class ZipSpec(Spec):
+    zip: dict[str, Any] = Field(min_length=1, description="Parameters that move together")
+
+
+class SampleSpec(Spec):
+    sample: Literal["sobol", "latin_hypercube", "random"]
+    count: int = Field(ge=1, le=MAX_AXIS)
+    seed: int = Field(0, ge=0)
+    over: dict[str, Any] = Field(min_length=1, description="A distribution for each parameter")
+
+
+class DistributionSpec(Spec):
+    uniform: list[Any] | None = Field(None, min_length=2, max_length=2, description="Low and high")
+    normal: list[Any] | None = Field(None, min_length=2, max_length=2, description="Mean and sigma")

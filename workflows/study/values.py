@@ -1,0 +1,155 @@
+"""Check one value against its parameter's declaration."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from numbers import Integral, Real
+from pathlib import Path
+from typing import Any
+
+from workflows.errors import InputError, suggestion
+from workflows.model.declare import InputFile, Parameter
+from workflows.text import read_bytes
+from workflows.units import convert, show, si_unit, split_quantity
+
+MAX_FILE_BYTES = 64 * 2**20
+LIKELY_UNITS = {"m": ("mm", "um"), "Hz": ("GHz", "MHz"), "": ("%",)}
+Number = int | Decimal
+
+
+@dataclass
+class ValueReader:
+    """Reads a study's values, and notes the units met on parameters that declare none."""
+
+    directory: Path
+    units: dict[str, str] = field(default_factory=dict)
+
+    def value(self, parameter: Parameter, raw: Any, unit: str = "") -> Any:
+        """What the model gets for a value as written; `unit` applies to a bare number."""
+        if raw is None:
+            if parameter.default is None:
+                return None
+            raise InputError("no value is given")
+        if parameter.choices:
+            return _choice(parameter, raw)
+        if parameter.kind is InputFile:
+            return InputFile(str(raw), read_bytes(self.directory / str(raw), MAX_FILE_BYTES))
+        if parameter.kind is bool:
+            if not isinstance(raw, bool):
+                raise InputError(f'"{raw}" is neither true nor false')
+            return raw
+        if parameter.kind is str and not isinstance(raw, list | dict):
+            return str(raw)
+        if parameter.kind is None and not _is_quantity(raw):
+            return _plain(raw)
+        return checked(parameter, self.number(parameter, raw, unit), _is_bare(raw) and not unit)
+
+    def number(self, parameter: Parameter, raw: Any, unit: str = "") -> Number:
+        """An exact number in the parameter's unit, whatever its range."""
+        number, own_unit = _split(raw)
+        if not (unit := own_unit or unit):
+            return number
+        target = parameter.unit
+        if target is None:
+            if (target := si_unit(unit)) is None:
+                raise InputError(f'"{unit}" is not a known unit')
+            target = self.units.setdefault(parameter.name, target)
+        return convert(Decimal(number), unit, target)
+
+
+def checked(parameter: Parameter, number: Number | float, bare: bool = False) -> int | float:
+    """A number of the declared type, refused outside the valid range."""
+    if parameter.unsigned:
+        number = abs(number)  # type: ignore[assignment]
+    value = float(number) + 0.0
+    if not math.isfinite(value):
+        raise InputError(f"{number} is not a finite number")
+    if not _in_range(parameter, value):
+        raise InputError(_out_of_range(parameter, value, bare))
+    if parameter.kind is int and number != int(number):
+        raise InputError(f"{value:g} is not a whole number")
+    whole = parameter.kind is int or (parameter.kind is None and isinstance(number, int))
+    return int(number) if whole else value
+
+
+def valid_range(parameter: Parameter) -> str:
+    """The values that a parameter takes, in words."""
+    low, high = (show(limit, parameter.unit) for limit in (parameter.low, parameter.high))
+    if parameter.choices:
+        return ", ".join(parameter.choices)
+    if parameter.low is None:
+        return "" if parameter.high is None else f"{high} or less"
+    return f"{low} or more" if parameter.high is None else f"{low} to {high}"
+
+
+def _in_range(parameter: Parameter, value: float) -> bool:
+    too_low = parameter.low is not None and value < parameter.low
+    return not too_low and (parameter.high is None or value <= parameter.high)
+
+
+def _out_of_range(parameter: Parameter, value: float, bare: bool) -> str:
+    message = f"{show(value, parameter.unit)} is outside the valid range, {valid_range(parameter)}."
+    for unit in LIKELY_UNITS.get(parameter.unit or "", ()) if bare else ():
+        fraction = unit != "%" or (parameter.high or math.inf) <= 1
+        if fraction and _in_range(
+            parameter, float(convert(Decimal(value), unit, parameter.unit or ""))
+        ):
+            return f'{message} Did you mean "{value:g} {unit}"?'
+    return message
+
+
+def _split(raw: Any) -> tuple[Number, str]:
+    if isinstance(raw, Integral) and not isinstance(raw, bool):
+        return int(raw), ""
+    if isinstance(raw, Real | Decimal) and not isinstance(raw, bool):
+        if not math.isfinite(raw):
+            raise InputError(f"{raw} is not a finite number")
+        return Decimal(str(raw)), ""
+    if isinstance(raw, list | dict):
+        raise InputError("expected one value here. Lists and ranges belong under sweep.")
+    if found := split_quantity(str(raw)):
+        return found
+    if re.search(r"\d,\d", str(raw)):
+        raise InputError(f'"{raw}" has a comma. Write decimals with a point, and lists in [ ].')
+    raise InputError(f'"{raw}" is not a number, or a number with a unit')
+
+
+def _is_bare(raw: Any) -> bool:
+    return not _split(raw)[1]
+
+
+def _is_quantity(raw: Any) -> bool:
+    """Whether an untyped value is a number. Text is, if it ends in a unit: `12 GHz`, not `5G`."""
+    if isinstance(raw, str):
+        found = split_quantity(raw)
+        if found and not found[1]:
+            return raw[0] in "−–"
+        glued = bool(re.fullmatch(r"[\d.]+[A-Z]", raw))
+        return found is not None and not glued and si_unit(found[1]) is not None
+    return isinstance(raw, Real | Decimal) and not isinstance(raw, bool)
+
+
+def _plain(raw: Any) -> Any:
+    if isinstance(raw, list | tuple):
+        return [_plain(item) for item in raw]
+    if isinstance(raw, dict):
+        return {key: _plain(item) for key, item in raw.items()}
+    if isinstance(raw, Decimal):
+        return float(raw)
+    if raw is None or isinstance(raw, str | bool | int | float):
+        return raw
+    raise InputError(f"a {type(raw).__name__} cannot be kept in a store. Use numbers or text.")
+
+
+def _choice(parameter: Parameter, raw: Any) -> str:
+    def squeezed(text: object) -> str:
+        return re.sub(r"[\s_\-–−]", "", str(text)).lower()
+
+    for spelling, choice in (
+        *zip(parameter.choices, parameter.choices, strict=True),
+        *parameter.aliases.items(),
+    ):
+        if squeezed(spelling) == squeezed(raw):
+            return choice
+    raise InputError(f'"{raw}" is not a choice. {suggestion(raw, parameter.choices)}')
