@@ -154,7 +154,8 @@ class _LogWatch:
                 word in text for word in ("Error", "No such file", "not found", "No module")
             )
             if failed and "Registered to" not in text and time.time() - log.stat().st_mtime > 5:
-                return f"a job ended before its workers connected. {log} says: {text.strip().splitlines()[-1]}"
+                last = text.strip().splitlines()[-1]
+                return f"a job ended before its workers connected. {log} says: {last}"
         return None
 
 

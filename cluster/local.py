@@ -81,7 +81,7 @@ class LocalProcesses:
 
 
 def dask_setup(worker: Any) -> None:
-    """Runs in each worker: Ctrl-C reaches the whole process group, but is the driver's to handle."""
+    """Runs in each worker: Ctrl-C reaches the whole process group, but the driver handles it."""
     with suppress(ValueError):
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 LIGHT_SPEED = 299_792_458.0
 FREE_IMPEDANCE = 376.730313412
 
-FloatArray = NDArray[np.float64]
-ComplexArray = NDArray[np.complex128]
+FloatArray = NDArray[np.floating]
+ComplexArray = NDArray[np.complexfloating]
 IntArray = NDArray[np.intp]
 BoolArray = NDArray[np.bool_]
 

@@ -31,6 +31,5 @@ def require_extra(module: str, extra: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"this needs {module.partition('.')[0]}. Install it with: pip install 'slotsweep[{extra}]'"
-        ) from error
+        package, command = module.partition(".")[0], f"pip install 'slotsweep[{extra}]'"
+        raise InputError(f"this needs {package}. Install it with: {command}") from error

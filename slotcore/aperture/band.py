@@ -30,7 +30,7 @@ class Band:
 def find_band(gain: Callable[[float], float], start: float, step: float) -> Band:
     """Walk out from `start` until `gain` [dB] has dropped on both sides, then refine.
 
-    `step` should be about a fifth of the bandwidth. `gain` may raise `Infeasible` away from `start`.
+    `step` is about a fifth of the bandwidth. `gain` may raise `Infeasible` away from `start`.
     """
     samples = {start: gain(start)}
     for direction in (step, -step):

@@ -23,9 +23,9 @@ def half_power_width(angles: FloatArray, power: FloatArray, peak: int | None = N
 
 
 def shoulder_level(angles: FloatArray, power: FloatArray, peak: int) -> float:
-    """Power at the highest shoulder on the flanks of the lobe at `peak`, or 0 if they have none.
+    """Power at the highest shoulder or lobe beside the lobe at `peak`, or 0 if there is none.
 
-    A shoulder is where the fall, in dB, slows to under half its fastest rate and then quickens.
+    A shoulder is where the fall, in dB, slows by a tenth from its fastest rate and then quickens.
     """
     return max(_shoulder(angles[side], power[side]) for side in (np.s_[peak:], np.s_[peak::-1]))
 
@@ -34,11 +34,13 @@ def _shoulder(angles: FloatArray, power: FloatArray) -> float:
     steps = np.abs(np.diff(angles))
     fall = -np.diff(np.log(power + 1e-300))[steps > 0] / steps[steps > 0]
     rising = np.flatnonzero((fall < 0) & (power[: len(fall)] < power[0] / 2))
+    beyond = float(power[rising[0] :].max()) if rising.size else 0.0
     fall = fall[: rising[0]] if rising.size else fall
     inner = fall[1:-1]
     slowest = (inner <= fall[:-2]) & (inner < fall[2:])
-    found = np.flatnonzero(slowest & (inner < np.maximum.accumulate(fall)[1:-1] / 2))
-    return float(np.sqrt(power[found[0] + 1] * power[found[0] + 2])) if found.size else 0.0
+    found = np.flatnonzero(slowest & (inner < 0.9 * np.maximum.accumulate(fall)[1:-1]))
+    merged = np.sqrt(power[found[0] + 1] * power[found[0] + 2]) if found.size else 0.0
+    return max(float(merged), beyond)
 
 
 def _first_crossing(angles: FloatArray, level: FloatArray) -> float:

@@ -19,7 +19,7 @@ OPPOSITE: dict[Polarization, Polarization] = {"right": "left", "left": "right", 
 
 
 def far_field(moments: ComplexArray, u: FloatArray, v: FloatArray) -> ComplexArray:
-    """Horizontal and vertical field [2, ...] of summed magnetic moments [xy, ...] towards (u, v)."""
+    """Horizontal and vertical field [2, ...] of magnetic moments [xy, ...] towards (u, v)."""
     along = (u * moments[0] + v * moments[1]) / (1 + np.sqrt(np.maximum(1 - u**2 - v**2, 0)))
     return np.array([v * along - moments[1], moments[0] - u * along])
 

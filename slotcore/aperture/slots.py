@@ -53,7 +53,7 @@ class Slots:
 
 
 def gaps(first: Slots, second: Slots) -> FloatArray:
-    """Widest strip of metal, parallel to a slot edge, between matching slots; <= 0 if they touch."""
+    """Widest strip of metal, parallel to a slot edge, between paired slots; <= 0 if they touch."""
     offset = (second.x - first.x) + 1j * (second.y - first.y)
     turn = second.angle - first.angle
     cos, sin = np.abs(np.cos(turn)), np.abs(np.sin(turn))

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.optimize import minimize_scalar
-from scipy.special import gamma, jv, roots_jacobi
+from scipy.special import digamma, gamma, jv, roots_jacobi
 
 from slotcore.constants import FloatArray
 from slotcore.kernels.quadrature import graded_gauss
@@ -43,9 +43,10 @@ def edge_profile(thickness_over_width: float) -> Profile:
     phase = np.pi * np.arange(1, 2001)
 
     def energy(exponent: float) -> float:
-        distance, weight = _separations.__wrapped__(exponent)
+        # The mean logarithm of the distance between two points follows from Selberg's integral.
+        mean_log = digamma(exponent + 1) + digamma(1) / 2 - 1.5 * digamma(2 * exponent + 2)
         hole = Profile(exponent).transform(phase) ** 2 * np.tanh(phase * thickness_over_width)
-        return float(np.sum(hole / phase) - weight @ np.log(distance) / np.pi)
+        return float(np.sum(hole / phase) - mean_log / np.pi)
 
     return Profile(float(minimize_scalar(energy, bounds=(-0.5, 0), options={"xatol": 1e-7}).x))
 

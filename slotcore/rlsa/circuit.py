@@ -13,8 +13,8 @@ import numpy as np
 from slotcore.aperture.slots import Slots, periodic_gap
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.errors import Infeasible
-from slotcore.rlsa.cell import MAX_WIDTH_RATIO
 from slotcore.kernels.quadrature import gauss
+from slotcore.rlsa.cell import MAX_WIDTH_RATIO
 from slotcore.rlsa.coupling import CouplingCurve
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.response import Response

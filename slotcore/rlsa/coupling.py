@@ -54,7 +54,8 @@ class CouplingCurve:
         """Refuse an α that even the shortest slots exceed."""
         if coupling < self.coupling[0]:
             raise Infeasible(
-                f"the coupling is out of reach: slots this wide give at least {self.coupling[0]:.3g} /m"
+                "the coupling is out of reach: "
+                f"slots this wide give at least {self.coupling[0]:.3g} /m"
             )
 
     def _invert(self, length: FloatArray, coupling: FloatArray, wanted: FloatArray) -> FloatArray:

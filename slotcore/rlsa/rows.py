@@ -174,10 +174,10 @@ def _space_coupling(
     slots = rows.slot_offset.shape[-1]
     full = np.zeros((lines, count, count, slots, slots), complex)
     full[:, far, near] = kernel
-    full = full.transpose(0, 1, 3, 2, 4).reshape(lines, count, slots, -1)
+    flat = full.transpose(0, 1, 3, 2, 4).reshape(lines, count, slots, -1)
 
     def project(at_far: ComplexArray, at_near: ComplexArray) -> ComplexArray:
-        half = (at_far[:, :, FORWARD].swapaxes(-1, -2) @ full).reshape(lines, -1, count, slots)
+        half = (at_far[:, :, FORWARD].swapaxes(-1, -2) @ flat).reshape(lines, -1, count, slots)
         both = half.swapaxes(1, 2) @ at_near[:, :, BACKWARD]
         return both.swapaxes(1, 2).reshape(lines, count, 2, count, 2)
 

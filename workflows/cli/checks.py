@@ -37,9 +37,8 @@ def rerun(
     say(f"Recomputed {result.points:,} points.")
     say(f"Software: {'; '.join(result.changes) or 'unchanged'}\n")
     differs = _show_values(result.differences)
-    say(
-        f"\nThe results {'differ beyond' if differs else 'agree within'} a tolerance of {tolerance:g}."
-    )
+    verdict = "differ beyond" if differs else "agree within"
+    say(f"\nThe results {verdict} a tolerance of {tolerance:g}.")
     raise Exit(int(differs))
 
 

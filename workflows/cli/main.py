@@ -47,7 +47,7 @@ def _options(
 
 
 def main() -> None:
-    """Exit with 0 when done, 1 for failed points or differences, 2 for bad input, 130 if stopped."""
+    """Exit 0 when done, 1 for failed points or differences, 2 for bad input, 130 if stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Before NumPy loads: the driver does no heavy arithmetic, and workers inherit this.

@@ -45,9 +45,8 @@ def run(
     except KeyboardInterrupt:
         print("\nInterrupted. Finished points are safe; the same command resumes.", file=sys.stderr)
         raise Exit(130) from None
-    say(
-        f"Computed {finished.computed:,} points in {duration(finished.seconds)}: {finished.store.location}"
-    )
+    took = duration(finished.seconds)
+    say(f"Computed {finished.computed:,} points in {took}: {finished.store.location}")
     failed = show_outcome(finished.store, tracebacks=False)
     show_best(finished.store)
     if failed:
@@ -81,6 +80,5 @@ def plan(study: StudyArgument, workers: Workers = None, settings: Settings = Non
     if found.memory:
         say(f"Memory:     about {byte_size(found.memory)} for the largest point")
     wall = duration(found.cpu_seconds / min(workers, found.tasks))
-    say(
-        f"Estimated time: {'more than' if found.is_lower_bound else 'about'} {wall} on {workers} workers"
-    )
+    roughly = "more than" if found.is_lower_bound else "about"
+    say(f"Estimated time: {roughly} {wall} on {workers} workers")

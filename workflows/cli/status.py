@@ -32,9 +32,8 @@ def status(
         raise Exit(1 if facts["counts"]["failed"] else 0)
     say(f"Study:    {study.name}")
     say(f"Model:    {study.source.reference} (code {study.source.fingerprint})")
-    say(
-        f"Axes:     {', '.join(f'{name} ({size:,})' for name, size in study.sizes.items()) or 'none'}"
-    )
+    axes = ", ".join(f"{name} ({size:,})" for name, size in study.sizes.items())
+    say(f"Axes:     {axes or 'none'}")
     say(f"Outputs:  {', '.join(layout.variables)}")
     for versions in layout.software:
         say(f"Software: {', '.join(f'{name} {number}' for name, number in versions.items())}")
@@ -65,9 +64,8 @@ def show_outcome(store: "Store", tracebacks: bool) -> int:
     from workflows.store.summary import causes, counts, describe_point
 
     total, study = counts(store), store.layout.study
-    say(
-        f"Points:   {study.points:,} ({', '.join(f'{n:,} {state}' for state, n in total.items() if n)})"
-    )
+    states = ", ".join(f"{n:,} {state}" for state, n in total.items() if n)
+    say(f"Points:   {study.points:,} ({states})")
     found = causes(store)
     for cause in found if tracebacks else found[:SHOWN_CAUSES]:
         say(f"\n{cause.count:,} {cause.state}: {cause.reason}")

@@ -41,11 +41,12 @@ def call_stage(
     stage = model.stages[stage_name]
     function, results = stage.function, []
     returns_outputs = bool(stage.outputs) or stage_name == model.open_stage
+    infeasible: tuple[type[Exception], ...] = (Infeasible, *model.infeasible)
     for row in rows:
         try:
             result = function(**dict(zip(names, row)))  # noqa: B905 (a hot loop)
             results.append(_snapshot(result) if returns_outputs else result)
-        except (Infeasible, *model.infeasible) as error:
+        except infeasible as error:
             results.append(Stop(INFEASIBLE, one_line(str(error)) or "infeasible"))
         except (Exception, SystemExit) as error:
             results.append(failure(f"{type(error).__name__}: {error}", _trace(error)))

@@ -22,7 +22,7 @@ from workflows.engine.tasks import Task, plan_tasks
 from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, run_block
 from workflows.errors import RunStopped
 from workflows.store.arrays import state_path
-from workflows.store.layout import FAILED, PENDING, Layout
+from workflows.store.layout import FAILED, PENDING, Layout, region
 from workflows.store.rewrite import write_layout
 from workflows.store.store import Store
 
@@ -98,7 +98,7 @@ class Driver:
         done = ~pending["status"]
         self._done = int(np.count_nonzero(done))
         top = (task for task in tasks if task.id[0] == len(self.graph.levels) - 1)
-        self._counted = {t.id: int(np.count_nonzero(done[(*t.block.values(), ...)])) for t in top}
+        self._counted = {t.id: int(np.count_nonzero(done[region(t.block.values())])) for t in top}
         return Schedule(
             tasks, lambda t: level_memory(self.graph, self.graph.levels[t.id[0]], t.block)
         )

@@ -89,7 +89,7 @@ def _fill(sizes: dict[str, int], limits: dict[Level, float]) -> dict[str, int]:
         used = (level for level in limits if dim in level.dims)
         return min(limits[level] / math.prod(chunks[d] for d in level.dims) for level in used)
 
-    for dim in sorted(reversed(sizes), key=room, reverse=True):
+    for dim in sorted(sizes, key=room)[::-1]:
         chunks[dim] = math.ceil(sizes[dim] / math.ceil(sizes[dim] / max(int(room(dim)), 1)))
     return chunks
 

@@ -18,8 +18,8 @@ Points = dict[str, NDArray[Any]]  # an index on each of some axes, for each of s
 class Node:
     """A stage on a study's grid.
 
-    On a zipped axis, rows may repeat in the columns that a stage uses. `first` then maps each row to
-    the first like it, and the stage runs only there; a node with no `stage` copies its outputs out.
+    On a zipped axis, rows may repeat in the columns that a stage uses. `first` then maps each row
+    to the first like it, and the stage runs only there; a node with no `stage` copies outputs out.
     """
 
     name: str

@@ -5,6 +5,7 @@ import socket
 import threading
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -36,6 +37,12 @@ class Job:
     engine: str
     recorded: set[str] = field(default_factory=set)  # input files that this worker has noted
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Never the graph: its functions would be looked up by name in whatever model the
+        # receiving worker loaded last.
+        shared = (self.study, self.location, self.store, self.timeout, self.software, self.engine)
+        return Job, shared
+
     @cached_property
     def graph(self) -> Graph:
         self.check_worker()
@@ -64,8 +71,9 @@ class Job:
             name for name, value in solver_digests(list(wanted)).items() if value != wanted[name]
         ]
         if differing or self.engine != engine_digest():
+            parts = ", ".join(differing[:3]) or "the engine"
             raise InputError(
-                f"{where} has different slotsweep code ({', '.join(differing[:3]) or 'the engine'}). "
+                f"{where} has different slotsweep code ({parts}). "
                 "Install the same version on every machine, and restart the workers."
             )
         if changes := software_changes(_compared(self.software), _compared(software())):

@@ -1,7 +1,6 @@
 """The types and shapes of outputs. A store is widened to hold whatever a model returns."""
 
 from dataclasses import dataclass, field, replace
-from functools import cache
 from numbers import Complex, Integral, Real
 from typing import Any
 
@@ -16,6 +15,13 @@ from workflows.store.arrays import filled
 from workflows.store.layout import OK, Layout, OwnAxis, Variable
 
 NUMERIC = ["bool", "int64", "float64", "complex128"]  # each holds those before it
+KINDS: dict[str, tuple[type, ...]] = {
+    "str": (str,),
+    "bool": (bool, np.bool_),
+    "int64": (Integral,),
+    "float64": (Real,),
+    "complex128": (Complex,),
+}
 ALL_NAMED = ""  # a key among forms, which says that they name all of a stage's outputs
 Form = tuple[str, tuple[int, ...]]  # type, and shape of the output's own dimensions
 
@@ -177,7 +183,8 @@ def _column(values: list[Any], layout: Layout, name: str) -> NDArray[Any] | Form
         return np.array(values, dtype)
     column = filled((len(values), *(axis.size for axis in own)), dtype)
     for i, value in enumerate(values):
-        column[(i, *map(slice, np.shape(value)))] = value
+        place: Any = (i, *map(slice, np.shape(value)))
+        column[place] = value
     return column
 
 
@@ -192,14 +199,8 @@ def _form(value: Any) -> Form:
     return dtype, array.shape
 
 
-@cache
 def _dtype(kind: type) -> str | None:
-    bases = {(bool, np.bool_): "bool", Integral: "int64", Real: "float64", Complex: "complex128"}
-    return (
-        "str"
-        if issubclass(kind, str)
-        else next((d for b, d in bases.items() if issubclass(kind, b)), None)
-    )  # type: ignore[arg-type]
+    return next((dtype for dtype, bases in KINDS.items() if issubclass(kind, bases)), None)
 
 
 def _checked(layout: Layout) -> Layout:

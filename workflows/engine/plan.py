@@ -66,7 +66,8 @@ def plan(study: Study, workers: int) -> Plan:
 
 def _tried(graph: Graph, layout: Layout) -> Layout:
     sandbox = Sandbox(graph.study.source, TRIAL_SECONDS)
-    evaluator, start, seconds = Evaluator(graph, sandbox), time.monotonic(), {}
+    seconds: dict[str, float] = {}
+    evaluator, start = Evaluator(graph, sandbox), time.monotonic()
     try:
         sandbox.start()
         for point in spread_points(graph.study.sizes, 3):

@@ -22,7 +22,7 @@ Say = Callable[[str], None]
 
 @dataclass
 class Start:
-    """What a run starts from. The `old` store's points are carried over unless it is `discarded`."""
+    """What a run starts from. The `old` store's points carry over unless it is `discarded`."""
 
     graph: Graph
     layout: Layout

@@ -69,7 +69,8 @@ def _require_intact(store: Store) -> None:
     def check(content: bytes) -> str:
         if isinstance(fetch_file(store.location, digest(content)), DamagedFile):
             raise InputError(
-                f"{store.location} has lost its copy of an input file. Run its study again to mend it."
+                f"{store.location} has lost its copy of an input file. "
+                "Run its study again to mend it."
             )
         return ""
 

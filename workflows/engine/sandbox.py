@@ -35,7 +35,8 @@ class Sandbox:
         self._child: subprocess.Popen[bytes] | None = None
 
     def __call__(self, stage: str, names: list[str], rows: Iterable[tuple[Any, ...]]) -> list[Any]:
-        waiting, results, retried = list(rows), [], -1
+        results: list[Any] = []
+        waiting, retried = list(rows), -1
         while len(results) < len(waiting):
             self.start()
             try:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.engine.graph import Graph, Level, Node
-from workflows.store.layout import Block, Layout
+from workflows.store.layout import Block, Layout, region
 
 TaskId = tuple[int, tuple[int, ...]]  # level, and position in its grid of blocks
 Masks = dict[str, NDArray[Any]]
@@ -39,9 +39,9 @@ def plan_tasks(graph: Graph, layout: Layout, pending: Masks) -> list[Task]:
             return True
         level = graph.levels[task_id[0]]
         block = layout.block(level.dims, task_id[1])
-        region = (*block.values(), ...)
-        busy = [node for node in level.nodes if needed[node.name][region].any()]
-        if not busy and not (task_id[0] == top and pending["status"][region].any()):
+        part = region(block.values())
+        busy = [node for node in level.nodes if needed[node.name][part].any()]
+        if not busy and not (task_id[0] == top and pending["status"][part].any()):
             return False
         task = Task(task_id, block)
         sources = {graph.nodes[name] for node in busy for name in node.upstream.values()}
@@ -58,7 +58,7 @@ def plan_tasks(graph: Graph, layout: Layout, pending: Masks) -> list[Task]:
         )
         others = (i for node in stored for i in _covering(graph, layout, node, block) if add(i))
         task.after = list(dict.fromkeys([*task.inputs, *others]))
-        task.exports = {n.name: exported[n.name][region] for n in busy if n.name in exported}
+        task.exports = {n.name: exported[n.name][part] for n in busy if n.name in exported}
         tasks[task_id] = task
         return True
 

@@ -91,7 +91,7 @@ class Stage:
 
 
 class Model:
-    """Stages in the order they may run. A last stage with no declared outputs returns a dict of any.
+    """Stages in running order. A last stage with no declared outputs returns a dict of any.
 
     Arguments that no `Parameter` declares become parameters as their signatures describe them.
     Exceptions of the `infeasible` types mark a point infeasible, as `Infeasible` does. `check` gets

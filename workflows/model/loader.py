@@ -21,7 +21,7 @@ from workflows.model.source import ModelSource
 
 
 class _SnapshotImporter(MetaPathFinder, Loader):
-    """Imports a user's modules from the text that was fingerprinted, whatever the disk now holds."""
+    """Imports a user's modules from the text that was fingerprinted, whatever is now on disk."""
 
     def __init__(self, source: ModelSource) -> None:
         self.modules = source.modules

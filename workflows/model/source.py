@@ -82,7 +82,7 @@ def find_source(reference: str, directory: Path) -> ModelSource:
 def solver_digests(names: list[str]) -> dict[str, str | None]:
     """Digests of the named solver modules as installed here; None for one that is missing."""
     paths = {name: _locate(name, [], "") for name in names if _within(name, SOLVER_PACKAGES)}
-    return {name: path and _read_code(_read(path).text)[0] for name, path in paths.items()}
+    return {n: _read_code(_read(path).text)[0] if path else None for n, path in paths.items()}
 
 
 def digest(content: bytes) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -89,12 +89,17 @@ class Layout:
     def from_json(
         cls, data: dict[str, Any], study: dict[str, Any], fetch: Callable[[str], bytes]
     ) -> "Layout":
-        parts = {
+        parts: dict[str, Any] = {
             "study": Study.from_json(study, fetch),
             "variables": {name: Variable(**v) for name, v in data["variables"].items()},
             "own_axes": {name: OwnAxis(**axis) for name, axis in data["own_axes"].items()},
         }
         return cls(**data | parts)
+
+
+def region(spans: Iterable[slice | int | None]) -> Any:
+    """An index of leading axes that gives an array even if there are none."""
+    return (*spans, ...)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from workflows.model.declare import InputFile
 from workflows.model.source import digest
-from workflows.store.layout import Block, block_shape
+from workflows.store.layout import Block, block_shape, region
 from workflows.store.store import DamagedFile, Store
 from workflows.study.study import Study
 
@@ -51,7 +51,7 @@ class Match:
     def _within(self, block: Block) -> dict[str | None, NDArray[Any]]:
         def cut(index: NDArray[Any]) -> NDArray[Any]:
             spans = zip(self.dims, index.shape, strict=True)
-            return index[(*(block[dim] if size > 1 else slice(None) for dim, size in spans), ...)]
+            return index[region(block[dim] if size > 1 else slice(None) for dim, size in spans)]
 
         return {axis: cut(index) for axis, index in self.indices.items()}
 

@@ -55,7 +55,7 @@ def record_inputs(location: Location, watch: FileWatch, recorded: set[str]) -> N
 
 
 def recorded_inputs(location: Location) -> list[dict[str, Any]]:
-    """Name and digest of each data file that the model read; a name may be relative to the study."""
+    """Name and digest of each data file that the model read; names may be relative to the study."""
     written = {location.get_json(f"{WRITTEN}/{key}") for key in location.keys(WRITTEN)}
     records = (location.get_json(f"{READ}/{key}") for key in sorted(location.keys(READ)))
     return [record for record in records if record and record["name"] not in written]

@@ -18,7 +18,7 @@ from workflows.store.arrays import (
     filled,
     state_path,
 )
-from workflows.store.layout import FAILED, OK, PENDING, Block, Layout
+from workflows.store.layout import FAILED, OK, PENDING, Block, Layout, region
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.matching import Match, comparable, match
 from workflows.store.store import ROOT, ROOT_COPY, Store, keep_file
@@ -180,7 +180,7 @@ def _copy_outputs(
             filled(where.shape + own_shape, variable.dtype),
             mapping.read(source, name, block),
         )
-        values[(*map(slice, old.shape), ...)] = old
+        values[region(map(slice, old.shape))] = old
         store.write(name, block, values, where)
 
 

@@ -56,7 +56,7 @@ class Study:
         return [*self.fixed, *(name for axis in self.axes for name in axis.columns), *self.follows]
 
     def column(self, parameter: str) -> tuple[str | None, tuple[Any, ...]]:
-        """The axis that a parameter varies along, or None, and its values; none if it is not set."""
+        """The axis that a parameter varies along, or None, and its values; none if unset."""
         parameter = self.follows.get(parameter, parameter)
         for axis in self.axes:
             if parameter in axis.columns:

@@ -142,7 +142,7 @@ def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Any]:
 
 def _scalar(node: Node) -> Any:
     text = node.value
-    if node.style or str(node.tag).endswith(":str") and node.ctag.handle:
+    if getattr(node, "style", None) or (str(node.tag).endswith(":str") and node.ctag.handle):
         return text
     if _INTEGER.fullmatch(text):
         return int(text)

@@ -8,6 +8,7 @@ points], "geometry", and optionally "note" and "rim_scale" (scales elements alon
 Each published file repeats its own entry under "generator_input".  Publishing needs runs at
 two or more PRESETS; the preset "empty" solves the guide without its slots.
 """
+
 import dataclasses
 import json
 import pathlib
@@ -16,76 +17,142 @@ import sys
 
 import ngsolve
 import numpy as np
-from scipy.interpolate import CubicSpline
-
 import slotfem as fem
+from scipy.interpolate import CubicSpline
 
 PRESETS = {
     "coarse": fem.Settings(order=3, levels=2, factor=0.17, rim_orders=(1, 1, 2), h_rim=2.0),
     "fine": fem.Settings(order=4, levels=3, factor=0.2, rim_orders=(1, 2, 2, 3), h_rim=2.0),
     # For models too large for "finest".
-    "finer": fem.Settings(order=4, levels=4, factor=0.2, rim_orders=(1, 2, 2, 3, 3), h_rim=2.0,
-                          stretch=1.4 - 2.2j),
+    "finer": fem.Settings(
+        order=4, levels=4, factor=0.2, rim_orders=(1, 2, 2, 3, 3), h_rim=2.0, stretch=1.4 - 2.2j
+    ),
     # Another base mesh, higher rim orders, more layers, another PML, ports further away.
-    "finest": fem.Settings(order=4, levels=4, factor=0.2, rim_orders=(1, 2, 2, 3, 4), h_rim=1.6,
-                           air=0.25, pml=0.4, stretch=1.4 - 2j, decay=5.0, grading=0.6),
+    "finest": fem.Settings(
+        order=4,
+        levels=4,
+        factor=0.2,
+        rim_orders=(1, 2, 2, 3, 4),
+        h_rim=1.6,
+        air=0.25,
+        pml=0.4,
+        stretch=1.4 - 2j,
+        decay=5.0,
+        grading=0.6,
+    ),
 }
 
-COMMON = ("All metal is PEC. The slots radiate into an air half space over an infinite ground plane. "
-          "Time convention exp(+jwt). S-parameters are ratios of the dominant mode's transverse "
-          "ELECTRIC field, with the same mode vector at both ports (the empty guide has S21 = +1, a "
-          "short at the reference plane S11 = -1). Port 1 is at z < 0; its incident wave is "
-          "exp(-j beta z). c = 299.792458 mm GHz. Complex numbers are [re, im]. ")
-BROAD = ("a, b are inner dimensions; the offset is from the broad wall's centre line to the slot's. "
-         "Both reference planes are at the slot's centre. y = -2 S11 / (1 + S11); resonance is Im y = 0.")
+COMMON = (
+    "All metal is PEC. The slots radiate into an air half space over an infinite ground plane. "
+    "Time convention exp(+jwt). S-parameters are ratios of the dominant mode's transverse "
+    "ELECTRIC field, with the same mode vector at both ports (the empty guide has S21 = +1, a "
+    "short at the reference plane S11 = -1). Port 1 is at z < 0; its incident wave is "
+    "exp(-j beta z). c = 299.792458 mm GHz. Complex numbers are [re, im]. "
+)
+BROAD = (
+    "a, b are inner dimensions; the offset is from the broad wall's centre line to the slot's. "
+    "Both reference planes are at the slot's centre. y = -2 S11 / (1 + S11); resonance is Im y = 0."
+)
 TEXT = {  # kind: (description, conventions)
-    "longitudinal": ("One square-ended longitudinal slot in the broad wall of a matched rectangular "
-                     "guide.", BROAD),
-    "elliptical": ("One elliptical longitudinal slot in the broad wall of a matched rectangular guide; "
-                   "length and width are the ellipse's full axes.", BROAD),
-    "semicircular": ("One semi-circular slot in the narrow wall of a matched rectangular guide.",
-                     "The guide is 0 < x < a, 0 < y < b and the slotted wall -wall < x < 0. With "
-                     "y = b/2 + r cos t, z = r sin t the slot is r1 < r < r2, t0 - 180 deg < t < t0 "
-                     "(mostly on port 1's side). Both reference planes are at z = 0."),
-    "periodic": ("Radial-line slot antenna unit cell: one infinite row (along x) of square-ended slots "
-                 "in the top plate of a dielectric-filled parallel-plate guide; TEM wave "
-                 "along z; air above.",
-                 "Periodic in x with no phase shift, inside and outside. period_mm is S, height_mm is "
-                 "du. A slot's long axis is (sin theta, cos theta) in (x, z). Both reference planes are "
-                 "at z = 0. radiated_fraction = 1 - |S11|^2 - |S21|^2, for incidence at port 1."),
-    "array": ("Resonant array of square-ended longitudinal slots in the broad wall of a short-circuited "
-              "rectangular guide.",
-              "a, b are inner dimensions. One port; S11 is referred to the centre of the first slot "
-              "(the one nearest the source). y_in = (1 - S11) / (1 + S11)."),
+    "longitudinal": (
+        "One square-ended longitudinal slot in the broad wall of a matched rectangular guide.",
+        BROAD,
+    ),
+    "elliptical": (
+        "One elliptical longitudinal slot in the broad wall of a matched rectangular guide; "
+        "length and width are the ellipse's full axes.",
+        BROAD,
+    ),
+    "semicircular": (
+        "One semi-circular slot in the narrow wall of a matched rectangular guide.",
+        "The guide is 0 < x < a, 0 < y < b and the slotted wall -wall < x < 0. With "
+        "y = b/2 + r cos t, z = r sin t the slot is r1 < r < r2, t0 - 180 deg < t < t0 "
+        "(mostly on port 1's side). Both reference planes are at z = 0.",
+    ),
+    "periodic": (
+        "Radial-line slot antenna unit cell: one infinite row (along x) of square-ended slots "
+        "in the top plate of a dielectric-filled parallel-plate guide; TEM wave "
+        "along z; air above.",
+        "Periodic in x with no phase shift, inside and outside. period_mm is S, height_mm is "
+        "du. A slot's long axis is (sin theta, cos theta) in (x, z). Both reference planes are "
+        "at z = 0. radiated_fraction = 1 - |S11|^2 - |S21|^2, for incidence at port 1.",
+    ),
+    "array": (
+        "Resonant array of square-ended longitudinal slots in the broad wall of a short-circuited "
+        "rectangular guide.",
+        "a, b are inner dimensions. One port; S11 is referred to the centre of the first slot "
+        "(the one nearest the source). y_in = (1 - S11) / (1 + S11).",
+    ),
 }
 
 
 def model(kind, g):
     if kind == "longitudinal":
-        return fem.Model(g["a_mm"], g["b_mm"], g["wall_mm"], "broad",
-                         [fem.rectangle(g["offset_mm"], 0, g["length_mm"], g["width_mm"])],
-                         g["offset_mm"], g["length_mm"] / 2)
+        return fem.Model(
+            g["a_mm"],
+            g["b_mm"],
+            g["wall_mm"],
+            "broad",
+            [fem.rectangle(g["offset_mm"], 0, g["length_mm"], g["width_mm"])],
+            g["offset_mm"],
+            g["length_mm"] / 2,
+        )
     if kind == "elliptical":
-        return fem.Model(g["a_mm"], g["b_mm"], g["wall_mm"], "broad",
-                         [fem.ellipse(g["offset_mm"], g["length_mm"], g["width_mm"])],
-                         g["offset_mm"], g["length_mm"] / 2)
+        return fem.Model(
+            g["a_mm"],
+            g["b_mm"],
+            g["wall_mm"],
+            "broad",
+            [fem.ellipse(g["offset_mm"], g["length_mm"], g["width_mm"])],
+            g["offset_mm"],
+            g["length_mm"] / 2,
+        )
     if kind == "semicircular":  # local x = y - b/2 and local y = -x of the case's own frame
-        return fem.Model(g["b_mm"], g["a_mm"], g["wall_mm"], "narrow",
-                         [fem.half_ring(g["r1_mm"], g["r2_mm"], g["t0_deg"])], 0, g["r2_mm"])
+        return fem.Model(
+            g["b_mm"],
+            g["a_mm"],
+            g["wall_mm"],
+            "narrow",
+            [fem.half_ring(g["r1_mm"], g["r2_mm"], g["t0_deg"])],
+            0,
+            g["r2_mm"],
+        )
     if kind == "periodic":
-        slots = [fem.rectangle(s["x_mm"], s["z_mm"], s["length_mm"], s["width_mm"], s["theta_deg"])
-                 for s in g["slots"]]
+        slots = [
+            fem.rectangle(s["x_mm"], s["z_mm"], s["length_mm"], s["width_mm"], s["theta_deg"])
+            for s in g["slots"]
+        ]
         extent = max(f(0).bounding_box[1].z for f in slots)
-        return fem.Model(g["period_mm"], g["height_mm"], g["wall_mm"], "tem", slots, 0, extent,
-                         eps_r=g["eps_r"], side=[tuple(p) for p in g.get("cell_side_xz_mm", [])])
+        return fem.Model(
+            g["period_mm"],
+            g["height_mm"],
+            g["wall_mm"],
+            "tem",
+            slots,
+            0,
+            extent,
+            eps_r=g["eps_r"],
+            side=[tuple(p) for p in g.get("cell_side_xz_mm", [])],
+        )
     if kind == "array":  # the model's origin is the middle of the array
         n, d = len(g["offsets_mm"]), g["spacing_mm"]
         z = (np.arange(n) - (n - 1) / 2) * d
-        slots = [fem.rectangle(x, zc, length, g["width_mm"])
-                 for x, zc, length in zip(g["offsets_mm"], z, g["lengths_mm"])]
+        slots = [
+            fem.rectangle(x, zc, length, g["width_mm"])
+            for x, zc, length in zip(g["offsets_mm"], z, g["lengths_mm"], strict=False)
+        ]
         extent = np.hypot(z[-1] + max(g["lengths_mm"]) / 2, max(map(abs, g["offsets_mm"])))
-        return fem.Model(g["a_mm"], g["b_mm"], g["wall_mm"], "broad", slots, 0, extent,
-                         short_z=z[-1] + g["short_beyond_last_centre_mm"], reference_z=z[0])
+        return fem.Model(
+            g["a_mm"],
+            g["b_mm"],
+            g["wall_mm"],
+            "broad",
+            slots,
+            0,
+            extent,
+            short_z=z[-1] + g["short_beyond_last_centre_mm"],
+            reference_z=z[0],
+        )
     raise ValueError(kind)
 
 
@@ -105,8 +172,10 @@ def peak_of(f, values):
 
 def derived(kind, f, s):
     """Scalar figures of a sweep."""
+
     def at(freq, values):
         return None if freq is None else float(CubicSpline(f, values)(freq))
+
     s11, out = s[:, 0, 0], {}
     if kind in ("longitudinal", "elliptical"):
         y = -2 * s11 / (1 + s11)
@@ -116,13 +185,14 @@ def derived(kind, f, s):
         y = (1 - s11) / (1 + s11)
         out["im_y_in_zero_ghz"] = f0 = zero_of(f, y.imag)
         out["g_in_there"] = at(f0, y.real)
-        f0, depth = peak_of(f, -abs(s11) ** 2)
+        f0, depth = peak_of(f, -(abs(s11) ** 2))
         out["best_match_ghz"], out["abs_s11_at_best_match"] = f0, f0 and abs(depth) ** 0.5
         return out
     out["s21_phase_zero_ghz"] = f0 = zero_of(f, np.angle(s[:, 1, 0]))
     out["abs_s21_at_phase_zero"] = at(f0, abs(s[:, 1, 0]))
     out["peak_radiation_ghz"], out["peak_radiated_fraction"] = peak_of(
-        f, 1 - np.sum(abs(s[:, :, 0]) ** 2, axis=1))
+        f, 1 - np.sum(abs(s[:, :, 0]) ** 2, axis=1)
+    )
     return out
 
 
@@ -139,16 +209,34 @@ def run(name, case, preset, raw):
         m.slots = []
     print(name, preset, flush=True)
     smat, info = fem.solve(m, s, f, check_direct=preset == "coarse")
-    print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2 ** 20:.1f} GiB")
+    print(f"  peak memory {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20:.1f} GiB")
     settings = dict(dataclasses.asdict(s), stretch=str(s.stretch))
-    (raw / f"{name}_{preset}.json").write_text(json.dumps(dict(
-        f=f.tolist(), s=np.stack([smat.real, smat.imag], -1).tolist(), info=info, settings=settings)))
+    (raw / f"{name}_{preset}.json").write_text(
+        json.dumps(
+            {
+                "f": f.tolist(),
+                "s": np.stack([smat.real, smat.imag], -1).tolist(),
+                "info": info,
+                "settings": settings,
+            }
+        )
+    )
     if preset == "empty":
-        print("  max |S21 - 1|, max |S11|:", abs(smat[:, -1, 0] - 1).max(), abs(smat[:, 0, 0]).max())
+        print(
+            "  max |S21 - 1|, max |S11|:", abs(smat[:, -1, 0] - 1).max(), abs(smat[:, 0, 0]).max()
+        )
     else:
-        print("  ", derived(case["kind"], f, smat), "\n   far field / missing power:",
-              [round(float(p["far_field"] / p["missing_from_ports"]), 4) for p in info["power_balance"]],
-              info.get("reduced_vs_direct_at_band_edge", ""), flush=True)
+        print(
+            "  ",
+            derived(case["kind"], f, smat),
+            "\n   far field / missing power:",
+            [
+                round(float(p["far_field"] / p["missing_from_ports"]), 4)
+                for p in info["power_balance"]
+            ],
+            info.get("reduced_vs_direct_at_band_edge", ""),
+            flush=True,
+        )
 
 
 def load(path):
@@ -159,22 +247,33 @@ def load(path):
 
 def publish(name, case, raw, out):
     """Write the finest run, unextrapolated; its error is taken as the last refinement's change."""
-    runs = {p: load(raw / f"{name}_{p}.json") for p in PRESETS if (raw / f"{name}_{p}.json").exists()}
+    runs = {
+        p: load(raw / f"{name}_{p}.json") for p in PRESETS if (raw / f"{name}_{p}.json").exists()
+    }
     if len(runs) < 2:
         return
     kind, (before, best) = case["kind"], list(runs.values())[-2:]
     f, s, info = np.array(best["f"]), best["s"], best["info"]
     figures, earlier = derived(kind, f, s), derived(kind, f, before["s"])
     geometry = {k: v for k, v in case["geometry"].items() if k != "cell_side_xz_mm"}
-    doc = dict(case=name, description=f"{TEXT[kind][0]} {case.get('note', '')}".strip(),
-               geometry=geometry, conventions=COMMON + TEXT[kind][1])
-    doc["method"] = dict(
-        solver=f"NGSolve {ngsolve.__version__} (finite elements, H(curl)), MKL PARDISO",
-        summary="Mesh graded geometrically towards the slot rims, radial PML, dominant-mode Robin "
-                "ports; the band comes from a Galerkin reduced basis built on one factorisation.",
-        order=best["settings"]["order"], unknowns=info["unknowns"], elements=info["elements"],
-        port_distance_mm=round(info["port_distance_mm"], 2), reduced_basis_size=info["basis_size"],
-        settings=best["settings"])
+    doc = {
+        "case": name,
+        "description": f"{TEXT[kind][0]} {case.get('note', '')}".strip(),
+        "geometry": geometry,
+        "conventions": COMMON + TEXT[kind][1],
+    }
+    doc["method"] = {
+        "solver": f"NGSolve {ngsolve.__version__} (finite elements, H(curl)), MKL PARDISO",
+        "summary": "Mesh graded geometrically towards the slot rims, radial PML, "
+        "dominant-mode Robin ports; the band comes from a Galerkin reduced basis "
+        "built on one factorisation.",
+        "order": best["settings"]["order"],
+        "unknowns": info["unknowns"],
+        "elements": info["elements"],
+        "port_distance_mm": round(info["port_distance_mm"], 2),
+        "reduced_basis_size": info["basis_size"],
+        "settings": best["settings"],
+    }
     doc["frequency_ghz"], doc["s11"] = np.round(f, 6).tolist(), pairs(s[:, 0, 0])
     if kind != "array":
         doc["s21"] = pairs(s[:, 1, 0])
@@ -191,36 +290,51 @@ def publish(name, case, raw, out):
         change = max(change, floor)
         unit = 10 ** np.floor(np.log10(change))
         return float(f"{np.ceil(change / unit - 1e-9) * unit:.1g}")
+
     shared = [k for k in figures if figures[k] and earlier[k]]
-    doc["estimated_error"] = dict(
-        basis="The change between the two finest runs under 'convergence' (largest over the band), "
-              "rounded up and not below a floor (0.05 % in frequency, 0.001 in S, 0.2 % otherwise). "
-              "An estimate, not a bound. The data are the finest run, not extrapolated.",
-        resonant_frequency_percent=bound(max(
-            100 * abs(earlier[k] / figures[k] - 1) for k in shared if k.endswith("_ghz")), 0.05),
-        s_magnitude=bound(abs(abs(s) - abs(before["s"])).max(), 1e-3),
-        s_complex=bound(abs(s - before["s"]).max(), 1e-3),
-        derived_percent={k: bound(100 * abs(earlier[k] / figures[k] - 1),
-                                  0.05 if k.endswith("_ghz") else 0.2) for k in shared})
-    doc["convergence"] = [dict(
-        run=p, unknowns=r["info"]["unknowns"], order=r["settings"]["order"],
-        rim_layers=r["settings"]["levels"],
-        **{k: v and round(v, 5) for k, v in derived(kind, f, r["s"]).items()},
-        max_complex_s_difference_from_published=round(abs(r["s"] - s).max(), 5))
-        for p, r in runs.items()]
-    checks = doc["checks"] = dict(power_balance=[
-        {k: round(v, 6) for k, v in row.items()} for row in info["power_balance"]])
+    doc["estimated_error"] = {
+        "basis": "The change between the two finest runs under 'convergence' "
+        "(largest over the band), "
+        "rounded up and not below a floor (0.05 % in frequency, 0.001 in S, 0.2 % otherwise). "
+        "An estimate, not a bound. The data are the finest run, not extrapolated.",
+        "resonant_frequency_percent": bound(
+            max(100 * abs(earlier[k] / figures[k] - 1) for k in shared if k.endswith("_ghz")), 0.05
+        ),
+        "s_magnitude": bound(abs(abs(s) - abs(before["s"])).max(), 1e-3),
+        "s_complex": bound(abs(s - before["s"]).max(), 1e-3),
+        "derived_percent": {
+            k: bound(100 * abs(earlier[k] / figures[k] - 1), 0.05 if k.endswith("_ghz") else 0.2)
+            for k in shared
+        },
+    }
+    doc["convergence"] = [
+        dict(
+            run=p,
+            unknowns=r["info"]["unknowns"],
+            order=r["settings"]["order"],
+            rim_layers=r["settings"]["levels"],
+            **{k: v and round(v, 5) for k, v in derived(kind, f, r["s"]).items()},
+            max_complex_s_difference_from_published=round(abs(r["s"] - s).max(), 5),
+        )
+        for p, r in runs.items()
+    ]
+    checks = doc["checks"] = {
+        "power_balance": [{k: round(v, 6) for k, v in row.items()} for row in info["power_balance"]]
+    }
     if "coarse" in runs:
         checks["reduced_basis_vs_direct_solve_at_band_edge_coarse_run"] = float(
-            f"{runs['coarse']['info']['reduced_vs_direct_at_band_edge']:.1e}")
+            f"{runs['coarse']['info']['reduced_vs_direct_at_band_edge']:.1e}"
+        )
     if kind != "array" and (raw / f"{name}_empty.json").exists():
         empty = load(raw / f"{name}_empty.json")["s"]
         checks["empty_guide_max_s_error"] = float(f"{abs(empty - [[0, 1], [1, 0]]).max():.1e}")
     doc["cpu_seconds_per_frequency"] = round(info["cpu_direct"], 1)
     doc["cpu_seconds_note"] = (
-        "One direct solve (ordering, factorisation, substitution) of the published model, summed over "
-        f"2 threads of a shared machine; assembly, needed once, took {info['cpu_assembly']:.0f} s more. "
-        f"The coarsest run listed took {next(iter(runs.values()))['info']['cpu_direct']:.1f} s.")
+        "One direct solve (ordering, factorisation, substitution) of the published model, "
+        "summed over 2 threads of a shared machine; "
+        f"assembly, needed once, took {info['cpu_assembly']:.0f} s more. "
+        f"The coarsest run listed took {next(iter(runs.values()))['info']['cpu_direct']:.1f} s."
+    )
     doc["generator_input"] = case
     lines = ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in doc.items())
     (out / case["set"]).mkdir(parents=True, exist_ok=True)

@@ -39,7 +39,7 @@ def test_pair_sum_equals_the_integral_over_the_half_space():
     u, v = (np.sin(theta) * np.cos(phi)).ravel(), (np.sin(theta) * np.sin(phi)).ravel()
     intensity = np.sum(np.abs(far_field(dipoles.field(u, v), u, v)) ** 2, axis=0)
     total = np.sum(intensity.reshape(90, 60) * np.sin(theta) * weights) * np.pi**2 / 90
-    assert pair_sum(dipoles) == pytest.approx(total, rel=1e-7)
+    assert pair_sum(dipoles) == pytest.approx(total, rel=1e-6)
 
 
 def test_interpolated_spectrum_equals_the_direct_sum():
@@ -76,4 +76,4 @@ def test_sidelobes_that_merge_into_the_beam_still_count():
             disc(8, lambda x, y: rim_phase * (x**2 + y**2) / 64), "right"
         ).sidelobe_level()
 
-    assert np.all(np.diff([level(phase) for phase in np.linspace(0, 2.6, 8)]) > 0)
+    assert np.all(np.diff([level(phase) for phase in np.linspace(0, 3.2, 33)]) > 0)

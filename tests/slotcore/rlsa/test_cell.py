@@ -75,12 +75,16 @@ def test_two_periods_solved_as_one_give_the_same():
 
 def test_a_vanishing_wall_is_no_wall():
     slots = single_slot(11e-3, 1e-3, 0.8)
-    thin = solve_row(Cell(RadialGuide(7.5e-3, 1.48, 1e-8), 12.5e-3), slots, 11.6e9)
-    assert thin.s11 == pytest.approx(solve_row(CELL, slots, 11.6e9).s11, abs=1e-4)
+    none = solve_row(CELL, slots, 11.6e9).s11
+    cells = (Cell(RadialGuide(7.5e-3, 1.48, wall), 12.5e-3) for wall in (1e-6, 1e-8, 1e-10))
+    gaps = [abs(solve_row(cell, slots, 11.6e9).s11 - none) for cell in cells]
+    assert gaps[0] > gaps[1] > gaps[2]
+    assert gaps[2] < 1e-4
 
 
 def test_a_single_slot_is_a_series_element_of_a_lossless_three_port():
-    row = solve_row(CELL, single_slot(11e-3, 1e-3, np.pi / 2 - 0.3), 11.2e9)
+    """Exactly so only across the wave: a slanted slot has an odd voltage too."""
+    row = solve_row(Cell(CELL.guide, 14e-3), single_slot(11e-3, 1e-3, np.pi / 2), 11.2e9)
     impedance = series_impedance(row.s11)
     assert row.s21 == pytest.approx(2 / (2 + impedance), abs=2e-3)
     matrix = three_port(row.s11)

@@ -56,7 +56,7 @@ def test_trends_of_section_5_4(sweep):
     assert np.ptp(high.peak_gain.values) < 0.15
     spaced = sweep("rlsa.double_layer", outputs, angular_spacing=["10 mm", "12.5 mm", "15 mm"])
     assert np.ptp(spaced.peak_gain.values) < 0.15
-    assert np.ptp(spaced.bandwidth.values) < 0.1 * spaced.bandwidth.mean()
+    assert (spaced.bandwidth.diff("angular_spacing") < 0).all()  # fewer slots, nearer resonance
 
 
 def test_table_6_1():
@@ -186,9 +186,8 @@ def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
     at = {"diameter": 0.25, "permittivity": 1.5, "frequency": 12e9}
     alone = point("rlsa.single_layer", **at)
     for name in outputs:
-        np.testing.assert_array_equal(
-            grid[name].sel(at).values.ravel()[: np.size(alone.output(name))], alone.output(name)
-        )
+        stored = grid.sel(at)[name].values.ravel()
+        np.testing.assert_array_equal(stored[: np.size(alone.output(name))], alone.output(name))
     assert grid.bandwidth.dims == ("diameter", "permittivity")
     assert grid.slot_lengths.sel(diameter=0.25, permittivity=1.5).count() == alone.output(
         "slot_count"

@@ -138,6 +138,13 @@ def test_a_reused_buffer_does_not_leak_between_points(work):
     )
 
 
+def test_long_lived_workers_never_run_an_earlier_model(work):
+    for version in range(4):
+        work.model(f"def f(x): time.sleep(0.005); return {{'y': {version}}}")
+        found = work.run("sweep: {x: {start: 0, stop: 39, step: 1}}", overwrite=True)
+        assert (found.y == version).all()
+
+
 def test_no_axes_is_one_point(work):
     work.model(
         "def f(x, options): return {'y': x * options['k'][1], 'name': 'a', 'reason': 'a note'}"
