@@ -12,6 +12,9 @@ from textwrap import dedent
 
 import numpy as np
 
+from slotcore.aperture.slots import Slots
+from slotcore.rlsa.guide import Cell, RadialGuide
+
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-P", "-m", "workflows"]
 # Put before a user's model: `note(x)` appends a line to calls.log, from any process.
@@ -28,6 +31,17 @@ def reference(case):
     """A finite-element case from tests/reference, with its S-parameters as complex arrays."""
     data = json.loads((ROOT / "tests" / "reference" / f"{case}.json").read_text())
     return data | {k: np.array(data[k]) @ [1, 1j] for k in ("s11", "s21", "s22") if k in data}
+
+
+def reference_row(case, slot_model="converged"):
+    """The cell and the slots of a radial line case."""
+    geometry = reference(case)["geometry"]
+    sizes = (
+        [s[k] / 1e3 for s in geometry["slots"]] for k in ("z_mm", "x_mm", "length_mm", "width_mm")
+    )
+    slots = Slots.of(*sizes, np.radians([s["theta_deg"] for s in geometry["slots"]]))
+    guide = RadialGuide(geometry["height_mm"] / 1e3, geometry["eps_r"], geometry["wall_mm"] / 1e3)
+    return Cell(guide, geometry["period_mm"] / 1e3, slot_model), slots
 
 
 def point(model, **fixed):

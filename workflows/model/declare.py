@@ -37,6 +37,7 @@ class Parameter:
     aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings of choices
     default_from: str | None = None  # another parameter, whose value this one follows
     unsigned: bool = False  # a negative value means its magnitude
+    check: Callable[[InputFile], object] | None = None  # raises ValueError for a bad input file
 
 
 @dataclass(frozen=True)

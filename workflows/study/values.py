@@ -34,7 +34,7 @@ class ValueReader:
         if parameter.choices:
             return _choice(parameter, raw)
         if parameter.kind is InputFile:
-            return InputFile(str(raw), read_bytes(self.directory / str(raw), MAX_FILE_BYTES))
+            return self._file(parameter, str(raw))
         if parameter.kind is bool:
             if not isinstance(raw, bool):
                 raise InputError(f'"{raw}" is neither true nor false')
@@ -56,6 +56,16 @@ class ValueReader:
                 raise InputError(f'"{unit}" is not a known unit')
             target = self.units.setdefault(parameter.name, target)
         return convert(Decimal(number), unit, target)
+
+    def _file(self, parameter: Parameter, name: str) -> InputFile:
+        path = self.directory / Path(name.replace("\\", "/")).expanduser()
+        file = InputFile(name, read_bytes(path, MAX_FILE_BYTES))
+        try:
+            if parameter.check:
+                parameter.check(file)
+        except ValueError as error:
+            raise InputError(str(error)) from error
+        return file
 
 
 def checked(parameter: Parameter, number: Number | float, bare: bool = False) -> int | float:

@@ -10,19 +10,9 @@ from slotcore.rlsa.cell import solve_row
 from slotcore.rlsa.equivalent import series_impedance, three_port
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.sets import circular_pair, single_slot
-from tests.support import reference
+from tests.support import reference, reference_row
 
 CELL = Cell(RadialGuide(7.5e-3, 1.48), 12.5e-3)
-
-
-def reference_row(case, slot_model="converged"):
-    geometry = reference(case)["geometry"]
-    sizes = (
-        [s[k] / 1e3 for s in geometry["slots"]] for k in ("z_mm", "x_mm", "length_mm", "width_mm")
-    )
-    slots = Slots.of(*sizes, np.radians([s["theta_deg"] for s in geometry["slots"]]))
-    guide = RadialGuide(geometry["height_mm"] / 1e3, geometry["eps_r"], geometry["wall_mm"] / 1e3)
-    return Cell(guide, geometry["period_mm"] / 1e3, slot_model), slots
 
 
 def resonance(row):

@@ -1,0 +1,42 @@
+"""Radiated power by non-uniform FFT, against a blocked NumPy sum over all pairs of slots."""
+
+import numpy as np
+
+from benchmarks.timing import cpu_seconds, report
+from slotcore.aperture.radiation import Dipoles, mutual_resistance, radiated_power
+from workflows import load_study
+from workflows.engine.point import Point
+
+BLOCK = 64
+
+
+def pair_sum(dipoles: Dipoles) -> float:
+    """The same integral as `radiated_power`, in O(N²)."""
+    total, (x, y) = 0.0, dipoles.moments
+    for start in range(0, len(dipoles.x), BLOCK):
+        rows = slice(start, start + BLOCK)
+        xx, yy, xy = mutual_resistance(
+            dipoles.x[rows, None] - dipoles.x, dipoles.y[rows, None] - dipoles.y
+        )
+        total += (np.vdot(x[rows], xx @ x + xy @ y) + np.vdot(y[rows], xy @ x + yy @ y)).real
+    return total
+
+
+def antenna(diameter: float) -> Dipoles:
+    study = load_study({"model": "rlsa.single_layer", "fixed": {"diameter": diameter}})
+    return Point(study, {}).stage("response").pattern.dipoles
+
+
+def main() -> None:
+    small, large = antenna(0.62), antenna(1.925)
+    slow = cpu_seconds(lambda: pair_sum(small), 3)
+    fast, larger = (cpu_seconds(lambda d=d: radiated_power(d), 50) for d in (small, large))
+    print(f"{len(small.x)} slots: pair sum {slow * 1e3:.0f} ms, transform {fast * 1e3:.2f} ms")
+    print(f"{len(large.x)} slots: transform {larger * 1e3:.2f} ms")
+    report("Speed-up", slow / fast, at_least=200)
+    report("Relative error", abs(radiated_power(small) / pair_sum(small) - 1), at_most=1e-5)
+    report("Cost at ten times the slots", larger / fast, at_most=12)
+
+
+if __name__ == "__main__":
+    main()

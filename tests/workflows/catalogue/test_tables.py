@@ -1,0 +1,96 @@
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from workflows import InputError, InputFile
+from workflows.catalogue.tables import read_grid, read_table
+
+CLEAN = "x_mm,angle_deg\n-1.5,30\n2.25,45.5\n"
+
+
+def table(content):
+    content = content.encode() if isinstance(content, str) else content
+    return read_table(InputFile("t.csv", content), ["x_mm", "angle_deg"])
+
+
+def workbook(*sheets):
+    book, buffer = openpyxl.Workbook(), io.BytesIO()
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.encode("utf-8-sig"),
+        CLEAN.encode("utf-16"),
+        CLEAN.encode("utf-16-le"),
+        CLEAN.replace("\n", "\r\n"),
+        CLEAN.replace(",", ";").replace(".", ","),
+        "sep=;\n" + CLEAN.replace(",", ";"),
+        CLEAN.replace(",", "\t").replace(".", ","),
+        CLEAN.replace(",", "  "),
+        CLEAN.replace(",", ", "),
+        CLEAN.replace("-", "−"),
+        "Plate 2; rev. B, 2026\n\n" + CLEAN.replace("\n", "\n\n,\n"),
+        "Angle (°), note ,X [mm]\n30,a,-1.5\n45.5,,2.25\n".encode("cp1252"),
+        'x_mm,angle_deg\n"-1,5",30\n"2,25","45,5"\n',
+        "x_cm,angle_deg\n-0.15,30\n0.225,45.5\n",
+        workbook([["Title"], [], ["x_mm", "angle_deg"], [-1.5, 30], ["2.25", 45.5]]),
+    ],
+    ids=range(15),
+)
+def test_tables_as_people_save_them(content):
+    found = table(content)
+    assert [*found["x_mm"], *found["angle_deg"]] == pytest.approx([-1.5, 2.25, 30, 45.5])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x,angle_deg\n1,2\n", "no column x_mm"),
+        ("x_mm,angle_deg\n1,2\n1,5,30\n", "row 3: 3 cells under 2 headings"),
+        ("x_mm,angle_deg\n1,2\n\n3\n4,5\n", "row 4, angle_deg: the cell is empty"),
+        ("x_mm,angle_deg\n1,nan\n", 'row 2, angle_deg: "nan" is not a number'),
+        ("x_mm;angle_deg\n1.5;2\n1,250;3\n", "decimals or thousands"),
+        ("x_mm\tangle_deg\n1,250\t3\n", "decimals or thousands"),
+        ("x_mm,x_in,angle_deg\n1,2,3\n", "given twice"),
+        ("x_mm,angle_deg\n", "no rows"),
+        (b"PK\x03\x04broken", "xlsx workbook"),
+        (workbook([[1]], [[2]]), "2 sheets"),
+    ],
+    ids=range(10),
+)
+def test_doubtful_tables_are_refused(content, message):
+    with pytest.raises(InputError, match=message):
+        table(content)
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Amplitudes\n1;0,5\n;2\n", [[1, 0.5], [np.nan, 2]]),
+        ("weight\n1\n2,5\n", [[1], [2.5]]),
+        ("1,2.5,3\n", [[1, 2.5, 3]]),
+    ],
+)
+def test_grids(text, expected):
+    np.testing.assert_array_equal(read_grid(InputFile("g.csv", text.encode())), expected)
+
+
+@given(st.text('0123456789.,;\t\n "-ex_m', max_size=60))
+def test_any_text_is_read_or_refused(text):
+    try:
+        found = table("x_mm,angle_deg\n" + text)
+    except InputError as error:
+        assert "t.csv" in str(error)
+    else:
+        assert np.isfinite(found["x_mm"]).all()

@@ -1,0 +1,222 @@
+"""Tables of numbers from CSV or xlsx files, as people save them. Errors name the row."""
+
+import csv
+import io
+import math
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from workflows.errors import InputError, require_extra
+from workflows.model.declare import InputFile
+from workflows.text import decode
+from workflows.units import convert
+
+MAX_CELLS = 2_000_000
+MAX_UNPACKED_BYTES = 256 * 2**20
+UNITS = {"mm": ("mm", "m", "cm", "um", "in", "inch", "mil"), "deg": ("deg", "degrees", "rad")}
+_NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
+_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_MINUS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\u200b": None, "\ufeff": None})
+Row = tuple[int, list[str]]  # its number in the file, and its cells
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns by name, and each entry's row number in the file."""
+
+    name: str
+    columns: dict[str, NDArray[Any]]
+    rows: NDArray[Any]
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self.columns[column]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def require(self, holds: NDArray[Any], problem: str) -> None:
+        """Refuse the first row where `holds` is false."""
+        if not holds.all():
+            raise InputError(f"{self.name}, row {self.rows[np.argmin(holds)]}: {problem}")
+
+
+def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+    """Read named columns, and no others. `x_mm` also finds `X (mm)`, and converts `x_in`."""
+    rows, numbers = _rows(file)
+    start, found = _header(file.name, rows, required, optional)
+    header, body = rows[start][1], rows[start + 1 :]
+    if not body:
+        raise InputError(f"{file.name} has no rows below its header")
+    for row, cells in body:
+        if len(cells) > len(header):
+            raise InputError(
+                f"{file.name}, row {row}: {len(cells)} cells under {len(header)} headings. "
+                "Decimal commas need semicolons or tabs between the cells."
+            )
+    columns = {
+        name: factor * np.array([numbers.read(row, i, name) for row in body])
+        for name, (i, factor) in found.items()
+    }
+    numbers.require_unambiguous()
+    return Table(file.name, columns, np.array([row for row, _ in body]))
+
+
+def read_grid(file: InputFile) -> NDArray[Any]:
+    """Read a matrix of numbers, below any title; an empty cell is NaN."""
+    rows, numbers = _rows(file)
+    while rows and not any(_NUMBER.fullmatch(cell) for cell in rows[0][1]):
+        del rows[0]
+    if not rows:
+        raise InputError(f"{file.name} has no numbers")
+    width = max(len(cells) for _, cells in rows)
+    if width * len(rows) > MAX_CELLS:
+        raise InputError(f"{file.name} has more than {MAX_CELLS:,} cells")
+    grid = np.full((len(rows), width), np.nan)
+    for values, row in zip(grid, rows, strict=True):
+        for i in (i for i, cell in enumerate(row[1]) if cell):
+            values[i] = numbers.read(row, i, f"column {i + 1}")
+    numbers.require_unambiguous()
+    return grid
+
+
+class _Numbers:
+    """Reads cells, and notes which decimal marks they use."""
+
+    def __init__(self, name: str, delimiter: str) -> None:
+        self.name = name
+        self.marks: dict[str, tuple[int, str]] = {}
+        self.plain_comma = delimiter == ";"
+
+    def read(self, row: Row, index: int, column: str) -> float:
+        cell = row[1][index] if index < len(row[1]) else ""
+        value = float(cell.replace(",", ".")) if _NUMBER.fullmatch(cell) else math.nan
+        if not math.isfinite(value):
+            problem = f'"{cell[:40]}" is not a number' if cell else "the cell is empty"
+            raise InputError(f"{self.name}, row {row[0]}, {column}: {problem}")
+        for mark in ".,":
+            if mark in cell:
+                self.marks.setdefault(mark, (row[0], cell))
+        self.plain_comma |= "," in cell and not _THOUSANDS.fullmatch(cell)
+        return value
+
+    def require_unambiguous(self) -> None:
+        if "," in self.marks and ("." in self.marks or not self.plain_comma):
+            row, cell = self.marks[","]
+            raise InputError(
+                f'{self.name}, row {row}: the comma in "{cell}" may mark decimals or thousands. '
+                "Write all decimals with a point, and no thousands separators."
+            )
+
+
+def _rows(file: InputFile) -> tuple[list[Row], _Numbers]:
+    """The rows that hold something, without their empty last cells."""
+    if file.content.startswith(b"PK\x03\x04"):
+        delimiter, lines = "", _sheet_rows(file)
+    else:
+        text = decode(file.content, file.name)
+        delimiter = _delimiter(text)
+        lines = _text_rows(text, delimiter, file.name)
+    rows, count = [], 0
+    for number, raw in lines:
+        if (count := count + len(raw) + 1) > MAX_CELLS:
+            raise InputError(f"{file.name} has more than {MAX_CELLS:,} cells")
+        cells = [cell.translate(_MINUS).strip() for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not cells[0].startswith("#"):
+            rows.append((number, cells))
+    return rows, _Numbers(file.name, delimiter)
+
+
+def _delimiter(text: str) -> str:
+    """Judged from the last lines, since a title may hold any punctuation."""
+    lines = [line for line in text[-20_000:].splitlines() if re.search(r"\d", line)]
+    sample = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in lines if line[0] != "#"][-2:]
+    for mark in ";\t|":
+        if sample and mark in sample[-1]:
+            return mark
+    if sample and re.search(r"\d +[-−+]?\d", sample[-1]) and ", " not in sample[-1]:
+        return " "
+    # One column with decimal commas, or two of whole numbers: its heading tells.
+    first = text.strip().partition("\n")[0]
+    single = "," not in first and all(_NUMBER.fullmatch(line) for line in sample)
+    return ";" if single and len(lines) > 1 else ","
+
+
+def _text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
+    if delimiter == " ":
+        text = re.sub(r"(?m)^ +", "", text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{name}, row {reader.line_num}: {error}") from error
+
+
+def _sheet_rows(file: InputFile) -> Iterator[Row]:
+    """The one sheet that holds numbers."""
+    openpyxl = require_extra("openpyxl", "export")
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
+                raise ValueError(f"it unpacks to over {MAX_UNPACKED_BYTES // 2**20} MiB")
+        book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+        sheets = [sheet for sheet in book.worksheets if _holds_numbers(sheet)]
+        if len(sheets) > 1:
+            raise ValueError(f"{len(sheets)} sheets hold numbers; keep one")
+        for sheet in sheets:
+            for number, values in enumerate(sheet.iter_rows(min_row=1, values_only=True), 1):
+                yield number, ["" if value is None else str(value) for value in values]
+    except Exception as error:  # a damaged workbook fails in many ways
+        raise InputError(f"cannot read {file.name} as an xlsx workbook: {error}") from error
+
+
+def _holds_numbers(sheet: Any) -> bool:
+    sheet.reset_dimensions()  # some programs record them wrongly
+    rows = sheet.iter_rows(max_row=200, values_only=True)
+    cells = (str(value).translate(_MINUS).strip() for row in rows for value in row)
+    return any(map(_NUMBER.fullmatch, cells))
+
+
+def _header(
+    name: str, rows: list[Row], required: Sequence[str], optional: Sequence[str]
+) -> tuple[int, dict[str, tuple[int, float]]]:
+    """The header's place among the rows, and each column's index and unit factor."""
+    spellings = {s: (c, unit) for c in (*required, *optional) for s, unit in _spellings(c).items()}
+    best: dict[str, tuple[int, float]] = {}
+    for place, (row, cells) in enumerate(rows[:100]):
+        found = {}
+        for i, cell in enumerate(cells):
+            column, unit = spellings.get(_squeezed(cell), (None, ""))
+            if column in found:
+                raise InputError(f"{name}, row {row}: {column} is given twice. Remove one.")
+            if column:
+                found[column] = i, _factor(unit, column)
+        if found and found.keys() >= set(required):
+            return place, found
+        best = max(best, found, key=len)
+    missing = ", ".join(column for column in required if column not in best)
+    raise InputError(f"{name} has no column {missing}. Its header needs: {','.join(required)}")
+
+
+def _spellings(column: str) -> dict[str, str]:
+    base, _, unit = column.rpartition("_")
+    if base and unit in UNITS:
+        return {_squeezed(base + other): other for other in UNITS[unit]}
+    return {_squeezed(column): ""}
+
+
+def _factor(unit: str, column: str) -> float:
+    return float(convert(Decimal(1), unit, column.rpartition("_")[2]))
+
+
+def _squeezed(heading: str) -> str:
+    return re.sub(r"[\W_]", "", heading.replace("°", "deg").replace("µ", "u")).lower()
