@@ -3,6 +3,7 @@
 Powers and intensities are relative: a dipole of unit moment has unit intensity at broadside.
 """
 
+import threading
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -55,10 +56,9 @@ class Spectrum:
         extent = 2 * int(max(np.ptp(dipoles.x), np.ptp(dipoles.y)) / 2 + 1)
         period, size, _ = _grid(extent)
         x, y = ((a - (a.max() + a.min()) / 2) * 2 * np.pi / period for a in (dipoles.x, dipoles.y))
-        moments = np.ascontiguousarray(dipoles.moments)
-        values = finufft.nufft2d1(
-            x, y, moments, (size, size), eps=2e-6, isign=1, nthreads=1, upsampfac=1.25
-        )
+        plan = _plan(size, threading.get_ident())
+        plan.setpts(x, y)
+        values = plan.execute(np.ascontiguousarray(dipoles.moments, complex))
         return cls(values, (np.arange(size) - size // 2) / period, extent)
 
     def radiated_power(self) -> float:
@@ -101,6 +101,12 @@ def _grid(extent: int) -> tuple[float, int, float]:
     softness = 0.5 * np.sqrt(extent + 6)
     period = 2 * extent + 4.4 * softness
     return period, 2 * int(period * (1 + 0.9 / softness) + 1), softness
+
+
+@lru_cache(maxsize=8)
+def _plan(size: int, thread: int) -> finufft.Plan:
+    """A plan holds its points, so each thread has its own."""
+    return finufft.Plan(1, (size, size), 2, eps=2e-5, isign=1, nthreads=1, upsampfac=1.25)
 
 
 @lru_cache(maxsize=48)

@@ -1,7 +1,9 @@
-"""The bundled models, which wire `slotcore` solvers into stages. Each is imported on first use."""
+"""The bundled models, which wire `slotcore` solvers into stages. Each is imported on first use.
 
-MODELS = {
-    "rlsa.slot_set": "workflows.catalogue.rlsa.slot_set:MODEL",
-    "rlsa.double_layer": "workflows.catalogue.rlsa.circular:DOUBLE_LAYER",
-    "rlsa.single_layer": "workflows.catalogue.rlsa.circular:SINGLE_LAYER",
-}
+These `__init__` files only list models. They are not fingerprinted, so that a new entry does not
+outdate every store.
+"""
+
+from workflows.catalogue import rlsa, waveguide
+
+MODELS = rlsa.MODELS | waveguide.MODELS

@@ -1,10 +1,10 @@
 """Call a stage for a list of arguments. An exception stops that point alone."""
 
 import traceback
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from types import CodeType
+from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
@@ -39,18 +39,27 @@ def call_stage(
 ) -> list[Any]:
     """The stage's value, or a `Stop`, for each row of arguments."""
     stage = model.stages[stage_name]
-    function, results = stage.function, []
+    function, results = _by_position(stage.function, names), []
     returns_outputs = bool(stage.outputs) or stage_name == model.open_stage
     infeasible: tuple[type[Exception], ...] = (Infeasible, *model.infeasible)
     for row in rows:
         try:
-            result = function(**dict(zip(names, row)))  # noqa: B905 (a hot loop)
+            result = function(*row)
             results.append(_snapshot(result) if returns_outputs else result)
         except infeasible as error:
             results.append(Stop(INFEASIBLE, one_line(str(error)) or "infeasible"))
         except (Exception, SystemExit) as error:
             results.append(failure(f"{type(error).__name__}: {error}", _trace(error)))
     return results
+
+
+def _by_position(function: Callable[..., Any], names: list[str]) -> Callable[..., Any]:
+    """The function, taking `names` in order. Keywords cost as much as a cheap model does."""
+    if type(function) is FunctionType:
+        code = function.__code__
+        if list(code.co_varnames[: code.co_argcount][: len(names)]) == names:
+            return function
+    return lambda *row: function(**dict(zip(names, row, strict=True)))
 
 
 def _snapshot(result: Any) -> Any:

@@ -64,6 +64,7 @@ class Evaluator:
             axis, values = self._column(name)
             if len(values):
                 columns[name] = values[points[axis]].tolist() if axis else [values[0]] * count
+        columns = {name: columns[name] for name in node.stage.arguments if name in columns}
         rows: Iterable[Any] = zip(*columns.values(), strict=True) if columns else repeat((), count)
         if stops:
             rows = [row for i, row in enumerate(rows) if i not in stops]

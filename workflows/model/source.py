@@ -114,8 +114,8 @@ def _reachable(name: str, path: Path, roots: list[Path]) -> dict[str, Module]:
 def _locate(name: str, roots: list[Path], model_module: str) -> Path | None:
     top = name.partition(".")[0]
     if _within(name, SOLVER_PACKAGES):
-        # The catalogue's index only lists models; a new entry must not outdate every store.
-        folders = [] if name == "workflows.catalogue" else [OWN_ROOT]
+        is_index = top == "workflows" and OWN_ROOT.joinpath(*name.split(".")).is_dir()
+        folders = [] if is_index else [OWN_ROOT]
     elif top in ENGINE_PACKAGES or top in sys.stdlib_module_names:
         folders = []
     else:

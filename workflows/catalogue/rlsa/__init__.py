@@ -1,1 +1,7 @@
 """Radial line slot antenna models."""
+
+MODELS = {
+    "rlsa.slot_set": "workflows.catalogue.rlsa.slot_set:MODEL",
+    "rlsa.double_layer": "workflows.catalogue.rlsa.circular:DOUBLE_LAYER",
+    "rlsa.single_layer": "workflows.catalogue.rlsa.circular:SINGLE_LAYER",
+}

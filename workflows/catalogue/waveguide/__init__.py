@@ -1,0 +1,3 @@
+"""Models of slots in rectangular waveguide."""
+
+MODELS: dict[str, str] = {}
