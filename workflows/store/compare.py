@@ -64,6 +64,7 @@ def _gaps(a: NDArray[Any], b: NDArray[Any]) -> tuple[NDArray[Any], Any]:
     """Absolute differences, and the magnitudes that they are judged against."""
     if a.ndim != b.ndim or (a.dtype == object) != (b.dtype == object):
         return np.full(len(a), np.inf), 0.0
+    a, b = (v.astype(np.result_type(a, b)) for v in (a, b))
     fill = "" if a.dtype == object else np.nan if a.dtype.kind in "fc" else 0
     shape = np.maximum(a.shape, b.shape)
     a, b = (np.pad(v, [(0, n) for n in shape - v.shape], constant_values=fill) for v in (a, b))
