@@ -47,6 +47,12 @@ class Slots:
         points = (self.x + 1j * self.y)[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
         return np.stack([points.real, points.imag], axis=-1)
 
+    def inner_radii(self) -> FloatArray:
+        """How near each slot comes to the origin."""
+        local = (self.x + 1j * self.y) * np.exp(-1j * self.angle)
+        along, across = np.abs(local.real) - self.length / 2, np.abs(local.imag) - self.width / 2
+        return np.hypot(np.maximum(along, 0), np.maximum(across, 0))
+
     def outer_radii(self) -> FloatArray:
         """How far each slot reaches from the origin."""
         return np.linalg.norm(self.corners(), axis=-1).max(axis=1)

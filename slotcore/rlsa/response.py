@@ -23,13 +23,14 @@ class Response:
     s11: complex
     radiated: float
     termination_loss: float
-    reflection_loss: float  # all that the slots send back, in any azimuthal mode
+    reflection_loss: float  # what the slots send back and never radiate or pass on
     dielectric_loss: float
     beam: tuple[float, float] = (0.0, 0.0)
+    dipoles: Dipoles | None = None  # finer sources for the pattern than one dipole a slot
 
     @cached_property
     def pattern(self) -> Pattern:
-        dipoles = Dipoles.from_slots(self.slots, self.moments, self.frequency)
+        dipoles = self.dipoles or Dipoles.from_slots(self.slots, self.moments, self.frequency)
         return Pattern(dipoles, self.polarization, self.beam)
 
     def gain(self) -> float:

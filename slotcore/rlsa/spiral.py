@@ -10,7 +10,10 @@ from slotcore.aperture.slots import Slots, touching_pairs
 from slotcore.constants import FloatArray
 from slotcore.errors import Infeasible
 from slotcore.rlsa.coupling import CouplingCurve
+from slotcore.rlsa.full_wave import FullWave
+from slotcore.rlsa.guide import Cell
 from slotcore.rlsa.illumination import DiscTaper, coupling_profile
+from slotcore.rlsa.ports import Feed, Rim
 
 Hand = Literal["right", "left"]
 SAMPLES = 400
@@ -47,6 +50,20 @@ class SpiralDesign:
     spiral: Spiral
     slots: Slots
     slot_turn: FloatArray  # [pair, 2], each slot's place on the spiral
+
+
+def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
+    """The design in a cell's guide, with every slot coupled to every other."""
+    feed: Feed = "edge" if design.spiral.inward else "centre"
+    return FullWave(
+        design.slots,
+        cell.guide,
+        design.diameter,
+        feed,
+        rim,
+        design.hand,
+        slot_model=cell.slot_model,
+    )
 
 
 def double_layer(

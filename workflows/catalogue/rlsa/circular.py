@@ -1,13 +1,19 @@
 """`rlsa.double_layer` and `rlsa.single_layer`: circularly polarised spirals of slot pairs."""
 
+import math
+
 from slotcore import Infeasible
+from slotcore.constants import LIGHT_SPEED
 from slotcore.kernels.basis import SlotModel
 from slotcore.rlsa import spiral
 from slotcore.rlsa.circuit import Circuit, pair_table, spiral_circuit
+from slotcore.rlsa.cost import Cost, full_wave_cost
 from slotcore.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
+from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.illumination import DiscTaper
-from slotcore.rlsa.spiral import Hand, SpiralDesign
+from slotcore.rlsa.ports import Rim
+from slotcore.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.rlsa.table import RowTable
 from workflows.catalogue import common
 from workflows.catalogue.rlsa import figures, parameters
@@ -61,14 +67,43 @@ def single_layer(
     )
 
 
-def antenna(design: SpiralDesign, table: RowTable, analysis: str) -> Circuit:
+def antenna(
+    design: SpiralDesign, table: RowTable, analysis: str, slot_length_error: float, rim: Rim
+) -> Circuit | FullWave:
+    if analysis == "full_wave":
+        return spiral_full_wave(design, table.cell, rim).cut_longer(slot_length_error)
+    if rim == "reflecting":
+        raise Infeasible("the circuit analysis has no reflecting rim: use analysis: full_wave")
     return spiral_circuit(design, table)
+
+
+def cost(
+    analysis: str,
+    diameter: float,
+    design_frequency: float,
+    permittivity: float,
+    angular_spacing: float,
+    wall_thickness: float,
+    rim: Rim,
+) -> Cost:
+    if analysis == "circuit":
+        return figures.circuit_cost(diameter, design_frequency)
+    row_spacing = 0.95 * LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
+    count = min(math.pi * diameter**2 / (2 * angular_spacing * row_spacing), spiral.MAX_SLOTS)
+    thick, reflecting = wall_thickness > 0, rim == "reflecting"
+    return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
 
 
 def _model(
     name: str, meaning: str, design: Stage, own: list[Parameter], defaults: dict[str, float]
 ) -> Model:
-    shared = [parameters.DIAMETER, parameters.INNER_RADIUS, parameters.HAND, parameters.ANALYSIS]
+    shared = [
+        parameters.DIAMETER,
+        parameters.INNER_RADIUS,
+        parameters.HAND,
+        parameters.ANALYSIS,
+        parameters.RIM,
+    ]
     stages = [
         Stage(curve, seconds=0.4),
         Stage(table, seconds=0.35),
@@ -77,7 +112,7 @@ def _model(
     ]
     return Model(
         name,
-        [*stages, *figures.STAGES],
+        [*stages, *figures.stages(cost)],
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),

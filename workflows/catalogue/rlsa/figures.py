@@ -3,23 +3,34 @@
 They take a `design` (with `slots`, `frequency` and `diameter`) and an `antenna` that solves it.
 """
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
 from typing import Any, Protocol
 
 import numpy as np
 
 from slotcore.aperture.band import find_band
+from slotcore.aperture.field import asymmetry, polar_field
 from slotcore.aperture.polarization import OPPOSITE
 from slotcore.aperture.slots import Slots
 from slotcore.constants import LIGHT_SPEED, decibels
+from slotcore.rlsa.cost import Cost
 from slotcore.rlsa.response import Response
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
-from workflows.model.declare import Dimension, Stage
+from workflows.model.declare import Dimension, Output, Stage
 
 SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
 PHI = Dimension("phi", "degree", "Azimuth of the cut", values=(0.0, 45.0, 90.0))
 THETA = Dimension(
     "theta", "degree", "Angle from broadside", values=tuple(i / 5 for i in range(-450, 451))
+)
+RADIUS = Dimension(
+    "aperture_radius", "", "Radius over that of the rim", values=tuple(i / 50 for i in range(51))
+)
+AZIMUTH = Dimension(
+    "aperture_azimuth", "degree", "From +x towards +y", values=tuple(map(float, range(0, 360, 4)))
 )
 
 
@@ -94,6 +105,12 @@ def cuts(response: Response) -> dict[str, Any]:
     return result
 
 
+def aperture(design: Design, response: Response) -> dict[str, Any]:
+    radius = np.array(RADIUS.values) * design.diameter / 2 * response.frequency / LIGHT_SPEED
+    field = polar_field(response.pattern, radius, np.radians(AZIMUTH.values or ()))
+    return {"aperture_field": field, "asymmetry": asymmetry(field, radius)}
+
+
 PLATE = [
     real("slot_count", "", "Number of slots"),
     real("longest_slot", "m", "Length of the longest slot, as drawn", usual=False),
@@ -112,7 +129,7 @@ POWER = [
     common.DIRECTIVITY,
     real("efficiency", "", "Gain over that of a uniform disc of the diameter"),
     real("termination_loss", "", "Power that passes all the slots"),
-    real("reflection_loss", "", "Power that the slots send back, in any mode", usual=False),
+    real("reflection_loss", "", "Power sent back and lost to the feed side", usual=False),
     real("dielectric_loss", "", "Power lost in the dielectric", usual=False),
     real("axial_ratio", "dB", "Axial ratio along the design beam"),
     common.S11,
@@ -121,22 +138,43 @@ CUTS = [
     real("co_polar_pattern", "dBi", "Co-polar realised gain", dims=(PHI, THETA), usual=False),
     real("cross_polar_pattern", "dBi", "Cross-polar realised gain", dims=(PHI, THETA), usual=False),
 ]
-
-
-def solve_seconds(diameter: float, design_frequency: float) -> float:
-    """Rough time for one frequency."""
-    return 1.2e-3 + 3e-6 * (diameter * design_frequency / LIGHT_SPEED) ** 2
-
-
-def _times(count: float) -> Any:
-    return lambda diameter, design_frequency: count * solve_seconds(diameter, design_frequency)
-
-
-STAGES = [
-    Stage(plate, PLATE, seconds=1e-4),
-    Stage(band, BAND, seconds=_times(12)),
-    Stage(response, seconds=_times(0.5)),
-    Stage(power, POWER, seconds=_times(0.5)),
-    Stage(lobes, [common.SIDELOBE_LEVEL, common.BEAMWIDTH], seconds=_times(0.5)),
-    Stage(cuts, CUTS, seconds=_times(120)),
+APERTURE = [
+    Output(
+        "aperture_field",
+        "",
+        "Co-polar field, smoothed over the slots; unit rms and zero mean phase",
+        kind=complex,
+        dims=(RADIUS, AZIMUTH),
+        usual=False,
+    ),
+    real("asymmetry", "", "Rms departure of that field from rotational symmetry", usual=False),
 ]
+
+
+def circuit_cost(diameter: float, design_frequency: float) -> Cost:
+    """Rough time for one frequency of the circuit analysis."""
+    return Cost(6e-4 + 1.5e-6 * (diameter * design_frequency / LIGHT_SPEED) ** 2)
+
+
+def seconds(cost: Callable[..., Cost], solves: float) -> Callable[..., float]:
+    """A stage's time estimate, as a function of the same parameters as `cost`."""
+    return wraps(cost)(lambda **values: solves * cost(**values).seconds)
+
+
+def memory(cost: Callable[..., Cost]) -> Callable[..., float]:
+    """A stage's memory estimate, as a function of the same parameters as `cost`."""
+    return wraps(cost)(lambda **values: cost(**values).memory)
+
+
+def stages(cost: Callable[..., Cost], usual_band: bool = True) -> list[Stage]:
+    """The stages after `antenna`. `cost` estimates one solve from some of the parameters."""
+    band_outputs = [replace(output, usual=usual_band) for output in BAND]
+    return [
+        Stage(plate, PLATE, seconds=1e-4),
+        Stage(band, band_outputs, seconds=seconds(cost, 20), memory=memory(cost)),
+        Stage(response, seconds=seconds(cost, 1), memory=memory(cost)),
+        Stage(power, POWER, seconds=seconds(circuit_cost, 1)),
+        Stage(lobes, [common.SIDELOBE_LEVEL, common.BEAMWIDTH], seconds=seconds(circuit_cost, 1)),
+        Stage(cuts, CUTS, seconds=seconds(circuit_cost, 240)),
+        Stage(aperture, APERTURE, seconds=0.02),
+    ]

@@ -3,6 +3,7 @@
 from workflows.catalogue import common
 from workflows.model.declare import Parameter
 
+MAX_DIAMETER = 5
 ANGULAR_SPACING = Parameter(
     "angular_spacing", "m", "Distance between slot sets along a turn, S_φ", low=2e-4, high=0.5
 )
@@ -14,7 +15,7 @@ ROW_MODEL = Parameter(
 )
 LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
 DIAMETER = Parameter(
-    "diameter", "m", "Diameter within which all slots lie", default=0.6, low=0.02, high=5
+    "diameter", "m", "Diameter within which all slots lie", default=0.6, low=0.02, high=MAX_DIAMETER
 )
 INNER_RADIUS = Parameter("inner_radius", "m", "Radius of the unslotted centre", low=5e-4, high=1)
 HAND = Parameter(
@@ -41,7 +42,22 @@ TAPER_LEVEL = Parameter(
     unsigned=True,
 )
 ANALYSIS = Parameter(
-    "analysis", meaning="How slots are coupled", default="circuit", choices=("circuit",)
+    "analysis",
+    meaning="How slots are coupled: row to row, or each to every other",
+    default="circuit",
+    choices=("circuit", "full_wave"),
+)
+RIM = Parameter(
+    "rim",
+    meaning="What ends the guide: an absorber, or a conducting wall (full-wave analysis only)",
+    default="absorbing",
+    choices=("absorbing", "reflecting"),
+)
+BEAM_TILT = Parameter(
+    "beam_tilt", "degree", "Angle of the design beam from broadside", default=0.0, low=-80, high=80
+)
+BEAM_AZIMUTH = Parameter(
+    "beam_azimuth", "degree", "Of the tilt, from +x towards +y", default=0.0, low=-360, high=360
 )
 
 CELL = [
