@@ -11,7 +11,7 @@ from typing import Any, Literal
 
 import dask
 from dask.utils import parse_bytes
-from distributed import Client
+from distributed import Client, Status
 from pydantic import BaseModel, ConfigDict, Field, field_validator
 
 from cluster.pool import ONE_THREAD, ClusterError, Pool, Say, dashboard_line, quiet_logs
@@ -75,6 +75,7 @@ class BatchQueue:
             stack.enter_context(dask.config.set(SETTINGS))
             stack.enter_context(quiet_logs())
             cluster = stack.enter_context(self.cluster())
+            stack.callback(_forget_refused, cluster)
             client = stack.enter_context(Client(cluster, set_as_default=False))
             self._submit_first(cluster)
             cluster.adapt(
@@ -134,7 +135,7 @@ class BatchQueue:
         except RuntimeError as error:
             cluster.worker_spec.clear()
             cluster.workers.clear()
-            reason = str(error).rpartition("stderr:")[2].strip()
+            reason = " ".join(str(error).rpartition("stderr:")[2].split())
             raise ClusterError(
                 f"the queue refused the job: {reason}. Check the profile."
             ) from error
@@ -157,6 +158,13 @@ class _LogWatch:
                 last = text.strip().splitlines()[-1]
                 return f"a job ended before its workers connected. {log} says: {last}"
         return None
+
+
+def _forget_refused(cluster: Any) -> None:
+    """Dask cannot close a cluster with a job that the queue never took."""
+    for job in list(cluster._created):
+        if job.status == Status.created:
+            job.status = Status.closed
 
 
 async def _scale_now(cluster: Any) -> None:

@@ -74,7 +74,8 @@ class Workspace:
         for process in self.processes:
             with suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
-            process.communicate()
+            process.wait()
+            process.stdout.close()
 
     def write(self, name, text):
         path = self.folder / name

@@ -108,7 +108,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
         start = examine(location, study, model, options.overwrite, source, reporter.say)
         _require_memory(start.graph, starter.worker_memory)
         store = None
-        if not _needs_probe(start):
+        if start.resumes or start.source:  # there may be no need for workers
             store = _open(
                 location, start, start.layout, starter.expected_workers, options, reporter
             )
@@ -122,7 +122,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
             _require_memory(start.graph, pool.worker_memory())
             driver = Driver(pool, start.graph, job, options.keep_going)
             if store is None:
-                layout = _probed(driver, start.layout)
+                layout = _probed(driver, start.layout) if _needs_probe(start) else start.layout
                 store = _open(location, start, layout, pool.most_workers(), options, reporter)
             pending = int((store.read("status") == 0).sum())
             with reporter.progress(study.points) as advance:
@@ -133,8 +133,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
 def _needs_probe(start: Start) -> bool:
     """A new store's blocks are sized from the time that a point takes."""
     stages = (node.stage for node in start.graph.nodes.values() if node.stage)
-    untimed = any(s.seconds is None and s.name not in start.layout.seconds for s in stages)
-    return untimed and not start.resumes and start.source is None
+    return any(stage.seconds is None for stage in stages)
 
 
 def _probed(driver: Driver, layout: Layout) -> Layout:

@@ -10,9 +10,11 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
+from workflows.engine.estimates import level_memory
 from workflows.engine.evaluator import Evaluator, Memory
 from workflows.engine.graph import Node, Points
 from workflows.engine.job import Job
+from workflows.engine.memory import room_for
 from workflows.engine.outputs import Batch, Form, as_batch
 from workflows.engine.tasks import Task
 from workflows.errors import InputError
@@ -62,7 +64,8 @@ def run_block(
     evaluator = job.evaluator(isolated)
     for outcome in known:
         evaluator.learn(pickle.loads(outcome.memory))
-    return _BlockRun(job, task, evaluator).run(doubted)
+    with room_for(level_memory(job.graph, job.graph.levels[task.id[0]], task.block)):
+        return _BlockRun(job, task, evaluator).run(doubted)
 
 
 def probe(

@@ -1,13 +1,14 @@
 """Where a store's objects live, and the fence that keeps a superseded run from writing there."""
 
 import asyncio
+import atexit
 import json
 import os
 import shutil
 import uuid
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -70,9 +71,8 @@ class Location:
         """The zarr store without the fence."""
         if self.folder:
             return LocalStore(self.folder, read_only=self.token is None)
-        require_extra("s3fs", "s3")
-        options = {"use_listings_cache": False, "skip_instance_cache": True}
-        return FsspecStore.from_url(self.url, options, read_only=self.token is None)
+        settings = frozenset(item for item in os.environ.items() if item[0].startswith("AWS_"))
+        return FsspecStore(_s3(settings), self.token is None, self.url.removeprefix("s3://"))
 
     @cached_property
     def zarr(self) -> ZarrStore:
@@ -133,6 +133,16 @@ class Location:
         if self.folder:
             return self.scratch.is_dir()
         return (self.get_json(OWNER) or {}).get("token") == self.token
+
+
+@cache
+def _s3(settings: frozenset[tuple[str, str]]) -> Any:
+    """One connection for each process and set of AWS variables."""
+    files = require_extra("s3fs", "s3").S3FileSystem(
+        asynchronous=True, use_listings_cache=False, skip_instance_cache=True
+    )
+    atexit.register(sync, sync(files.set_session()).close())
+    return files
 
 
 class _Fenced(WrapperStore[ZarrStore]):
