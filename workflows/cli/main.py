@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from workflows.cli import catalogue, checks, running, status
+from workflows.cli import catalogue, checks, handover, running, status
 from workflows.errors import InputError, RunStopped
 
 app = typer.Typer(
@@ -26,6 +26,7 @@ for command in (
     checks.rerun,
     checks.diff,
     catalogue.models,
+    handover.design,
 ):
     app.command()(command)
 

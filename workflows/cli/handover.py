@@ -1,0 +1,60 @@
+"""`design` and `export`."""
+
+import sys
+from contextlib import redirect_stdout
+from typing import Annotated
+
+from typer import Option
+
+from workflows.cli.options import AllowCode, StoreArgument
+from workflows.cli.output import say
+from workflows.cli.status import open_intact
+from workflows.errors import InputError
+
+At = Annotated[
+    list[str] | None,
+    Option("--at", metavar="NAME=VALUE", help='A value of a swept parameter: "diameter=600 mm".'),
+]
+
+
+def design(
+    store: StoreArgument,
+    to: Annotated[
+        str, Option(metavar="FILE", help="Ends in .csv, .dxf, .gbr, .s1p, .s2p, .cut, .ffd, .png.")
+    ],
+    at: At = None,
+    margin: Annotated[
+        str, Option(metavar="LENGTH", help="Metal to add round the plate's outline.")
+    ] = "0 mm",
+    allow_code: AllowCode = False,
+    allow_changed: Annotated[
+        bool,
+        Option("--allow-changed", help="Take a design that no longer gives its stored results."),
+    ] = False,
+) -> None:
+    """Write one antenna: slot table, plate, S-parameters, far field or a sheet of pictures."""
+    from workflows.analysis.selection import match
+    from workflows.exports.chosen import Request
+    from workflows.exports.design import SUFFIXES, write_design
+    from workflows.exports.files import target
+
+    path, rim, opened = target(to, SUFFIXES), _margin(margin), open_intact(store)
+    matches = match(opened.layout.study, at or [])
+    request = Request(opened, matches, _note, allow_code, allow_changed, rim)
+    say(f"Wrote {path}: {write_design(path, request)}")
+
+
+def _margin(text: str) -> float:
+    from workflows.analysis.selection import number_in
+
+    try:
+        if not 0 <= (margin := number_in(text, "m")) < 1:
+            raise InputError('give a length from 0 to under 1 m, such as "5 mm"')
+    except InputError as error:
+        raise InputError(f"--margin {text}: {error}") from error
+    return margin
+
+
+def _note(text: str) -> None:
+    with redirect_stdout(sys.stderr):
+        say(f"note: {text}")

@@ -1,0 +1,1 @@
+"""Files for other tools: all of a store, or one antenna from it."""

@@ -1,0 +1,71 @@
+"""One antenna of any family, as the file writers see it.
+
+The plate lies in z = 0 and radiates towards +z. Lengths are in metres.
+"""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import finufft
+import numpy as np
+
+from slotcore.aperture.pattern import Pattern
+from slotcore.aperture.polarization import far_field
+from slotcore.constants import ComplexArray, FloatArray
+from workflows.engine.point import Point
+from workflows.exports.shapes import Contour
+
+
+@dataclass(frozen=True)
+class Plate:
+    """The metal as drawn, without the as-built errors."""
+
+    outline: Contour
+    slots: list[Contour]
+    table: dict[str, Iterable[Any]]  # the family's slot table; headings carry the units
+    frame: str  # where the origin and the axes lie, in words
+
+
+@dataclass(frozen=True)
+class Radiation:
+    """The antenna, as built, at one frequency."""
+
+    frequency: float
+    pattern: Pattern
+    radiated: float  # fraction of the incident power
+    excitations: ComplexArray  # [slot], each one's co-polar field along the design beam
+    s11: complex
+
+    def gain(self) -> float:
+        """Co-polar realised gain along the design beam, as a ratio."""
+        return self.radiated * self.pattern.directivity()
+
+    def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
+        """Ludwig-3 field [horizontal and vertical, ...], scaled so that |E|² is realised gain.
+
+        This is `Pattern.field` by a non-uniform FFT, for many directions at once.
+        """
+        u, v = np.broadcast_arrays(u, v)
+        dipoles = self.pattern.dipoles
+        x, y = (np.array(a, float).ravel() for a in (dipoles.x, dipoles.y))
+        s, t = (2 * np.pi * a.ravel() for a in (u, v))
+        moments = np.ascontiguousarray(dipoles.moments, complex)
+        sums = finufft.nufft2d3(x, y, moments, s, t, isign=1, eps=1e-10, nthreads=1)
+        scale = np.sqrt(4 * np.pi * self.radiated / self.pattern.radiated_power)
+        return scale * far_field(sums.reshape(2, *u.shape), u, v)
+
+    @property
+    def extent(self) -> float:
+        """Diameter, in wavelengths, of the circle about the origin that holds the slots."""
+        return 2 * float(np.hypot(self.pattern.dipoles.x, self.pattern.dipoles.y).max())
+
+
+@dataclass(frozen=True)
+class Family:
+    """How to read one family's models. Each adapter in `families` defines one, as `FAMILY`."""
+
+    plate_stage: str  # the plate varies with the parameters upstream of this stage
+    plate: Callable[[Point, float], Plate]  # with a margin of metal added round the outline
+    radiation: Callable[[Point, float], Radiation] | None = None  # at a frequency
+    symmetric: bool = False  # a two-port whose S22 is its S11

@@ -1,0 +1,156 @@
+"""One design of a store, recomputed by today's solvers and checked against the stored results."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from workflows.analysis.blocks import blocks, grid_index
+from workflows.analysis.selection import Index, Matches, frequency_axis, pin
+from workflows.engine.compatibility import code_changes
+from workflows.engine.point import Point
+from workflows.engine.revive import revived
+from workflows.errors import InputError
+from workflows.model.declare import Model
+from workflows.model.loader import load_model
+from workflows.store.arrays import state_path
+from workflows.store.layout import INFEASIBLE, OK, STATES
+from workflows.store.provenance import software, software_changes
+from workflows.store.store import Store
+from workflows.store.summary import describe_point, swept_values, value_at
+from workflows.study.study import Study
+
+TOLERANCE = 1e-6  # relative, between a stored value and the same recomputed
+
+
+@dataclass(frozen=True)
+class Request:
+    """What `design` was asked for; `note` tells the user what they should know."""
+
+    store: Store
+    matches: Matches
+    note: Callable[[str], None]
+    allow_code: bool = False
+    allow_changed: bool = False
+    margin: float = 0.0
+
+    def title(self, index: Index) -> str:
+        study = self.store.layout.study
+        place = describe_point(study, index)
+        return f"{study.name} ({study.source.reference})" + (f": {place}" if place else "")
+
+
+@dataclass
+class Solver:
+    """A store's model, runnable again."""
+
+    request: Request
+    study: Study
+
+    @cached_property
+    def model(self) -> Model:
+        return load_model(self.study.source)
+
+    def axes_of(self, stage: str) -> list[str]:
+        """The axes that a stage varies along."""
+        used: set[str | None] = set()
+        for argument, source in self.model.wiring[stage].items():
+            used.update(self.axes_of(source) if source else [self.study.column(argument)[0]])
+        return [dim for dim in self.study.sizes if dim in used]
+
+    def choose(self, needed: Iterable[str]) -> tuple[Index, Point]:
+        """The places that were chosen, and a checked point of the grid that has them."""
+        request = self.request
+        index = pin(self.study, request.matches, needed)
+        whole = representative(request.store, index)
+        point = Point(self.study, swept_values(self.study, whole))
+        status = value_at(request.store, "status", whole)
+        if status >= INFEASIBLE:
+            reason = value_at(request.store, "reason", whole)
+            raise InputError(f"{request.title(index)} is {STATES[status]}: {reason}")
+        self._check(point, whole)
+        if status != OK:
+            request.note("The run has not finished this design; it was computed now.")
+        return index, point
+
+    def _check(self, point: Point, index: Index) -> None:
+        store, note = self.request.store, self.request.note
+        changes = code_changes(store.layout.study.source, self.study.source)
+        what = "The solver code" if changes else "The software"
+        changes += [c for old in store.layout.software for c in software_changes(old, software())]
+        if not changes:
+            return
+        news = f"{what} has changed since the store was written ({'; '.join(changes)})."
+        compared, differing = _compare(store, point, index)
+        if compared and not differing:
+            note(f"{news} This design still gives its stored {', '.join(compared)}.")
+            return
+        found = (
+            f"This design no longer gives its stored {', '.join(differing)}."
+            if differing
+            else "The store has no results of this design to check it against."
+        )
+        if not self.request.allow_changed:
+            raise InputError(
+                f"{news} {found} Run the study again with --overwrite and choose afresh, "
+                "or add --allow-changed to take the design as today's solver makes it."
+            )
+        note(f"{news} {found} The file holds today's design, not the stored one.")
+
+
+@contextmanager
+def solver_for(request: Request) -> Iterator[Solver]:
+    with revived(request.store, request.allow_code) as study:
+        yield Solver(request, study)
+
+
+def representative(store: Store, index: Index) -> Index:
+    """A point with these places: ok if there is one, and then nearest the design frequency."""
+    study, best, found = store.layout.study, np.inf, index
+    along, distance = frequency_axis(study), np.zeros(1)
+    if along:
+        frequencies = np.array(study.column("frequency")[1])
+        dim, column = study.column("design_frequency")
+        centre = column[index.get(dim or "", 0)] if column and column[0] else frequencies.mean()
+        distance = np.abs(frequencies - centre) / (frequencies.max() + centre + 1)
+    for block in blocks(store, store.layout.dims(), index):
+        status = store.read("status", block)
+        rank = np.where(status == OK, 0.0, np.where(status >= INFEASIBLE, 4.0, 2.0))
+        if along:
+            rank = rank + distance[block[along]].reshape([-1 if d == along else 1 for d in block])
+        if rank.min() < best:
+            best, found = rank.min(), grid_index(block, int(np.argmin(rank)))
+    return found
+
+
+def _compare(store: Store, point: Point, index: Index) -> tuple[list[str], list[str]]:
+    """The outputs that are stored at a point, and those that now come out otherwise."""
+    block = {dim: slice(i, i + 1) for dim, i in index.items()}
+    compared, differing = [], []
+    for name, variable in store.layout.variables.items():
+        if value_at(store, state_path(variable.stage), index) != OK:
+            continue
+        compared.append(name)
+        stored = store.read(name, block)[(0,) * len(store.layout.dims(variable.stage))]
+        try:
+            same = _agree(np.asarray(stored), np.asarray(point.output(name)))
+        except (InputError, KeyError):
+            same = False
+        if not same:
+            differing.append(name)
+    return compared, differing
+
+
+def _agree(stored: Any, fresh: Any) -> bool:
+    if stored.ndim != fresh.ndim or np.any(np.less(stored.shape, fresh.shape)):
+        return False
+    filled = tuple(slice(size) for size in fresh.shape)
+    if stored.dtype.kind not in "fc" or fresh.dtype.kind not in "fciub":
+        return bool(np.all(stored[filled] == fresh))
+    padded = np.full(stored.shape, np.nan, complex)
+    padded[filled] = fresh
+    floor = TOLERANCE * np.max(np.abs(stored), initial=1e-9, where=np.isfinite(stored))
+    return bool(np.allclose(stored, padded, rtol=0, atol=floor, equal_nan=True))

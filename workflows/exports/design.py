@@ -1,0 +1,85 @@
+"""One antenna of a store, in the format that a file's name asks for."""
+
+from pathlib import Path
+
+import numpy as np
+
+from slotcore import Infeasible
+from workflows.analysis.selection import Index, frequency_axis
+from workflows.engine.point import Point
+from workflows.errors import InputError
+from workflows.exports import patterns, plates
+from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.chosen import Request, Solver, solver_for
+from workflows.exports.families import family_of
+from workflows.exports.touchstone import write_touchstone
+from workflows.units import show
+
+PLATES = {".csv": plates.write_table, ".dxf": plates.write_dxf, ".gbr": plates.write_gerber}
+PATTERNS = {".cut": patterns.write_cut, ".ffd": patterns.write_ffd}
+SUFFIXES = (*PLATES, ".s1p", ".s2p", *PATTERNS)
+THIN_RIM = 1e-3  # m
+
+
+def write_design(path: Path, request: Request) -> str:
+    """Write the file, and return what it holds, in words."""
+    suffix = path.suffix.lower()
+    if suffix in (".s1p", ".s2p"):
+        return f"S-parameters of {request.title(write_touchstone(path, request))}"
+    with solver_for(request) as solver:
+        if (family := family_of(solver.model)) is None:
+            raise InputError(
+                f"{solver.model.name} describes no slotted plate. "
+                "`slotsweep export` writes its results."
+            )
+        if suffix in PLATES:
+            return _write_plate(path, solver, family)
+        index, point = solver.choose(_all_but_frequency(solver))
+        radiation = _radiation(family, point, _frequency(solver, index, point))
+        PATTERNS[suffix](path, radiation)
+        return f"far field at {show(radiation.frequency, 'Hz')} of {request.title(index)}"
+
+
+def _write_plate(path: Path, solver: Solver, family: Family) -> str:
+    request = solver.request
+    index, point = solver.choose(solver.axes_of(family.plate_stage))
+    plate = family.plate(point, request.margin)
+    PLATES[path.suffix.lower()](path, plate, request.title(index))
+    if path.suffix.lower() != ".csv" and (rim := _rim(plate)) < THIN_RIM:
+        request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
+    count = len(plate.slots)
+    return f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
+
+
+def _rim(plate: Plate) -> float:
+    """The least metal between a slot and the edge of a round or upright rectangular plate."""
+    edge = plate.outline.points
+    points = np.concatenate([slot.polygon(8) for slot in plate.slots]) - edge.mean()
+    if plate.outline.is_circle:
+        return float(abs(edge[0] - edge[1]) / 2 - np.abs(points).max())
+    return float(min(np.ptp(f(edge)) / 2 - np.abs(f(points)).max() for f in (np.real, np.imag)))
+
+
+def _all_but_frequency(solver: Solver) -> list[str]:
+    return [dim for dim in solver.study.sizes if dim != frequency_axis(solver.study)]
+
+
+def _frequency(solver: Solver, index: Index, point: Point) -> float:
+    """The one chosen; else the design frequency; else the middle of the sweep."""
+    along = frequency_axis(solver.study)
+    designed = point.study.column("design_frequency")[1]
+    if along and along not in index and designed and designed[0]:
+        return float(designed[0])
+    return float(point.parameter("frequency"))
+
+
+def _radiation(family: Family, point: Point, frequency: float) -> Radiation:
+    if family.radiation is None:
+        raise InputError(f"{point.model.name} has no far field. It gives .s2p and the plate.")
+    try:
+        return family.radiation(point, frequency)
+    except Infeasible as error:
+        raise InputError(
+            f"this design is infeasible at {show(frequency, 'Hz')}: {error}. "
+            "Choose another with --at frequency=VALUE."
+        ) from error

@@ -1,0 +1,15 @@
+"""One adapter for each antenna family. A new family adds a file here and a line below."""
+
+from importlib import import_module
+
+from workflows.exports.antenna import Family
+from workflows.model.declare import Model
+
+ADAPTERS = {"rlsa.slot_set": "slot_set"}
+RADIAL_STAGES = {"design", "antenna", "response"}
+
+
+def family_of(model: Model) -> Family | None:
+    """A model's adapter. Any model with the radial line stages, a user's too, is of that family."""
+    name = ADAPTERS.get(model.name, "radial" if model.stages.keys() >= RADIAL_STAGES else None)
+    return import_module(f"{__name__}.{name}").FAMILY if name else None

@@ -1,0 +1,41 @@
+"""Radial line antennas: a `design` with slots, and an `antenna` that solves it."""
+
+import numpy as np
+
+from slotcore.aperture.polarization import component, far_field
+from slotcore.aperture.slots import Slots
+from slotcore.constants import wavenumber
+from workflows.engine.point import Point
+from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.shapes import Contour, disc, rectangle
+
+
+def slotted_plate(outline: Contour, slots: Slots, frame: str) -> Plate:
+    """A plate of rectangular slots, with the radial line slot table."""
+    shapes = zip(slots.x, slots.y, slots.length, slots.width, slots.angle, strict=True)
+    contours = [rectangle(n, w).placed(complex(x, y), angle) for x, y, n, w, angle in shapes]
+    table = {
+        "x_mm": slots.x * 1e3,
+        "y_mm": slots.y * 1e3,
+        "length_mm": slots.length * 1e3,
+        "width_mm": slots.width * 1e3,
+        "angle_deg": np.degrees(slots.angle) % 180,
+    }
+    return Plate(outline, contours, dict(table), frame)
+
+
+def plate(point: Point, margin: float) -> Plate:
+    design = point.stage("design")
+    return slotted_plate(disc(design.diameter + 2 * margin), design.slots, "feed at the origin")
+
+
+def radiation(point: Point, frequency: float) -> Radiation:
+    response = point.stage("antenna").solve(frequency)
+    slots, (u, v) = response.slots, np.array(response.beam)[:, None]
+    path = np.exp(1j * wavenumber(frequency) * (slots.x * u + slots.y * v))
+    moments = response.moments * path * np.array([np.cos(slots.angle), np.sin(slots.angle)])
+    excitations = component(far_field(moments, u, v), response.polarization)
+    return Radiation(frequency, response.pattern, response.radiated, excitations, response.s11)
+
+
+FAMILY = Family("design", plate, radiation)

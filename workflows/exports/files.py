@@ -1,0 +1,76 @@
+"""Write a user's file whole or not at all, and keep text as text in spreadsheets."""
+
+import csv
+import os
+import re
+import shutil
+import uuid
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from workflows.errors import InputError
+
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
+
+
+def target(name: str, suffixes: Collection[str]) -> Path:
+    """Check a `--to` before any work is done."""
+    path = Path(name).expanduser()
+    if path.suffix.lower() not in suffixes:
+        raise InputError(f"--to {name}: the name must end in one of {', '.join(suffixes)}")
+    try:
+        if path.exists() and not path.is_file():
+            raise InputError(f"--to {name}: this exists and is not a file. Choose another name.")
+        if not path.parent.is_dir():
+            raise InputError(f"--to {name}: there is no folder {path.parent}")
+        if any((folder / "zarr.json").exists() for folder in path.resolve().parents):
+            raise InputError(f"--to {name}: this lies inside a store. Choose another folder.")
+    except OSError as error:
+        raise InputError(f"--to {name}: {error.strerror}") from error
+    return path
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A file to write, which takes the place of `path` only if the block ends well."""
+    final = path.resolve()
+    draft = final.with_name(f".{uuid.uuid4().hex[:12]}.partial{path.suffix.lower()}")
+    try:
+        draft.touch()
+        yield draft
+        if final.exists():
+            shutil.copymode(final, draft)
+        os.replace(draft, final)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def inert(text: str) -> str:
+    """Text for a CSV cell. A leading apostrophe keeps a spreadsheet from running it."""
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def one_line(text: str) -> str:
+    """Text for a comment in a line-based ASCII format."""
+    return re.sub(r"[^ -~]", "?", " ".join(text.split()))
+
+
+def heading(name: str, unit: str | None) -> str:
+    return f"{name} [{unit}]" if unit and unit != "1" else name
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """A table in UTF-8; NaN and None are left empty."""
+
+    def cell(value: Any) -> Any:
+        return inert(value) if isinstance(value, str) else None if value != value else value
+
+    with replacing(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(map(cell, header))
+        writer.writerows(map(cell, row) for row in rows)

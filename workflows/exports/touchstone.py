@@ -1,0 +1,124 @@
+"""S-parameters against frequency as Touchstone 1, from the store wherever it holds them."""
+
+from pathlib import Path
+
+import numpy as np
+
+from slotcore.constants import BoolArray, ComplexArray
+from workflows.analysis.selection import Index, frequency_axis, pin
+from workflows.engine.point import Point
+from workflows.errors import InputError
+from workflows.exports.chosen import Request, representative, solver_for
+from workflows.exports.families import family_of
+from workflows.exports.files import one_line, replacing
+from workflows.store.arrays import state_path
+from workflows.store.layout import OK, STATES
+from workflows.store.store import Store
+from workflows.store.summary import swept_values, value_at
+
+Columns = dict[str, ComplexArray]
+TWO_PORT = ("s11", "s21", "s12", "s22")  # in the order of the file
+
+
+def write_touchstone(path: Path, request: Request) -> Index:
+    """Write `.s1p` or `.s2p`, and return the design's place."""
+    store, study = request.store, request.store.layout.study
+    names = TWO_PORT if path.suffix.lower() == ".s2p" else TWO_PORT[:1]
+    along, (dim, column) = frequency_axis(study), study.column("frequency")
+    if not column or not isinstance(column[0], int | float):
+        raise InputError('Touchstone needs a parameter called "frequency", and the study has none')
+    if study.units.get("frequency", "Hz") != "Hz":
+        raise InputError(f"Touchstone needs the frequency in Hz, not {study.units['frequency']}")
+    stored = [name for name in names if name in store.layout.variables]
+    needed = {dim, *(d for name in stored for d in store.dims(name))} - {along}
+    index = pin(study, request.matches, [d for d in study.sizes if d in needed])
+    frequencies = np.array([column[index[dim]]] if dim in index else column, float)
+
+    columns = {name: _stored(store, name, index, len(frequencies)) for name in stored}
+    missing = [name for name in names if name not in columns and name != "s12"]
+    symmetric = False
+    if missing and (study.source.bundled or request.allow_code):
+        index, fresh, symmetric = _recomputed(request, missing, needed, len(frequencies))
+        columns |= fresh
+    comments = [request.title(index), "exp(+jwt); normalised to the guide's own wave impedance"]
+    comments += _complete(columns, names, symmetric, request)
+
+    values = np.column_stack([columns[name] for name in names])
+    known = _known(request, index, values)
+    lines = [*(f"! {one_line(comment)}" for comment in comments), "# HZ S RI R 1"]
+    for i in np.unique(np.where(known, frequencies, np.inf), return_index=True)[1]:
+        if known[i]:
+            parts = " ".join(f"{s.real:.12e} {s.imag:.12e}" for s in values[i])
+            lines.append(f"{frequencies[i]:.12g} {parts}")
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="ascii")
+    return index
+
+
+def _stored(store: Store, name: str, index: Index, count: int) -> ComplexArray:
+    variable = store.layout.variables[name]
+    if variable.own or variable.dtype == "str" or variable.unit not in ("", "1"):
+        raise InputError(f"{name} must be one plain complex number at each point")
+    block = {dim: slice(i, i + 1) for dim, i in index.items()}
+    done = store.read(state_path(variable.stage), block) == OK
+    values = np.where(done, store.read(name, block), np.nan).astype(complex)
+    return np.broadcast_to(values.ravel(), count)
+
+
+def _recomputed(
+    request: Request, names: list[str], needed: set[str | None], count: int
+) -> tuple[Index, Columns, bool]:
+    """Those of the names that the model has, and whether its ports are alike."""
+    with solver_for(request) as solver:
+        study, along = solver.study, frequency_axis(solver.study)
+        family = family_of(solver.model)
+        names = [name for name in names if name in solver.model.outputs]
+        needed = needed.union(*(solver.axes_of(solver.model.producer(n)) for n in names)) - {along}
+        dims = [dim for dim in study.sizes if dim in needed]
+        index = solver.choose(dims)[0] if names else pin(study, request.matches, dims)
+        columns = {name: np.full(count, np.nan, complex) for name in names}
+        values = swept_values(study, representative(request.store, index))
+        point = Point(study, values)
+        frequencies = study.column("frequency")[1] if along and along not in index else [None]
+        for i, frequency in enumerate(frequencies if names else []):
+            here = point if frequency is None else Point(study, values | {"frequency": frequency})
+            for name in names:
+                try:
+                    columns[name][i] = here.output(name)
+                except InputError:
+                    break  # infeasible at this frequency, which is left out
+        return index, columns, bool(family and family.symmetric)
+
+
+def _complete(
+    columns: Columns, names: tuple[str, ...], symmetric: bool, request: Request
+) -> list[str]:
+    """Fill in what reciprocity and symmetry give, and say so."""
+    if "s11" not in columns:
+        raise InputError("the store has no s11. Add it to the study's outputs, and run it again.")
+    if len(names) == 1:
+        return []
+    if "s21" not in columns:
+        raise InputError("there is no s21, so this is a one-port. Write a .s1p file.")
+    comments = [] if "s12" in columns else ["S12 = S21, by reciprocity"]
+    if "s22" not in columns:
+        comments.append("S22 = S11, by symmetry" if symmetric else "S22 = S11 is ASSUMED")
+        if not symmetric:
+            request.note(
+                "There is no s22, so S11 stands for it: right only if the ports are alike."
+            )
+    columns.setdefault("s12", columns["s21"])
+    columns.setdefault("s22", columns["s11"])
+    return comments
+
+
+def _known(request: Request, index: Index, values: ComplexArray) -> BoolArray:
+    known = np.isfinite(values.sum(axis=1))
+    if not known.any():
+        whole = representative(request.store, index)
+        state, reason = (value_at(request.store, path, whole) for path in ("status", "reason"))
+        why = f"{STATES[state]}: {reason}" if reason else STATES[state]
+        raise InputError(f"{request.title(index)} has no S-parameters ({why})")
+    if not known.all():
+        request.note(f"{np.sum(~known)} of {len(known)} frequencies have no result; left out.")
+    return known

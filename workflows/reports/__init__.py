@@ -1,0 +1,1 @@
+"""Pictures of a store: figures and the HTML report."""
