@@ -1,5 +1,7 @@
-"""`models`."""
+"""`models`, `new` and `schema`."""
 
+import json
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -14,25 +16,43 @@ def models(
     ] = None,
 ) -> None:
     """List the models, or describe one."""
-    from workflows.catalogue import MODELS
-    from workflows.model.describe import (
-        OUTPUT_COLUMNS,
-        PARAMETER_COLUMNS,
-        output_rows,
-        parameter_rows,
-    )
-    from workflows.model.loader import load_model
+    from workflows.model import describe
+    from workflows.model.loader import bundled_models, load_model
     from workflows.model.source import find_source
 
     if name is None:
-        table(
-            ("model", "what it is"),
-            ((n, load_model(find_source(n, Path.cwd())).meaning) for n in MODELS),
-        )
+        table(("model", "what it is"), ((n, m.meaning) for n, m in bundled_models().items()))
         return
     model = load_model(find_source(name, Path.cwd()))
     say(f"{model.name}: {model.meaning}\n")
-    table(PARAMETER_COLUMNS, parameter_rows(model))
+    table(describe.PARAMETER_COLUMNS, describe.parameter_rows(model))
     if model.outputs:
         say()
-        table(OUTPUT_COLUMNS, output_rows(model))
+        table(describe.OUTPUT_COLUMNS, describe.output_rows(model))
+
+
+def new(
+    name: Annotated[
+        str | None, Argument(help="A bundled study, a model, or a name of your own.")
+    ] = None,
+) -> None:
+    """Write a bundled study or a starter here, or list the bundled studies."""
+    from workflows.study.starters import bundled_studies, new_files, question, write_new
+
+    if name is None:
+        table(
+            ("study", "what it answers"), ((n, question(p)) for n, p in bundled_studies().items())
+        )
+        say("\n`slotsweep new NAME` writes one here. Any other name gives a starter.")
+        return
+    write_new(files := new_files(name))
+    say(f"Wrote {', '.join(map(str, files))}.")
+    say(f"Next: slotsweep run {shlex.quote(str(next(iter(files))))}")
+
+
+def schema() -> None:
+    """Print the JSON Schema of study files, for editors."""
+    from workflows.model.loader import bundled_models
+    from workflows.study.editor_schema import study_schema
+
+    print(json.dumps(study_schema(bundled_models())))

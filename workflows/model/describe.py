@@ -10,7 +10,7 @@ OUTPUT_COLUMNS = ("output", "unit", "stored", "meaning")
 
 def parameter_rows(model: Model) -> list[tuple[str, ...]]:
     return [
-        (p.name, _default(p), "a file" if p.kind is InputFile else valid_range(p), p.meaning)
+        (p.name, default_text(p), "a file" if p.kind is InputFile else valid_range(p), p.meaning)
         for p in model.parameters.values()
     ]
 
@@ -28,9 +28,12 @@ def output_rows(model: Model) -> list[tuple[str, ...]]:
     ]
 
 
-def _default(parameter: Parameter) -> str:
+def default_text(parameter: Parameter) -> str:
+    """A parameter's default, as a study file would give it."""
     if parameter.default_from:
         return parameter.default_from
     if parameter.default is REQUIRED:
         return "required"
+    if isinstance(parameter.default, bool):
+        return str(parameter.default).lower()
     return "" if parameter.default is None else show(parameter.default, parameter.unit)

@@ -14,6 +14,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import Model
 from workflows.model.inputs import FileWatch
@@ -71,6 +72,12 @@ def load_model(source: ModelSource, fresh: bool = False) -> Model:
                 _Loaded.model = _as_model(_attribute(source), source)
             _Loaded.source = source
         return _Loaded.model
+
+
+def bundled_models() -> dict[str, Model]:
+    """Every model of the catalogue."""
+    places = {name: place.split(":") for name, place in MODELS.items()}
+    return {name: getattr(import_module(module), at) for name, (module, at) in places.items()}
 
 
 def file_watch(source: ModelSource) -> FileWatch | None:

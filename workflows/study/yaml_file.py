@@ -45,7 +45,9 @@ class Document:
         known = (key[:n] for n in range(len(key), -1, -1))
         place = next((self.places[k] for k in known if k in self.places), self.name)
         label = next((f"{part}: " for part in reversed(key) if isinstance(part, str)), "")
-        return LocatedError(f"{place}: {label}{message}")
+        text = re.sub(r"(\S{150})\S{20,}", r"\1...", label + message)
+        text = text if len(text) < 2000 else f"{text[:300]} ... {text[-300:]}"
+        return LocatedError(f"{place}: {text}")
 
     @contextmanager
     def at(self, *key: str | int, label: str | None = None) -> Iterator[None]:
@@ -82,7 +84,7 @@ def parse_yaml(text: str, name: str) -> Document:
     """Parse text. Tags are not acted on; `no` is text and `010` is ten."""
     text = text.replace("\xa0", " ").replace("\u202f", " ")
     try:
-        root = YAML(typ="base", pure=True).compose(_bounded_nesting(text, name))
+        root = YAML(typ="base", pure=True).compose(_bounded(text, name))
     except MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
         problem = f"not valid YAML: {error.problem}"
@@ -98,8 +100,10 @@ def parse_yaml(text: str, name: str) -> Document:
     return document
 
 
-def _bounded_nesting(text: str, name: str) -> str:
-    """The parser is slow to find out that brackets nest absurdly deep."""
+def _bounded(text: str, name: str) -> str:
+    """Refuse at once what the parser would take long to find too large or too deep."""
+    if text.count(",") + text.count("\n") > MAX_VALUES:
+        raise InputError(f"{name}: more than {MAX_VALUES:,} values or lines. Use ranges.")
     if found := re.search(r"[\[{]" * (MAX_DEPTH + 1), text):
         line = text.count("\n", 0, found.start()) + 1
         raise InputError(f"{name}:{line}: nested more than {MAX_DEPTH} deep")

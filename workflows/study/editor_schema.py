@@ -1,0 +1,65 @@
+"""The JSON Schema of study files, for editors. It derives from the models' declarations."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from pydantic import BaseModel
+
+from workflows.model.declare import Model, Parameter
+from workflows.model.describe import default_text
+from workflows.study import schema
+from workflows.study.values import valid_range
+
+Schema = dict[str, Any]
+
+
+def study_schema(models: Mapping[str, Model]) -> Schema:
+    """Keys and choices for each of `models`. Units and ranges are checked when a study loads."""
+    root = _spec(schema.StudySpec)
+    root["properties"]["model"] |= {"anyOf": [{"enum": list(models)}, {"pattern": ":"}]}
+    sample = _spec(schema.SampleSpec)
+    sample["properties"]["over"]["additionalProperties"] = _spec(schema.DistributionSpec)
+    plain = [{"not": {"type": "object"}}, _spec(schema.RangeSpec), _spec(schema.ValuesSpec)]
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        **root,
+        "title": "slotsweep study",
+        "definitions": {
+            "axis": {"anyOf": plain},
+            "group": {"anyOf": [_spec(schema.ZipSpec), sample]},
+        },
+        "allOf": [
+            {"if": {"properties": {"model": {"const": name}}}, "then": _for_model(model)}
+            for name, model in models.items()
+        ],
+    }
+
+
+def _spec(spec: type[BaseModel]) -> Schema:
+    found = spec.model_json_schema()
+    for part in (found, *found["properties"].values()):
+        part.pop("title", None)
+    return found
+
+
+def _for_model(model: Model) -> Schema:
+    described = {name: _described(p) for name, p in model.parameters.items()}
+    axis = {"allOf": [{"$ref": "#/definitions/axis"}]}
+    return {
+        "properties": {
+            "fixed": {"properties": described, "additionalProperties": False},
+            "sweep": {
+                "properties": {name: about | axis for name, about in described.items()},
+                "additionalProperties": {"$ref": "#/definitions/group"},
+            },
+            "outputs": {"items": {"enum": list(model.outputs)}},
+        }
+    }
+
+
+def _described(parameter: Parameter) -> Schema:
+    """Choices are examples, since other spellings of them are accepted too."""
+    facts = {"Valid": valid_range(parameter), "Default": default_text(parameter)}
+    sentences = [parameter.meaning, *(f"{k}: {text}" for k, text in facts.items() if text)]
+    examples = {"examples": list(parameter.choices)} if parameter.choices else {}
+    return {"description": ". ".join(sentences), **examples}

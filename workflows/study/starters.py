@@ -1,0 +1,85 @@
+"""The files that `slotsweep new` writes: a bundled study, or a starter for a model."""
+
+import json
+from collections.abc import Iterator
+from difflib import get_close_matches
+from pathlib import Path
+from typing import Any
+
+from workflows.catalogue import MODELS
+from workflows.errors import InputError
+from workflows.model.declare import REQUIRED, Model
+from workflows.model.describe import default_text
+from workflows.model.loader import load_model
+from workflows.model.source import OWN_ROOT, find_source
+from workflows.study.values import valid_range
+from workflows.study.yaml_file import read_yaml
+
+# A wheel carries the checkout's studies folder inside this package.
+FOLDERS = (OWN_ROOT / "workflows" / "studies", OWN_ROOT / "studies")
+DEFAULT_MODEL = "rlsa.single_layer"
+DEFAULT_SWEEP = {"diameter": "{start: 300 mm, stop: 600 mm, step: 100 mm}"}
+
+
+def bundled_studies() -> dict[str, Path]:
+    """The bundled study files, by name."""
+    folder = next(filter(Path.is_dir, FOLDERS), FOLDERS[0])
+    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
+
+
+def question(path: Path) -> str:
+    """What a bundled study answers: the first sentence of the comment at its top."""
+    lines = path.read_text(encoding="utf-8").splitlines()
+    comment = next(i for i, line in enumerate(lines) if not line.startswith("#"))
+    text = " ".join(line[1:].strip() for line in lines[:comment])
+    return "".join(text.partition("?")[:2])
+
+
+def new_files(name: str) -> dict[Path, bytes]:
+    """The files for a name, with the study first. Any other name gets a general starter."""
+    given = Path(name)
+    stem, bundled = given.name.removesuffix(".yaml").removesuffix(".yml"), bundled_studies()
+    if not stem.strip("."):
+        raise InputError(f'"{name}" cannot name a study. `slotsweep new` lists the bundled ones.')
+    target = given if stem != given.name else given.with_name(f"{stem.replace('.', '_')}.yaml")
+    if source := bundled.get(stem.replace("-", "_").lower()):
+        inputs = _named_files(read_yaml(source).data, source.parent)
+        copies = {target.parent / n: (source.parent / n).read_bytes() for n in inputs}
+        return {target: source.read_bytes(), **copies}
+    if close := [] if stem in MODELS else get_close_matches(stem, [*bundled, *MODELS], 1, 0.85):
+        raise InputError(f'there is no "{stem}". Did you mean "{close[0]}"?')
+    model = load_model(find_source(stem if stem in MODELS else DEFAULT_MODEL, Path.cwd()))
+    return {target: _starter(model, target.stem, {} if stem in MODELS else DEFAULT_SWEEP).encode()}
+
+
+def write_new(files: dict[Path, bytes]) -> None:
+    """Write all of the files, or none if that would replace one that differs."""
+    try:
+        for path, content in files.items():
+            if path.exists() and (path.is_dir() or path.read_bytes() != content):
+                raise InputError(f"{path} exists, and is left alone. Move it, or work elsewhere.")
+        for path, content in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    except OSError as error:
+        raise InputError(f"cannot write {error.filename}: {error.strerror}") from error
+
+
+def _named_files(data: Any, folder: Path) -> Iterator[str]:
+    if isinstance(data, dict | list):
+        for item in data.values() if isinstance(data, dict) else data:
+            yield from _named_files(item, folder)
+    elif isinstance(data, str) and len(data) < 200 and (folder / data.partition(":")[0]).is_file():
+        yield data.partition(":")[0]
+
+
+def _starter(model: Model, name: str, sweep: dict[str, str]) -> str:
+    lines = [f"# {model.meaning}.", f"name: {json.dumps(name)}", f"model: {model.name}", "fixed:"]
+    for p in (p for p in model.parameters.values() if p.name not in sweep):
+        value = "" if p.default is REQUIRED or p.default_from else default_text(p)
+        setting = f"{'' if p.default is REQUIRED else '# '}{p.name}: {value}"
+        lines.append(f"  {setting:<34} # {'; '.join(filter(None, [p.meaning, valid_range(p)]))}")
+    lines.append("sweep:  # NAME: [a, b, c], or NAME: {start: a, stop: b, step: c}")
+    lines += [f"  {parameter}: {axis}" for parameter, axis in sweep.items()]
+    usual = (output.name for output in model.outputs.values() if output.usual)
+    return "\n".join([*lines, f"# outputs: [{', '.join(usual)}]", ""])
