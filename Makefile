@@ -7,6 +7,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint c
 
 demo: $(VENV)/demo.installed
 	$(BIN)/slotsweep run studies/rlsa_trade_off.yaml
+	$(BIN)/slotsweep report rlsa-trade-off.zarr
 
 test: $(VENV)/test.installed
 	$(BIN)/pytest -n 2
@@ -28,7 +29,7 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/demo.installed: pyproject.toml constraints.txt | $(BIN)/pip
-	$(INSTALL) --editable '.[dashboard,plot]'
+	$(INSTALL) --editable '.[dashboard,export,plot]'
 	touch $@
 
 $(VENV)/test.installed: pyproject.toml constraints.txt | $(BIN)/pip

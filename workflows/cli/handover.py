@@ -44,6 +44,24 @@ def design(
     say(f"Wrote {path}: {write_design(path, request)}")
 
 
+def export(
+    store: StoreArgument,
+    to: Annotated[str, Option(metavar="FILE", help="Ends in .csv, .xlsx or .nc.")],
+) -> None:
+    """Write all of a store's results, with their units."""
+    from workflows.exports.files import target
+    from workflows.exports.netcdf import write_netcdf
+    from workflows.exports.tidy import write_tidy_csv, write_workbook
+    from workflows.store.summary import counts
+
+    writers = {".csv": write_tidy_csv, ".xlsx": write_workbook, ".nc": write_netcdf}
+    path, opened = target(to, writers), open_intact(store)
+    if pending := counts(opened)["pending"]:
+        _note(f"{pending:,} points are unfinished; their status is pending.")
+    for written in writers[path.suffix.lower()](path, opened):
+        say(f"Wrote {written}")
+
+
 def _margin(text: str) -> float:
     from workflows.analysis.selection import number_in
 

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from workflows.cli import catalogue, checks, handover, running, status
+from workflows.cli import catalogue, checks, choosing, handover, pictures, running, status
 from workflows.errors import InputError, RunStopped
 
 app = typer.Typer(
@@ -26,6 +26,12 @@ for command in (
     checks.rerun,
     checks.diff,
     catalogue.models,
+    choosing.pareto,
+    choosing.tolerance,
+    choosing.sensitivity,
+    pictures.report,
+    pictures.plot,
+    handover.export,
     handover.design,
 ):
     app.command()(command)

@@ -1,5 +1,6 @@
 """One antenna of a store, in the format that a file's name asks for."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -12,12 +13,16 @@ from workflows.exports import patterns, plates
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.chosen import Request, Solver, solver_for
 from workflows.exports.families import family_of
-from workflows.exports.touchstone import write_touchstone
+from workflows.exports.sheet import Sweep, write_sheet
+from workflows.exports.touchstone import stored_curve, write_touchstone
+from workflows.reports import canvas
+from workflows.reports.views import thinned
 from workflows.units import show
 
 PLATES = {".csv": plates.write_table, ".dxf": plates.write_dxf, ".gbr": plates.write_gerber}
 PATTERNS = {".cut": patterns.write_cut, ".ffd": patterns.write_ffd}
-SUFFIXES = (*PLATES, ".s1p", ".s2p", *PATTERNS)
+SUFFIXES = (*PLATES, ".s1p", ".s2p", *PATTERNS, *canvas.SUFFIXES)
+SHEET_FREQUENCIES, SHEET_SPAN = 21, 0.05  # computed, and their reach each way, if the store has few
 THIN_RIM = 1e-3  # m
 
 
@@ -35,7 +40,15 @@ def write_design(path: Path, request: Request) -> str:
         if suffix in PLATES:
             return _write_plate(path, solver, family)
         index, point = solver.choose(_all_but_frequency(solver))
-        radiation = _radiation(family, point, _frequency(solver, index, point))
+        frequency = _frequency(solver, index, point)
+        if suffix in canvas.SUFFIXES:
+            radiation = _radiation(family, point, frequency) if family.radiation else None
+            sweep = _sweep(solver, family, index, point, frequency)
+            write_sheet(
+                path, request.title(index), family.plate(point, request.margin), radiation, sweep
+            )
+            return f"pictures of {request.title(index)}"
+        radiation = _radiation(family, point, frequency)
         PATTERNS[suffix](path, radiation)
         return f"far field at {show(radiation.frequency, 'Hz')} of {request.title(index)}"
 
@@ -83,3 +96,32 @@ def _radiation(family: Family, point: Point, frequency: float) -> Radiation:
             f"this design is infeasible at {show(frequency, 'Hz')}: {error}. "
             "Choose another with --at frequency=VALUE."
         ) from error
+
+
+def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: float) -> Sweep:
+    """The stored curves if they are whole and current; else they are computed."""
+    request, along = solver.request, frequency_axis(solver.study)
+    names = ("gain", "s11") if family.radiation else ("s11", "s21")
+    frequencies = np.array(solver.study.column("frequency")[1] if along else [])
+    if len(frequencies) < 3:
+        frequencies = centre * (1 + SHEET_SPAN * np.linspace(-1, 1, SHEET_FREQUENCIES))
+    elif request.store.layout.variables.keys() >= set(names) and not request.allow_changed:
+        design = {dim: place for dim, place in index.items() if dim != along}
+        order = np.argsort(frequencies)
+        curves = {n: stored_curve(request.store, n, design, len(order))[order] for n in names}
+        if all(np.isfinite(curve).all() for curve in curves.values()):
+            return Sweep(
+                frequencies[order], {n: c.real if n == "gain" else c for n, c in curves.items()}
+            )
+    frequencies = np.sort(frequencies)[thinned(len(frequencies), 3 * SHEET_FREQUENCIES)]
+    values = np.full((len(frequencies), 2), np.nan, complex)
+    for row, frequency in zip(values, frequencies.tolist(), strict=True):
+        with suppress(InputError):  # infeasible there, which leaves a gap
+            if family.radiation:
+                found = _radiation(family, point, frequency)
+                row[:] = 10 * np.log10(found.gain()), found.s11
+            else:
+                here = Point(point.study, {"frequency": frequency})
+                row[:] = [here.output(name) for name in names]
+    curves = {n: c.real if n == "gain" else c for n, c in zip(names, values.T, strict=True)}
+    return Sweep(frequencies, curves)

@@ -34,7 +34,10 @@ def write_touchstone(path: Path, request: Request) -> Index:
     index = pin(study, request.matches, [d for d in study.sizes if d in needed])
     frequencies = np.array([column[index[dim]]] if dim in index else column, float)
 
-    columns = {name: _stored(store, name, index, len(frequencies)) for name in stored}
+    for name, variable in ((name, store.layout.variables[name]) for name in stored):
+        if variable.own or variable.dtype == "str" or variable.unit not in ("", "1"):
+            raise InputError(f"{name} must be one plain complex number at each point")
+    columns = {name: stored_curve(store, name, index, len(frequencies)) for name in stored}
     missing = [name for name in names if name not in columns and name != "s12"]
     symmetric = False
     if missing and (study.source.bundled or request.allow_code):
@@ -55,10 +58,9 @@ def write_touchstone(path: Path, request: Request) -> Index:
     return index
 
 
-def _stored(store: Store, name: str, index: Index, count: int) -> ComplexArray:
+def stored_curve(store: Store, name: str, index: Index, count: int) -> ComplexArray:
+    """An output of one design at its `count` frequencies; NaN where it has no result."""
     variable = store.layout.variables[name]
-    if variable.own or variable.dtype == "str" or variable.unit not in ("", "1"):
-        raise InputError(f"{name} must be one plain complex number at each point")
     block = {dim: slice(i, i + 1) for dim, i in index.items()}
     done = store.read(state_path(variable.stage), block) == OK
     values = np.where(done, store.read(name, block), np.nan).astype(complex)

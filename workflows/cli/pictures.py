@@ -1,0 +1,97 @@
+"""`report` and `plot`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from workflows.cli.choosing import BandOption, Higher, Lower, Where, read_question
+from workflows.cli.handover import At
+from workflows.cli.options import StoreArgument
+from workflows.cli.output import say
+from workflows.errors import InputError
+
+
+def report(
+    store: StoreArgument,
+    to: Annotated[
+        str | None, Option(metavar="FILE.html", help="Default: the store's name, with .html.")
+    ] = None,
+    higher: Higher = None,
+    lower: Lower = None,
+    where: Where = None,
+    band: BandOption = None,
+    at: At = None,
+) -> None:
+    """Write one HTML file that shows a store, and works offline."""
+    from workflows.analysis.pareto import read_objectives
+    from workflows.exports.files import target
+    from workflows.reports.contents import contents
+    from workflows.reports.page import write_page
+
+    path = target(to or _named_after(store, ".html"), [".html", ".htm"])
+    span, limits, index = read_question(store, where, band, at, results=False)
+    objectives = read_objectives(span.store, higher or [], lower or [], least=2)
+    study = span.store.layout.study
+    swept = [name for axis in study.axes if axis.name != span.axis for name in axis.columns]
+    if not (higher or lower) and all(name.endswith("_error") for name in swept):
+        objectives = []  # one design, or its as-built errors: there is nothing to choose
+    write_page(path, contents(span, objectives, limits, index))
+    say(f"Wrote {path}")
+
+
+def plot(
+    store: StoreArgument,
+    output: Annotated[
+        str | None, Argument(help="What to draw. Default: gain, or the first output.")
+    ] = None,
+    x: Annotated[
+        str | None, Option("--x", metavar="AXIS", help="Default: frequency, or the longest axis.")
+    ] = None,
+    y: Annotated[
+        str | None, Option("--y", metavar="AXIS", help="A second axis, for a heat map.")
+    ] = None,
+    by: Annotated[str | None, Option(metavar="AXIS", help="One curve for each value.")] = None,
+    at: At = None,
+    higher: Higher = None,
+    lower: Lower = None,
+    where: Where = None,
+    band: BandOption = None,
+    to: Annotated[
+        str | None,
+        Option(metavar="FILE", help="Ends in .png, .svg or .pdf. Default: the store's name."),
+    ] = None,
+) -> None:
+    """Draw curves, a heat map (--y), or a Pareto front (--max, --min)."""
+    from workflows.analysis.pareto import find_front, read_objectives
+    from workflows.analysis.quantities import find
+    from workflows.exports.files import target
+    from workflows.reports import canvas, figures
+    from workflows.reports.views import main_output
+
+    path = target(to or _named_after(store, ".png"), canvas.SUFFIXES)
+    span, limits, index = read_question(store, where, band, at)
+    opened = span.store
+    if higher or lower:
+        if output or x or y or by:
+            raise InputError("a Pareto figure's axes are its objectives: give only --max and --min")
+        objectives = read_objectives(opened, higher or [], lower or [], least=2)
+        figures.plot_front(path, find_front(span, objectives, limits, index))
+    else:
+        if where or band:
+            raise InputError("--where and --band belong to a Pareto figure: add --max or --min")
+        if y in opened.layout.variables and not output:
+            output, y = y, None  # "--x frequency --y gain" can only mean a curve
+        if y and by:
+            raise InputError("give --y for a heat map or --by for curves, not both")
+        quantity = find(opened, output) if output else main_output(opened)
+        if quantity.is_text or not quantity.stage:
+            known = ", ".join(opened.layout.variables)
+            raise InputError(f"{quantity.name} is not a numeric output. The outputs are: {known}")
+        (figures.plot_map if y else figures.plot_lines)(path, opened, quantity, x, y or by, index)
+    say(f"Wrote {path}")
+
+
+def _named_after(store: str, suffix: str) -> str:
+    name = store.rstrip("/").rpartition("/")[2] if "://" in store else Path(store).resolve().name
+    return name.removesuffix(".zarr") + suffix

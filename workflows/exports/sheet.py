@@ -1,0 +1,164 @@
+"""One antenna on one page: plate, aperture, far field and frequency response."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from slotcore.aperture.polarization import OPPOSITE, component
+from slotcore.constants import FloatArray
+from workflows.exports.antenna import Plate, Radiation
+from workflows.reports.canvas import COLOURS, canvas
+from workflows.units import show
+
+APERTURE_RANGE, PATTERN_RANGE = 20, 50  # dB
+NAMES = {"right": "RHCP", "left": "LHCP", "x": "along x", "y": "along y"}
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """Curves against frequency [Hz], by name: `gain` in dBi, and complex S-parameters."""
+
+    frequencies: FloatArray
+    curves: dict[str, Any]
+
+
+def write_sheet(
+    path: Path, title: str, plate: Plate, radiation: Radiation | None, sweep: Sweep
+) -> None:
+    """A lone slot or set has no far field here, and gets its plate and S-parameters."""
+    if radiation is None:
+        with canvas(path, title, (13, 4.4)) as figure:
+            drawing, size, phase = figure.subplots(1, 3)
+            _plate(drawing, plate)
+            _scattering(size, sweep)
+            _scattering(phase, sweep, phase=True)
+        return
+    edge = plate.outline.points
+    long = not plate.outline.is_circle and np.ptp(edge.real) > 2.5 * np.ptp(edge.imag)
+    rows = "PPPP;AAHH;CCUU;GGSS" if long else "PPAAHH;CCCCUU;GGGSSS"
+    heights = (0.45, 0.7, 1.1, 0.75) if long else (1, 1, 0.7)
+    with canvas(path, title, (13, 11)) as figure:
+        axes = figure.subplot_mosaic(rows, height_ratios=heights)
+        _plate(axes["P"], plate)
+        (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
+        _cuts(axes["C"], radiation)
+        _map(axes["U"], radiation)
+        axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
+        axes["G"].set(xlabel="frequency [GHz]", ylabel="gain [dBi]", title="Realised gain")
+        _scattering(axes["S"], sweep)
+        for key in "GS":
+            axes[key].axvline(radiation.frequency / 1e9, color="#7b8590", lw=0.8, ls=":")
+
+
+def _polygons(plate: Plate) -> list[FloatArray]:
+    outlines = (slot.polygon(24) * 1e3 for slot in plate.slots)
+    return [np.column_stack([points.real, points.imag]) for points in outlines]
+
+
+def _centres(plate: Plate) -> Any:
+    return np.array([slot.points.mean() for slot in plate.slots]) * 1e3
+
+
+def _metal(axes: Any, plate: Plate, colour: str, title: str) -> None:
+    edge = plate.outline.polygon(90) * 1e3
+    axes.fill(edge.real, edge.imag, facecolor=colour, edgecolor="#5b6570", linewidth=0.7)
+    axes.set(aspect="equal", xlabel="x [mm]", ylabel="y [mm]", title=title)
+    axes.grid(False)
+    axes.margins(0.02)
+
+
+def _plate(axes: Any, plate: Plate) -> None:
+    from matplotlib.collections import PolyCollection
+
+    count = len(plate.slots)
+    _metal(axes, plate, "#f0cfa8", f"{count:,} slot{'s' * (count != 1)}, from the radiating side")
+    axes.add_collection(PolyCollection(_polygons(plate), color="#20262c", linewidth=0.15))
+
+
+def _levels(radiation: Radiation) -> tuple[FloatArray, FloatArray]:
+    """Each slot's amplitude [dB] against the strongest, and phase [degrees] against their sum."""
+    excitations = radiation.excitations
+    level = 20 * np.log10(np.abs(excitations) / np.abs(excitations).max() + 1e-15)
+    return level, np.angle(excitations * np.conj(excitations.sum()), deg=True)
+
+
+def _aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None:
+    from matplotlib.collections import PolyCollection
+
+    level, phase = _levels(radiation)
+    reach = float(np.clip(15 * np.ceil(np.percentile(np.abs(phase), 98) / 15), 15, 180))
+    at, shapes = show(radiation.frequency, "Hz"), _polygons(plate)
+    for axes, values, name, unit, colours, limits in (
+        (left, level, "amplitude", "dB", "viridis", (-APERTURE_RANGE, 0)),
+        (right, phase, "phase", "degree", "coolwarm", (-reach, reach)),
+    ):
+        _metal(axes, plate, "#f7f8f9" if axes is left else "#39424b", f"Co-polar {name} at {at}")
+        slots = PolyCollection(shapes, array=values, cmap=colours, clim=limits, edgecolors="face")
+        slots.set_linewidth(float(np.clip(70 / np.sqrt(len(shapes)), 0.3, 2.5)))
+        axes.add_collection(slots)
+        axes.figure.colorbar(slots, ax=axes, label=f"{name} [{unit}]", shrink=0.8)
+
+
+def _line_aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None:
+    at, x = show(radiation.frequency, "Hz"), _centres(plate).real
+    labels = (("amplitude", "dB"), ("phase", "degree"))
+    for axes, values, (name, unit) in zip((left, right), _levels(radiation), labels, strict=True):
+        axes.plot(x, values, "o-", markersize=4, linewidth=1)
+        axes.set(xlabel="x [mm]", ylabel=f"{name} [{unit}]", title=f"Slot {name} at {at}")
+
+
+def _gains(radiation: Radiation, u: FloatArray, v: FloatArray) -> list[FloatArray]:
+    """Co- and cross-polar realised gain [dBi]."""
+    field, co = radiation.field(u, v), radiation.pattern.polarization
+    return [20 * np.log10(np.abs(component(field, p)) + 1e-15) for p in (co, OPPOSITE[co])]
+
+
+def _cuts(axes: Any, radiation: Radiation) -> None:
+    theta = np.linspace(-90, 90, 1 + 2 * int(max(360, 20 * radiation.extent)))
+    (u, v), top = radiation.pattern.beam, -np.inf
+    first = np.degrees(np.arctan2(v, u)) if u or v else 0.0
+    for azimuth, colour in zip((first, first + 90), COLOURS, strict=False):
+        towards = np.sin(np.radians(theta)) * np.exp(1j * np.radians(azimuth))
+        co, cross = _gains(radiation, towards.real, towards.imag)
+        axes.plot(theta, co, color=colour, linewidth=1.2, label=f"co-polar, φ = {azimuth:.4g}°")
+        axes.plot(theta, cross, "--", color=colour, lw=0.8, alpha=0.6, label="cross-polar")
+        top = max(top, co.max())
+    pattern = radiation.pattern
+    figures = f"{10 * np.log10(radiation.gain()):.2f} dBi, {NAMES[pattern.polarization]}"
+    if np.isfinite(level := pattern.sidelobe_level()):
+        figures += f", sidelobes {level:.1f} dB"
+    axes.set(xlim=(-90, 90), ylim=(top - PATTERN_RANGE, top + 3), xticks=range(-90, 91, 30))
+    axes.set(xlabel="θ [degree]", ylabel="gain [dBi]")
+    axes.set_title(f"Pattern at {show(radiation.frequency, 'Hz')}: {figures}")
+    axes.legend(loc="upper right")
+
+
+def _map(axes: Any, radiation: Radiation) -> None:
+    line = np.linspace(-1, 1, 1 + 2 * int(np.clip(6 * radiation.extent, 150, 400)))
+    gain = _gains(radiation, line[None], line[:, None])[0]
+    gain = np.ma.masked_where(np.hypot(line[None], line[:, None]) > 1, gain)
+    image = axes.imshow(
+        gain, origin="lower", extent=(-1, 1, -1, 1), cmap="magma", vmin=gain.max() - PATTERN_RANGE
+    )
+    axes.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ", title="Co-polar gain")
+    axes.set(xticks=np.linspace(-1, 1, 5), yticks=np.linspace(-1, 1, 5))
+    axes.grid(False)
+    axes.figure.colorbar(image, ax=axes, label="gain [dBi]", shrink=0.8)
+
+
+def _curve(sweep: Sweep, values: FloatArray) -> tuple[FloatArray, FloatArray, str]:
+    return sweep.frequencies / 1e9, values, ".-" if len(values) < 30 else "-"
+
+
+def _scattering(axes: Any, sweep: Sweep, phase: bool = False) -> None:
+    names = [name for name in ("s11", "s21") if name in sweep.curves]
+    for name in names:
+        s = sweep.curves[name]
+        values = np.angle(s, deg=True) if phase else 20 * np.log10(np.abs(s) + 1e-15)
+        axes.plot(*_curve(sweep, values), label=name.upper())
+    label = "phase [degree]" if phase else "magnitude [dB]"
+    axes.set(xlabel="frequency [GHz]", ylabel=label, title=" and ".join(map(str.upper, names)))
+    if len(names) > 1:
+        axes.legend()

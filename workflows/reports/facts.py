@@ -1,0 +1,47 @@
+"""A store's study and provenance, as labelled lines of text."""
+
+from workflows.analysis.selection import choices
+from workflows.store.provenance import recorded_inputs
+from workflows.store.store import Store
+from workflows.study.study import Axis, Study
+from workflows.units import show
+
+Rows = list[tuple[str, str]]
+SHAPES = {"normal": "normal, mean {}, sigma {}", "uniform": "uniform, {} to {}"}
+
+
+def study_facts(store: Store) -> dict[str, Rows]:
+    """Sections of (name, value), each under its title."""
+    study = store.layout.study
+    fixed = [(n, show(v, study.units.get(n), 9)) for n, v in study.fixed.items() if v is not None]
+    fixed += [(name, f"follows {leader}") for name, leader in study.follows.items()]
+    provenance = [
+        ("study", study.name),
+        *([("description", study.description)] if study.description else []),
+        ("model", study.source.reference),
+        ("code fingerprint", study.source.fingerprint),
+    ]
+    for package in dict.fromkeys(name for versions in store.layout.software for name in versions):
+        used = dict.fromkeys(versions.get(package, "") for versions in store.layout.software)
+        provenance.append((package, ", ".join(filter(None, used))))
+    provenance += [(f"file {r['name']}", r["digest"]) for r in recorded_inputs(store.location)]
+    swept = [row for axis in study.axes for row in _axis(study, axis)]
+    return {"Swept": swept, "Fixed": fixed, "Provenance": provenance}
+
+
+def _axis(study: Study, axis: Axis) -> Rows:
+    if axis.sampling:
+        how = f"{len(axis):,} {axis.sampling['sample']} samples, seed {axis.sampling['seed']}"
+        return [(axis.name, how)] + [
+            (name, SHAPES[kind].format(*(show(n, study.units.get(name)) for n in numbers)))
+            for name, shape in axis.sampling["over"].items()
+            for kind, numbers in shape.items()
+        ]
+    rows = [] if axis.is_simple else [(axis.name, f"{len(axis):,} cases of those below")]
+    for name, column in axis.columns.items():
+        listed = choices(study, name, column)
+        if axis.is_simple and len(column) > 12 and isinstance(column[0], int | float):
+            ends = (show(column[i], study.units.get(name)) for i in (0, -1))
+            listed = f"{' to '.join(ends)} ({len(column):,} values)"
+        rows.append((name, listed))
+    return rows
