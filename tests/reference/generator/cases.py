@@ -22,6 +22,8 @@ from scipy.interpolate import CubicSpline
 
 PRESETS = {
     "coarse": fem.Settings(order=3, levels=2, factor=0.17, rim_orders=(1, 1, 2), h_rim=2.0),
+    # For models too large for "fine".
+    "medium": fem.Settings(order=3, levels=3, factor=0.2, rim_orders=(1, 2, 2, 3), h_rim=2.0),
     "fine": fem.Settings(order=4, levels=3, factor=0.2, rim_orders=(1, 2, 2, 3), h_rim=2.0),
     # For models too large for "finest".
     "finer": fem.Settings(
@@ -63,6 +65,11 @@ TEXT = {  # kind: (description, conventions)
         "length and width are the ellipse's full axes.",
         BROAD,
     ),
+    "round": (
+        "One round-ended longitudinal slot in the broad wall of a matched rectangular guide; "
+        "the length is from tip to tip.",
+        BROAD,
+    ),
     "semicircular": (
         "One semi-circular slot in the narrow wall of a matched rectangular guide.",
         "The guide is 0 < x < a, 0 < y < b and the slotted wall -wall < x < 0. With "
@@ -96,14 +103,16 @@ def model(kind, g):
             [fem.rectangle(g["offset_mm"], 0, g["length_mm"], g["width_mm"])],
             g["offset_mm"],
             g["length_mm"] / 2,
+            eps_r=g.get("eps_r", 1.0),
         )
-    if kind == "elliptical":
+    if kind in ("elliptical", "round"):
+        outline = fem.ellipse if kind == "elliptical" else fem.stadium
         return fem.Model(
             g["a_mm"],
             g["b_mm"],
             g["wall_mm"],
             "broad",
-            [fem.ellipse(g["offset_mm"], g["length_mm"], g["width_mm"])],
+            [outline(g["offset_mm"], g["length_mm"], g["width_mm"])],
             g["offset_mm"],
             g["length_mm"] / 2,
         )
@@ -177,7 +186,7 @@ def derived(kind, f, s):
         return None if freq is None else float(CubicSpline(f, values)(freq))
 
     s11, out = s[:, 0, 0], {}
-    if kind in ("longitudinal", "elliptical"):
+    if kind in ("longitudinal", "elliptical", "round"):
         y = -2 * s11 / (1 + s11)
         out["resonance_ghz"] = f0 = zero_of(f, y.imag)
         out["g_at_resonance"] = at(f0, y.real)
@@ -281,7 +290,7 @@ def publish(name, case, raw, out):
         doc["s22"] = pairs(s[:, 1, 1])
     doc["derived"] = {k: v and round(v, 5) for k, v in figures.items()}
     doc["derived"]["radiated_fraction"] = np.round(1 - np.sum(abs(s[:, :, 0]) ** 2, 1), 6).tolist()
-    if kind in ("longitudinal", "elliptical"):
+    if kind in ("longitudinal", "elliptical", "round"):
         doc["derived"]["y"] = pairs(-2 * s[:, 0, 0] / (1 + s[:, 0, 0]))
     if kind == "array":
         doc["derived"]["y_in"] = pairs((1 - s[:, 0, 0]) / (1 + s[:, 0, 0]))

@@ -1,0 +1,92 @@
+"""A rectangular guide, its standard sizes, and its single-mode range."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcore.constants import LIGHT_SPEED, wavenumber
+from slotcore.errors import Infeasible
+
+# EIA inner width, inner height and wall, in thousandths of an inch.
+STANDARD = {
+    "WR-2300": (23000, 11500, 188),
+    "WR-2100": (21000, 10500, 188),
+    "WR-1800": (18000, 9000, 125),
+    "WR-1500": (15000, 7500, 125),
+    "WR-1150": (11500, 5750, 125),
+    "WR-975": (9750, 4875, 125),
+    "WR-770": (7700, 3850, 125),
+    "WR-650": (6500, 3250, 80),
+    "WR-510": (5100, 2550, 80),
+    "WR-430": (4300, 2150, 80),
+    "WR-340": (3400, 1700, 80),
+    "WR-284": (2840, 1340, 80),
+    "WR-229": (2290, 1145, 64),
+    "WR-187": (1872, 872, 64),
+    "WR-159": (1590, 795, 64),
+    "WR-137": (1372, 622, 64),
+    "WR-112": (1122, 497, 64),
+    "WR-102": (1020, 510, 64),
+    "WR-90": (900, 400, 50),
+    "WR-75": (750, 375, 50),
+    "WR-62": (622, 311, 40),
+    "WR-51": (510, 255, 40),
+    "WR-42": (420, 170, 40),
+    "WR-34": (340, 170, 40),
+    "WR-28": (280, 140, 40),
+    "WR-22": (224, 112, 40),
+    "WR-19": (188, 94, 40),
+    "WR-15": (148, 74, 40),
+    "WR-12": (122, 61, 40),
+    "WR-10": (100, 50, 40),
+}
+
+
+@dataclass(frozen=True)
+class RectangularGuide:
+    """Inner sizes, the slotted wall's thickness, and a lossless filling that leaves slots empty."""
+
+    width: float
+    height: float
+    wall_thickness: float = 0.0
+    permittivity: float = 1.0
+
+    @classmethod
+    def standard(cls, name: str) -> "RectangularGuide":
+        """An empty guide of `STANDARD`."""
+        return cls(*(mils * 254 / 1e7 for mils in STANDARD[name]))
+
+    @property
+    def band(self) -> tuple[float, float]:
+        """Cut-off frequencies of TE10 and of the next mode."""
+        speed = LIGHT_SPEED / float(np.sqrt(self.permittivity))
+        return speed / (2 * self.width), speed / max(self.width, 2 * self.height)
+
+    def wavenumber(self, frequency: float) -> float:
+        """Wavenumber of the filling."""
+        return wavenumber(frequency) * float(np.sqrt(self.permittivity))
+
+    def phase_constant(self, frequency: float) -> float:
+        """β of TE10; `Infeasible` unless that mode, and no other, propagates."""
+        low, high = self.band
+        if self.height >= self.width:
+            raise Infeasible("the guide's height is not less than its width: no mode is alone")
+        if frequency <= low * (1 + 1e-9):
+            raise Infeasible(
+                f"{frequency / 1e9:.5g} GHz is below the guide's cut-off, {low / 1e9:.5g} GHz"
+            )
+        if frequency >= high * (1 - 1e-9):
+            raise Infeasible(
+                f"a second mode propagates at {frequency / 1e9:.5g} GHz: "
+                f"the guide has one only below {high / 1e9:.5g} GHz"
+            )
+        return float(np.sqrt(self.wavenumber(frequency) ** 2 - (np.pi / self.width) ** 2))
+
+    def guide_wavelength(self, frequency: float) -> float:
+        return 2 * np.pi / self.phase_constant(frequency)
+
+
+def standard_wall(width: float) -> float:
+    """The wall of the standard guide that is nearest in width."""
+    guides = map(RectangularGuide.standard, STANDARD)
+    return min(guides, key=lambda guide: abs(np.log(guide.width / width))).wall_thickness

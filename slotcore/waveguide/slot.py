@@ -1,0 +1,83 @@
+"""One longitudinal slot in the broad wall of a matched guide."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, wavenumber
+from slotcore.kernels.outline import Cut
+from slotcore.kernels.parallel import exterior_own
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.interior import Interior
+from slotcore.waveguide.limits import length_range, require_slots, slot_wavelength
+from slotcore.waveguide.resonance import resonance
+from slotcore.waveguide.row import lone_networks
+
+BAND_MARGIN = 1e-3  # searches keep this far inside the single-mode range
+LEAST_OFFSET = 1e-6  # of the guide's width; a slot on the centre line has no resonance to find
+
+
+@dataclass(frozen=True)
+class LoneSlots:
+    """Slots [slot, ...], each alone under a unit wave, referred to its centre."""
+
+    s11: ComplexArray
+    s21: ComplexArray
+    voltages: ComplexArray  # [slot, function], on the outer face
+    moments: ComplexArray  # the voltage integrated along the slot
+    radiated: FloatArray
+
+    @property
+    def admittance(self) -> ComplexArray:
+        """Of the shunt element with the same reflection, over the guide's."""
+        return -2 * self.s11 / (1 + self.s11)
+
+
+def slot_moments(cut: Cut, lengths: FloatArray, voltages: ComplexArray) -> ComplexArray:
+    """The integral along each slot of its voltage [slot, function]: its broadside field."""
+    return voltages @ cut.samples(cut.size + 1)[1].sum(axis=0) * lengths / 2
+
+
+def solve_slots(
+    guide: RectangularGuide, cut: Cut, offsets: ArrayLike, lengths: ArrayLike, frequency: float
+) -> LoneSlots:
+    """Solve a slot for each offset and length, which are broadcast together."""
+    slots = cut.slots(0, offsets, lengths)
+    require_slots(guide, cut, slots, frequency)
+    interior = Interior(guide, cut, frequency, slots.length.max())
+    exterior = exterior_own(cut, slots.length, wavenumber(frequency))
+    voltages, s = lone_networks(interior, slots).solve(exterior)
+    voltages = voltages[..., 0]
+    radiated = np.einsum("si,sij,sj->s", voltages.conj(), exterior.real, voltages).real
+    moments = slot_moments(cut, slots.length, voltages)
+    return LoneSlots(s[:, 0, 0], s[:, 1, 0], voltages, moments, radiated)
+
+
+def resonant_length(guide: RectangularGuide, cut: Cut, offset: float, frequency: float) -> float:
+    """The length near half a wavelength at which Im y = 0, or NaN."""
+    guide.phase_constant(frequency)
+    if abs(offset) < LEAST_OFFSET * guide.width:
+        return np.nan
+    return resonance(
+        lambda length: _detuning(guide, cut, offset, length, frequency),
+        0.48 * slot_wavelength(guide, frequency),
+        *length_range(guide, cut, frequency),
+    )
+
+
+def resonant_frequency(guide: RectangularGuide, cut: Cut, offset: float, length: float) -> float:
+    """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
+    start = 0.48 * slot_wavelength(guide, LIGHT_SPEED / length) / length * LIGHT_SPEED / length
+    low, high = guide.band
+    low, high = low * (1 + BAND_MARGIN), min(high * (1 - BAND_MARGIN), 2 * start)
+    if abs(offset) < LEAST_OFFSET * guide.width:
+        return np.nan
+    return resonance(lambda f: _detuning(guide, cut, offset, length, f), start, low, high)
+
+
+def _detuning(
+    guide: RectangularGuide, cut: Cut, offset: float, length: float, frequency: float
+) -> tuple[float, float]:
+    slot = solve_slots(guide, cut, abs(offset), length, frequency)
+    return float(-slot.moments[0].real), float(slot.admittance[0].imag)
