@@ -45,8 +45,8 @@ class Duct:
         top = np.hypot(fastest, self.wavenumber) / np.pi
         m, n = np.indices((int(top * self.width) + 1, int(top * self.depth) + 1)).reshape(2, -1)
         square = np.pi**2 * ((m / self.width) ** 2 + (n / self.depth) ** 2) - self.wavenumber**2
-        m, n, square = (a[square < fastest**2] for a in (m, n, square))
-        rate = np.sqrt(square + 0j)
+        kept = square < fastest**2
+        m, n, rate = m[kept], n[kept], np.sqrt(square[kept] + 0j)
         return m, rate, (1 + (m > 0)) * (1 + (n > 0)) / (2 * rate * self.width * self.depth)
 
     def phases(self, y: FloatArray, orders: IntArray) -> FloatArray:

@@ -48,7 +48,10 @@ def _node_counts(cut: Cut, first: Slots, second: Slots, least: int) -> IntArray:
 
 
 def across_widths(
-    cut: Cut, kernel: Callable[[FloatArray], ComplexArray | FloatArray], x: FloatArray, y: FloatArray
+    cut: Cut,
+    kernel: Callable[[FloatArray], ComplexArray | FloatArray],
+    x: FloatArray,
+    y: FloatArray,
 ) -> ComplexArray:
     """A kernel of distance averaged over both widths, for axes `y` [pair] apart."""
     square, shift = x * x, np.sqrt(2) * cut.spread

@@ -1,6 +1,6 @@
 """A rectangular guide, its standard sizes, and its single-mode range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -55,6 +55,13 @@ class RectangularGuide:
     def standard(cls, name: str) -> "RectangularGuide":
         """An empty guide of `STANDARD`."""
         return cls(*(mils * 254 / 1e7 for mils in STANDARD[name]))
+
+    def as_built(self, height_error: float, permittivity_error: float) -> "RectangularGuide":
+        """The guide with these errors added."""
+        height, permittivity = self.height + height_error, self.permittivity + permittivity_error
+        if height <= 0 or permittivity < 1:
+            raise Infeasible("as built, the guide has no height or a permittivity below 1")
+        return replace(self, height=height, permittivity=permittivity)
 
     @property
     def band(self) -> tuple[float, float]:

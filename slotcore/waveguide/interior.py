@@ -39,7 +39,7 @@ class Interior:
         return (direct + charges - (k * half[..., None]) ** 2 * currents) * self._scale
 
     def pairs(self, first: Slots, second: Slots) -> ComplexArray:
-        """Admittances [pair, i, j] between paired slots: Ewald's sum if near, plain modes if far."""
+        """Admittances [pair, i, j] between paired slots: Ewald's sum if near, else plain modes."""
         gap = np.abs(first.x - second.x) - (first.length + second.length) / 2
         near = gap < self.duct.range
         result = np.empty((len(first), self.cut.size, self.cut.size), complex)

@@ -28,15 +28,20 @@ def greatest_offset(guide: RectangularGuide, cut: Cut) -> float:
     return (guide.width - cut.width) / 2
 
 
-def require_slots(guide: RectangularGuide, cut: Cut, slots: Slots, frequency: float) -> None:
-    """Refuse a frequency, or a slot taken alone, that cannot be solved."""
-    guide.phase_constant(frequency)
-    shortest, longest = length_range(guide, cut, frequency)
+def require_in_wall(guide: RectangularGuide, cut: Cut, slots: Slots) -> None:
+    """Refuse a slot that cuts into a side wall."""
     reach = greatest_offset(guide, cut)
     _refuse(
         np.abs(slots.y) > reach * (1 + 1e-12),
         f"leaves the broad wall: its offset may be at most {reach * 1e3:.4g} mm",
     )
+
+
+def require_slots(guide: RectangularGuide, cut: Cut, slots: Slots, frequency: float) -> None:
+    """Refuse a frequency, or a slot taken alone, that cannot be solved."""
+    guide.phase_constant(frequency)
+    shortest, longest = length_range(guide, cut, frequency)
+    require_in_wall(guide, cut, slots)
     _refuse(
         slots.length < shortest * (1 - 1e-12),
         f"is too wide for the narrow-slot model: it must be at least {LEAST_ASPECT:g} widths long",

@@ -5,13 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, wavenumber
+from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.errors import Infeasible
 from slotcore.kernels.outline import Cut
 from slotcore.kernels.parallel import exterior_own
 from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.limits import length_range, require_slots, slot_wavelength
-from slotcore.waveguide.resonance import resonance
+from slotcore.waveguide.limits import (
+    LEAST_ASPECT,
+    MOST_HEIGHTS,
+    length_range,
+    require_slots,
+    slot_wavelength,
+)
+from slotcore.waveguide.resonance import falling_zero, resonance
 from slotcore.waveguide.row import lone_networks
 
 BAND_MARGIN = 1e-3  # searches keep this far inside the single-mode range
@@ -54,6 +61,22 @@ def solve_slots(
     return LoneSlots(s[:, 0, 0], s[:, 1, 0], voltages, moments, radiated)
 
 
+def natural_length(guide: RectangularGuide, cut: Cut, offset: float, frequency: float) -> float:
+    """The length at which the slot's own voltage resonates, which a weak slot has too."""
+    offset = max(abs(offset), LEAST_OFFSET * guide.width)
+    length = falling_zero(
+        lambda length: _detuning(guide, cut, offset, length, frequency)[0],
+        0.48 * slot_wavelength(guide, frequency),
+        *length_range(guide, cut, frequency),
+    )
+    if np.isnan(length):
+        raise Infeasible(
+            "no slot resonates within the model's range: it must be at least "
+            f"{LEAST_ASPECT:g} widths and at most {MOST_HEIGHTS:g} guide heights long"
+        )
+    return length
+
+
 def resonant_length(guide: RectangularGuide, cut: Cut, offset: float, frequency: float) -> float:
     """The length near half a wavelength at which Im y = 0, or NaN."""
     guide.phase_constant(frequency)
@@ -68,7 +91,7 @@ def resonant_length(guide: RectangularGuide, cut: Cut, offset: float, frequency:
 
 def resonant_frequency(guide: RectangularGuide, cut: Cut, offset: float, length: float) -> float:
     """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
-    start = 0.48 * slot_wavelength(guide, LIGHT_SPEED / length) / length * LIGHT_SPEED / length
+    start = 0.48 * slot_wavelength(guide, 1.0) / length
     low, high = guide.band
     low, high = low * (1 + BAND_MARGIN), min(high * (1 - BAND_MARGIN), 2 * start)
     if abs(offset) < LEAST_OFFSET * guide.width:

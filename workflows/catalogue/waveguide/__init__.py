@@ -1,3 +1,6 @@
 """Models of slots in rectangular waveguide."""
 
-MODELS: dict[str, str] = {}
+MODELS = {
+    "waveguide.slot": "workflows.catalogue.waveguide.slot:MODEL",
+    "waveguide.linear_array": "workflows.catalogue.waveguide.linear_array:MODEL",
+}

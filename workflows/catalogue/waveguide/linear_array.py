@@ -1,0 +1,180 @@
+"""`waveguide.linear_array`: a resonant line of longitudinal slots, designed or given."""
+
+from slotcore import Infeasible
+from slotcore.aperture.tapers import LineTaper, line_taper
+from slotcore.constants import FloatArray
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.array import LinearArray
+from slotcore.waveguide.closed_form import Mapping, closed_form, conductances
+from slotcore.waveguide.elliott import elliott
+from slotcore.waveguide.guide import RectangularGuide
+from workflows.catalogue import common
+from workflows.catalogue.waveguide import figures, parameters
+from workflows.catalogue.waveguide.figures import Design
+from workflows.catalogue.waveguide.inputs import MOST_SLOTS, read_layout, read_weights
+from workflows.model.declare import InputFile, Model, Parameter, Stage
+
+DEFAULT_COUNT = 10
+END_SPACINGS = {"quarter": 0.25, "three_quarter": 0.75}
+
+
+def amplitudes(
+    slot_count: int | None, taper: LineTaper, taper_level: float, weights: InputFile | None
+) -> FloatArray:
+    if weights is None:
+        return line_taper(taper, slot_count or DEFAULT_COUNT, taper_level)
+    given = read_weights(weights)
+    if slot_count not in (None, len(given)):
+        raise Infeasible(f"{weights.name} has {len(given)} weights, but slot_count is {slot_count}")
+    return given
+
+
+def design(
+    guide: RectangularGuide,
+    cut: Cut,
+    amplitudes: FloatArray,
+    design_frequency: float,
+    method: str,
+    conductance_mapping: Mapping,
+    slot_length: float | None,
+    end_spacing: str,
+    short_distance: float | None,
+    layout: InputFile | None,
+) -> Design:
+    def end() -> float:
+        return END_SPACINGS[end_spacing] * guide.guide_wavelength(design_frequency)
+
+    short = short_distance or end()
+    if layout is not None:
+        slots = cut.slots(*read_layout(layout))
+        array = LinearArray(guide, cut, slots, float(slots.x[-1] + short))
+        array.require_cut()
+        return Design(array, array.working_frequency(design_frequency), short)
+    wanted = conductances(amplitudes, conductance_mapping)
+    if method == "closed_form":
+        array = closed_form(guide, cut, wanted, design_frequency, short, slot_length)
+    else:
+        array = elliott(guide, cut, wanted**0.5, design_frequency, short)
+    return Design(array, design_frequency, end(), amplitudes, wanted)
+
+
+def antenna(
+    design: Design, guide_height_error: float, permittivity_error: float, slot_length_error: float
+) -> LinearArray:
+    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
+
+
+def check(given: set[str]) -> None:
+    """Refuse a parameter that another would leave unused."""
+    parameters.check_guide(given)
+    tapers = {"taper", "taper_level"}
+    designing = tapers | {"weights", "slot_count", "method", "conductance_mapping", "slot_length"}
+    for source, replaced in (("layout", designing), ("weights", tapers)):
+        if source in given and (unused := sorted(given & replaced)):
+            raise ValueError(f"{source} takes the place of {' and '.join(unused)}. Remove one.")
+    if "layout" in given and not given & {"short_distance", "design_frequency"}:
+        raise ValueError("layout needs short_distance, or a design_frequency to place the short.")
+    if "slot_length" in given and "method" not in given:
+        raise ValueError(
+            "elliott finds each slot's length. Remove slot_length, or add method: closed_form."
+        )
+
+
+PARAMETERS = [
+    *parameters.GUIDE,
+    *parameters.CUT,
+    common.DESIGN_FREQUENCY,
+    common.FREQUENCY,
+    Parameter(
+        "slot_count",
+        "",
+        f"Number of slots; default: {DEFAULT_COUNT}, or one for each of the weights",
+        default=None,
+        kind=int,
+        low=1,
+        high=MOST_SLOTS,
+    ),
+    Parameter(
+        "taper",
+        meaning="Slot amplitudes; taper_level sets chebyshev and the two Taylor tapers",
+        default="chebyshev",
+        choices=("chebyshev", "taylor", "taylor_one_parameter", "binomial", "uniform"),
+        aliases={
+            "dolph_chebyshev": "chebyshev",
+            "dolph": "chebyshev",
+            "taylor_nbar": "taylor",
+            "villeneuve": "taylor",
+            "one_parameter": "taylor_one_parameter",
+        },
+    ),
+    Parameter(
+        "taper_level", "dB", "Design sidelobe ratio", default=25.0, low=10, high=60, unsigned=True
+    ),
+    Parameter(
+        "weights",
+        meaning="Table with the column weight: each slot's amplitude, in place of a taper",
+        default=None,
+        kind=InputFile,
+        check=read_weights,
+    ),
+    Parameter(
+        "method",
+        meaning="Full-wave design with mutual coupling, or Stevenson's formula and one length",
+        default="elliott",
+        choices=("elliott", "closed_form"),
+    ),
+    Parameter(
+        "conductance_mapping",
+        meaning="Conductance follows each weight's power, or its amplitude as in El Misilmani",
+        default="power",
+        choices=("power", "amplitude"),
+        aliases={"paper": "amplitude"},
+    ),
+    Parameter(
+        "slot_length",
+        "m",
+        "Of all slots, for closed_form only; default: that which tunes a uniform array",
+        default=None,
+        low=common.SLOT_LENGTH.low,
+        high=common.SLOT_LENGTH.high,
+    ),
+    Parameter(
+        "end_spacing",
+        meaning="Guide wavelengths from the end slots to the feed and to the short",
+        default="quarter",
+        choices=tuple(END_SPACINGS),
+        aliases={"1/4": "quarter", "0.25": "quarter"}
+        | dict.fromkeys(("3/4", "0.75", "three_quarters"), "three_quarter"),
+    ),
+    Parameter(
+        "short_distance",
+        "m",
+        "From the last slot's centre to the short; default: by end_spacing",
+        default=None,
+        low=1e-4,
+        high=2,
+    ),
+    Parameter(
+        "layout",
+        meaning="Slot table to analyse in place of a design: z_mm, offset_mm, length_mm",
+        default=None,
+        kind=InputFile,
+        check=read_layout,
+    ),
+    *common.AS_BUILT,
+]
+MODEL = Model(
+    "waveguide.linear_array",
+    [
+        Stage(parameters.guide, seconds=1e-4),
+        Stage(parameters.cut, seconds=1e-5),
+        Stage(amplitudes, seconds=1e-3),
+        Stage(design, seconds=figures.solves(20)),
+        Stage(antenna, seconds=1e-5),
+        *figures.STAGES,
+    ],
+    common.with_defaults(PARAMETERS, design_frequency=9.375e9),
+    meaning="Resonant linear array of longitudinal slots: design, and full-wave analysis",
+    infeasible=(Infeasible,),
+    check=check,
+)

@@ -1,0 +1,71 @@
+"""The guide and the slots' cut: parameters and stages that the waveguide models share."""
+
+from dataclasses import replace
+
+from slotcore.kernels.outline import Cut, Ends
+from slotcore.waveguide.closed_form import usual_width
+from slotcore.waveguide.guide import STANDARD, RectangularGuide, standard_wall
+from workflows.catalogue import common
+from workflows.model.declare import Output, Parameter
+
+DEFAULT_GUIDE = "WR-90"
+GUIDE = [
+    Parameter(
+        "waveguide",
+        meaning=f"Standard guide; default: {DEFAULT_GUIDE}, unless guide_width is given",
+        default=None,
+        choices=tuple(STANDARD),
+    ),
+    Parameter("guide_width", "m", "Inner width of the guide", default=None, low=5e-4, high=0.6),
+    replace(
+        common.GUIDE_HEIGHT, default=None, meaning="Inner height; default: the standard guide's"
+    ),
+    replace(
+        common.WALL_THICKNESS,
+        default=None,
+        meaning="Thickness of the slotted wall; default: that of the nearest standard guide",
+    ),
+    replace(common.PERMITTIVITY, default=1.0),
+]
+CUT = [
+    replace(
+        common.SLOT_WIDTH,
+        default=None,
+        meaning="Slot width; default: 1/16 inch in WR-90, scaled with the guide's width",
+    ),
+    Parameter(
+        "slot_ends",
+        meaning="Outline of a slot; its length is from tip to tip",
+        default="square",
+        choices=("square", "round", "elliptical"),
+        aliases={"rectangular": "square", "rounded": "round", "ellipse": "elliptical"},
+    ),
+]
+FREQUENCY = replace(common.FREQUENCY, default_from=None)  # of a model that designs nothing
+ADMITTANCE = Output("admittance", "", "Shunt admittance over the guide's, g + jb", kind=complex)
+RADIATED = common.real("radiated_fraction", "", "Power radiated, from the voltages", usual=False)
+
+
+def guide(
+    waveguide: str | None,
+    guide_width: float | None,
+    guide_height: float | None,
+    wall_thickness: float | None,
+    permittivity: float,
+) -> RectangularGuide:
+    standard = RectangularGuide.standard(waveguide or DEFAULT_GUIDE)
+    width = guide_width or standard.width
+    wall = standard_wall(width) if wall_thickness is None else wall_thickness
+    return RectangularGuide(width, guide_height or standard.height, wall, permittivity)
+
+
+def cut(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> Cut:
+    return Cut(slot_width or usual_width(guide), slot_ends, guide.wall_thickness)
+
+
+def check_guide(given: set[str]) -> None:
+    """A guide comes by name, perhaps with another height, or by both its sizes."""
+    if {"waveguide", "guide_width"} <= given:
+        raise ValueError("waveguide and guide_width both set the guide's width. Remove one.")
+    if "guide_width" in given and "guide_height" not in given:
+        raise ValueError("guide_width needs guide_height too. Or name a standard waveguide.")

@@ -1,0 +1,85 @@
+"""`waveguide.slot`: one longitudinal slot in the broad wall of a matched guide."""
+
+import math
+from typing import Any
+
+from slotcore import Infeasible
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide import slot
+from slotcore.waveguide.guide import RectangularGuide
+from workflows.catalogue import common
+from workflows.catalogue.common import explained, real
+from workflows.catalogue.waveguide import parameters
+from workflows.model.declare import Model, Parameter, Stage
+
+
+def scattering(
+    guide: RectangularGuide, cut: Cut, slot_offset: float, slot_length: float, frequency: float
+) -> dict[str, Any]:
+    found = slot.solve_slots(guide, cut, slot_offset, slot_length, frequency)
+    return {
+        "s11": found.s11[0],
+        "s21": found.s21[0],
+        "admittance": found.admittance[0],
+        "radiated_fraction": found.radiated[0],
+        "guide_wavelength": guide.guide_wavelength(frequency),
+    }
+
+
+def tuned_length(
+    guide: RectangularGuide, cut: Cut, slot_offset: float, frequency: float
+) -> dict[str, Any]:
+    length, conductance = slot.resonant_length(guide, cut, slot_offset, frequency), math.nan
+    if not math.isnan(length):
+        found = slot.solve_slots(guide, cut, slot_offset, length, frequency)
+        conductance = found.admittance[0].real
+    return explained(
+        {"resonant_length": length, "resonant_conductance": conductance},
+        resonant_length="the susceptance has no zero: the slot is too near the centre, or too wide",
+    )
+
+
+def tuned_frequency(
+    guide: RectangularGuide, cut: Cut, slot_offset: float, slot_length: float
+) -> dict[str, Any]:
+    return explained(
+        {"resonant_frequency": slot.resonant_frequency(guide, cut, slot_offset, slot_length)},
+        resonant_frequency="the susceptance has no zero in the guide's single-mode range",
+    )
+
+
+PARAMETERS = [
+    *parameters.GUIDE,
+    *parameters.CUT,
+    common.SLOT_LENGTH,
+    Parameter(
+        "slot_offset", "m", "From the broad wall's centre line", default=3e-3, low=-0.3, high=0.3
+    ),
+    parameters.FREQUENCY,
+]
+SCATTERING = [
+    common.S11,
+    common.S21,
+    parameters.ADMITTANCE,
+    parameters.RADIATED,
+    real("guide_wavelength", "m", "Wavelength of the TE10 wave", usual=False),
+]
+LENGTH = [
+    real("resonant_length", "m", "Length at which the susceptance is zero at this frequency"),
+    real("resonant_conductance", "", "Conductance of a slot of the resonant length"),
+]
+FREQUENCY = [real("resonant_frequency", "Hz", "Frequency at which the susceptance is zero")]
+MODEL = Model(
+    "waveguide.slot",
+    [
+        Stage(parameters.guide, seconds=1e-4),
+        Stage(parameters.cut, seconds=1e-5),
+        Stage(scattering, SCATTERING, seconds=0.003),
+        Stage(tuned_length, LENGTH, seconds=0.06),
+        Stage(tuned_frequency, FREQUENCY, seconds=0.05),
+    ],
+    common.with_defaults(PARAMETERS, slot_length=15.5e-3, frequency=9.375e9),
+    meaning="A longitudinal broad-wall slot: S-parameters, admittance and resonance",
+    infeasible=(Infeasible,),
+    check=parameters.check_guide,
+)
