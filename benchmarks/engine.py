@@ -21,8 +21,8 @@ def grid(sizes: tuple[int, ...]) -> dict[str, list[float]]:
     return {name: np.linspace(1, 2, n).tolist() for name, n in zip("abcde", sizes, strict=True)}
 
 
-def study(sizes: tuple[int, ...]) -> dict[str, object]:
-    return {"model": f"{ROOT / 'benchmarks' / 'cheap_model.py'}:model", "sweep": grid(sizes)}
+def study(sizes: tuple[int, ...], model: str = "model") -> dict[str, object]:
+    return {"model": f"{ROOT / 'benchmarks' / 'cheap_model.py'}:{model}", "sweep": grid(sizes)}
 
 
 @contextmanager

@@ -1,51 +1,63 @@
-"""Ten million points of a cheap model, and how many workers one driver could feed."""
+"""Ten million points of a cheap model, and what bounds the workers that one driver can feed."""
 
-import threading
 import time
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
+from unittest.mock import patch
 
-import psutil
 from distributed import Client
 
 from benchmarks.engine import MILLION, study, warm_workers
 from benchmarks.timing import Usage, measure, report
 from workflows import run
+from workflows.engine.driver import Driver
 
 TEN_MILLION = (20, 20, 25, 40, 25)
 
 
-def timed(sizes: tuple[int, ...], store: Path, client: Client) -> tuple[Usage, float, float]:
-    """A run's usage, the time to its first stored result, and the driver's own CPU time."""
-    first, start, driver = [], time.perf_counter(), psutil.Process()
-
-    def watch() -> None:
-        while not (store / "status" / "c").exists():
-            time.sleep(0.05)
-        first.append(time.perf_counter() - start)
-
-    threading.Thread(target=watch, daemon=True).start()
-    before = sum(driver.cpu_times()[:2])
-    usage = measure(lambda: run(study(sizes), store, cluster=client))
-    return usage, first[0], sum(driver.cpu_times()[:2]) - before
+@dataclass
+class Timing:
+    usage: Usage
+    blocks: int
+    first: float  # seconds until the first block is stored
+    serial: float  # seconds before the first task is sent and after the last has ended
+    driver: float  # CPU seconds of the driver and the scheduler between those times
 
 
-def blocks(store: Path) -> int:
-    return sum(path.is_file() for path in (store / "u" / "c").rglob("*"))
+def timed(given: dict[str, object], store: Path, client: Client) -> Timing:
+    marks: dict[str, list[tuple[float, float]]] = {"_submit_block": [], "_account": []}
+
+    def marking(name: str) -> Callable[..., object]:
+        method = getattr(Driver, name)
+
+        def marked(*arguments: object) -> object:
+            marks[name].append((time.perf_counter() - start, time.process_time()))
+            return method(*arguments)
+
+        return marked
+
+    start = time.perf_counter()
+    with patch.multiple(Driver, **{name: marking(name) for name in marks}):
+        usage = measure(lambda: run(given, store, cluster=client))
+    sent, ended = marks.values()
+    serial = usage.wall - (ended[-1][0] - sent[0][0])
+    blocks = sum(path.is_file() for path in (store / "u" / "c").rglob("*"))
+    return Timing(usage, blocks, ended[0][0], serial, ended[-1][1] - sent[0][1])
 
 
 def main() -> None:
     with warm_workers(2) as (client, folder):
-        small, _, _ = timed(MILLION, folder / "small.zarr", client)
-        large, first, driver = timed(TEN_MILLION, folder / "large.zarr", client)
-        count = blocks(folder / "large.zarr")
-        serial = measure(lambda: run(study(TEN_MILLION), folder / "large.zarr", cluster=client))
-    print(f"10⁶ points: {small.wall:.1f} s; 10⁷ points: {large.wall:.1f} s in {count} blocks")
-    print(f"Driver and scheduler: {driver / count * 1e3:.0f} ms of CPU a block, all included")
-    print(f"Checking the finished store: {serial.wall:.1f} s")
-    report("Time at ten times the points", large.wall / small.wall, at_most=11)
-    report("MiB for the driver", large.own_memory, at_most=500)
-    report("Seconds to the first result", first, at_most=5)
-    report("Files for a variable", count, at_most=4000)
+        small = timed(study(MILLION), folder / "small.zarr", client)
+        large = timed(study(TEN_MILLION), folder / "large.zarr", client)
+        many = timed(study((10, 10, 10, 1, 1), "many_blocks"), folder / "many.zarr", client)
+    print(f"10⁶ points: {small.usage.wall:.1f} s; 10⁷ points: {large.usage.wall:.1f} s")
+    print(f"Driver and scheduler: {many.driver / many.blocks * 1e3:.1f} ms of CPU a block")
+    print(f"Serial: {large.serial:.2f} s at 10⁷ points, {many.serial:.2f} s at 1,000 blocks")
+    report("Time at ten times the points", large.usage.wall / small.usage.wall, at_most=11)
+    report("MiB for the driver", large.usage.own_memory, at_most=500)
+    report("Seconds to the first result", large.first, at_most=5)
+    report("Files for a variable", large.blocks, at_most=4000)
 
 
 if __name__ == "__main__":
