@@ -26,7 +26,9 @@ class Samples:
     axis: ComplexArray  # [slot], the unit vector along it
 
     def __getitem__(self, index: IntArray | slice) -> "Samples":
-        return Samples(*(a[index] for a in (self.position, self.current, self.charge, self.axis)))
+        return Samples(
+            self.position[index], self.current[index], self.charge[index], self.axis[index]
+        )
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ short-range part; those too close for the coarse rule are integrated afresh with
 their gap, and each slot's own term is the singular integral of `self_admittance`.
 """
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -33,8 +34,8 @@ class FaceAdmittance:
     ) -> None:
         self._array, self._samples, self._regions = array, samples, regions
         self._reach = split.reach + 3 * array.slots.length.max()
-        sides = (np.ptp(part) for part in (samples.position.real, samples.position.imag))
-        extent = np.hypot(*(split.grid_size(side) * split.step / 2 for side in sides))
+        sides = (float(np.ptp(part)) for part in (samples.position.real, samples.position.imag))
+        extent = math.hypot(*(split.grid_size(side) * split.step / 2 for side in sides))
         smooth = self._potentials([split.smooth(r, max(extent, self._reach)) for r in regions])
         self._far = Convolution(split, samples.position, [smooth[0], smooth[1], smooth[1]])
         self._kernels = [region.fast(1.01 * self._reach) for region in regions]
@@ -45,7 +46,8 @@ class FaceAdmittance:
         samples = self._samples
         charge, current = (_apply(w, voltages) for w in (samples.charge, samples.current))
         x, y = samples.axis.real[:, None], samples.axis.imag[:, None]
-        scalar, along_x, along_y = self._far(np.array([charge, x * current, y * current]))
+        potentials = self._far(np.stack([charge, x * current, y * current], axis=-1))
+        scalar, along_x, along_y = np.moveaxis(potentials, -1, 0)
         far = _apply(samples.charge.swapaxes(1, 2), scalar.astype(complex))
         far += _apply(samples.current.swapaxes(1, 2), x * along_x + y * along_y)
         return far + (self._near @ voltages.ravel()).reshape(voltages.shape)

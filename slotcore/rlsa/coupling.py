@@ -65,6 +65,12 @@ class CouplingCurve:
             )
         return PchipInterpolator(np.log(coupling), length)(np.log(wanted))
 
+    def coupling_at(self, length: float) -> float:
+        """The α for which `length_for` gives this length."""
+        lengths = PchipInterpolator(np.log(self.coupling), self.length)
+        inside = np.clip(length, self.length[0] * (1 + 1e-12), self.length[-1] * (1 - 1e-12))
+        return float(np.exp(lengths.solve(inside, extrapolate=False)[0]))
+
     def spacing_at(self, length: FloatArray) -> FloatArray:
         return PchipInterpolator(self.length, self.spacing)(length)
 

@@ -133,7 +133,7 @@ def _pattern_dipoles(
     """A few dipoles along each slot that share the first moments of its current."""
     centre, half = (slots.x + 1j * slots.y)[:, None], (samples.axis * slots.length / 2)[:, None]
     weights = chebyshev_weights(((samples.position - centre) / half).real, PATTERN_POINTS, -1, 1)
-    position = centre + half * chebyshev_nodes(PATTERN_POINTS)
+    position: ComplexArray = centre + half * chebyshev_nodes(PATTERN_POINTS).astype(complex)
     return _dipoles(position, (current[:, None, :] @ weights)[:, 0], samples.axis, frequency)
 
 

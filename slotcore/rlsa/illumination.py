@@ -7,7 +7,7 @@ from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.optimize import minimize_scalar
 
 from slotcore.aperture.tapers import circular_taylor, hansen
-from slotcore.constants import FloatArray
+from slotcore.constants import BoolArray, FloatArray
 
 DiscTaper = Literal["uniform", "hansen", "taylor", "max_gain"]
 
@@ -18,10 +18,15 @@ def coupling_profile(
     """α [1/m], at most `limit`, on a fine grid from the innermost slots to the rim."""
     if taper == "max_gain":
         return max_gain_coupling(radius, limit)
-    if taper == "uniform":
-        return coupling_for(radius, np.ones_like(radius), limit)
+    return coupling_for(radius, wanted_amplitude(radius, taper, level), limit)
+
+
+def wanted_amplitude(radius: FloatArray, taper: DiscTaper, level: float) -> FloatArray:
+    """The amplitude that a taper aims at, out to the last radius."""
+    if taper in ("uniform", "max_gain"):
+        return np.ones_like(radius)
     shape = hansen if taper == "hansen" else circular_taylor
-    return coupling_for(radius, shape(radius / radius[-1], level), limit)
+    return shape(radius / radius[-1], level)
 
 
 def coupling_for(radius: FloatArray, amplitude: FloatArray, limit: float) -> FloatArray:
@@ -33,6 +38,26 @@ def coupling_for(radius: FloatArray, amplitude: FloatArray, limit: float) -> Flo
     spent = 2 * cumulative_trapezoid(density, radius, initial=0)
     to_come = spent[-1] - spent
     return density / (np.max(density / limit - to_come) + to_come)
+
+
+def saturated_coupling(
+    radius: FloatArray, amplitude: FloatArray, limit: FloatArray, held: BoolArray, droop: float
+) -> FloatArray:
+    """α for an amplitude, at the level that puts most power into it; `radius` is evenly spaced.
+
+    Where α reaches its limit, the aperture may fall `droop` dB short of the amplitude. Where
+    `held`, α is at its limit whatever the amplitude.
+    """
+    step, density = radius[1] - radius[0], radius * amplitude**2
+    levels = np.geomspace(1e-3, 2, 2000) / (2 * trapezoid(density, radius))
+    power, shortfall, rows = np.ones_like(levels), np.ones_like(levels), []
+    for wanted, most, fixed in zip(density, limit, held, strict=True):
+        needed = np.full_like(levels, most) if fixed else levels * wanted / (power + 1e-100)
+        shortfall = np.maximum(shortfall, needed / most)
+        rows.append(np.minimum(needed, most))
+        power = power * np.exp(-2 * step * rows[-1])
+    couplings = np.array(rows).T[10 * np.log10(shortfall / shortfall[0]) <= droop]
+    return couplings[np.argmax(amplitude_of(radius, couplings) @ (amplitude * radius))]
 
 
 def amplitude_of(radius: FloatArray, coupling: FloatArray) -> FloatArray:

@@ -1,18 +1,19 @@
 """Circularly polarised designs: pairs of slots along a spiral; Takada (1991), §5-2 and §6-3."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from slotcore.aperture.slots import Slots, touching_pairs
-from slotcore.constants import FloatArray
+from slotcore.constants import BoolArray, FloatArray
 from slotcore.errors import Infeasible
+from slotcore.rlsa.centring import pitch_stretch
 from slotcore.rlsa.coupling import CouplingCurve
 from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import Cell
-from slotcore.rlsa.illumination import DiscTaper, coupling_profile
+from slotcore.rlsa.illumination import DiscTaper, coupling_profile, wanted_amplitude
 from slotcore.rlsa.ports import Feed, Rim
 
 Hand = Literal["right", "left"]
@@ -41,6 +42,23 @@ class Spiral:
 
 
 @dataclass(frozen=True)
+class Plan:
+    """What the slots should do at evenly spaced radii, in the order of the wave's travel."""
+
+    radius: FloatArray
+    coupling: FloatArray  # α in an evenly lit aperture
+    limit: FloatArray  # of α
+    lead: FloatArray  # phase that the slots are taken to radiate beyond their curve's
+    matching: BoolArray  # where the matching slots are
+    amplitude: FloatArray | None = None  # wanted; None keeps all the slots alike
+    for_gain: bool = False  # the amplitude gives way wherever that raises the gain
+
+    @property
+    def tapered(self) -> bool:
+        return self.amplitude is not None and bool(np.ptp(self.amplitude) > 1e-6)
+
+
+@dataclass(frozen=True)
 class SpiralDesign:
     """An antenna's plate. Slots come in pairs, in the order in which the wave meets them."""
 
@@ -50,6 +68,7 @@ class SpiralDesign:
     spiral: Spiral
     slots: Slots
     slot_turn: FloatArray  # [pair, 2], each slot's place on the spiral
+    plan: Plan
 
 
 def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
@@ -74,10 +93,12 @@ def double_layer(
     hand: Hand = "right",
 ) -> SpiralDesign:
     """Like slots in an inward wave, from the rim to the absorber at `inner_radius`; §5-2-4."""
-    length = np.full(SAMPLES, curve.length_for_decay(coupling))
-    outer = _outermost_radius(curve, diameter, inner_radius, length[0])
+    length = curve.length_for_decay(coupling)
+    outer = _outermost_radius(curve, diameter, inner_radius, length)
     radius = np.linspace(outer, inner_radius, SAMPLES)
-    return _design(curve, diameter, hand, _wind(curve, radius, length))
+    even = np.full(SAMPLES, curve.coupling_at(length))
+    plan = Plan(radius, even, even, np.zeros(SAMPLES), np.zeros(SAMPLES, bool))
+    return lay_out(curve, diameter, hand, plan)
 
 
 def single_layer(
@@ -88,16 +109,55 @@ def single_layer(
     taper: DiscTaper = "uniform",
     taper_level: float = 0.0,
     hand: Hand = "right",
+    matching: bool = False,
 ) -> SpiralDesign:
-    """Slots that lengthen outwards, so that an outward wave lights the wanted taper; §6-3."""
+    """Slots that lengthen outwards, so that an outward wave lights the wanted taper; §6-3.
+
+    With `matching`, the last turn has the strongest pairs that do not reflect, and radiates most
+    of the residual power (§6-5). The paper backs its matching slots with a spiral wall; these
+    need none.
+    """
     curve.require_reachable(coupling_limit)
-    longest = float(curve.length_for(np.array(coupling_limit)))
+    strongest = max(curve.coupling[-1], coupling_limit) if matching else coupling_limit
+    longest = float(curve.length_for(np.array(strongest)))
     outer = _outermost_radius(curve, diameter, inner_radius, longest)
     radius = np.linspace(inner_radius, outer, SAMPLES)
-    coupling = np.minimum(
-        coupling_profile(radius, coupling_limit, taper, taper_level), coupling_limit
+    last_turn = radius > outer - matching * curve.spacing_at(np.array(longest))
+    limit = np.where(last_turn, strongest, coupling_limit)
+    coupling = limit.copy()
+    graded = coupling_profile(radius[~last_turn], coupling_limit, taper, taper_level)
+    coupling[~last_turn] = np.minimum(graded, coupling_limit)
+    stretch = pitch_stretch(curve, radius, curve.length_for(coupling))
+    lead = 2 * np.pi * stretch * radius / curve.spacing[0]
+    amplitude = wanted_amplitude(radius, taper, taper_level)
+    plan = Plan(radius, coupling, limit, lead, last_turn, amplitude, taper == "max_gain")
+    return lay_out(curve, diameter, hand, plan)
+
+
+def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: Plan) -> SpiralDesign:
+    """Place pairs an angular spacing apart along the spiral that a plan calls for."""
+    spiral = _wind(curve, plan)
+    count = (
+        cumulative_trapezoid(2 * np.pi * spiral.radius, spiral.turn, initial=0) / curve.cell.period
     )
-    return _design(curve, diameter, hand, _wind(curve, radius, curve.length_for(coupling)))
+    place = np.arange(int(count[-1]))[:, None] + [0.25, 0.75]
+    turn = np.interp(place, count, spiral.turn)
+    track, side = spiral.at(turn), np.array([-1, 1])
+    radius = track.radius + side * track.pair_spacing / (-2 if spiral.inward else 2)
+    azimuth = 2 * np.pi * turn
+    twist = np.interp(turn, spiral.turn, _twist(curve, spiral))
+    slots = Slots.of(
+        x=(radius * np.cos(azimuth)).ravel(),
+        y=(radius * np.sin(azimuth)).ravel(),
+        length=track.length.ravel(),
+        width=curve.slot_width,
+        angle=(azimuth + twist - side * np.pi / 4).ravel() % (2 * np.pi),
+    )
+    if len(touching := touching_pairs(slots)):
+        where = radius.ravel()[touching[0, 0]]
+        raise Infeasible(f"slots overlap at a radius of {where * 1e3:.0f} mm")
+    slots = slots if hand == "right" else slots.mirrored()
+    return SpiralDesign(curve.frequency, diameter, hand, spiral, slots, turn, plan)
 
 
 def _outermost_radius(
@@ -118,35 +178,25 @@ def _outermost_radius(
     return float(outer)
 
 
-def _wind(curve: CouplingCurve, radius: FloatArray, length: FloatArray) -> Spiral:
+def _wind(curve: CouplingCurve, plan: Plan) -> Spiral:
     """One turn for each cycle of radiated phase: the continuous form of eq. 6-5 and 6-6."""
-    spacing, phase = curve.spacing_at(length), curve.phase_at(length)
-    turn = np.abs(cumulative_trapezoid(1 / spacing, radius, initial=0))
+    radius, length = plan.radius, curve.length_for(np.minimum(plan.coupling, plan.limit))
+    spiral = Spiral(radius, radius, length, curve.pair_spacing(length))
+    phase = curve.phase_at(length) + plan.lead + _twist(curve, spiral)
+    turn = np.abs(cumulative_trapezoid(1 / curve.spacing_at(length), radius, initial=0))
     turn -= (phase - phase[0]) / (2 * np.pi)
     if np.any(np.diff(turn) <= 0):
         raise Infeasible("the slots' phase changes faster than the spiral can follow")
-    return Spiral(turn, radius, length, curve.pair_spacing(length))
+    return replace(spiral, turn=turn)
 
 
-def _design(curve: CouplingCurve, diameter: float, hand: Hand, spiral: Spiral) -> SpiralDesign:
-    """Place pairs an angular spacing apart, each slot at 45° to its own radius."""
-    count = (
-        cumulative_trapezoid(2 * np.pi * spiral.radius, spiral.turn, initial=0) / curve.cell.period
-    )
-    place = np.arange(int(count[-1]))[:, None] + [0.25, 0.75]
-    turn = np.interp(place, count, spiral.turn)
-    track, side = spiral.at(turn), np.array([-1, 1])
-    radius = track.radius + side * track.pair_spacing / (-2 if spiral.inward else 2)
-    azimuth = 2 * np.pi * turn
-    slots = Slots.of(
-        x=(radius * np.cos(azimuth)).ravel(),
-        y=(radius * np.sin(azimuth)).ravel(),
-        length=track.length.ravel(),
-        width=curve.slot_width,
-        angle=(azimuth - side * np.pi / 4).ravel() % (2 * np.pi),
-    )
-    if len(touching := touching_pairs(slots)):
-        where = radius.ravel()[touching[0, 0]]
-        raise Infeasible(f"slots overlap at a radius of {where * 1e3:.0f} mm")
-    slots = slots if hand == "right" else slots.mirrored()
-    return SpiralDesign(curve.frequency, diameter, hand, spiral, slots, turn)
+def _twist(curve: CouplingCurve, spiral: Spiral) -> FloatArray:
+    """The angle by which both slots of a pair must turn for their reflections to cancel.
+
+    A turn reflects about its own normal, which the pitch tilts from the radius; and the inner
+    slot lies in a denser wave than the outer. The paper has no twist; then about 3 % of the power
+    returns in the second azimuthal mode, crosses the centre and spoils the aperture's symmetry.
+    """
+    guided = curve.cell.guide.wavelength(curve.frequency)
+    angle = (guided / (2 * np.pi) + spiral.pair_spacing / 4) / spiral.radius
+    return angle if spiral.inward else -angle

@@ -1,6 +1,7 @@
 """The moment-method system of every slot in a plate, and its iterative solution."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
@@ -41,7 +42,9 @@ class System:
             own = self._faces[0].own
         else:
             self._faces = [self._face(self._plates), self._face(HalfSpace(k0))]
-            holes = self._array.each(lambda *slot: wall_admittance(*slot, guide.wall_thickness, k0))
+            holes = self._array.each(
+                partial(wall_admittance, thickness=guide.wall_thickness, free_wavenumber=k0)
+            )
             self._hole = np.block([[holes[:, 0], holes[:, 1]], [holes[:, 1], holes[:, 0]]])
             inner, outer = (face.own for face in self._faces)
             own = self._hole + np.block([[inner, 0 * inner], [0 * outer, outer]])

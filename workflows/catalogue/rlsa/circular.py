@@ -13,6 +13,7 @@ from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import Cell, RadialGuide
 from slotcore.rlsa.illumination import DiscTaper
 from slotcore.rlsa.ports import Rim
+from slotcore.rlsa.refine import refined
 from slotcore.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.rlsa.table import RowTable
 from workflows.catalogue import common
@@ -61,10 +62,15 @@ def single_layer(
     taper: DiscTaper,
     taper_level: float,
     polarization: Hand,
+    matching_slots: bool,
 ) -> SpiralDesign:
     return spiral.single_layer(
-        curve, diameter, inner_radius, coupling, taper, taper_level, polarization
+        curve, diameter, inner_radius, coupling, taper, taper_level, polarization, matching_slots
     )
+
+
+def design(draft: SpiralDesign, curve: CouplingCurve, refine: int, rim: Rim) -> SpiralDesign:
+    return refined(curve, draft, refine, rim)
 
 
 def antenna(
@@ -94,8 +100,25 @@ def cost(
     return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
 
 
+def refine_cost(
+    refine: int,
+    diameter: float,
+    design_frequency: float,
+    permittivity: float,
+    angular_spacing: float,
+    wall_thickness: float,
+    rim: Rim,
+) -> Cost:
+    if refine == 0:
+        return Cost(1e-6)
+    one = cost(
+        "full_wave", diameter, design_frequency, permittivity, angular_spacing, wall_thickness, rim
+    )
+    return Cost((refine + 1) * one.seconds, one.memory)
+
+
 def _model(
-    name: str, meaning: str, design: Stage, own: list[Parameter], defaults: dict[str, float]
+    name: str, meaning: str, draft: Stage, own: list[Parameter], defaults: dict[str, float]
 ) -> Model:
     shared = [
         parameters.DIAMETER,
@@ -103,11 +126,13 @@ def _model(
         parameters.HAND,
         parameters.ANALYSIS,
         parameters.RIM,
+        parameters.REFINE,
     ]
     stages = [
         Stage(curve, seconds=0.4),
         Stage(table, seconds=0.35),
-        design,
+        draft,
+        Stage(design, seconds=figures.seconds(refine_cost, 1), memory=figures.memory(refine_cost)),
         Stage(antenna, seconds=1e-3),
     ]
     return Model(
@@ -122,20 +147,26 @@ def _model(
 DOUBLE_LAYER = _model(
     "rlsa.double_layer",
     "Circularly polarised radial line antenna with like slots in an inward wave",
-    Stage(double_layer, name="design", seconds=0.005),
+    Stage(double_layer, name="draft", seconds=0.005),
     [Parameter("coupling", "1/m", "Coupling factor, α", default=5.3, low=0.1, high=1000)],
     parameters.TABLE_5_1,
 )
 SINGLE_LAYER = _model(
     "rlsa.single_layer",
     "Circularly polarised radial line antenna with graded slots in an outward wave",
-    Stage(single_layer, name="design", seconds=0.005),
+    Stage(single_layer, name="draft", seconds=0.005),
     [
         Parameter(
             "coupling", "1/m", "Greatest coupling factor, α_max", default=20.0, low=0.1, high=1000
         ),
         parameters.TAPER,
         parameters.TAPER_LEVEL,
+        Parameter(
+            "matching_slots",
+            meaning="Whether the last turn has slots that radiate the residual power",
+            default=False,
+            kind=bool,
+        ),
     ],
     parameters.TABLE_6_1,
 )

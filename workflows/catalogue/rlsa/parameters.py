@@ -53,6 +53,15 @@ RIM = Parameter(
     default="absorbing",
     choices=("absorbing", "reflecting"),
 )
+REFINE = Parameter(
+    "refine",
+    "",
+    "Rounds of correction against the full-wave solve",
+    default=0,
+    low=0,
+    high=50,
+    kind=int,
+)
 BEAM_TILT = Parameter(
     "beam_tilt", "degree", "Angle of the design beam from broadside", default=0.0, low=-80, high=80
 )
