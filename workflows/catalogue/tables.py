@@ -2,6 +2,7 @@
 
 import csv
 import io
+import itertools
 import math
 import re
 import zipfile
@@ -23,6 +24,7 @@ MAX_UNPACKED_BYTES = 256 * 2**20
 UNITS = {"mm": ("mm", "m", "cm", "um", "in", "inch", "mil"), "deg": ("deg", "degrees", "rad")}
 _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?")
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
+_NO_VALUE = re.compile(r"#[A-Z][A-Z/0_]+[!?]?|#{3,}|(?i:[-+]?(nan|inf|n/?a))")
 _MINUS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\u200b": None, "\ufeff": None})
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 
@@ -51,7 +53,7 @@ def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str]
     """Read named columns, and no others. `x_mm` also finds `X (mm)`, and converts `x_in`."""
     rows, numbers = _rows(file)
     start, found = _header(file.name, rows, required, optional)
-    header, body = rows[start][1], rows[start + 1 :]
+    header, body = rows[start][1], _uncommented(rows[start + 1 :])
     if not body:
         raise InputError(f"{file.name} has no rows below its header")
     for row, cells in body:
@@ -71,8 +73,7 @@ def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str]
 def read_grid(file: InputFile) -> NDArray[Any]:
     """Read a matrix of numbers, below any title; an empty cell is NaN."""
     rows, numbers = _rows(file)
-    while rows and not any(_NUMBER.fullmatch(cell) for cell in rows[0][1]):
-        del rows[0]
+    rows = list(itertools.dropwhile(_is_title, _uncommented(rows)))
     if not rows:
         raise InputError(f"{file.name} has no numbers")
     width = max(len(cells) for _, cells in rows)
@@ -130,9 +131,19 @@ def _rows(file: InputFile) -> tuple[list[Row], _Numbers]:
         cells = [cell.translate(_MINUS).strip() for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
-        if cells and not cells[0].startswith("#"):
+        if cells:
             rows.append((number, cells))
     return rows, _Numbers(file.name, delimiter)
+
+
+def _uncommented(rows: list[Row]) -> list[Row]:
+    """A spreadsheet's `#N/A` is a missing value, not a comment."""
+    return [row for row in rows if row[1][0][:1] != "#" or _NO_VALUE.fullmatch(row[1][0])]
+
+
+def _is_title(row: Row) -> bool:
+    """Whether a row is plainly words, and not numbers that are mistyped or missing."""
+    return not any(_NUMBER.match(cell) or _NO_VALUE.fullmatch(cell) for cell in row[1])
 
 
 def _delimiter(text: str) -> str:
@@ -152,7 +163,7 @@ def _delimiter(text: str) -> str:
 
 def _text_rows(text: str, delimiter: str, name: str) -> Iterator[Row]:
     if delimiter == " ":
-        text = re.sub(r"(?m)^ +", "", text)
+        text = re.sub(r"(?m)^ +", "", re.sub(r"(?m)^# +", "#", text))
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     try:
         for cells in reader:

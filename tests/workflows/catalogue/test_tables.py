@@ -43,10 +43,13 @@ def workbook(*sheets):
         "Plate 2; rev. B, 2026\n\n" + CLEAN.replace("\n", "\n\n,\n"),
         "Angle (°), note ,X [mm]\n30,a,-1.5\n45.5,,2.25\n".encode("cp1252"),
         'x_mm,angle_deg\n"-1,5",30\n"2,25","45,5"\n',
+        "# " + CLEAN + "# end, 2026\n",
+        "# " + CLEAN.replace(",", " "),
+        "#,x_mm,angle_deg\n1,-1.5,30\n2,2.25,45.5\n",
         "x_cm,angle_deg\n-0.15,30\n0.225,45.5\n",
         workbook([["Title"], [], ["x_mm", "angle_deg"], [-1.5, 30], ["2.25", 45.5]]),
     ],
-    ids=range(15),
+    ids=range(18),
 )
 def test_tables_as_people_save_them(content):
     found = table(content)
@@ -64,10 +67,11 @@ def test_tables_as_people_save_them(content):
         ("x_mm\tangle_deg\n1,250\t3\n", "decimals or thousands"),
         ("x_mm,x_in,angle_deg\n1,2,3\n", "given twice"),
         ("x_mm,angle_deg\n", "no rows"),
+        ("x_mm,angle_deg\n#DIV/0!,2\n1,2\n", 'row 2, x_mm: "#DIV/0!" is not'),
         (b"PK\x03\x04broken", "xlsx workbook"),
         (workbook([[1]], [[2]]), "2 sheets"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_doubtful_tables_are_refused(content, message):
     with pytest.raises(InputError, match=message):
@@ -84,6 +88,12 @@ def test_doubtful_tables_are_refused(content, message):
 )
 def test_grids(text, expected):
     np.testing.assert_array_equal(read_grid(InputFile("g.csv", text.encode())), expected)
+
+
+@pytest.mark.parametrize("first", ["#N/A", "NaN", "1.0x"])
+def test_a_bad_first_value_is_not_taken_for_a_title(first):
+    with pytest.raises(InputError, match="row 1"):
+        read_grid(InputFile("g.csv", f"{first}\n2\n3\n".encode()))
 
 
 @given(st.text('0123456789.,;\t\n "-ex_m', max_size=60))
