@@ -62,7 +62,7 @@ def line_taper(taper: LineTaper, count: int, level: float) -> FloatArray:
     if taper == "taylor_one_parameter":
         return _bessel_weights(count, one_parameter_beta(count, level))
     zeros = _chebyshev_zeros(count, level)
-    lobes = taylor_lobe_count(level)
+    lobes = max(taylor_lobe_count(level), 3)  # with two, the first lobe is over 1 dB too low
     if taper == "taylor" and lobes <= len(zeros):
         # Villeneuve's n̄ distribution: Taylor's construction, made on the array's own zeros.
         uniform = 2 * np.pi * np.arange(1, len(zeros) + 1) / count

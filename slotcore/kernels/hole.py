@@ -26,13 +26,13 @@ def hole_admittance(cut: Cut, length: float, free_wavenumber: float) -> ComplexA
         )
     cutoffs, overlap, local = _modes(cut, length)
     rate = np.sqrt(cutoffs - free_wavenumber**2 + 1e-12 + 0j)
-    uniform = (overlap.T * (rate * _faces(rate * cut.thickness))[:, None]) @ overlap
+    uniform = (overlap.T * (rate * faces(rate * cut.thickness))[:, None]) @ overlap
     total = uniform + local[1] - free_wavenumber**2 * local[0]
     return total / (1j * free_wavenumber * FREE_IMPEDANCE)
 
 
-def _faces(depth: ComplexArray | FloatArray) -> ComplexArray:
-    """coth and -csch."""
+def faces(depth: ComplexArray | FloatArray) -> ComplexArray:
+    """coth and -csch of γ times the thickness: what a mode gives one face, and the other."""
     decay = np.exp(-depth)
     return np.array([1 + decay**2, -2 * decay]) / -np.expm1(-2 * depth)
 
@@ -55,6 +55,6 @@ def _modes(cut: Cut, length: float) -> tuple[FloatArray, FloatArray, FloatArray]
     share = cut.profile.transform(m * np.pi) ** 2 / (m * np.pi)
     # The terms fall as a power of m, which gives the tail from the outer half.
     share *= 1 + (m > MODES_ACROSS // 2) / (2 ** (2 * cut.profile.exponent + 2) - 1)
-    line = (_faces(2 * np.pi * cut.thickness * m / width[:, None]).real @ share * step)[:, None]
+    line = (faces(2 * np.pi * cut.thickness * m / width[:, None]).real @ share * step)[:, None]
     local = [(f.T * line) @ f for f in (value[:, : cut.size], slope[:, : cut.size])]
     return cutoffs, modes.T @ mass[:, : cut.size], np.array(local)

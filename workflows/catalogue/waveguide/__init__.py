@@ -3,4 +3,5 @@
 MODELS = {
     "waveguide.slot": "workflows.catalogue.waveguide.slot:MODEL",
     "waveguide.linear_array": "workflows.catalogue.waveguide.linear_array:MODEL",
+    "waveguide.semicircular_slot": "workflows.catalogue.waveguide.semicircular:MODEL",
 }

@@ -53,6 +53,8 @@ def design(
     wanted = conductances(amplitudes, conductance_mapping)
     if method == "closed_form":
         array = closed_form(guide, cut, wanted, design_frequency, short, slot_length)
+    elif slot_length:
+        raise Infeasible("elliott finds each slot's length: slot_length is for closed_form only")
     else:
         array = elliott(guide, cut, wanted**0.5, design_frequency, short)
     return Design(array, design_frequency, end(), amplitudes, wanted)

@@ -1,0 +1,43 @@
+"""The finite-element cases as solver inputs, and El Misilmani's tables."""
+
+import numpy as np
+
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.arc import Arc
+from slotcore.waveguide.guide import RectangularGuide
+from tests.support import reference
+
+WR90, WR284 = RectangularGuide.standard("WR-90"), RectangularGuide.standard("WR-284")
+ENDS = {"elliptical": "elliptical", "round": "round"}
+# El Misilmani (2015): frequency, then coefficients and offsets [mm] from one end to the middle.
+TABLES = {
+    1: (3e9, [1, 2.086, 3.552, 4.896, 5.707], [3.74, 5.42, 7.11, 8.4, 9.11]),
+    2: (3e9, [1, 2.467, 4.137, 5.597, 6.449], [3.493, 5.518, 7.194, 8.419, 9.070]),
+    3: (3e9, [1, 6.611, 16.828, 28.573, 36.519], [1.631, 4.215, 6.785, 8.937, 10.181]),
+    4: (3e9, [1, 9, 36, 84, 126], [0.964, 2.900, 5.847, 9.069, 11.268]),
+    5: (3.4045e9, [1, 2.588, 4.262, 4.981], [6.759, 11.149, 14.746, 16.171]),
+}
+
+
+def table(number):
+    """Frequency, and all coefficients and offsets [m]."""
+    frequency, *halves = TABLES[number]
+    weights, offsets = (np.array(h + h[-2 if number == 5 else -1 :: -1]) for h in halves)
+    return frequency, weights, offsets / 1e3
+
+
+def guide_of(g):
+    return RectangularGuide(g["a_mm"] / 1e3, g["b_mm"] / 1e3, g["wall_mm"] / 1e3, g.get("eps_r", 1))
+
+
+def slot_case(case):
+    """Guide, cut, offset and length."""
+    given = reference(case)["generator_input"]
+    g, ends = given["geometry"], ENDS.get(given["kind"], "square")
+    cut = Cut(g["width_mm"] / 1e3, ends, g["wall_mm"] / 1e3)
+    return guide_of(g), cut, g["offset_mm"] / 1e3, g["length_mm"] / 1e3
+
+
+def arc_case(case):
+    g = reference(case)["geometry"]
+    return guide_of(g), Arc(g["r1_mm"] / 1e3, g["r2_mm"] / 1e3, np.radians(g["t0_deg"]))

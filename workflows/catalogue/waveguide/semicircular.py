@@ -1,0 +1,143 @@
+"""`waveguide.semicircular_slot`: a tilted half ring in the narrow wall of a matched guide."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.waveguide import semicircular
+from slotcore.waveguide.arc import Arc
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.semicircular import ArcSolution
+from workflows.catalogue import common
+from workflows.catalogue.common import explained, real
+from workflows.catalogue.waveguide import parameters
+from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
+from workflows.model.declare import Dimension, Model, Output, Parameter, Stage
+
+ARC_ANGLE = Dimension(
+    "arc_angle", "degree", "Along the slot", values=tuple(2.0 * i for i in range(91))
+)
+
+
+def arc(inner_radius: float, outer_radius: float, tilt: float) -> Arc:
+    return Arc(inner_radius, outer_radius, math.radians(tilt))
+
+
+def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> ArcSolution:
+    return semicircular.solve_arc(guide, arc, frequency)
+
+
+def scattering(solution: ArcSolution) -> dict[str, Any]:
+    series, shunt = solution.t_network()
+    return {
+        "s11": solution.s[0, 0],
+        "s21": solution.s[1, 0],
+        "s22": solution.s[1, 1],
+        "admittance": solution.admittance,
+        "series_impedance": series,
+        "shunt_admittance": shunt,
+        "phase_centre": solution.phase_centre,
+        "radiated_fraction": solution.radiated,
+        "aperture_field": solution.aperture_field(np.radians(ARC_ANGLE.values or ())),
+    }
+
+
+def purity(solution: ArcSolution) -> dict[str, Any]:
+    return {"cross_polarization": solution.cross_polarization()}
+
+
+def cuts(solution: ArcSolution) -> dict[str, Any]:
+    return pattern_cuts(solution.pattern, solution.radiated)
+
+
+def tuned_frequency(guide: RectangularGuide, arc: Arc) -> dict[str, Any]:
+    return explained(
+        {"resonant_frequency": semicircular.resonant_frequency(guide, arc)},
+        resonant_frequency="the phase of S21 has no zero in the single-mode range",
+    )
+
+
+def tuned_radius(
+    guide: RectangularGuide, outer_radius: float, tilt: float, frequency: float
+) -> dict[str, Any]:
+    found = semicircular.resonant_arc(guide, outer_radius, math.radians(tilt), frequency)
+    values = dict.fromkeys((output.name for output in RADIUS), math.nan)
+    if found:
+        values = {
+            "resonant_radius": found.radius,
+            "resonant_inner_radius": found.inner_radius,
+            "resonant_length": math.pi * found.radius,
+            "resonant_conductance": semicircular.solve_arc(guide, found, frequency).admittance.real,
+        }
+    return explained(
+        values,
+        resonant_radius="no inner radius zeroes the phase of S21: try more tilt, "
+        "or another outer radius",
+    )
+
+
+PARAMETERS = [
+    *parameters.GUIDE,
+    Parameter("inner_radius", "m", "Inner radius of the slot", default=4e-3, low=1e-4, high=0.15),
+    Parameter("outer_radius", "m", "Outer radius of the slot", default=5e-3, low=1e-4, high=0.15),
+    Parameter(
+        "tilt",
+        "degree",
+        "Of the line through the slot's ends, from across the wall; 0 bulges towards port 1",
+        default=30.0,
+        low=-180,
+        high=180,
+    ),
+    parameters.FREQUENCY,
+]
+SCATTERING = [
+    common.S11,
+    common.S21,
+    Output("s22", "", "Reflection coefficient from the far side", kind=complex, usual=False),
+    replace(parameters.ADMITTANCE, meaning="Shunt admittance at the phase centre, g + jb"),
+    Output("series_impedance", "", "Each arm of the T-network", kind=complex, usual=False),
+    Output("shunt_admittance", "", "Shunt branch of the T-network", kind=complex, usual=False),
+    real("phase_centre", "m", "From the circle's centre, towards port 2", usual=False),
+    parameters.RADIATED,
+    Output(
+        "aperture_field",
+        "V/m",
+        "Mean radial field on the outer face, rms, for 1 W incident",
+        kind=complex,
+        dims=(ARC_ANGLE,),
+        usual=False,
+    ),
+]
+PURITY = real(
+    "cross_polarization",
+    "dB",
+    "Peak field across the guide over peak field along it, in the plane along the guide",
+    better="lower",
+)
+FREQUENCY = real("resonant_frequency", "Hz", "Frequency at which S21 has no phase")
+RADIUS = [
+    real("resonant_radius", "m", "Mean radius that resonates, with outer_radius kept"),
+    real("resonant_inner_radius", "m", "Inner radius of that slot", usual=False),
+    real("resonant_length", "m", "Mean length of that slot", usual=False),
+    real("resonant_conductance", "", "Conductance of that slot"),
+]
+MODEL = Model(
+    "waveguide.semicircular_slot",
+    [
+        Stage(parameters.guide, seconds=1e-4),
+        Stage(arc, seconds=1e-5),
+        Stage(solution, seconds=0.004),
+        Stage(scattering, SCATTERING, seconds=2e-4),
+        Stage(purity, [PURITY], seconds=0.002),
+        Stage(cuts, CUTS, seconds=0.005),
+        Stage(tuned_frequency, [FREQUENCY], seconds=0.07),
+        Stage(tuned_radius, RADIUS, seconds=0.2),
+    ],
+    common.with_defaults(PARAMETERS, frequency=10.6e9),
+    meaning="A semi-circular narrow-wall slot: S-parameters, circuits, resonance and patterns",
+    infeasible=(Infeasible,),
+    check=parameters.check_guide,
+)
