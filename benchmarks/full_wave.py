@@ -72,7 +72,7 @@ def dense_gain(antenna: FullWave) -> float:
     drive = Ports(samples, guide, FREQUENCY, radii, "centre", "absorbing").incident()
     square = matrix.reshape(drive.size, -1).T
     voltages = solve(square, drive.ravel(), overwrite_a=True, assume_a="gen").reshape(drive.shape)
-    field = np.einsum("spf,sf,s", samples.current, voltages, samples.axis)
+    field = np.einsum("spf,sf,s->", samples.current, voltages, samples.axis)
     return decibels(abs(field) ** 2 / 2 * k0**2 / (np.pi * FREE_IMPEDANCE))
 
 

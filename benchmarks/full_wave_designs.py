@@ -33,6 +33,8 @@ def main() -> None:
             peak(f"{name}, {analysis}", point(analysis=analysis, **fixed))
             for analysis in ("circuit", "full_wave")
         )
+        walled = point(analysis="full_wave", rim="reflecting", **fixed).output("efficiency")
+        print(f"{name}, full_wave with a reflecting rim: efficiency {walled:.3f}")
         misses.append((abs(fast[0] - full[0]), abs(fast[1] - full[1]), max(fast[1], full[1])))
     gain, frequency, offset = map(max, zip(*misses, strict=True))
     report("circuit against full wave, peak gain [dB]", gain, at_most=0.3)

@@ -15,6 +15,7 @@ from scipy.special import erfc
 from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, FloatArray, wavenumber
 
+BATCH = 2**19  # phases held at a time
 TAPS = 7  # samples each side that interpolate the spectrum
 
 
@@ -35,6 +36,10 @@ class Dipoles:
 
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         """Exact sums [xy, direction] of the moments, phased towards direction cosines (u, v)."""
+        batch = BATCH // len(self.x) + 1
+        if len(u) > batch:
+            starts = range(0, len(u), batch)
+            return np.hstack([self.field(u[i : i + batch], v[i : i + batch]) for i in starts])
         return self.moments @ np.exp(2j * np.pi * (np.outer(self.x, u) + np.outer(self.y, v)))
 
 

@@ -39,6 +39,6 @@ def full_wave_cost(
         + (8 * faces + 8) * grid
         + unknowns * (faces * RESTART + reflecting * orders + 100)
     )
-    iterations = (20 + k * diameter / 10) * (6 if reflecting else 1)
-    seconds = faces * (3e-6 * count * neighbours + iterations * (7e-8 * grid + 3e-6 * count))
+    iterations = (10 + 0.42 * k * diameter) * (3 if reflecting else 1)
+    seconds = faces * (3e-6 * count * neighbours + iterations * (9e-8 * grid + 5e-6 * count))
     return Cost(float(0.05 + seconds), float(3e7 + COMPLEX_BYTES * values))

@@ -181,7 +181,7 @@ def _outermost_radius(
 def _wind(curve: CouplingCurve, plan: Plan) -> Spiral:
     """One turn for each cycle of radiated phase: the continuous form of eq. 6-5 and 6-6."""
     radius, length = plan.radius, curve.length_for(np.minimum(plan.coupling, plan.limit))
-    spiral = Spiral(radius, radius, length, curve.pair_spacing(length))
+    spiral = Spiral(np.zeros_like(radius), radius, length, curve.pair_spacing(length))
     phase = curve.phase_at(length) + plan.lead + _twist(curve, spiral)
     turn = np.abs(cumulative_trapezoid(1 / curve.spacing_at(length), radius, initial=0))
     turn -= (phase - phase[0]) / (2 * np.pi)
