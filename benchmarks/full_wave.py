@@ -25,7 +25,8 @@ from workflows.model.declare import keyword_arguments
 
 ANTENNA_F = {"guide_height": 3.75e-3, "permittivity": 1.53, "coupling": 23.4}
 FREQUENCY = 11.85e9
-FUNCTIONS, NODES, TABLE_STEP = 3, 5, 2e-6
+FUNCTIONS, TABLE_STEP = 3, 2e-6
+POINTS = (5, 2)  # along and across a slot; its centre line alone puts the gain too high
 CASES = [
     {"diameter": 0.3},
     {"diameter": 0.6},
@@ -40,11 +41,11 @@ def point(**fixed: Any) -> Point:
     return Point(load_study({"model": "rlsa.single_layer", "fixed": ANTENNA_F | fixed}), {})
 
 
-def dense_gain(antenna: FullWave) -> float:
-    """Gain [dBi] by the plain method: three functions a slot, tabulated kernels, one LU solve."""
+def dense_gain(antenna: FullWave) -> tuple[float, float]:
+    """Gain [dBi] with three functions a slot and one LU solve, and the seconds of that solve."""
     k0, slots, guide = wavenumber(FREQUENCY), antenna.slots, antenna.guide
     array = SlotArray(slots, "converged", 0.0, k0)
-    samples = array.sample(NODES, 1)
+    samples = array.sample(*POINTS)
     samples = replace(
         samples, current=samples.current[..., :FUNCTIONS], charge=samples.charge[..., :FUNCTIONS]
     )
@@ -69,11 +70,15 @@ def dense_gain(antenna: FullWave) -> float:
         matrix[i, :, i:], matrix[i:, :, i] = blocks.swapaxes(0, 1), blocks.swapaxes(1, 2)
 
     radii = slots.inner_radii().min(), antenna.diameter / 2
-    drive = Ports(samples, guide, FREQUENCY, radii, "centre", "absorbing").incident()
+    ports = Ports(samples, guide, FREQUENCY, radii, "centre", "absorbing")
+    drive = ports.incident()
     square = matrix.reshape(drive.size, -1).T
+    start = time.process_time()
     voltages = solve(square, drive.ravel(), overwrite_a=True, assume_a="gen").reshape(drive.shape)
+    seconds = time.process_time() - start
+    voltages /= 1 - np.vdot(drive, ports.echo(voltages)) / np.vdot(drive, drive)  # a matched feed
     field = np.einsum("spf,sf,s->", samples.current, voltages, samples.axis)
-    return decibels(abs(field) ** 2 / 2 * k0**2 / (np.pi * FREE_IMPEDANCE))
+    return decibels(abs(field) ** 2 / 2 * k0**2 / (np.pi * FREE_IMPEDANCE)), seconds
 
 
 def one_solve(case: dict[str, Any]) -> tuple[int, float, float, float]:
@@ -102,10 +107,11 @@ def main() -> None:
 
     antenna = point(analysis="full_wave").stage("antenna")
     start = time.process_time()
-    dense, dense_seconds = dense_gain(antenna), time.process_time() - start
+    (dense, lapack_seconds), dense_seconds = dense_gain(antenna), time.process_time() - start
     _, gain, seconds, _ = results[1]
     print(f"dense solve at 600 mm: {dense_seconds:.1f} s, {dense:.3f} dBi against {gain:.3f}")
     report("time over the dense solve's", seconds / dense_seconds, at_most=0.5)
+    report("time over that of its LU alone", seconds / lapack_seconds, at_most=0.5)
     report("difference in gain [dB]", abs(gain - dense), at_most=0.05)
 
 
