@@ -26,7 +26,7 @@ COMPARE = {
 MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<=", "==": "==", "!=": "!="}
 _SPELLINGS = {"=": "==", "≤": "<=", "≥": ">=", "≠": "!="}
 _TOKEN = re.compile(
-    r"""(?P<quoted>(?<![\w.])(?:"[^"]*"|'[^']*'))|(?P<sign><=|>=|==|!=|[<>=≤≥≠])"""
+    r"""(?P<plain>\d\s*"|(?<![\w.])(?:"[^"]*"|'[^']*'))|(?P<sign><=|>=|==|!=|[<>=≤≥≠])"""
     r"|(?P<join>(?<!\S)and(?!\S)|&&?|;|,(?!\d))|(?P<other>(?<!\S)(?:or|not)(?!\S)|\|\|?)",
     re.IGNORECASE,
 )
@@ -67,7 +67,7 @@ def parse(expression: str) -> list[Comparison]:
         position = token.end()
         if token["other"]:
             raise InputError(f'"{token[0]}" is not understood. Limits can only be joined by "and".')
-        if token["quoted"]:
+        if token["plain"]:  # quoted text, or an inch mark
             clauses[-1][-1] += token[0]
         elif token["join"]:
             clauses.append([""])

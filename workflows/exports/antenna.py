@@ -24,7 +24,7 @@ class Plate:
     outline: Contour
     slots: list[Contour]
     table: dict[str, Iterable[Any]]  # the family's slot table; headings carry the units
-    frame: str  # where the origin and the axes lie, in words
+    frame: str  # in words: where the feed lies, and any size that the table leaves out
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,7 @@ class Radiation:
     radiated: float  # fraction of the incident power
     excitations: ComplexArray  # [slot], each one's co-polar field along the design beam
     s11: complex
+    sidelobe_level: Callable[[], float]  # [dB], as the family's model defines it
 
     def gain(self) -> float:
         """Co-polar realised gain along the design beam, as a ratio."""

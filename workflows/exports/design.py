@@ -1,5 +1,6 @@
 """One antenna of a store, in the format that a file's name asks for."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def write_design(path: Path, request: Request) -> str:
             )
         if suffix in PLATES:
             return _write_plate(path, solver, family)
-        index, point = solver.choose(_all_but_frequency(solver))
+        index, point = solver.choose(_but_frequency(solver, solver.study.sizes))
         frequency = _frequency(solver, index, point)
         if suffix in canvas.SUFFIXES:
             radiation = _radiation(family, point, frequency) if family.radiation else None
@@ -55,13 +56,14 @@ def write_design(path: Path, request: Request) -> str:
 
 def _write_plate(path: Path, solver: Solver, family: Family) -> str:
     request = solver.request
-    index, point = solver.choose(solver.axes_of(family.plate_stage))
+    index, point = solver.choose(_but_frequency(solver, solver.axes_of(family.plate_stage)))
     plate = family.plate(point, request.margin)
     PLATES[path.suffix.lower()](path, plate, request.title(index))
     if path.suffix.lower() != ".csv" and (rim := _rim(plate)) < THIN_RIM:
         request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
     count = len(plate.slots)
-    return f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
+    what = f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
+    return f"{what}\nSeen from the radiating side: {plate.frame}."
 
 
 def _rim(plate: Plate) -> float:
@@ -73,17 +75,18 @@ def _rim(plate: Plate) -> float:
     return float(min(np.ptp(f(edge)) / 2 - np.abs(f(points)).max() for f in (np.real, np.imag)))
 
 
-def _all_but_frequency(solver: Solver) -> list[str]:
-    return [dim for dim in solver.study.sizes if dim != frequency_axis(solver.study)]
+def _but_frequency(solver: Solver, dims: Iterable[str]) -> list[str]:
+    return [dim for dim in dims if dim != frequency_axis(solver.study)]
 
 
 def _frequency(solver: Solver, index: Index, point: Point) -> float:
-    """The one chosen; else the design frequency; else the middle of the sweep."""
+    """The one chosen; else the design frequency, if the sweep spans it; else the sweep's middle."""
     along = frequency_axis(solver.study)
-    designed = point.study.column("design_frequency")[1]
-    if along and along not in index and designed and designed[0]:
-        return float(designed[0])
-    return float(point.parameter("frequency"))
+    if along is None or along in index:
+        return float(point.parameter("frequency"))
+    swept = sorted(solver.study.column("frequency")[1])
+    designed = next(iter(point.study.column("design_frequency")[1]), None)
+    return designed if designed and swept[0] <= designed <= swept[-1] else swept[len(swept) // 2]
 
 
 def _radiation(family: Family, point: Point, frequency: float) -> Radiation:

@@ -28,7 +28,7 @@ def write_dxf(path: Path, plate: Plate, title: str) -> None:
     """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE."""
     document = require_extra("ezdxf", "export").new("R2010", units=4)
     document.header.custom_vars.append("design", one_line(title)[:250])
-    document.header.custom_vars.append("frame", f"seen from the radiating side; {plate.frame}")
+    document.header.custom_vars.append("frame", f"from the radiating side; {plate.frame}"[:250])
     space = document.modelspace()
     for layer, colour, contours in (("OUTLINE", 5, [plate.outline]), ("SLOTS", 7, plate.slots)):
         document.layers.add(layer, color=colour)

@@ -127,7 +127,7 @@ def _cuts(axes: Any, radiation: Radiation) -> None:
         top = max(top, co.max())
     pattern = radiation.pattern
     figures = f"{10 * np.log10(radiation.gain()):.2f} dBi, {NAMES[pattern.polarization]}"
-    if np.isfinite(level := pattern.sidelobe_level()):
+    if np.isfinite(level := radiation.sidelobe_level()):
         figures += f", sidelobes {level:.1f} dB"
     axes.set(xlim=(-90, 90), ylim=(top - PATTERN_RANGE, top + 3), xticks=range(-90, 91, 30))
     axes.set(xlabel="θ [degree]", ylabel="gain [dBi]")

@@ -35,7 +35,10 @@ def radiation(point: Point, frequency: float) -> Radiation:
     path = np.exp(1j * wavenumber(frequency) * (slots.x * u + slots.y * v))
     moments = response.moments * path * np.array([np.cos(slots.angle), np.sin(slots.angle)])
     excitations = component(far_field(moments, u, v), response.polarization)
-    return Radiation(frequency, response.pattern, response.radiated, excitations, response.s11)
+    pattern, s11 = response.pattern, response.s11
+    return Radiation(
+        frequency, pattern, response.radiated, excitations, s11, pattern.sidelobe_level
+    )
 
 
 FAMILY = Family("design", plate, radiation)

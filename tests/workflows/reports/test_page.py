@@ -1,0 +1,106 @@
+"""The report, in a real headless Chromium with no network. Screenshots land in `tmp_path`."""
+
+import os
+import shlex
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.decisions import HOSTILE, command, make_store, read_csv, unfinish
+from workflows import open_results
+from workflows.reports import contents
+
+
+@pytest.fixture(scope="module")
+def browser():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    if program is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("Chromium is missing")
+    with sync_playwright() as driver:
+        offline = ["--host-resolver-rules=MAP * ~NOTFOUND"]
+        yield driver.chromium.launch(executable_path=program, args=offline)
+
+
+@pytest.fixture
+def show(browser, tmp_path):
+    """Open a store's report; any script error, dialog or request fails the test."""
+    context, faults = browser.new_context(offline=True), []
+    page, path = context.new_page(), tmp_path / "report.html"
+    for event in ("pageerror", "console", "dialog"):
+        page.on(event, lambda fault: faults.append(str(fault)))
+    page.on("request", lambda r: r.url == path.as_uri() or faults.append(r.url))
+
+    def opened(store, *options):
+        command("report", store, *options, "--to", path)
+        page.goto(path.as_uri())
+        return page
+
+    yield opened
+    page.screenshot(path=tmp_path / "report.png", full_page=True)
+    context.close()
+    assert not faults
+
+
+def tip(page):
+    return dict(line.split("\t") for line in page.inner_text("#tip").strip().splitlines())
+
+
+def choose(page, title, option):
+    page.select_option(f'select[aria-label="{title}"]', label=option)
+
+
+def test_the_front_shows_each_design_and_hands_it_over(show, spirals, tmp_path):
+    page = show(spirals)
+    command("pareto", spirals, "--to", tmp_path / "front.csv")
+    front = read_csv(tmp_path / "front.csv")
+    assert page.locator("circle.best").count() == len(front)
+    page.locator("circle.best").first.click(force=True)
+    assert tip(page)["diameter"] == "200 mm"
+    assert tip(page)["peak_gain"] == f"{float(front[0]['peak_gain [dBi]']):.5g} dBi"
+    options = shlex.split(page.inner_text("#command"))[3:-1]
+    assert "diameter=200 mm" in command("design", spirals, *options, tmp_path / "a.csv")
+    assert "fewer than 2 turns" in page.inner_text("#status")
+    assert "numpy" in page.inner_text("#study")
+    assert "diameter" in page.inner_text("#sensitivity")
+
+
+def test_selectors_choose_the_values_that_are_drawn(show, toy):
+    page, results = show(toy), open_results(toy)
+    assert page.locator("#curves .curve").count() == 5
+    for k in (1, 2):
+        choose(page, "k", str(k))
+        page.locator("#map image").first.hover(position={"x": 5, "y": 100}, force=True)
+        value = results.gain.sel(size=0.4, frequency=11e9, k=k, finish="bare")
+        assert tip(page) == {"frequency": "11 GHz", "size": "400 mm", "gain": f"{value:g} dBi"}
+    for output in ("cost", "count", "cheap", "taps", "s11"):
+        choose(page, "Output", output)
+        choose(page, "Along", "finish")
+        assert "NaN" not in page.inner_html("#explorer").replace("data:image", "\0").split("\0")[0]
+
+
+def test_text_stays_text_in_an_unfinished_store(show, toy_copy):
+    unfinish(toy_copy, size=0)
+    page = show(toy_copy)
+    assert page.title() == page.inner_text("h1") == HOSTILE
+    for section in ("#status", "#front", "#explorer", "#study"):
+        assert HOSTILE in page.inner_text(section)
+    assert "30 pending" in page.inner_text("#status")
+    assert "RuntimeError" in page.text_content("#status pre")
+    assert (page.locator("img").count(), page.locator("script").count()) == (0, 2)
+
+
+def test_a_store_with_nothing_done(show, toy_copy):
+    unfinish(toy_copy)
+    assert "no results" in show(toy_copy).inner_text("#explorer")
+
+
+def test_tolerances_and_thinning(show, tmp_path, client, monkeypatch):
+    monkeypatch.setattr(contents, "OUTPUT_VALUES", 50)
+    study = "sweep: {b: [0, 1], trial: {sample: sobol, count: 64, over: {a: {uniform: [0, 4]}}}}"
+    store = make_store(tmp_path, client, study, code="def f(a, b):\n    return {'y': a + b}")
+    page = show(store, "--where", "y < 2")
+    assert "50.0%" in page.inner_text("#tolerance")
+    choose(page, "Design", "b=1")
+    assert "25.0%" in page.inner_text("#tolerance")
+    assert "of 64 values of trial" in page.inner_text("#explorer")
