@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.constants import decibels
 from workflows.analysis.selection import Index, frequency_axis
 from workflows.engine.point import Point
 from workflows.errors import InputError
@@ -122,7 +123,7 @@ def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: f
         with suppress(InputError):  # infeasible there, which leaves a gap
             if family.radiation:
                 found = _radiation(family, point, frequency)
-                row[:] = 10 * np.log10(found.gain()), found.s11
+                row[:] = decibels(found.gain()), found.s11
             else:
                 here = Point(point.study, {"frequency": frequency})
                 row[:] = [here.output(name) for name in names]

@@ -7,13 +7,19 @@ from typing import Any
 import numpy as np
 
 from slotcore.aperture.polarization import OPPOSITE, component
-from slotcore.constants import FloatArray
+from slotcore.constants import FloatArray, decibels
 from workflows.exports.antenna import Plate, Radiation
 from workflows.reports.canvas import COLOURS, canvas
 from workflows.units import show
 
 APERTURE_RANGE, PATTERN_RANGE = 20, 50  # dB
-NAMES = {"right": "RHCP", "left": "LHCP", "x": "along x", "y": "along y"}
+# Rows of panels, with their heights in inches: Plate, Amplitude, pHase, Cuts, U-v, Gain, S11.
+LAYOUTS = {
+    "broad": {"PPAAHH": 4.0, "CCCCUU": 4.0, "GGGSSS": 3.0},
+    "long": {"PPPPPP": 1.6, "AAAHHH": 2.6, "CCCCUU": 4.0, "GGGSSS": 2.8},
+    "lone": {"PPCCUU": 3.8, "GGGSSS": 3.2},
+}
+NAMES = {"right": "RHCP", "left": "LHCP", "x": "polarised along x", "y": "polarised along y"}
 
 
 @dataclass(frozen=True)
@@ -27,7 +33,7 @@ class Sweep:
 def write_sheet(
     path: Path, title: str, plate: Plate, radiation: Radiation | None, sweep: Sweep
 ) -> None:
-    """A lone slot or set has no far field here, and gets its plate and S-parameters."""
+    """A model with no far field gets its plate and its S-parameters."""
     if radiation is None:
         with canvas(path, title, (13, 4.4)) as figure:
             drawing, size, phase = figure.subplots(1, 3)
@@ -37,12 +43,12 @@ def write_sheet(
         return
     edge = plate.outline.points
     long = not plate.outline.is_circle and np.ptp(edge.real) > 2.5 * np.ptp(edge.imag)
-    rows = "PPPP;AAHH;CCUU;GGSS" if long else "PPAAHH;CCCCUU;GGGSSS"
-    heights = (0.45, 0.7, 1.1, 0.75) if long else (1, 1, 0.7)
-    with canvas(path, title, (13, 11)) as figure:
-        axes = figure.subplot_mosaic(rows, height_ratios=heights)
+    rows = LAYOUTS["lone" if len(plate.slots) == 1 else "long" if long else "broad"]
+    with canvas(path, title, (13, sum(rows.values()))) as figure:
+        axes = figure.subplot_mosaic(";".join(rows), height_ratios=list(rows.values()))
         _plate(axes["P"], plate)
-        (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
+        if "A" in axes:
+            (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
         _cuts(axes["C"], radiation)
         _map(axes["U"], radiation)
         axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
@@ -106,6 +112,9 @@ def _line_aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) ->
     labels = (("amplitude", "dB"), ("phase", "degree"))
     for axes, values, (name, unit) in zip((left, right), _levels(radiation), labels, strict=True):
         axes.plot(x, values, "o-", markersize=4, linewidth=1)
+        axes.update_datalim(
+            [(x[0], -1), (x[0], 0 if axes is left else 1)]
+        )  # rounding is not detail
         axes.set(xlabel="x [mm]", ylabel=f"{name} [{unit}]", title=f"Slot {name} at {at}")
 
 
@@ -126,7 +135,7 @@ def _cuts(axes: Any, radiation: Radiation) -> None:
         axes.plot(theta, cross, "--", color=colour, lw=0.8, alpha=0.6, label="cross-polar")
         top = max(top, co.max())
     pattern = radiation.pattern
-    figures = f"{10 * np.log10(radiation.gain()):.2f} dBi, {NAMES[pattern.polarization]}"
+    figures = f"{decibels(radiation.gain()):.2f} dBi, {NAMES[pattern.polarization]}"
     if np.isfinite(level := radiation.sidelobe_level()):
         figures += f", sidelobes {level:.1f} dB"
     axes.set(xlim=(-90, 90), ylim=(top - PATTERN_RANGE, top + 3), xticks=range(-90, 91, 30))

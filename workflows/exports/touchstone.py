@@ -1,13 +1,16 @@
 """S-parameters against frequency as Touchstone 1, from the store wherever it holds them."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray
 from workflows.analysis.selection import Index, frequency_axis, pin
 from workflows.engine.point import Point
 from workflows.errors import InputError
+from workflows.exports.antenna import Family
 from workflows.exports.chosen import Request, representative, solver_for
 from workflows.exports.families import family_of
 from workflows.exports.files import one_line, replacing
@@ -81,15 +84,22 @@ def _recomputed(
         columns = {name: np.full(count, np.nan, complex) for name in names}
         values = swept_values(study, representative(request.store, index))
         point = Point(study, values)
-        frequencies = study.column("frequency")[1] if along and along not in index else [None]
+        swept = along and along not in index
+        frequencies = study.column("frequency")[1] if swept else [point.parameter("frequency")]
         for i, frequency in enumerate(frequencies if names else []):
-            here = point if frequency is None else Point(study, values | {"frequency": frequency})
-            for name in names:
-                try:
-                    columns[name][i] = here.output(name)
-                except InputError:
-                    break  # infeasible at this frequency, which is left out
+            with suppress(InputError, Infeasible):  # this frequency is left out
+                for name, value in _solved(point, family, names, frequency).items():
+                    columns[name][i] = value
         return index, columns, bool(family and family.symmetric)
+
+
+def _solved(
+    point: Point, family: Family | None, names: list[str], frequency: float
+) -> dict[str, complex]:
+    if names == ["s11"] and family and family.radiation:  # which designs the plate only once
+        return {"s11": family.radiation(point, frequency).s11}
+    here = Point(point.study, {"frequency": frequency})
+    return {name: here.output(name) for name in names}
 
 
 def _complete(

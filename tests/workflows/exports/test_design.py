@@ -11,6 +11,7 @@ import pytest
 import skrf
 from ezdxf import path as dxf_path
 from PIL import Image
+from scipy.integrate import simpson
 
 from slotcore.aperture.pattern import Pattern
 from slotcore.aperture.radiation import Dipoles
@@ -23,7 +24,7 @@ from workflows.exports.antenna import Plate, Radiation
 from workflows.exports.families import radial
 
 AT = ["--at", "diameter=20 cm", "--at", "polarization=lhcp"]
-FAR_FIELD = {"field_type": "e_field", "freqs_Hz": [11.85e9]}
+FAR_FIELD = {"field_type": "e_field", "freqs_Hz": np.array([11.85e9])}
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +113,7 @@ class TestPlates:
         assert area(read(tmp_path / name, metal)[0]) == pytest.approx(800)
 
 
-@pytest.mark.parametrize("hand", ["right", "left"])
+@pytest.mark.parametrize("hand", ["right", pytest.param("left", marks=pytest.mark.slow)])
 def test_patterns_have_the_stored_gain_and_hand(spirals, solved, tmp_path, hand):
     at = ["--at", "diameter=0.2", "--at", f"polarization={hand}"]
     gain = 10 ** (float(stored(spirals, hand).gain.sel(frequency=11.85e9)) / 10)
@@ -128,7 +129,9 @@ def test_patterns_have_the_stored_gain_and_hand(spirals, solved, tmp_path, hand)
     np.testing.assert_allclose(np.abs(co) ** 2 / 59.9585, gain, rtol=1e-5)
     flux = np.sum(np.abs(field) ** 2, axis=-1) * np.sin(theta)[:, None] / (2 * 376.730)
     response = solved.stage("response")
-    assert np.trapezoid(np.trapezoid(flux, phi), theta) == pytest.approx(response.radiated, 3e-3)
+    assert simpson(np.trapezoid(flux, phi)[:91], theta[:91]) == pytest.approx(
+        response.radiated, 1e-4
+    )
 
 
 def test_the_far_field_is_that_of_magnetic_currents(tmp_path):

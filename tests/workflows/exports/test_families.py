@@ -4,6 +4,8 @@ import ezdxf
 import numpy as np
 import pytest
 import skrf
+from ezdxf.path import make_path
+from matplotlib.path import Path
 
 from tests.decisions import command, make_store, read_csv
 from tests.support import point
@@ -65,6 +67,20 @@ def test_a_lone_slot(tmp_path, client):
     ]
 
 
+def test_a_semicircular_slot_is_drawn_where_its_currents_flow(tmp_path, client):
+    store = make_store(tmp_path, client, "outputs: [s11, s21]", "waveguide.semicircular_slot")
+    solution = point("waveguide.semicircular_slot").stage("solution")
+    command("design", store, "--to", tmp_path / "a.dxf")
+    [slot] = ezdxf.readfile(tmp_path / "a.dxf").modelspace().query('*[layer=="SLOTS"]')
+    outline = Path([(v.x, v.y) for v in make_path(slot).flattening(1e-3)])
+    dipoles, wavelength = solution.pattern.dipoles, 299.792458 / 10.6
+    assert outline.contains_points(np.column_stack([dipoles.x, dipoles.y]) * wavelength).all()
+    command("design", store, "--to", tmp_path / "a.s2p")
+    np.testing.assert_allclose(skrf.Network(tmp_path / "a.s2p").s[0], solution.s, atol=1e-10)
+    gain = 10 * np.log10(solution.radiated * solution.pattern.directivity())
+    assert broadside_gain(store, tmp_path)[0] == pytest.approx(gain, abs=1e-5)
+
+
 @pytest.mark.slow
 def test_a_spiral_and_its_table_agree_in_full_wave(tmp_path, client):
     study = "fixed: {diameter: 200 mm, analysis: full_wave, polarization: left}\noutputs: [gain]"
@@ -80,10 +96,13 @@ def test_a_spiral_and_its_table_agree_in_full_wave(tmp_path, client):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("model", ["waveguide.linear_array", "waveguide.slot", "rlsa.slot_set"])
+@pytest.mark.parametrize(
+    "model",
+    ["waveguide.linear_array", "waveguide.slot", "waveguide.semicircular_slot", "rlsa.slot_set"],
+)
 def test_sheets(tmp_path, client, model):
     store = make_store(tmp_path, client, "outputs: [s11]", model)
     command("design", store, "--to", tmp_path / "a.svg")
     text = (tmp_path / "a.svg").read_text()
     assert "frequency [GHz]" in text
-    assert ("Co-polar gain" in text) == model.endswith("array")
+    assert ("Co-polar gain" in text) == model.endswith(("array", "circular_slot"))

@@ -1,0 +1,32 @@
+"""`waveguide.semicircular_slot`: a tilted half ring in a guide's narrow wall."""
+
+import math
+
+import numpy as np
+
+from workflows.engine.point import Point
+from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.shapes import half_ring, rectangle
+
+
+def plate(point: Point, margin: float) -> Plate:
+    arc, height = point.stage("arc"), point.stage("guide").height
+    slot = half_ring(arc.inner_radius, arc.outer_radius).placed(0, math.pi / 2 - arc.tilt)
+    table = {
+        "inner_radius_mm": [arc.inner_radius * 1e3],
+        "outer_radius_mm": [arc.outer_radius * 1e3],
+        "tilt_deg": [math.degrees(arc.tilt)],
+    }
+    outline = rectangle(2 * (height + margin), height + 2 * margin)
+    return Plate(outline, [slot], dict(table), "fed from -x; the origin is the circle's centre")
+
+
+def radiation(point: Point, frequency: float) -> Radiation:
+    found = Point(point.study, {"frequency": frequency}).stage("solution")
+    s11 = complex(found.s[0, 0])
+    return Radiation(
+        frequency, found.pattern, found.radiated, np.ones(1, complex), s11, lambda: math.nan
+    )
+
+
+FAMILY = Family("arc", plate, radiation)
