@@ -85,6 +85,9 @@ class Front:
             lines.append(f"{count:,} meet {limit}.{hint}")
         if len(self.limits) > 1:
             lines.append(f"{self.allowed:,} meet all the limits.")
+        axes = (axis_named(self.band.store.layout.study, dim) for dim in self.dims)
+        if any(name.endswith("_error") for axis in axes for name in axis.columns):
+            lines.append("Each set of as-built errors counts as a design here; see `tolerance`.")
         used = [*(o.quantity for o in self.objectives), *(limit.quantity for limit in self.limits)]
         if varying := dict.fromkeys(q.name for q in used if self.band.varies(q)):
             how = "worst over" if len(self.band.places) > 1 else "at"

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from workflows.analysis.band import Band
     from workflows.analysis.limits import Limit
     from workflows.analysis.tolerance import Trials
+    from workflows.store.store import Store
 
 Higher = Annotated[
     list[str] | None, Option("--max", metavar="NAME", help="An output or parameter to maximise.")
@@ -51,7 +52,7 @@ def pareto(
     from workflows.exports.files import heading, target, write_csv
 
     path = None if to is None else target(to, [".csv"])
-    span, limits, index = read_question(store, where, band, at)
+    span, limits, index = read_question(open_with_outputs(store), where, band, at)
     front = find_front(span, read_objectives(span.store, higher or [], lower or []), limits, index)
     if count := len(front.best):
         shown = front.columns(front.best[:: -(-count // SHOWN_ROWS)])
@@ -81,7 +82,7 @@ def tolerance(
     from workflows.exports.yields import write_yields
 
     path = None if to is None else target(to, [".csv"])
-    span, limits, index = read_question(store, where, band, at)
+    span, limits, index = read_question(open_with_outputs(store), where, band, at)
     judged = (judge(span, limits, design) for design in designs(span, index))
     shown = list(islice(judged, SHOWN_ROWS if limits else 4))
     if len(shown) <= 4:
@@ -112,7 +113,7 @@ def sensitivity(
     from workflows.exports.files import target, write_csv
 
     path = None if to is None else target(to, [".csv"])
-    span, _, index = read_question(store, None, band, at)
+    span, _, index = read_question(open_with_outputs(store), None, band, at)
     rows = []
     for quantity in [find_scalar(span.store, n) for n in outputs or []] or numeric_outputs(
         span.store
@@ -131,22 +132,22 @@ def sensitivity(
 
 
 def read_question(
-    store: str,
-    where: list[str] | None,
-    band: str | None,
-    at: list[str] | None,
-    results: bool = True,
+    store: "Store", where: list[str] | None, band: str | None, at: list[str] | None
 ) -> "tuple[Band, list[Limit], dict[str, int]]":
-    """Open a store, and read the options that narrow it."""
+    """Read the options that narrow a store."""
     from workflows.analysis.band import read_band
     from workflows.analysis.limits import read_limits
     from workflows.analysis.selection import select
 
-    opened = open_intact(store)
-    if results and not opened.layout.variables:
-        raise InputError(f"{opened.location} has no results yet. Run its study first.")
-    index = select(opened.layout.study, at or [])
-    return *read_band(opened, band, read_limits(opened, where or []), index), index
+    index = select(store.layout.study, at or [])
+    return *read_band(store, band, read_limits(store, where or []), index), index
+
+
+def open_with_outputs(path: str) -> "Store":
+    store = open_intact(path)
+    if not store.layout.variables:
+        raise InputError(f"{store.location} has no results yet. Run its study first.")
+    return store
 
 
 def _show_trials(band: "Band", limits: "list[Limit]", trials: "Trials") -> None:

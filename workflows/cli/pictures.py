@@ -5,10 +5,18 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from workflows.cli.choosing import BandOption, Higher, Lower, Where, read_question
+from workflows.cli.choosing import (
+    BandOption,
+    Higher,
+    Lower,
+    Where,
+    open_with_outputs,
+    read_question,
+)
 from workflows.cli.handover import At
 from workflows.cli.options import StoreArgument
 from workflows.cli.output import say
+from workflows.cli.status import open_intact
 from workflows.errors import InputError
 
 
@@ -30,7 +38,7 @@ def report(
     from workflows.reports.page import write_page
 
     path = target(to or _named_after(store, ".html"), [".html", ".htm"])
-    span, limits, index = read_question(store, where, band, at, results=False)
+    span, limits, index = read_question(open_intact(store), where, band, at)
     objectives = read_objectives(span.store, higher or [], lower or [], least=2)
     study = span.store.layout.study
     swept = [name for axis in study.axes if axis.name != span.axis for name in axis.columns]
@@ -67,11 +75,12 @@ def plot(
     from workflows.analysis.quantities import find
     from workflows.exports.files import target
     from workflows.reports import canvas, figures
-    from workflows.reports.views import main_output
+    from workflows.reports.views import main_output, own_places
 
     path = target(to or _named_after(store, ".png"), canvas.SUFFIXES)
-    span, limits, index = read_question(store, where, band, at)
-    opened = span.store
+    opened = open_with_outputs(store)
+    own, settings = own_places(opened, at or [])
+    span, limits, index = read_question(opened, where, band, settings)
     if higher or lower:
         if output or x or y or by:
             raise InputError("a Pareto figure's axes are its objectives: give only --max and --min")
@@ -88,7 +97,8 @@ def plot(
         if quantity.is_text or not quantity.stage:
             known = ", ".join(opened.layout.variables)
             raise InputError(f"{quantity.name} is not a numeric output. The outputs are: {known}")
-        (figures.plot_map if y else figures.plot_lines)(path, opened, quantity, x, y or by, index)
+        draw = figures.plot_map if y else figures.plot_lines
+        draw(path, opened, quantity, x, y or by, index | own)
     say(f"Wrote {path}")
 
 

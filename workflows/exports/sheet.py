@@ -141,7 +141,7 @@ def _cuts(axes: Any, radiation: Radiation) -> None:
     axes.set(xlim=(-90, 90), ylim=(top - PATTERN_RANGE, top + 3), xticks=range(-90, 91, 30))
     axes.set(xlabel="θ [degree]", ylabel="gain [dBi]")
     axes.set_title(f"Pattern at {show(radiation.frequency, 'Hz')}: {figures}")
-    axes.legend(loc="upper right")
+    axes.legend(loc="best", frameon=True, edgecolor="none", framealpha=0.85)
 
 
 def _map(axes: Any, radiation: Radiation) -> None:

@@ -137,7 +137,7 @@ def _section(
 ) -> tuple[Array, list[Array], str]:
     """Values along the plotted axes, the places on those, and where the others are held."""
     sizes = axis_sizes(store, output)
-    index = dict.fromkeys(sizes, 0) | showcase(store, output, at)
+    index = {dim: at.get(dim, 0) for dim in sizes} | showcase(store, output, at)
     places = {dim: np.array([place]) for dim, place in index.items()}
     places |= {dim: thinned(sizes[dim], count) for dim, count in limits.items()}
     values = take(store, output, places) / output.scale

@@ -1,10 +1,12 @@
 """What a picture shows of an output when the user has not said."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from workflows.analysis.blocks import blocks, grid_index
-from workflows.analysis.quantities import Array, Quantity, numeric_outputs, read, states
-from workflows.analysis.selection import Index, axis_named, frequency_axis
+from workflows.analysis.quantities import Array, Quantity, coordinate, numeric_outputs, read, states
+from workflows.analysis.selection import Index, axis_named, choices, frequency_axis, number_in
 from workflows.errors import InputError
 from workflows.store.layout import OK
 from workflows.store.store import Store
@@ -23,6 +25,23 @@ def main_output(store: Store) -> Quantity:
     if not (outputs := numeric_outputs(store) or numeric_outputs(store, own=True)):
         raise InputError(f"{store.location} has no numeric results to show")
     return max(outputs, key=lambda q: (len(q.dims), q.name == "gain"))
+
+
+def own_places(store: Store, settings: Iterable[str]) -> tuple[Index, list[str]]:
+    """The places that `--at` gives on outputs' own axes (`phi=45`), and its other settings."""
+    index, others = {}, []
+    for setting in settings:
+        name, _, text = (part.strip() for part in setting.partition("="))
+        if name not in store.layout.own_axes:
+            others.append(setting)
+            continue
+        axis = coordinate(store, name)
+        values = np.asarray(axis.column)
+        if not (found := np.flatnonzero(np.isclose(values, number_in(text, axis.unit)))).size:
+            known = choices(store.layout.study, name, values.tolist())
+            raise InputError(f"--at {setting}: not in the store. Choose from: {known}")
+        index[name] = int(found[0])
+    return index, others
 
 
 def preferred_axes(store: Store, quantity: Quantity) -> list[str]:

@@ -219,6 +219,7 @@ def test_a_refusal_leaves_the_users_file(spirals, tmp_path, at, name, message):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
 
 
+@pytest.mark.slow
 def test_a_changed_solver_is_never_silent(spirals, tmp_path, monkeypatch):
     def edited(*arguments, find=revive.find_source):
         source = find(*arguments)

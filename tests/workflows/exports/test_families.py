@@ -34,6 +34,7 @@ def test_every_antenna_model_has_an_adapter():
     assert [name for name in antennas if family_of(models[name]) is None] == []
 
 
+@pytest.mark.slow
 def test_a_linear_array(tmp_path, client):
     store = make_store(tmp_path, client, ARRAY, "waveguide.linear_array")
     stored = open_results(store).sel(frequency=9.375e9)

@@ -47,6 +47,7 @@ def test_a_heat_map_leaves_out_points_without_results(toy, tmp_path, drawn):
         (["s11", "--by=finish"], "s11 [dB]"),
         (["--x=finish", "--y=gain"], "gain [dBi]"),
         (["taps"], "tap"),
+        (["taps", "--at=tap=2", "--x=k", "--by=size"], "finish = bare, tap = 2"),
         (["--max=gain", "--min=cost"], "cost [mm]"),
     ],
 )
@@ -62,6 +63,7 @@ def test_labels_are_in_engineering_units_and_text_stays_text(toy, tmp_path, opti
         (["cost", "--x=frequency"], "not an axis of cost"),
         (["--x=k", "--at=k=1"], "both plotted and held"),
         (["--x=k", "--by=k"], "one axis"),
+        (["taps", "--at=tap=9"], "Choose from: 0, 1, 2, 3"),
         (["grade"], "not a numeric output"),
         (["--at=size=0.5"], "no results there"),
         (["--max=gain"], "two objectives"),
