@@ -26,6 +26,8 @@ for command in (
     checks.rerun,
     checks.diff,
     catalogue.models,
+    catalogue.new,
+    catalogue.schema,
     choosing.pareto,
     choosing.tolerance,
     choosing.sensitivity,

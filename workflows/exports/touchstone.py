@@ -44,7 +44,8 @@ def write_touchstone(path: Path, request: Request) -> Index:
     missing = [name for name in names if name not in columns and name != "s12"]
     symmetric = False
     if missing and (study.source.bundled or request.allow_code):
-        index, fresh, symmetric = _recomputed(request, missing, needed, len(frequencies))
+        wanted = list(names) if request.allow_changed else missing  # never old mixed with new
+        index, fresh, symmetric = _recomputed(request, wanted, needed, len(frequencies))
         columns |= fresh
     comments = [request.title(index), "exp(+jwt); normalised to the guide's own wave impedance"]
     comments += _complete(columns, names, symmetric, request)
