@@ -4,6 +4,6 @@ These `__init__` files only list models. They are not fingerprinted, so that a n
 outdate every store.
 """
 
-from workflows.catalogue import rlsa, waveguide
+from workflows.catalogue import link, rlsa, waveguide
 
-MODELS = rlsa.MODELS | waveguide.MODELS
+MODELS = rlsa.MODELS | waveguide.MODELS | link.MODELS
