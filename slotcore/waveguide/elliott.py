@@ -27,6 +27,7 @@ from slotcore.waveguide.slot import natural_length, slot_moments, solve_slots
 
 TOLERANCE = 2e-5  # in S11, and in each moment over the largest
 MOST_STEPS = 60
+PATIENCE = 8  # steps in which the error must fall by a tenth
 OFFSET_STEP, LENGTH_STEP = 0.06, 0.03  # the most in one step, of the guide's width and the length
 DETUNING = 0.25  # the most that a slot's length may differ from the resonant one
 
@@ -43,12 +44,16 @@ def elliott(
     limits = max(shortest, (1 - DETUNING) * length), min(longest, (1 + DETUNING) * length)
     array = LinearArray.resonant(guide, cut, offsets, length, frequency, short_distance)
     at_wall = np.zeros(len(weights), int)
+    history: list[float] = []
     for _ in range(MOST_STEPS):
         response = array.solve(frequency)
         scale = weights @ response.moments / (weights @ weights)
         errors = np.abs(response.moments / scale - weights)
-        if max(errors.max(), abs(response.s11)) < TOLERANCE:
+        history.append(max(errors.max(), abs(response.s11)))
+        if history[-1] < TOLERANCE:
             return array
+        if min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE], default=np.inf):
+            break
         y, lengths = _stepped(array, response, weights, scale)
         at_wall += np.abs(y) > 0.9 * reach
         slots = replace(array.slots, y=np.clip(y, -reach, reach), length=np.clip(lengths, *limits))

@@ -124,3 +124,11 @@ def test_matched_band():
     edges = matched_band(lambda f: f - 10, 9, 0.1)
     assert edges == pytest.approx((10 - MATCHED, 10 + MATCHED), abs=1e-4)
     assert np.isnan(matched_band(lambda f: 0.5, 9, 0.1)).all()
+
+
+def test_a_hopeless_taper_is_given_up_early(monkeypatch):
+    solve, calls = LinearArray.solve, []
+    monkeypatch.setattr(LinearArray, "solve", lambda *given: calls.append(1) or solve(*given))
+    with pytest.raises(Infeasible, match="milder taper"):
+        elliott(WR90, SQUARE, line_taper("binomial", 30, 0), 9.375e9, 0.01119)
+    assert len(calls) < 30
