@@ -1,0 +1,57 @@
+"""Design and analysis of square planar arrays, and the analysis beside its own dense solve."""
+
+import time
+
+from benchmarks.timing import cpu_seconds, report  # isort: skip (it sets the thread counts)
+
+import numpy as np
+from scipy.linalg import lu_factor, lu_solve
+
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.closed_form import usual_width
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.planar.analysis import System, solve
+from slotcore.waveguide.planar.design import design
+from slotcore.waveguide.planar.feeding import Feeding
+from slotcore.waveguide.planar.lattice import Lattice, steps, usual_feed
+
+FREQUENCY = 9.375e9
+SIZES = (8, 16, 24, 32)
+
+
+def dense_seconds(unknowns: int) -> float:
+    """To factorise and solve a complex system of this size, with no copy."""
+    matrix = np.random.default_rng(0).normal(size=(unknowns, 2 * unknowns)).view(complex).T
+    start = time.process_time()
+    factors = lu_factor(matrix, overwrite_a=True, check_finite=False)
+    lu_solve(factors, np.ones(unknowns), check_finite=False)
+    return time.process_time() - start
+
+
+def measure(size: int) -> float:
+    """Print one row, and return the analysis's time over that of its dense solve."""
+    guide = RectangularGuide.standard("WR-90")
+    feed, cut = (
+        usual_feed(guide, FREQUENCY),
+        Cut(usual_width(guide), "square", guide.wall_thickness),
+    )
+    lattice = Lattice(np.ones((size, size), bool), *steps(guide, feed, FREQUENCY))
+    start = time.process_time()
+    found = design(
+        guide, feed, cut, FREQUENCY, Feeding.of(lattice), lattice.taper("taylor", 25) + 0j
+    )
+    designing, unknowns = time.process_time() - start, System(found.array, FREQUENCY).unknowns
+    analysis = cpu_seconds(lambda: solve(found.array, 1.001 * FREQUENCY).gain(), 2)
+    dense = min(dense_seconds(unknowns) for _ in range(2))
+    print(
+        f"{size} x {size}: design {designing:.1f} s in {found.iterations} solves, "
+        f"to {found.worst:.1g}; analysis {analysis:.2f} s; "
+        f"dense solve of {unknowns} unknowns {dense:.3f} s",
+        flush=True,
+    )
+    return analysis / dense
+
+
+if __name__ == "__main__":
+    ratios = [measure(size) for size in SIZES]
+    report("analysis at 32 x 32 over its dense solve", ratios[-1], at_most=3)

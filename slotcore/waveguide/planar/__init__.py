@@ -1,0 +1,1 @@
+"""Planar arrays of longitudinal slots, fed from below through inclined coupling slots."""

@@ -1,0 +1,145 @@
+"""The full-wave analysis of planar arrays: finite elements, invariants, and fast against slow."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from slotcore import Infeasible
+from slotcore.aperture.slots import Slots
+from slotcore.constants import wavenumber
+from slotcore.kernels.outline import Cut
+from slotcore.kernels.parallel import exterior_matrix
+from slotcore.waveguide import waves
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.interior import Interior
+from slotcore.waveguide.planar.analysis import solve
+from slotcore.waveguide.planar.coupler import Crossing
+from slotcore.waveguide.planar.design import design
+from slotcore.waveguide.planar.exterior import fill_mutual
+from slotcore.waveguide.planar.feeding import Feeding
+from slotcore.waveguide.planar.geometry import Layer, PlanarArray
+from slotcore.waveguide.planar.inclined import Inclined
+from slotcore.waveguide.planar.lattice import Lattice, steps
+from tests.support import reference
+
+GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), Cut(1.5e-3, "square", 1e-3)
+
+
+def meshed(case):
+    """The array of a finite-element case."""
+    g = reference(f"planar/{case}")["geometry"]
+    guide = RectangularGuide(g["a"] / 1e3, g["b"] / 1e3, g["wall"] / 1e3)
+    cut, layers = Cut(g["width"] / 1e3, "square", guide.wall_thickness), []
+    for level, layer in enumerate(g["layers"]):
+        x, y, length, degrees = np.transpose(layer["slots"])
+        axis, start, end = np.transpose(layer["guides"]) / 1e3
+        slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, cut.width, np.radians(degrees))
+        owner = np.abs((slots.x if level == 1 else slots.y)[:, None] - axis).argmin(axis=1)
+        layers.append(Layer(slots, owner, axis, start, end, level == 1))
+    return PlanarArray(guide, guide, cut, tuple(layers), np.ones(1, complex))
+
+
+# A coarse mesh puts a slot's resonance 0.2 % high, which is about 0.02 in these S11.
+@pytest.mark.parametrize(
+    ("case", "mesh", "tolerance"),
+    [
+        ("small_tilt", "medium", 0.002),
+        ("end_fed", "coarse", 0.03),
+        ("centre_fed", "coarse", 0.03),
+        ("designed", "coarse", 0.03),
+    ],
+)
+def test_against_finite_elements(case, mesh, tolerance):
+    data, array = reference(f"planar/{case}"), meshed(case)
+    run = data["runs"][mesh]
+    found = [solve(array, f * 1e9) for f in np.linspace(*data["band_ghz"])[::4]]
+    assert np.abs([r.s11 for r in found] - np.dot(run["s11"], [1, 1j])[::4]).max() < tolerance
+    moments = np.dot(run["moments_over_first_at_band_ends_and_middle"], [1, 1j])
+    assert np.abs([r.moments / r.moments[0] for r in found[::2]] - moments).max() < tolerance
+
+
+def test_finite_elements_find_a_design_matched_and_uniform():
+    run = reference("planar/designed")["runs"]["coarse"]
+    assert np.hypot(*run["s11"][8]) < 0.03
+    moments = np.dot(run["moments_over_first_at_band_ends_and_middle"][1], [1, 1j])
+    assert np.abs(moments - 1).max() < 0.01
+
+
+def test_an_inclined_slot_along_the_guide_is_a_longitudinal_slot():
+    slots = CUT.slots([0, 0.024], [1e-3, -7e-3], [0.016, 0.017])
+    inclined, interior = Inclined(GUIDE, CUT, 9e9, 0.017, 0.02), Interior(GUIDE, CUT, 9e9, 0.017)
+    for found, expected in (
+        (inclined.own(slots), interior.own(slots)),
+        (inclined.pairs(slots[:1], slots[1:], False), interior.pairs(slots[:1], slots[1:])),
+        (inclined.coupling(slots), waves.coupling(GUIDE, CUT, slots, 9e9)),
+        (inclined.background(slots), waves.background(GUIDE, CUT, slots, 9e9)),
+    ):
+        assert np.abs(found - expected).max() < 1e-4 * np.abs(expected).max()
+
+
+def test_the_papers_coupling_slot():
+    """Casula (2013), §4: 17.07 mm long at 45 degrees, with a ratio of one."""
+    found = Crossing(GUIDE, GUIDE, CUT, 9e9).resonant(np.radians([45.0]))
+    assert found.length[0] == pytest.approx(17.07e-3, rel=0.005)
+    assert found.ratio[0] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_resonant_coupling_slot_is_a_lossless_transformer():
+    crossing, ratios = Crossing(GUIDE, GUIDE, CUT, 9e9), np.array([0.1, 0.5, 1.4])
+    found = crossing.resonant(np.arctan(ratios), ratios)
+    s = crossing.solve(found.tilt, found.length)[0]
+    assert np.abs(s @ s.conj().mT - np.eye(4)).max() < 1e-5
+    assert s[:, 0, 0].real == pytest.approx(ratios**2 / (1 + ratios**2), abs=5e-3)
+    assert np.abs(s[:, 2, 0]) == pytest.approx(ratios / (1 + ratios**2), abs=2e-3)
+
+
+@pytest.mark.parametrize("ends", ["square", "round"])
+def test_the_fast_exterior_against_the_full_integrals(ends):
+    random, cut = np.random.default_rng(1), Cut(1.5e-3, ends, 1e-3)
+    x, y = np.indices((7, 6)).reshape(2, -1) * 0.024
+    slots = cut.slots(x, y + random.uniform(-4e-3, 4e-3, 42), random.uniform(0.014, 0.018, 42))
+    fast, full = np.empty((42, 3, 42, 3), complex), exterior_matrix(cut, slots, wavenumber(9e9))
+    fill_mutual(fast, cut, slots, wavenumber(9e9))
+    unlike = full.reshape(42, 7, 42, 7)[:, :3, :, :3] * (1 - np.eye(42))[:, None, :, None]
+    assert np.abs(fast - unlike).max() < 5e-4 * full[0, 0].real
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_invariants_of_a_disturbed_array(seed):
+    """Reciprocity, power balance against the far field, and the functions that are left out."""
+    random = np.random.default_rng(seed)
+    guide = replace(GUIDE, wall_thickness=[1e-3, 0, 1e-3, 5e-4][seed])
+    cut = Cut(1.5e-3, ["square", "square", "round", "elliptical"][seed], guide.wall_thickness)
+    lattice = Lattice(np.ones((4, 4), bool), *steps(guide, guide, 9e9))
+    feeding = Feeding.of(lattice, 2 + 2 * (seed > 1), seed % 2 == 1)
+    array = design(guide, guide, cut, 9e9, feeding, np.ones((4, 4)), refine=False).array
+    slots, drive = array.slots, random.normal(size=2 * len(array.drive)).view(complex)
+    slots = replace(
+        slots, y=slots.y + random.normal(0, 4e-4, 16), x=slots.x + random.normal(0, 3e-4, 16)
+    )
+    layers = (replace(array.layers[0], slots=slots), *array.layers[1:])
+    array, frequency = (
+        replace(array, layers=layers, drive=drive / np.linalg.norm(drive)),
+        random.uniform(8.7e9, 9.3e9),
+    )
+    found, whole = solve(array, frequency), solve(array, frequency, coupled=cut.size)
+    assert np.abs(found.scattering - found.scattering.T).max() < 1e-6
+    assert found.far_field_power == pytest.approx(found.radiated, abs=3e-3)
+    assert np.abs(found.scattering - whole.scattering).max() < 3e-3
+    assert np.abs(found.moments - whole.moments).max() < 5e-3 * np.abs(whole.moments).max()
+
+
+def test_what_cannot_be_made_or_solved_is_refused():
+    array = meshed("end_fed")
+    top, feed = array.layers
+    for layers, words in (
+        ((replace(top, end=top.end - 0.006), feed), "slot 2 runs past its guide's end"),
+        ((top, feed.lengthened(0.015)), "coupling slot 1 cuts into a side wall"),
+    ):
+        with pytest.raises(Infeasible, match=words):
+            solve(replace(array, layers=layers), 9e9)
+    with pytest.raises(Infeasible, match="radiating guides 1 and 2 overlap"):
+        solve(replace(array, guide=replace(GUIDE, width=0.025)), 9e9)
+    with pytest.raises(Infeasible, match=r"in the feed guides, .* cut-off"):
+        solve(replace(array, feed=replace(GUIDE, width=0.019)), 7.5e9)
