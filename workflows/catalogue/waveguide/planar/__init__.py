@@ -1,0 +1,1 @@
+"""`waveguide.planar_array`: its parameters, input files, stages and outputs."""

@@ -1,0 +1,49 @@
+"""Rough time and memory of the planar array's stages, from the parameters that set its size."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from slotcore.constants import LIGHT_SPEED
+from slotcore.waveguide.planar.analysis import COUPLED
+from slotcore.waveguide.planar.lattice import MOST_SLOTS
+from workflows.catalogue.waveguide.planar.inputs import read_excitation
+from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT
+from workflows.catalogue.waveguide.planar.table import read_layout
+from workflows.model.declare import InputFile
+
+CELL = 0.53  # square wavelengths to a slot
+
+
+def by_slots(cost: Callable[[float], float]) -> Callable[..., float]:
+    def estimate(
+        rows: int | None,
+        columns: int | None,
+        diameter: float | None,
+        design_frequency: float,
+        excitation: InputFile | None,
+        layout: InputFile | None,
+    ) -> float:
+        if layout or excitation:
+            return cost(_listed(excitation, layout))
+        if diameter:
+            count = 0.785 * (diameter * design_frequency / LIGHT_SPEED) ** 2 / CELL
+        else:
+            count = (rows or DEFAULT_COUNT) * (columns or rows or DEFAULT_COUNT)
+        return cost(min(count, MOST_SLOTS))
+
+    return estimate
+
+
+@lru_cache(maxsize=8)
+def _listed(excitation: InputFile | None, layout: InputFile | None) -> int:
+    if excitation:
+        return read_excitation(excitation).values.size
+    return len(read_layout(layout).rows[0]) if layout else 0
+
+
+def solves(count: float) -> Callable[..., float]:
+    """Seconds for some solves of the whole array."""
+    return by_slots(lambda slots: count * (0.04 + 9e-4 * slots + 1.5e-9 * slots**3))
+
+
+MEMORY = by_slots(lambda slots: 28 * (COUPLED * slots) ** 2)

@@ -1,0 +1,208 @@
+"""The stages that read a planar array's `design` and solve its `antenna`."""
+
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from slotcore.aperture.band import find_band
+from slotcore.aperture.pattern import Pattern
+from slotcore.constants import ComplexArray, decibels
+from slotcore.waveguide.match import MATCHED, matched_band
+from slotcore.waveguide.planar import mask
+from slotcore.waveguide.planar.analysis import PlanarResponse, solve
+from slotcore.waveguide.planar.design import Designed, named
+from slotcore.waveguide.planar.feeding import Feeding
+from slotcore.waveguide.planar.geometry import PlanarArray
+from slotcore.waveguide.planar.lattice import Lattice
+from slotcore.waveguide.planar.mask import Mask
+from slotcore.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from workflows.catalogue.common import explained
+from workflows.catalogue.waveguide.figures import BAND
+from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
+from workflows.catalogue.waveguide.planar import outputs
+from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
+from workflows.model.declare import Stage
+
+NO_DESIGN = "a slot table has no wanted excitation"
+
+
+@dataclass(frozen=True)
+class Aim:
+    """An excitation [row, column], and the synthesis that found it, if one did."""
+
+    lattice: Lattice
+    excitation: ComplexArray
+    synthesis: Synthesis | None = None
+
+    def pattern(self, frequency: float) -> Pattern:
+        return wanted_pattern(self.lattice, self.excitation, frequency)
+
+
+@dataclass(frozen=True)
+class Design:
+    """An array as drawn. One from a slot table has only the first two fields."""
+
+    array: PlanarArray
+    frequency: float  # searches over frequency start here
+    aim: Aim | None = None
+    feeding: Feeding | None = None
+    found: Designed | None = None
+
+
+def plate(design: Design) -> dict[str, Any]:
+    slots, couplers = design.array.slots, design.array.layers[1].slots
+    return {
+        "slot_count": len(slots),
+        "slot_offsets": design.array.layers[0].top.y,
+        "slot_lengths": slots.length,
+        "slot_x": slots.x,
+        "slot_y": slots.y,
+        "coupling_angles": np.degrees(couplers.angle) % 180 - 90,
+        "coupling_lengths": couplers.length,
+        "port_drive": design.array.drive,
+    }
+
+
+def report(design: Design) -> dict[str, Any]:
+    aim, feeding, found = design.aim, design.feeding, design.found
+    if not (aim and feeding and found):
+        blank = True, 0, np.nan, "", np.full(len(design.array.slots), np.nan, complex)
+        values: dict[str, Any] = {
+            output.name: v for output, v in zip(outputs.REPORT, blank, strict=True)
+        }
+        return explained(values, excitation_error=NO_DESIGN)
+    names = named(feeding, found.errors, found.unrealised)
+    notes = [] if found.converged else [f"the design has not settled in {found.iterations} steps"]
+    if names:
+        notes.append(f"the excitation is missed by up to {found.errors.max():.2g} at {names}")
+    return {
+        "converged": found.converged,
+        "design_iterations": found.iterations,
+        "excitation_error": float(found.errors.max()),
+        "unrealised_slots": names,
+        "slot_excitations": aim.excitation[aim.lattice.present],
+        "reason": "; ".join(notes),
+    }
+
+
+def _fit(pattern: Pattern, beam_mask: Mask | None) -> mask.Fit:
+    if beam_mask:
+        return mask.fit(pattern, beam_mask)
+    return mask.Fit(np.nan, mask.free_sidelobe_level(pattern), np.nan)
+
+
+def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> dict[str, Any]:
+    fit = _fit(aim.pattern(design_frequency), beam_mask) if aim else mask.Fit(*[np.nan] * 3)
+    values = {"wanted_ripple": fit.ripple, "wanted_sidelobe_level": fit.sidelobe_level}
+    return explained(values, wanted_ripple="there is no mask" if aim else NO_DESIGN)
+
+
+def _size(antenna: PlanarArray) -> float:
+    """Slots in the longest guide and in the longest feed, by which the band narrows."""
+    return float(sum(np.bincount(layer.owner).max() for layer in antenna.layers[:2]))
+
+
+def match(design: Design, antenna: PlanarArray) -> dict[str, Any]:
+    """The step comes from how fast the reflections move, which the feed's loading sets."""
+    reflections, start = cache(lambda f: solve(antenna, f).reflections), design.frequency
+    moved = np.nanmax(np.abs(reflections(start * (1 + 1e-4)) - reflections(start)))
+    step = start * min(0.6 * MATCHED * 1e-4 / max(moved, 1e-9), 0.06 / _size(antenna))
+    lower, upper = matched_band(lambda f: np.nanmax(np.abs(reflections(f))), start, step)
+    return explained(
+        {"bandwidth": upper - lower, "lower_frequency": lower, "upper_frequency": upper},
+        bandwidth="no band in which all ports are below -10 dB lies nearby",
+    )
+
+
+def _aimed(response: PlanarResponse, beam_mask: Mask | None) -> Pattern:
+    return replace(response.pattern, beam=mask.beam_direction(beam_mask))
+
+
+def band(design: Design, antenna: PlanarArray, beam_mask: Mask | None) -> dict[str, Any]:
+    def gain(frequency: float) -> float:
+        found = solve(antenna, frequency)
+        return decibels(found.radiated * _aimed(found, beam_mask).directivity())
+
+    found = find_band(gain, design.frequency, design.frequency * 0.08 / max(_size(antenna), 8))
+    values = {
+        "peak_gain": found.peak_gain,
+        "peak_frequency": found.peak_frequency,
+        "gain_bandwidth": found.width,
+    }
+    return explained(values, gain_bandwidth="the band runs past the guide's single-mode range")
+
+
+def response(antenna: PlanarArray, frequency: float) -> PlanarResponse:
+    return solve(antenna, frequency)
+
+
+def power(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+    directivity, reflections = _aimed(response, beam_mask).directivity(), response.reflections
+    with np.errstate(invalid="ignore"):  # a port that is not driven has none
+        impedances = (1 + reflections) / (1 - reflections)
+    return {
+        "gain": decibels(response.radiated * directivity),
+        "directivity": decibels(directivity),
+        "s11": response.s11,
+        "port_s11": reflections,
+        "port_impedance": impedances,
+        "s_matrix": response.scattering,
+        "radiated_fraction": response.far_field_power,
+        "slot_voltages": response.centre_voltages,
+    }
+
+
+def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+    pattern = response.pattern
+    fit, share = _fit(pattern, beam_mask), pattern.lobes[0].intensity / pattern.radiated_power
+    values = {
+        "sidelobe_level": fit.sidelobe_level,
+        "beamwidth": pattern.beamwidth(),
+        "ripple": fit.ripple,
+        "mask_margin": fit.margin,
+        "maximum_gain": decibels(4 * np.pi * share * response.radiated),
+    }
+    return explained(
+        values,
+        sidelobe_level="there are no sidelobes",
+        beamwidth="the beam has no -3 dB points in one plane",
+        ripple="there is no mask",
+    )
+
+
+def departure(design: Design, response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+    error = np.nan
+    if design.aim:
+        error = mask.pattern_error(
+            response.pattern, design.aim.pattern(design.frequency), beam_mask
+        )
+    return explained({"pattern_error": error}, pattern_error=NO_DESIGN)
+
+
+def cuts(response: PlanarResponse) -> dict[str, Any]:
+    return pattern_cuts(response.pattern, response.radiated)
+
+
+def uv_map(response: PlanarResponse) -> dict[str, Any]:
+    line, pattern = np.array(outputs.COSINES), response.pattern
+    points = line[:, None] + 1j * line
+    scale = decibels(4 * np.pi * response.radiated / pattern.radiated_power)
+    levels = mask.levels(pattern, points.ravel()).reshape(points.shape) + scale
+    return {"uv_pattern": np.where(np.abs(points) <= 1, levels, np.nan)}
+
+
+STAGES = [
+    Stage(plate, outputs.PLATE, seconds=1e-4),
+    Stage(report, outputs.REPORT, seconds=1e-4),
+    Stage(wanted, outputs.WANTED, seconds=0.05),
+    Stage(match, outputs.MATCH, seconds=solves(18), memory=MEMORY),
+    Stage(band, BAND, seconds=solves(15), memory=MEMORY),
+    Stage(response, seconds=solves(1), memory=MEMORY),
+    Stage(power, outputs.POWER, seconds=solves(0.05)),
+    Stage(lobes, outputs.LOBES, seconds=solves(0.3)),
+    Stage(departure, [outputs.ERROR], seconds=solves(0.5)),
+    Stage(cuts, CUTS, seconds=solves(1)),
+    Stage(uv_map, [outputs.MAP], seconds=solves(0.2)),
+]

@@ -1,0 +1,196 @@
+"""`waveguide.planar_array`: a resonant planar array of longitudinal slots, designed or given."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.constants import LIGHT_SPEED, ComplexArray
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.planar import design as designing
+from slotcore.waveguide.planar.feeding import Feeding
+from slotcore.waveguide.planar.geometry import PlanarArray
+from slotcore.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
+from slotcore.waveguide.planar.mask import Listed, Mask, Outline
+from slotcore.waveguide.planar.synthesis import Synthesis
+from workflows.catalogue import common
+from workflows.catalogue.waveguide import parameters
+from workflows.catalogue.waveguide.planar import cost, figures
+from workflows.catalogue.waveguide.planar.figures import Aim, Design
+from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
+from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT, PARAMETERS, check
+from workflows.catalogue.waveguide.planar.table import read_layout
+from workflows.model.declare import InputFile, Model, Stage
+
+LEAST_ANGLE = 1.0  # degrees
+
+
+@dataclass(frozen=True)
+class Given:
+    """A user's own array or excitation, if any."""
+
+    array: PlanarArray | None
+    excitation: ComplexArray | None
+
+
+def feed_guide(
+    guide: RectangularGuide, feed_width: float | None, design_frequency: float
+) -> RectangularGuide:
+    return replace(guide, width=feed_width) if feed_width else usual_feed(guide, design_frequency)
+
+
+def given(
+    guide: RectangularGuide,
+    feed_guide: RectangularGuide,
+    cut: Cut,
+    design_frequency: float,
+    slot_width: float | None,
+    feed_width: float | None,
+    layout: InputFile | None,
+    excitation: InputFile | None,
+    excitation_phase: InputFile | None,
+) -> Given:
+    if layout is None:
+        return Given(None, given_excitation(excitation, excitation_phase) if excitation else None)
+    array = read_layout(layout).array(guide, feed_guide, cut, design_frequency)
+    widths = (
+        ("slot_width", slot_width, array.cut.width),
+        ("feed_width", feed_width, array.feed.width),
+    )
+    for name, stated, listed in widths:
+        if stated and not math.isclose(stated, listed, rel_tol=1e-3):
+            raise Infeasible(f"{name} differs from the {listed * 1e3:.5g} mm in {layout.name}")
+    return Given(array, None)
+
+
+def lattice(
+    guide: RectangularGuide,
+    feed_guide: RectangularGuide,
+    given: Given,
+    design_frequency: float,
+    rows: int | None,
+    columns: int | None,
+    diameter: float | None,
+) -> Lattice | None:
+    if given.array:
+        return None
+    sizes = steps(guide, feed_guide, design_frequency)
+    if given.excitation is not None:
+        return Lattice(given.excitation != 0, *sizes)
+    if diameter:
+        return Lattice.circular(diameter, *sizes)
+    return Lattice(np.ones((rows or DEFAULT_COUNT, columns or rows or DEFAULT_COUNT), bool), *sizes)
+
+
+def beam_mask(
+    lattice: Lattice | None,
+    given: Given,
+    design_frequency: float,
+    mask: InputFile | None,
+    mask_radius: float | None,
+    mask_ripple: float,
+    mask_transition: float | None,
+    taper_level: float,
+) -> Mask | None:
+    if mask is None and mask_radius is None:
+        return None
+    shape = read_mask(mask) if mask else np.zeros(1, complex)
+    if isinstance(shape, Listed):
+        return shape
+    aperture = lattice or given.array
+    assert aperture
+    transition = mask_transition or LIGHT_SPEED / design_frequency / min(aperture.sides)
+    return Outline(shape, mask_radius or 0.0, mask_ripple, taper_level, transition)
+
+
+def aim(
+    lattice: Lattice | None,
+    given: Given,
+    beam_mask: Mask | None,
+    design_frequency: float,
+    taper: Taper,
+    taper_level: float,
+    max_phase: float,
+    min_amplitude: float,
+    seed: int,
+) -> Aim | None:
+    if lattice is None:
+        return None
+    if given.excitation is not None:
+        return Aim(lattice, given.excitation)
+    if beam_mask is None:
+        return Aim(lattice, lattice.taper(taper, taper_level) + 0j)
+    task = Synthesis(lattice, beam_mask, design_frequency, math.radians(max_phase), min_amplitude)
+    return Aim(lattice, task.excitation(seed), task)
+
+
+def design(
+    guide: RectangularGuide,
+    feed_guide: RectangularGuide,
+    cut: Cut,
+    given: Given,
+    aim: Aim | None,
+    design_frequency: float,
+    subarrays: int,
+    feed: str,
+    coupling_angle: float | None,
+    input_impedance: float,
+    refine: bool,
+) -> Design:
+    if aim is None:
+        assert given.array
+        return Design(given.array, design_frequency)
+    if coupling_angle is not None and abs(coupling_angle) < LEAST_ANGLE:
+        raise Infeasible(f"a coupling slot must be tilted by {LEAST_ANGLE:g} degree at least")
+    tilt = None if coupling_angle is None else math.radians(coupling_angle)
+    feeding = Feeding.of(aim.lattice, subarrays, feed == "centre", aim.excitation)
+
+    def realise(excitation: ComplexArray) -> designing.Designed:
+        return designing.design(
+            guide,
+            feed_guide,
+            cut,
+            design_frequency,
+            feeding,
+            excitation,
+            input_impedance,
+            tilt,
+            refine,
+        )
+
+    if aim.synthesis:
+        excitation, found = designing.design_to_mask(aim.synthesis, aim.excitation, realise)
+    else:
+        excitation, found = aim.excitation, realise(aim.excitation)
+    return Design(
+        found.array, design_frequency, replace(aim, excitation=excitation), feeding, found
+    )
+
+
+def antenna(
+    design: Design, guide_height_error: float, permittivity_error: float, slot_length_error: float
+) -> PlanarArray:
+    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
+
+
+MODEL = Model(
+    "waveguide.planar_array",
+    [
+        Stage(parameters.guide, seconds=1e-4),
+        Stage(parameters.cut, seconds=1e-5),
+        Stage(feed_guide, seconds=1e-5),
+        Stage(given, seconds=1e-3),
+        Stage(lattice, seconds=1e-4),
+        Stage(beam_mask, seconds=1e-4),
+        Stage(aim, seconds=lambda mask, mask_radius: 3.0 if mask or mask_radius else 1e-3),
+        Stage(design, seconds=cost.solves(12), memory=cost.MEMORY),
+        Stage(antenna, seconds=1e-5),
+        *figures.STAGES,
+    ],
+    common.with_defaults(PARAMETERS, design_frequency=9.375e9),
+    meaning="Planar array of longitudinal slots: beam synthesis, design, and full-wave analysis",
+    infeasible=(Infeasible,),
+    check=check,
+)

@@ -1,0 +1,216 @@
+"""The parameters of the planar array, and which of them exclude each other."""
+
+from slotcore.waveguide.planar.lattice import MOST_LINES
+from workflows.catalogue import common
+from workflows.catalogue.waveguide import parameters
+from workflows.catalogue.waveguide.planar.inputs import read_excitation, read_mask, read_phases
+from workflows.catalogue.waveguide.planar.table import read_layout
+from workflows.model.declare import InputFile, Parameter
+
+DEFAULT_COUNT = 8
+APERTURE = [
+    Parameter(
+        "rows",
+        "",
+        f"Number of radiating guides; default: {DEFAULT_COUNT}",
+        default=None,
+        kind=int,
+        low=1,
+        high=MOST_LINES,
+    ),
+    Parameter(
+        "columns",
+        "",
+        "Slots along each row; default: as many as rows",
+        default=None,
+        kind=int,
+        low=1,
+        high=MOST_LINES,
+    ),
+    Parameter(
+        "diameter",
+        "m",
+        "Of a circular aperture, in place of rows and columns",
+        default=None,
+        low=2e-3,
+        high=20,
+    ),
+]
+FEED = [
+    Parameter(
+        "subarrays",
+        "",
+        "Number of ports, in a near-square grid; 4 gives quadrants",
+        default=1,
+        kind=int,
+        low=1,
+        high=64,
+    ),
+    Parameter(
+        "feed",
+        meaning="Where each feed guide is fed",
+        default="end",
+        choices=("end", "centre"),
+        aliases={"center": "centre"},
+    ),
+    Parameter(
+        "feed_width",
+        "m",
+        "Inner width of the feed guides; default: the radiating guides', or less to fit them",
+        default=None,
+        low=5e-4,
+        high=0.6,
+    ),
+    Parameter(
+        "coupling_angle",
+        "degree",
+        "Tilt of all coupling slots from the feed's axis; default: each suits its guide",
+        default=None,
+        low=-65,
+        high=65,
+    ),
+    Parameter(
+        "input_impedance",
+        "",
+        "Designed for at each port, over the guide's",
+        default=1.0,
+        low=0.1,
+        high=10,
+    ),
+]
+BEAM = [
+    Parameter(
+        "taper",
+        meaning="Amplitudes of a pencil beam; a circular aperture has no chebyshev",
+        default="taylor",
+        choices=("taylor", "taylor_one_parameter", "chebyshev", "uniform"),
+        aliases={
+            "hansen": "taylor_one_parameter",
+            "one_parameter": "taylor_one_parameter",
+            "dolph_chebyshev": "chebyshev",
+        },
+    ),
+    Parameter(
+        "taper_level",
+        "dB",
+        "Design sidelobe ratio, of a taper or a mask",
+        default=25.0,
+        low=10,
+        high=60,
+        unsigned=True,
+    ),
+    Parameter(
+        "mask_radius",
+        "",
+        "Radius in u and v of a circular flat top",
+        default=None,
+        low=0.01,
+        high=0.9,
+    ),
+    Parameter(
+        "mask",
+        meaning="Table of a flat top's corners, u and v; or of u, v, lower_db and upper_db",
+        default=None,
+        kind=InputFile,
+        check=read_mask,
+    ),
+    Parameter(
+        "mask_ripple",
+        "dB",
+        "Ripple allowed each way on a flat top",
+        default=0.5,
+        low=0.05,
+        high=6,
+        unsigned=True,
+    ),
+    Parameter(
+        "mask_transition",
+        "",
+        "From a flat top's edge to the sidelobes, in u and v; default: wavelength over aperture",
+        default=None,
+        low=0.005,
+        high=1,
+    ),
+    Parameter(
+        "max_phase",
+        "degree",
+        "Most that a synthesised phase may lie from 0 or 180",
+        default=50.0,
+        low=0,
+        high=60,
+    ),
+    Parameter(
+        "min_amplitude",
+        "",
+        "Least synthesised amplitude, over the largest",
+        default=0.1,
+        low=0.01,
+        high=1,
+    ),
+    Parameter("seed", "", "Of the synthesis", default=0, kind=int, low=0, high=2**31),
+    Parameter(
+        "excitation",
+        meaning="Table of row, column, amplitude and phase_deg; or a grid of amplitudes",
+        default=None,
+        kind=InputFile,
+        check=read_excitation,
+    ),
+    Parameter(
+        "excitation_phase",
+        meaning="Grid of phases in degrees, for a grid of amplitudes",
+        default=None,
+        kind=InputFile,
+        check=read_phases,
+    ),
+]
+PARAMETERS = [
+    *parameters.GUIDE,
+    *parameters.CUT,
+    common.DESIGN_FREQUENCY,
+    common.FREQUENCY,
+    *APERTURE,
+    *FEED,
+    *BEAM,
+    Parameter(
+        "refine",
+        meaning="Correct the design equations against the full-wave analysis",
+        default=True,
+        kind=bool,
+    ),
+    Parameter(
+        "layout",
+        meaning="Slot table to analyse in place of a design, coupling slots included",
+        default=None,
+        kind=InputFile,
+        check=read_layout,
+    ),
+    *common.AS_BUILT,
+]
+
+SIZE = {"rows", "columns", "diameter"}
+SYNTHESIS = {"max_phase", "min_amplitude", "seed"}
+DESIGN = {"subarrays", "feed", "coupling_angle", "input_impedance", "refine"}
+REPLACES = {
+    "layout": SIZE | SYNTHESIS | DESIGN | {"taper", "excitation", "excitation_phase"},
+    "excitation": SIZE | SYNTHESIS | {"taper"},
+    "diameter": {"rows", "columns"},
+    "mask": {"taper", "mask_radius"},
+    "mask_radius": {"taper"},
+}
+
+
+def check(given: set[str]) -> None:
+    """Refuse a parameter that the others would leave unused."""
+    parameters.check_guide(given)
+    for source, replaced in REPLACES.items():
+        if source in given and (unused := sorted(given & replaced)):
+            raise ValueError(f"{source} takes the place of {' and '.join(unused)}. Remove one.")
+    of_mask = SYNTHESIS | {"mask_ripple", "mask_transition"}
+    if given & {"excitation", "layout"}:
+        of_mask |= {"taper_level"}
+    if not given & {"mask", "mask_radius"} and (unused := sorted(given & of_mask)):
+        raise ValueError(f"{unused[0]} needs a mask or a mask_radius. Add one, or remove it.")
+    if "excitation_phase" in given and "excitation" not in given:
+        raise ValueError("excitation_phase needs excitation, the grid of amplitudes.")
+    if "layout" in given and "design_frequency" not in given:
+        raise ValueError("layout needs a design_frequency, near which the array works.")

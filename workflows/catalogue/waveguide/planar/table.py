@@ -1,0 +1,200 @@
+"""The slot table of a planar array, written and read. It has a row for each slot of each layer.
+
+Layer 1 radiates, layer 2 couples the feed guides to it, and layer 3, if any, feeds those at their
+centres. `start_mm`, `end_mm` and `guide_width_mm` are of the guide beneath the slot.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.aperture.slots import Slots, touching_pairs
+from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.planar.geometry import Layer, PlanarArray
+from slotcore.waveguide.planar.lattice import MOST_SLOTS
+from workflows.catalogue.tables import Table, read_table
+from workflows.errors import InputError
+from workflows.model.declare import InputFile
+
+REQUIRED = ("layer", "x_mm", "guide_y_mm", "offset_mm", "length_mm", "angle_deg")
+OPTIONAL = ("port", "width_mm", "guide_width_mm", "start_mm", "end_mm", "drive", "drive_phase_deg")
+SAME = 2e-3  # mm, or degrees: values closer than this are one
+
+
+def slot_table(array: PlanarArray) -> dict[str, FloatArray]:
+    parts, ports = [], np.arange(len(array.drive))
+    for level, layer in reversed(list(enumerate(array.layers))):
+        ports, slots = ports[layer.owner], layer.slots
+        offsets = layer.top.y * (level == 0)
+        columns: dict[str, Any] = {
+            "layer": level + 1,
+            "port": ports + 1,
+            "x_mm": slots.x * 1e3,
+            "guide_y_mm": (slots.y - offsets) * 1e3,
+            "offset_mm": offsets * 1e3,
+            "length_mm": slots.length * 1e3,
+            "width_mm": slots.width * 1e3,
+            "angle_deg": np.degrees(slots.angle) % 180,
+            "guide_width_mm": array.section(level).width * 1e3,
+            "start_mm": layer.start[layer.owner] * 1e3,
+            "end_mm": layer.end[layer.owner] * 1e3,
+            "drive": np.abs(array.drive[ports]),
+            "drive_phase_deg": np.angle(array.drive[ports], deg=True),
+        }
+        parts.append(np.array(np.broadcast_arrays(*columns.values())))
+    return dict(zip(columns, np.hstack(parts[::-1]), strict=True))
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A checked table. Each layer lists its rows, and the guide beneath each of them."""
+
+    table: Table
+    rows: list[IntArray]
+    owners: list[IntArray]
+    ports: IntArray  # [row], from 0
+
+    def array(
+        self, guide: RectangularGuide, feed: RectangularGuide, cut: Cut, frequency: float
+    ) -> PlanarArray:
+        """Shorts that the table leaves out lie where a resonant array has them at `frequency`."""
+        table, columns = self.table, self.table.columns
+        if "width_mm" in columns:
+            cut = replace(cut, width=table["width_mm"][0] / 1e3)
+        if "guide_width_mm" in columns:
+            own, below = (table["guide_width_mm"][rows[0]] for rows in self.rows[:2])
+            if abs(own - guide.width * 1e3) > SAME:
+                raise Infeasible(
+                    f"{table.name} is for guides {own:.5g} mm wide, not {guide.width * 1e3:.5g} mm"
+                )
+            feed = replace(feed, width=below / 1e3)
+        sections = [guide, feed, feed]
+        layers = tuple(
+            self._layer(level, cut, sections[level].guide_wavelength(frequency) / 2)
+            for level in range(len(self.rows))
+        )
+        first = np.unique(self.ports, return_index=True)[1]
+        drive = columns.get("drive", np.ones(len(table)))[first] + 0j
+        drive *= np.exp(1j * np.radians(columns.get("drive_phase_deg", 0 * self.ports)[first]))
+        array = PlanarArray(guide, feed, cut, layers, drive / np.linalg.norm(drive))
+        array.require_cut()
+        return array
+
+    def _layer(self, level: int, cut: Cut, half_wave: float) -> Layer:
+        table, rows, owner = self.table, self.rows[level], self.owners[level]
+        x, y, offset, length = (table[name][rows] / 1e3 for name in REQUIRED[1:5])
+        angle = np.radians(table["angle_deg"][rows]) * (level > 0)
+        first = np.unique(owner, return_index=True)[1]
+        along, across = (y, x) if level == 1 else (x, y)
+        if "start_mm" in table.columns:
+            start, end = (table[name][rows[first]] / 1e3 for name in ("start_mm", "end_mm"))
+        else:
+            groups = [along[owner == guide] for guide in range(len(first))]
+            beyond = half_wave if level else half_wave / 2
+            start, end = np.array([(g.min() - beyond, g.max() + beyond) for g in groups]).T
+            if level == 0:
+                feeds = table["x_mm"][self.rows[1]] / 1e3
+                start, end = (
+                    np.minimum(start, feeds - half_wave),
+                    np.maximum(end, feeds + half_wave),
+                )
+        slots = Slots.of(x, y + offset, length, cut.width, angle)
+        return Layer(slots, owner, across[first], start, end, along_y=level == 1)
+
+
+def read_layout(file: InputFile) -> Layout:
+    table = read_table(file, REQUIRED, OPTIONAL)
+    _require_sizes(table)
+    layer, port = table["layer"], table.columns.get("port", np.ones(len(table)))
+    table.require(np.isin(layer, (1, 2, 3)), "layer must be 1, 2 or 3")
+    count = len(np.unique(port))
+    table.require(np.isin(port, np.arange(1, count + 1)), "ports are numbered 1, 2, 3 with no gaps")
+    ports = port.astype(int) - 1
+    slots, couplers, inputs = (np.flatnonzero(layer == n) for n in (1, 2, 3))
+    table.require(np.cumsum(layer == 1) <= MOST_SLOTS, f"at most {MOST_SLOTS} slots may radiate")
+    table.require(np.cumsum(layer > 1) <= MOST_SLOTS, f"at most {MOST_SLOTS} slots may couple")
+
+    y = table["guide_y_mm"]
+    feeds = (ports[:, None] == ports[couplers]) & (np.abs(y[:, None] - y[couplers]) < SAME)
+    table.require(
+        (layer != 1) | feeds.any(axis=1),
+        "no coupling slot, in layer 2, has this slot's port and guide_y_mm",
+    )
+    table.require((layer != 2) | (feeds.sum(axis=1) == 1), "this guide has two coupling slots")
+    _require_of(table, couplers, feeds[slots].any(axis=0), "no radiating slot is in this guide")
+    each = np.bincount(ports[inputs], minlength=count)[ports]
+    table.require((layer != 3) | (each == 1), "this port has two input slots")
+    table.require(each == min(len(inputs), 1), "this port needs an input slot, as the others have")
+    _require_of(table, inputs, np.isin(ports[inputs], ports[couplers]), "this port has no feed")
+
+    rows, owners = [slots, couplers], [feeds[slots].argmax(axis=1), ports[couplers]]
+    if len(inputs):
+        rows, owners = [*rows, inputs[np.argsort(ports[inputs])]], [*owners, np.arange(count)]
+    layout = Layout(table, rows, owners, ports)
+    _require_agreement(layout)
+    return layout
+
+
+def _require_sizes(table: Table) -> None:
+    radiating, length = table["layer"] == 1, table["length_mm"]
+    table.require((length >= 0.1) & (length <= 500), "length_mm must be from 0.1 to 500")
+    for name in ("x_mm", "guide_y_mm", "offset_mm", "start_mm", "end_mm"):
+        if name in table.columns:
+            table.require(np.abs(table[name]) <= 2e4, f"{name} is over 20 m")
+    for name in ("width_mm", "guide_width_mm"):
+        if name in table.columns:
+            table.require(
+                (table[name] >= 0.01) & (table[name] <= 600), f"{name} must be from 0.01 to 600"
+            )
+    along = np.abs((table["angle_deg"] + 90) % 180 - 90) < SAME
+    table.require(~radiating | along, "a radiating slot lies along its guide: angle_deg must be 0")
+    table.require(radiating | (table["offset_mm"] == 0), "a coupling slot's offset_mm must be 0")
+    if ("start_mm" in table.columns) != ("end_mm" in table.columns):
+        raise InputError(f"{table.name} needs both start_mm and end_mm, or neither")
+    if "drive" in table.columns:
+        usable = (table["drive"] >= 0) & table["drive"].any()
+        table.require(usable, "drive is an amplitude: none is negative, and some must be above 0")
+
+
+def _require_agreement(layout: Layout) -> None:
+    table, every = layout.table, np.arange(len(layout.table))
+    below = np.concatenate(layout.rows[1:])
+    _require_alike(table, "width_mm", every, 0 * every, "the first row's")
+    _require_alike(table, "guide_width_mm", every, table["layer"] > 1, "that of like guides")
+    _require_alike(table, "x_mm", below, layout.ports[below], "that of this port's feed guide")
+    for name in ("drive", "drive_phase_deg"):
+        _require_alike(table, name, every, layout.ports, "that in this port's other rows")
+    for level, (rows, owner) in enumerate(zip(layout.rows, layout.owners, strict=True)):
+        for name in ("start_mm", "end_mm"):
+            _require_alike(table, name, rows, owner, "that in this guide's other rows")
+        x, y, offset, length, angle = (table[name][rows] for name in REQUIRED[1:])
+        width = table.columns.get("width_mm", 1e-3 + 0 * every)[rows]
+        touching = touching_pairs(Slots.of(x, y + offset, length, width, np.radians(angle)))
+        clear = ~np.isin(np.arange(len(rows)), touching[:, 1])
+        _require_of(table, rows, clear, "this slot overlaps another")
+        if "start_mm" in table.columns:
+            along, start, end = (
+                y if level == 1 else x,
+                table["start_mm"][rows],
+                table["end_mm"][rows],
+            )
+            inside = (along - start) * (end - along) > 0
+            _require_of(table, rows, inside, "this slot is not between start_mm and end_mm")
+
+
+def _require_alike(
+    table: Table, name: str, rows: IntArray, groups: IntArray | BoolArray, other: str
+) -> None:
+    if name in table.columns:
+        _, first, group = np.unique(groups, return_index=True, return_inverse=True)
+        values = table[name][rows]
+        alike = np.abs(values - values[first][group]) < SAME
+        _require_of(table, rows, alike, f"{name} differs from {other}")
+
+
+def _require_of(table: Table, rows: IntArray, holds: BoolArray, problem: str) -> None:
+    table.require(~np.isin(np.arange(len(table)), rows[~holds]), problem)
