@@ -10,7 +10,7 @@ from workflows.study.editor_schema import study_schema
 
 INTRODUCTION = """# Models
 
-Generated from the models' declarations by `docs/generate.py`; `slotsweep models NAME` prints the same.
+Generated from the models' declarations; `slotsweep models NAME` prints the same.
 See the [conventions](theory/conventions.md) for signs and axes.
 """
 

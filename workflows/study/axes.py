@@ -71,7 +71,7 @@ class AxisReader:
             with self.document.at(*key):
                 kind, first, second = self._distribution(parameter, given)
                 drawn = sampling.distributed(unit, kind, first, second)
-                columns[member] = tuple(checked(parameter, value) for value in drawn)
+                columns[member] = tuple(_checked_draw(parameter, value) for value in drawn)
             shapes[member] = {kind: [first, second]}
         return Axis(name, columns, {"sample": spec.sample, "seed": spec.seed, "over": shapes})
 
@@ -125,6 +125,13 @@ class AxisReader:
                 start, stop, self.values.number(parameter, spec.step, spec.unit)
             )
         return [checked(parameter, number) for number in numbers]
+
+
+def _checked_draw(parameter: Parameter, value: float) -> int | float:
+    try:
+        return checked(parameter, value)
+    except InputError as error:
+        raise InputError(f"the draw {error} Narrow sigma, or use uniform.") from error
 
 
 def _check_uniform(column: list[Any]) -> None:
