@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from functools import partial
 
 from benchmarks.timing import REFERENCE, ROOT, report  # isort: skip (it sets the thread counts)
 
@@ -11,12 +12,12 @@ from slotcore.constants import decibels
 from slotcore.kernels.outline import Cut
 from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.design import design
+from slotcore.waveguide.planar.design import design, design_to_mask
 from slotcore.waveguide.planar.feeding import Feeding
 from slotcore.waveguide.planar.lattice import Lattice, steps
 from slotcore.waveguide.planar.mask import Outline, fit, pattern_error
-from slotcore.waveguide.planar.synthesis import wanted_pattern
-from workflows.catalogue.waveguide.planar.inputs import given_excitation
+from slotcore.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
 from workflows.model.declare import InputFile
 
 GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), Cut(1.5e-3, "square", 1e-3)
@@ -27,8 +28,15 @@ FREQUENCY = 9e9
 
 def excitation(name):
     """Tables (a) and (b), with a guide to each row."""
-    path = ROOT / "studies" / "planar" / f"casula_{name}_excitation.csv"
-    return given_excitation(InputFile(path.name, path.read_bytes()), None)
+    return given_excitation(_bundled(f"casula_{name}_excitation.csv"), None)
+
+
+def _bundled(name):
+    return InputFile(name, (ROOT / "studies" / "planar" / name).read_bytes())
+
+
+def arrow():
+    return Outline(read_mask(_bundled("arrow_mask.csv")), 0, 1, 15, 0.137)
 
 
 def printed(name):
@@ -65,8 +73,32 @@ def published(name, frequency=FREQUENCY, tilt=45.0):
     return replace(array, layers=(top, replace(feed, slots=couplers, end=-feed.start)))
 
 
+def from_masks():
+    """Synthesis beside the paper's excitations, on the centre lines and as designed."""
+    print("paper's circle:", fit(wanted_pattern(lattice("circle"), excitation("circle"), FREQUENCY), CIRCLE))
+    print("  as designed:", fit(solve(designed("circle").array, FREQUENCY).pattern, CIRCLE))
+    for name, mask in (("circle", CIRCLE), ("arrow", arrow())):
+        task = Synthesis(lattice(name), mask, FREQUENCY, np.radians(50), 0.1)
+        found = task.excitation()
+        print(f"our {name}:", fit(wanted_pattern(task.lattice, found, FREQUENCY), mask))
+        realise = partial(design, GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(task.lattice), tilt=np.pi / 4)
+        array = design_to_mask(task, found, realise)[1].array
+        print("  as designed:", fit(solve(array, FREQUENCY).pattern, mask))
+
+
+def untransposed(name):
+    """The rms differences [mm] if each row of the printed tables is taken for a guide."""
+    wanted = excitation(name).T
+    array = design(GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(lattice(name)), wanted, 1.0, np.pi / 4).array
+    ours = np.array([array.layers[0].top.y, array.slots.length]).reshape(2, *wanted.shape)
+    apart = ours - printed(name).reshape(ours.shape).mT
+    return np.sqrt(np.mean(apart[:, np.abs(wanted) >= 0.3] ** 2, axis=1)) * 1e3
+
+
 def main():
-    for frequency in np.arange(8.96e9, 9.03e9, 0.01e9):
+    from_masks()
+    print("untransposed:", [untransposed(name).round(3).tolist() for name in MASKS])
+    for frequency in 8.97e9 + 1e7 * np.arange(6):
         for refine in (False, True):
             found = (differences(n, designed(n, frequency, refine).array) for n in MASKS)
             text = "; ".join("{:.3f} mm, {:.3f} mm, {} and {} signs".format(*d) for d in found)

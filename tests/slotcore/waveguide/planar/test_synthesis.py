@@ -11,9 +11,7 @@ from slotcore.waveguide.planar.lattice import Lattice, steps
 from slotcore.waveguide.planar.mask import Listed, Outline, fit
 from slotcore.waveguide.planar.synthesis import Synthesis, _Problem, wanted_pattern
 
-ARROW = np.array(
-    [0.3, 0.05 + 0.2j, 0.05 + 0.08j, -0.25 + 0.08j, -0.25 - 0.08j, 0.05 - 0.08j, 0.05 - 0.2j]
-)
+ARROW = paper.arrow().corners
 
 
 def task(size, limits):
@@ -39,7 +37,7 @@ def test_the_circle_is_at_least_as_good_as_the_papers():
 
 
 def test_an_arrow_reaches_15_db():
-    synthesis = task(10, Outline(ARROW, 0, 1, 15, 0.137))
+    synthesis = task(10, paper.arrow())
     found = measured(synthesis, synthesis.excitation())
     assert found.sidelobe_level < -15
     assert found.margin > 0
