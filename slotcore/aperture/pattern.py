@@ -1,12 +1,12 @@
 """Far-field pattern of an aperture of slots, and the figures read from it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from slotcore.aperture.cuts import half_power_width, shoulder_level
-from slotcore.aperture.polarization import Polarization, axial_ratio, component, far_field
+from slotcore.aperture.polarization import OPPOSITE, Polarization, axial_ratio, component, far_field
 from slotcore.aperture.radiation import Dipoles, Spectrum
 from slotcore.constants import ComplexArray, FloatArray, IntArray, decibels
 
@@ -72,6 +72,11 @@ class Pattern:
         )
         highest = max(*shoulders, others[0].intensity if others else 0.0)
         return decibels(highest / main.intensity) if highest else np.nan
+
+    def cross_polarization(self) -> float:
+        """The highest cross-polar lobe in the half space over the highest co-polar one [dB]."""
+        lobes = replace(self, polarization=OPPOSITE[self.polarization]).lobes
+        return decibels(lobes[0].intensity / self.lobes[0].intensity if lobes else 0.0)
 
     def beamwidth(self) -> float:
         """Mean half-power width [degrees] of the highest lobe along u and along v."""

@@ -72,8 +72,8 @@ def row_matrices(cell: Cell, slots: Slots, frequency: float) -> RowMatrices:
         slot_basis(cell.slot_model, length, k0, edge_profile(cell.guide.wall_thickness / width))
         for length, width in zip(slots.length, slots.width, strict=True)
     ]
-    along = min(8 + int(slots.length.max() / gap), 40)
-    across = min(2 + int(slots.width.max() / gap), 5)
+    along = min(8 + int(slots.length.max() / (4 * gap)), 40)
+    across = min(2 + int(slots.width.max() / (2 * gap)), 5)
     sources = sample_slots(slots, bases, along, across)
 
     plates = ParallelPlates(cell.guide.wavenumber(frequency), cell.guide.height)

@@ -3,7 +3,7 @@
 Dividing out the wave's spreading, 1/sqrt(ρ), turns a radius into a line of coupled rows. Four
 radii are solved, two through the sector that has one more turn and two through the rest, and the
 slots between them are interpolated. What the slots reflect leaves in the second azimuthal mode,
-which cannot add to the beam: it counts as lost.
+which cannot add to the beam: it counts as lost. A tilted beam needs radii all round.
 """
 
 from dataclasses import dataclass
@@ -22,22 +22,28 @@ from slotcore.rlsa.rows import Rows, solve_rows
 from slotcore.rlsa.sets import circular_pair
 from slotcore.rlsa.spiral import SpiralDesign
 from slotcore.rlsa.table import RowTable, row_table
+from slotcore.rlsa.tilt import Beam
 
 MAX_DETUNING = 0.5
+MAX_TILT = 20  # degrees
+TILTED_LINES = 16
 
 
 @dataclass(frozen=True)
 class Stencil:
     """Where some places on the spiral lie among the solved rows."""
 
-    line: IntArray  # the first of the two lines on either side
-    row: IntArray
+    lines: tuple[IntArray, IntArray]  # on either side
+    rows: tuple[IntArray, IntArray]
     fraction: FloatArray
 
     def read(self, values: ComplexArray) -> ComplexArray:
         """Interpolate values [line, row]."""
-        first, second = values[self.line, self.row], values[self.line + 1, self.row]
+        first, second = values[self.lines[0], self.rows[0]], values[self.lines[1], self.rows[1]]
         return first + self.fraction * (second - first)
+
+
+_Lines = tuple[FloatArray, FloatArray, tuple[Stencil, Stencil]]  # a circuit's turn, share, stencils
 
 
 @dataclass(frozen=True)
@@ -84,6 +90,7 @@ class Circuit:
             dielectric_loss=1 - radiated - transmitted - reflected
             if cell.guide.loss_tangent
             else 0.0,
+            beam=self.design.beam,
         )
 
     def _s11(self, backward: ComplexArray, k: complex) -> complex:
@@ -91,6 +98,14 @@ class Circuit:
         total = np.mean(backward * self.spreading, axis=1) @ np.exp(-1j * k * self.pair_position)
         # At the centre, the ratio of the Hankel waves' amplitudes leads that of their far forms.
         return complex(total if self.design.spiral.inward else 1j * total)
+
+
+def require_small_tilt(beam: Beam) -> None:
+    """Refuse a beam for which the rows cross the radii too obliquely to be solved along them."""
+    if np.hypot(*beam) > np.sin(np.radians(MAX_TILT)) + 1e-12:
+        raise Infeasible(
+            f"the circuit analysis holds for tilts up to {MAX_TILT}°: use analysis: full_wave"
+        )
 
 
 def pair_table(curve: CouplingCurve, guide: RadialGuide, length_error: float = 0.0) -> RowTable:
@@ -111,24 +126,16 @@ def pair_table(curve: CouplingCurve, guide: RadialGuide, length_error: float = 0
 
 def spiral_circuit(design: SpiralDesign, table: RowTable) -> Circuit:
     """Lay out the rows of a design."""
+    require_small_tilt(design.beam)
     spiral = design.spiral
     if spiral.length.max() > table.lengths[1] * (1 + 1e-9):
         raise Infeasible("slots overlap when cut with this length error")
-    whole, part = divmod(spiral.turn[-1], 1)
-    start, share = np.array([0, part]), np.maximum([part, 1 - part], 1e-9)
-    nodes, weights = gauss(2)
-    turn = (start[:, None] + share[:, None] * nodes).reshape(-1, 1) + np.arange(int(whole) + 1)
+    turn, share, stencils = (_tilted_lines if any(design.beam) else _broadside_lines)(design)
     present = turn <= spiral.turn[-1]
     track = spiral.at(turn)
 
     def position(radius: FloatArray) -> FloatArray:
         return design.diameter / 2 - radius if spiral.inward else radius
-
-    def stencil(at: FloatArray) -> Stencil:
-        row, azimuth = np.divmod(at, 1)
-        sector = (azimuth > part).astype(np.intp)
-        fraction = ((azimuth - start[sector]) / share[sector] - nodes[0]) / (nodes[1] - nodes[0])
-        return Stencil(2 * sector, row.astype(np.intp), fraction)
 
     side = np.array([-1, 1])
     rows = Rows(
@@ -145,8 +152,50 @@ def spiral_circuit(design: SpiralDesign, table: RowTable) -> Circuit:
         rows=rows,
         turn=turn,
         drawn_length=track.length,
-        share=np.outer(share, weights).ravel(),
-        stencils=(stencil(design.slot_turn[:, 0]), stencil(design.slot_turn[:, 1])),
+        share=share,
+        stencils=stencils,
         pair_position=position(radius.mean(axis=1)),
         spreading=np.sqrt(table.cell.period / (2 * np.pi * radius)),
     )
+
+
+def _broadside_lines(design: SpiralDesign) -> _Lines:
+    whole, part = divmod(design.spiral.turn[-1], 1)
+    start, share = np.array([0, part]), np.maximum([part, 1 - part], 1e-9)
+    nodes, weights = gauss(2)
+    turn = (start[:, None] + share[:, None] * nodes).reshape(-1, 1) + np.arange(int(whole) + 1)
+
+    def stencil(at: FloatArray) -> Stencil:
+        turns, azimuth = np.divmod(at, 1)
+        sector, row = (azimuth > part).astype(np.intp), turns.astype(np.intp)
+        fraction = ((azimuth - start[sector]) / share[sector] - nodes[0]) / (nodes[1] - nodes[0])
+        return Stencil((2 * sector, 2 * sector + 1), (row, row), fraction)
+
+    inner, outer = map(stencil, design.slot_turn.T)
+    return turn, np.outer(share, weights).ravel(), (inner, outer)
+
+
+def _tilted_lines(design: SpiralDesign) -> _Lines:
+    """Evenly spaced radii; a slot reads the nearest row of the two beside it."""
+    (first, last), end = design.winding.span, design.spiral.turn[-1]
+    wound = np.arange(np.floor(first), 2 * last - first + 2)
+    turn = design.winding.unwound(np.arange(TILTED_LINES)[:, None] / TILTED_LINES + wound)
+    count = np.sum((turn >= 0) & (turn <= end), axis=1)
+    if count.min() == 0:
+        raise Infeasible("some radii cross no turn: widen the diameter or lessen the tilt")
+    turn = np.take_along_axis(
+        turn, np.argmax(turn >= 0, axis=1)[:, None] + np.arange(count.max()), 1
+    )
+    slots = design.slots if design.hand == "right" else design.slots.mirrored()
+    place = (np.arctan2(slots.y, slots.x) / (2 * np.pi) * TILTED_LINES).reshape(-1, 2)
+
+    def stencil(at: FloatArray, between: FloatArray) -> Stencil:
+        before, after = ((np.floor(between).astype(np.intp) + i) % TILTED_LINES for i in (0, 1))
+        one, other = (
+            np.minimum(np.abs(turn[line] - at[:, None]).argmin(axis=1), count[line] - 1)
+            for line in (before, after)
+        )
+        return Stencil((before, after), (one, other), between % 1)
+
+    inner, outer = map(stencil, design.slot_turn.T, place.T)
+    return turn, np.full(TILTED_LINES, 1 / TILTED_LINES), (inner, outer)

@@ -62,7 +62,7 @@ def saturated_coupling(
 
 def amplitude_of(radius: FloatArray, coupling: FloatArray) -> FloatArray:
     """Aperture amplitude for unit input power: its square is the power radiated per area."""
-    power = np.exp(-2 * cumulative_trapezoid(coupling, radius, initial=0))
+    power = np.exp(-2 * np.abs(cumulative_trapezoid(coupling, radius, initial=0)))
     return np.sqrt(coupling * power / (np.pi * radius))
 
 

@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.polarization import Polarization
+from slotcore.aperture.polarization import Polarization, component, far_field
 from slotcore.aperture.radiation import Dipoles
 from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, wavenumber
@@ -27,6 +28,7 @@ class Response:
     dielectric_loss: float
     beam: tuple[float, float] = (0.0, 0.0)
     dipoles: Dipoles | None = None  # finer sources for the pattern than one dipole a slot
+    caveat: str = ""  # what the analysis is known to get wrong here
 
     @cached_property
     def pattern(self) -> Pattern:
@@ -37,6 +39,19 @@ class Response:
         """Co-polar realised gain along the design beam, as a ratio."""
         return self.radiated * self.pattern.directivity()
 
+    def beam_shares(self) -> ComplexArray:
+        """What each slot adds to the co-polar field along the design beam."""
+        slots, (u, v) = self.slots, np.array(self.beam)[:, None]
+        path = np.exp(1j * wavenumber(self.frequency) * (slots.x * u + slots.y * v))
+        moments = self.moments * path * np.array([np.cos(slots.angle), np.sin(slots.angle)])
+        return component(far_field(moments, u, v), self.polarization)
+
     def efficiency(self, diameter: float) -> float:
         """Gain over that of a uniform disc."""
         return float(self.gain() / np.square(wavenumber(self.frequency) * diameter / 2))
+
+
+class Antenna(Protocol):
+    """Anything that either analysis can solve."""
+
+    def solve(self, frequency: float) -> Response: ...

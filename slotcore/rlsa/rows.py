@@ -5,7 +5,8 @@ modes inside, and the space wave outside. The other Floquet modes die within a r
 in an antenna neighbouring turns slide past each other, which averages them out.
 
 Each row keeps two unknowns, its own responses to a TEM wave from either side. That is exact for
-TEM coupling, and the Galerkin system conserves power exactly.
+TEM coupling, and the Galerkin system conserves power exactly. Sets that fill the whole spacing
+feel their neighbours slot by slot, so they keep two unknowns for each slot.
 """
 
 from dataclasses import dataclass
@@ -19,6 +20,8 @@ from slotcore.kernels.green import ParallelPlates
 from slotcore.rlsa.cell import BACKWARD, BROADSIDE, FORWARD, RowMatrices
 from slotcore.rlsa.guide import Cell
 
+CLOSEST = 0.5  # radians; slots of rows that interleave count as this far apart
+
 
 @dataclass(frozen=True)
 class Rows:
@@ -29,6 +32,7 @@ class Rows:
     slot_offset: FloatArray  # [line, row, slot], from the row's position along the wave
     slot_length: FloatArray  # [line, row, slot]
     slot_angle: FloatArray  # [line, row, slot]
+    by_slot: bool = False  # whether each slot has its own unknowns
 
 
 @dataclass(frozen=True)
@@ -44,26 +48,26 @@ class RowsSolution:
 
 @dataclass(frozen=True)
 class _System:
-    """The reduced Galerkin system; admittances are [line, row, 2, row, 2]."""
+    """The reduced Galerkin system, of n unknowns a row; admittances are [line, row, n, row, n]."""
 
     admittance: ComplexArray
     outside: ComplexArray  # its Hermitian part gives the radiated power
-    incident: ComplexArray  # [line, row, 2], for a unit wave at the row
-    sent: ComplexArray  # [line, row, 2 (backward, forward), 2], TEM waves at the row
-    moments: ComplexArray  # [line, row, slot, 2]
+    incident: ComplexArray  # [line, row, n], for a unit wave at the row
+    sent: ComplexArray  # [line, row, 2 (backward, forward), n], TEM waves at the row
+    moments: ComplexArray  # [line, row, slot, n]
 
 
 def solve_rows(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float) -> RowsSolution:
     """Solve each line of rows; `matrices` has leading axes [line, row]."""
     system = _system(cell, rows, matrices, frequency, tem=True)
     lines, count = rows.position.shape
-    square = (lines, 2 * count, 2 * count)
+    square = (lines, system.incident[0].size, -1)
     travel = np.exp(-1j * cell.guide.wavenumber(frequency) * rows.position)
     incident = (system.incident * travel[..., None]).reshape(lines, -1, 1)
     weights = np.linalg.solve(system.admittance.reshape(square), incident)
     radiated = weights.conj().swapaxes(1, 2) @ system.outside.reshape(square) @ weights
 
-    weights = weights.reshape(lines, count, 1, 2)
+    weights = weights.reshape(lines, count, 1, -1)
     backward, taken = np.moveaxis(np.sum(system.sent * weights, axis=-1), -1, 0)
     forward = travel * (1 - np.cumsum(taken / travel, axis=1))
     return RowsSolution(
@@ -92,13 +96,15 @@ def solve_in_phase(
 
 def like_rows(slots: Slots, spacing: float, count: int) -> Rows:
     """One line of `count` rows of the same set."""
-    columns = (np.tile(c, (1, count, 1)) for c in (slots.x, slots.length, slots.angle))
-    return Rows(spacing * np.arange(count)[None], np.ones((1, count), bool), *columns)
+    x, length, angle = (np.tile(c, (1, count, 1)) for c in (slots.x, slots.length, slots.angle))
+    return Rows(spacing * np.arange(count)[None], np.ones((1, count), bool), x, length, angle)
 
 
 def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem: bool) -> _System:
-    ports = matrices.guide_waves[..., 0, :].swapaxes(-1, -2)
-    shapes = np.linalg.solve(matrices.admittance, ports) * rows.present[..., None, None]
+    drives = matrices.guide_waves[..., 0, :].swapaxes(-1, -2)
+    if rows.by_slot:
+        drives = _slot_drives(cell, rows, drives.shape[-2])
+    shapes = np.linalg.solve(matrices.admittance, drives) * rows.present[..., None, None]
     tests = shapes.conj()
     sent, received = (matrices.guide_waves @ f[:, :, None] for f in (shapes, tests))
     moments, tested = (matrices.moments @ f[:, :, None] for f in (shapes, tests))
@@ -106,7 +112,9 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     plates = ParallelPlates(cell.guide.wavenumber(frequency), cell.guide.height)
     outside = _space_coupling(rows, tested, moments, cell.period, frequency)
     admittance = _guide_coupling(rows.position, received, sent, plates, tem) + outside
-    own = tests.swapaxes(-1, -2) @ ports + np.eye(2) * ~rows.present[..., None, None]
+    own = (
+        tests.swapaxes(-1, -2) @ drives + np.eye(drives.shape[-1]) * ~rows.present[..., None, None]
+    )
     radiation = tests.swapaxes(-1, -2) @ matrices.radiation @ shapes
     diagonal = np.arange(rows.position.shape[1])
     admittance[:, diagonal, :, diagonal, :] = own.swapaxes(0, 1)
@@ -120,6 +128,14 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     )
 
 
+def _slot_drives(cell: Cell, rows: Rows, size: int) -> ComplexArray:
+    """An even and an odd drive of each slot's inner face."""
+    inner = size // (1 + (cell.guide.wall_thickness > 0))
+    functions = inner // rows.slot_offset.shape[-1]
+    drives = np.eye(size, dtype=complex)[:, np.flatnonzero(np.arange(inner) % functions < 2)]
+    return np.broadcast_to(drives, rows.position.shape + drives.shape)
+
+
 def _guide_coupling(
     position: FloatArray,
     received: ComplexArray,
@@ -127,8 +143,8 @@ def _guide_coupling(
     plates: ParallelPlates,
     tem: bool,
 ) -> ComplexArray:
-    """Admittances [line, row, 2, row, 2] between different rows through the guide."""
-    lines, count = position.shape
+    """Admittances [line, row, n, row, n] between different rows through the guide."""
+    (lines, count), size = position.shape, sent.shape[-1]
     distance = (position[:, :, None] - position[:, None, :])[:, :, None, :, None]
     travel = np.exp(-1j * plates.wavenumber * position)
     downstream = travel[:, :, None, None, None] / travel[:, None, None, :, None]
@@ -136,9 +152,9 @@ def _guide_coupling(
     evanescent = np.exp(-plates.decay_rate(1).real * np.abs(distance)) / 2
 
     def products(direction: int, modes: slice) -> ComplexArray:
-        tests = received[:, :, direction, modes].swapaxes(-1, -2).reshape(lines, 2 * count, -1)
-        sources = sent[:, :, 1 - direction, modes].swapaxes(1, 2).reshape(lines, -1, 2 * count)
-        return (tests @ sources).reshape(lines, count, 2, count, 2)
+        tests = received[:, :, direction, modes].swapaxes(-1, -2).reshape(lines, size * count, -1)
+        sources = sent[:, :, 1 - direction, modes].swapaxes(1, 2).reshape(lines, -1, size * count)
+        return (tests @ sources).reshape(lines, count, size, count, size)
 
     ahead, behind = (
         wave * products(direction, slice(1)) + evanescent * products(direction, slice(1, None))
@@ -150,12 +166,12 @@ def _guide_coupling(
 def _space_coupling(
     rows: Rows, received: ComplexArray, sent: ComplexArray, period: float, frequency: float
 ) -> ComplexArray:
-    """Admittances [line, row, 2, row, 2] between different rows through the space above.
+    """Admittances [line, row, n, row, n] between different rows through the space above.
 
     Each slot's row is a line source, corrected to second order for its spread along the wave.
     """
     k = wavenumber(frequency)
-    lines, count = rows.position.shape
+    (lines, count), size = rows.position.shape, sent.shape[-1]
     far, near = np.tril_indices(count, -1)
     place = k * (rows.position[..., None] + rows.slot_offset)
     sin, cos = np.sin(rows.slot_angle), np.cos(rows.slot_angle)
@@ -164,7 +180,7 @@ def _space_coupling(
     def pairs(values: FloatArray) -> tuple[FloatArray, FloatArray]:
         return values[:, far, :, None], values[:, near, None, :]
 
-    phase = np.subtract(*pairs(place))
+    phase = np.maximum(np.subtract(*pairs(place)), CLOSEST)
     crosswise = np.multiply(*pairs(sin))
     lengthwise = (np.multiply(*pairs(cos)) + crosswise * np.add(*pairs(spread))) / phase
     kernel = crosswise * j0(phase) + lengthwise * j1(phase)
@@ -179,6 +195,6 @@ def _space_coupling(
     def project(at_far: ComplexArray, at_near: ComplexArray) -> ComplexArray:
         half = (at_far[:, :, FORWARD].swapaxes(-1, -2) @ flat).reshape(lines, -1, count, slots)
         both = half.swapaxes(1, 2) @ at_near[:, :, BACKWARD]
-        return both.swapaxes(1, 2).reshape(lines, count, 2, count, 2)
+        return both.swapaxes(1, 2).reshape(lines, count, size, count, size)
 
     return project(received, sent) + project(sent, received).transpose(0, 3, 4, 1, 2)

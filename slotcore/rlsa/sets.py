@@ -26,3 +26,8 @@ def circular_pair(
 def right_hand_field(moments: ComplexArray, angle: FloatArray) -> ComplexArray:
     """Right-hand part of the broadside field of slots along the last axis; eq. 4-7 and 4-11."""
     return np.sum(moments * 1j * np.exp(1j * angle), axis=-1) / np.sqrt(2)
+
+
+def linear_fields(moments: ComplexArray, angle: FloatArray) -> tuple[complex, complex]:
+    """The broadside field of some slots, along x and along y; eq. 4-11 with appendix E."""
+    return complex(moments @ np.sin(angle)), complex(-moments @ np.cos(angle))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
 from slotcore.aperture.slots import Slots, touching_pairs
-from slotcore.constants import BoolArray, FloatArray
+from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray
 from slotcore.errors import Infeasible
 from slotcore.rlsa.centring import pitch_stretch
 from slotcore.rlsa.coupling import CouplingCurve
@@ -15,9 +15,12 @@ from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import Cell
 from slotcore.rlsa.illumination import DiscTaper, coupling_profile, wanted_amplitude
 from slotcore.rlsa.ports import Feed, Rim
+from slotcore.rlsa.tilt import BROADSIDE, Beam, Tilt
 
 Hand = Literal["right", "left"]
 SAMPLES = 400
+TILTED_SAMPLES = 72  # a turn
+MAX_DRIFT = 0.8  # turns a turn
 LEAST_TURNS = 2.0
 MAX_SLOTS = 250_000
 
@@ -42,6 +45,28 @@ class Spiral:
 
 
 @dataclass(frozen=True)
+class Winding:
+    """How a tilt winds a `Spiral` on the plate: each of its turns becomes a shifted ellipse."""
+
+    turn: FloatArray  # of the spiral
+    drift: FloatArray  # turns that it falls behind where it heads along the tilt
+    heading: float  # of the tilt, in turns
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The first and last turns on the plate at which any of the spiral may lie."""
+        return self.turn[0] - abs(self.drift[0]), self.turn[-1] + abs(self.drift[-1])
+
+    def unwound(self, wound: FloatArray) -> FloatArray:
+        """The spiral's turn at each of these on the plate; it may be beyond the spiral's ends."""
+        turn, facing = wound, np.cos(2 * np.pi * (wound - self.heading))
+        while True:
+            previous, turn = turn, wound + facing * np.interp(turn, self.turn, self.drift)
+            if np.abs(turn - previous).max() < 1e-9:
+                return turn
+
+
+@dataclass(frozen=True)
 class Plan:
     """What the slots should do at evenly spaced radii, in the order of the wave's travel."""
 
@@ -52,6 +77,7 @@ class Plan:
     matching: BoolArray  # where the matching slots are
     amplitude: FloatArray | None = None  # wanted; None keeps all the slots alike
     for_gain: bool = False  # the amplitude gives way wherever that raises the gain
+    beam: Beam = (0.0, 0.0)
 
     @property
     def tapered(self) -> bool:
@@ -69,6 +95,11 @@ class SpiralDesign:
     slots: Slots
     slot_turn: FloatArray  # [pair, 2], each slot's place on the spiral
     plan: Plan
+    winding: Winding
+
+    @property
+    def beam(self) -> Beam:
+        return self.plan.beam
 
 
 def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
@@ -81,7 +112,8 @@ def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -
         feed,
         rim,
         design.hand,
-        slot_model=cell.slot_model,
+        design.beam,
+        cell.slot_model,
     )
 
 
@@ -91,6 +123,7 @@ def double_layer(
     inner_radius: float,
     coupling: float,
     hand: Hand = "right",
+    tilt: Tilt = BROADSIDE,
 ) -> SpiralDesign:
     """Like slots in an inward wave, from the rim to the absorber at `inner_radius`; §5-2-4."""
     length = curve.length_for_decay(coupling)
@@ -98,7 +131,8 @@ def double_layer(
     radius = np.linspace(outer, inner_radius, SAMPLES)
     even = np.full(SAMPLES, curve.coupling_at(length))
     plan = Plan(radius, even, even, np.zeros(SAMPLES), np.zeros(SAMPLES, bool))
-    return lay_out(curve, diameter, hand, plan)
+    beam = tilt.beam(radius, even, curve.frequency)
+    return lay_out(curve, diameter, hand, replace(plan, beam=beam))
 
 
 def single_layer(
@@ -110,6 +144,7 @@ def single_layer(
     taper_level: float = 0.0,
     hand: Hand = "right",
     matching: bool = False,
+    tilt: Tilt = BROADSIDE,
 ) -> SpiralDesign:
     """Slots that lengthen outwards, so that an outward wave lights the wanted taper; §6-3.
 
@@ -130,21 +165,19 @@ def single_layer(
     stretch = pitch_stretch(curve, radius, curve.length_for(coupling))
     lead = 2 * np.pi * stretch * radius / curve.spacing[0]
     amplitude = wanted_amplitude(radius, taper, taper_level)
-    plan = Plan(radius, coupling, limit, lead, last_turn, amplitude, taper == "max_gain")
+    beam = tilt.beam(radius, coupling, curve.frequency)
+    plan = Plan(radius, coupling, limit, lead, last_turn, amplitude, taper == "max_gain", beam)
     return lay_out(curve, diameter, hand, plan)
 
 
 def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: Plan) -> SpiralDesign:
     """Place pairs an angular spacing apart along the spiral that a plan calls for."""
     spiral = _wind(curve, plan)
-    count = (
-        cumulative_trapezoid(2 * np.pi * spiral.radius, spiral.turn, initial=0) / curve.cell.period
-    )
-    place = np.arange(int(count[-1]))[:, None] + [0.25, 0.75]
-    turn = np.interp(place, count, spiral.turn)
+    winding = _winding(curve, spiral, plan.beam, hand)
+    wound, turn = _places(spiral, winding, curve.cell.period)
     track, side = spiral.at(turn), np.array([-1, 1])
     radius = track.radius + side * track.pair_spacing / (-2 if spiral.inward else 2)
-    azimuth = 2 * np.pi * turn
+    azimuth = 2 * np.pi * wound
     twist = np.interp(turn, spiral.turn, _twist(curve, spiral))
     slots = Slots.of(
         x=(radius * np.cos(azimuth)).ravel(),
@@ -157,7 +190,31 @@ def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: Plan) -> Sp
         where = radius.ravel()[touching[0, 0]]
         raise Infeasible(f"slots overlap at a radius of {where * 1e3:.0f} mm")
     slots = slots if hand == "right" else slots.mirrored()
-    return SpiralDesign(curve.frequency, diameter, hand, spiral, slots, turn, plan)
+    return SpiralDesign(curve.frequency, diameter, hand, spiral, slots, turn, plan, winding)
+
+
+def _winding(curve: CouplingCurve, spiral: Spiral, beam: Beam, hand: Hand) -> Winding:
+    """Along the tilt, the path to the beam's wavefront makes up part of each cycle; §7-6-1."""
+    towards = complex(beam[0], beam[1] if hand == "right" else -beam[1])
+    guided, radius = curve.cell.guide.wavelength(curve.frequency), spiral.radius
+    cycles = cumulative_trapezoid(1 / curve.spacing_at(spiral.length), radius, initial=0)
+    drift = abs(towards) * (radius[0] + guided * cycles) * curve.frequency / LIGHT_SPEED
+    if np.abs(np.diff(drift) / np.diff(spiral.turn)).max() > MAX_DRIFT:
+        raise Infeasible("the tilt is more than the spiral can follow")
+    return Winding(spiral.turn, drift, float(np.angle(towards)) / (2 * np.pi))
+
+
+def _places(spiral: Spiral, winding: Winding, period: float) -> tuple[FloatArray, FloatArray]:
+    """The turn [pair, 2] of each slot on the plate, and on the spiral."""
+    (first, last), track = winding.span, spiral.turn
+    if winding.drift.any():
+        track = np.linspace(first, last, int(TILTED_SAMPLES * (last - first)))
+    radius = spiral.at(winding.unwound(track)).radius
+    count = cumulative_trapezoid(2 * np.pi * radius, track, initial=0) / period
+    wound = np.interp(np.arange(int(count[-1]))[:, None] + [0.25, 0.75], count, track)
+    turn = winding.unwound(wound)
+    inside = np.all((turn >= 0) & (turn <= spiral.turn[-1]), axis=1)
+    return wound[inside], turn[inside]
 
 
 def _outermost_radius(

@@ -42,19 +42,28 @@ class RowTable:
     def _at_frequency(self, frequency: float) -> ComplexArray:
         if not self.band[0] <= frequency <= self.band[1]:
             return np.array([_flat(row_matrices(self.cell, s, frequency)) for s in self.sets])
+        if len(self.values) == 1:
+            return self.values[0]
         low, high = (_warp(self.cell, f) for f in self.band)
         weights = chebyshev_weights(_warp(self.cell, frequency), FREQUENCY_NODES, low, high)
         return np.tensordot(weights, self.values, 1)
 
 
 def row_table(
-    cell: Cell, slot_set: Callable[[float], Slots], lengths: tuple[float, float], frequency: float
+    cell: Cell,
+    slot_set: Callable[[float], Slots],
+    lengths: tuple[float, float],
+    frequency: float,
+    span: float = SPAN,
 ) -> RowTable:
-    """Tabulate the sets that `slot_set` gives for lengths in a range, around a frequency."""
+    """Tabulate the sets that `slot_set` gives for lengths in a range, around a frequency.
+
+    With no `span`, the table holds that frequency alone.
+    """
     cell.require_single_mode(frequency)
     sets = tuple(slot_set(length) for length in chebyshev_nodes(LENGTH_NODES, *lengths))
-    band = (1 - SPAN) * frequency, min((1 + SPAN) * frequency, CUTOFF_MARGIN * cell.cutoff)
-    warped = chebyshev_nodes(FREQUENCY_NODES, *(_warp(cell, f) for f in band))
+    band = (1 - span) * frequency, min((1 + span) * frequency, CUTOFF_MARGIN * cell.cutoff)
+    warped = chebyshev_nodes(FREQUENCY_NODES if span else 1, *(_warp(cell, f) for f in band))
     frequencies = np.sqrt(cell.cutoff**2 - np.exp(2 * warped))
     matrices = [[row_matrices(cell, slots, f) for slots in sets] for f in frequencies]
     shapes = tuple(getattr(matrices[0][0], field.name).shape for field in fields(RowMatrices))

@@ -4,4 +4,5 @@ MODELS = {
     "link.budget": "workflows.catalogue.link.budget:MODEL",
     "link.double_layer": "workflows.catalogue.link.antennas:DOUBLE_LAYER",
     "link.single_layer": "workflows.catalogue.link.antennas:SINGLE_LAYER",
+    "link.linear": "workflows.catalogue.link.antennas:LINEAR",
 }

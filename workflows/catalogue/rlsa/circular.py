@@ -16,8 +16,9 @@ from slotcore.rlsa.ports import Rim
 from slotcore.rlsa.refine import refined
 from slotcore.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.rlsa.table import RowTable
+from slotcore.rlsa.tilt import Tilt
 from workflows.catalogue import common
-from workflows.catalogue.rlsa import figures, parameters
+from workflows.catalogue.rlsa import beam, figures, parameters
 from workflows.model.declare import Model, Parameter, Stage
 
 
@@ -49,9 +50,14 @@ def table(
 
 
 def double_layer(
-    curve: CouplingCurve, diameter: float, inner_radius: float, coupling: float, polarization: Hand
+    curve: CouplingCurve,
+    diameter: float,
+    inner_radius: float,
+    coupling: float,
+    polarization: Hand,
+    tilt: Tilt,
 ) -> SpiralDesign:
-    return spiral.double_layer(curve, diameter, inner_radius, coupling, polarization)
+    return spiral.double_layer(curve, diameter, inner_radius, coupling, polarization, tilt)
 
 
 def single_layer(
@@ -63,9 +69,18 @@ def single_layer(
     taper_level: float,
     polarization: Hand,
     matching_slots: bool,
+    tilt: Tilt,
 ) -> SpiralDesign:
     return spiral.single_layer(
-        curve, diameter, inner_radius, coupling, taper, taper_level, polarization, matching_slots
+        curve,
+        diameter,
+        inner_radius,
+        coupling,
+        taper,
+        taper_level,
+        polarization,
+        matching_slots,
+        tilt,
     )
 
 
@@ -78,8 +93,7 @@ def antenna(
 ) -> Circuit | FullWave:
     if analysis == "full_wave":
         return spiral_full_wave(design, table.cell, rim).cut_longer(slot_length_error)
-    if rim == "reflecting":
-        raise Infeasible("the circuit analysis has no reflecting rim: use analysis: full_wave")
+    parameters.require_absorbing(rim)
     return spiral_circuit(design, table)
 
 
@@ -100,23 +114,6 @@ def cost(
     return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
 
 
-def refine_cost(
-    refine: int,
-    diameter: float,
-    design_frequency: float,
-    permittivity: float,
-    angular_spacing: float,
-    wall_thickness: float,
-    rim: Rim,
-) -> Cost:
-    if refine == 0:
-        return Cost(1e-6)
-    one = cost(
-        "full_wave", diameter, design_frequency, permittivity, angular_spacing, wall_thickness, rim
-    )
-    return Cost((refine + 1) * one.seconds, one.memory)
-
-
 def _model(
     name: str, meaning: str, draft: Stage, own: list[Parameter], defaults: dict[str, float]
 ) -> Model:
@@ -127,12 +124,16 @@ def _model(
         parameters.ANALYSIS,
         parameters.RIM,
         parameters.REFINE,
+        *beam.PARAMETERS,
+        parameters.PATTERN_RANGE,
     ]
     stages = [
         Stage(curve, seconds=0.4),
         Stage(table, seconds=0.35),
+        beam.TILT,
         draft,
-        Stage(design, seconds=figures.seconds(refine_cost, 1), memory=figures.memory(refine_cost)),
+        figures.refining(design, cost),
+        beam.POINTING,
         Stage(antenna, seconds=1e-3),
     ]
     return Model(
@@ -156,9 +157,7 @@ SINGLE_LAYER = _model(
     "Circularly polarised radial line antenna with graded slots in an outward wave",
     Stage(single_layer, name="draft", seconds=0.005),
     [
-        Parameter(
-            "coupling", "1/m", "Greatest coupling factor, α_max", default=20.0, low=0.1, high=1000
-        ),
+        parameters.GREATEST_COUPLING,
         parameters.TAPER,
         parameters.TAPER_LEVEL,
         Parameter(

@@ -3,6 +3,7 @@
 They take a `design` (with `slots`, `frequency` and `diameter`) and an `antenna` that solves it.
 """
 
+import inspect
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
@@ -12,11 +13,12 @@ import numpy as np
 
 from slotcore.aperture.band import find_band
 from slotcore.aperture.field import asymmetry, polar_field
-from slotcore.aperture.polarization import OPPOSITE
+from slotcore.aperture.fresnel import fresnel_field
+from slotcore.aperture.polarization import OPPOSITE, component
 from slotcore.aperture.slots import Slots
-from slotcore.constants import LIGHT_SPEED, decibels
+from slotcore.constants import LIGHT_SPEED, ComplexArray, decibels
 from slotcore.rlsa.cost import Cost
-from slotcore.rlsa.response import Response
+from slotcore.rlsa.response import Antenna, Response
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
 from workflows.model.declare import Dimension, Output, Stage
@@ -41,10 +43,6 @@ class Design(Protocol):
     def frequency(self) -> float: ...
     @property
     def diameter(self) -> float: ...
-
-
-class Antenna(Protocol):
-    def solve(self, frequency: float) -> Response: ...
 
 
 def plate(design: Design) -> dict[str, Any]:
@@ -85,6 +83,7 @@ def power(design: Design, response: Response) -> dict[str, Any]:
         "dielectric_loss": response.dielectric_loss,
         "axial_ratio": response.pattern.axial_ratio(),
         "s11": response.s11,
+        "reason": response.caveat,
     }
 
 
@@ -96,13 +95,22 @@ def lobes(response: Response) -> dict[str, Any]:
     )
 
 
-def cuts(response: Response) -> dict[str, Any]:
-    theta, result = np.radians(THETA.values or ()), {}
+def purity(response: Response) -> dict[str, Any]:
+    return {"cross_polarization": response.pattern.cross_polarization()}
+
+
+def cuts(response: Response, pattern_range: float | None) -> dict[str, Any]:
+    theta, pattern = np.radians(THETA.values or ()), response.pattern
+
+    def field(phi: float) -> ComplexArray:
+        if pattern_range is None:
+            return pattern.field(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi))
+        return fresnel_field(pattern, theta, phi, pattern_range * response.frequency / LIGHT_SPEED)
+
+    fields = np.stack([field(phi) for phi in np.radians(PHI.values or ())], axis=1)
     hands = {"co": response.polarization, "cross": OPPOSITE[response.polarization]}
-    for name, hand in hands.items():
-        lines = [response.pattern.cut(theta, phi, hand) for phi in np.radians(PHI.values or ())]
-        result[f"{name}_polar_pattern"] = 10 * np.log10(response.radiated * np.array(lines) + 1e-30)
-    return result
+    gains = {k: response.radiated * np.abs(component(fields, h)) ** 2 for k, h in hands.items()}
+    return {f"{name}_polar_pattern": 10 * np.log10(gain + 1e-30) for name, gain in gains.items()}
 
 
 def aperture(design: Design, response: Response) -> dict[str, Any]:
@@ -134,6 +142,7 @@ POWER = [
     real("axial_ratio", "dB", "Axial ratio along the design beam"),
     common.S11,
 ]
+PURITY = real("cross_polarization", "dB", "Highest cross-polar lobe, over the beam", better="lower")
 CUTS = [
     real("co_polar_pattern", "dBi", "Co-polar realised gain", dims=(PHI, THETA), usual=False),
     real("cross_polar_pattern", "dBi", "Cross-polar realised gain", dims=(PHI, THETA), usual=False),
@@ -166,7 +175,20 @@ def memory(cost: Callable[..., Cost]) -> Callable[..., float]:
     return wraps(cost)(lambda **values: cost(**values).memory)
 
 
-def stages(cost: Callable[..., Cost], usual_band: bool = True) -> list[Stage]:
+def refining(design: Callable[..., Design], cost: Callable[..., Cost]) -> Stage:
+    """The stage that corrects a draft in `refine` rounds, each of which is a full-wave solve."""
+
+    def rounds(refine: int, **values: Any) -> Cost:
+        one = cost(**values | {"analysis": "full_wave"})
+        return Cost((refine + 1) * one.seconds, one.memory) if refine else Cost(1e-6)
+
+    refine = inspect.Parameter("refine", inspect.Parameter.KEYWORD_ONLY)
+    others = [p for p in inspect.signature(cost).parameters.values() if p.name != "analysis"]
+    vars(rounds)["__signature__"] = inspect.Signature([*others, refine])
+    return Stage(design, seconds=seconds(rounds, 1), memory=memory(rounds))
+
+
+def stages(cost: Callable[..., Cost], usual_band: bool = True, linear: bool = False) -> list[Stage]:
     """The stages after `antenna`. `cost` estimates one solve from some of the parameters."""
     band_outputs = [replace(output, usual=usual_band) for output in BAND]
     return [
@@ -175,6 +197,7 @@ def stages(cost: Callable[..., Cost], usual_band: bool = True) -> list[Stage]:
         Stage(response, seconds=seconds(cost, 1), memory=memory(cost)),
         Stage(power, POWER, seconds=seconds(circuit_cost, 1)),
         Stage(lobes, [common.SIDELOBE_LEVEL, common.BEAMWIDTH], seconds=seconds(circuit_cost, 1)),
+        Stage(purity, [replace(PURITY, usual=linear)], seconds=seconds(circuit_cost, 2)),
         Stage(cuts, CUTS, seconds=seconds(circuit_cost, 240)),
         Stage(aperture, APERTURE, seconds=0.02),
     ]

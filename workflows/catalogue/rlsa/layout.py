@@ -13,6 +13,7 @@ from slotcore.rlsa.cost import Cost, full_wave_cost
 from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import RadialGuide
 from slotcore.rlsa.ports import Feed, Rim
+from slotcore.rlsa.tilt import direction
 from workflows.catalogue import common
 from workflows.catalogue.rlsa import figures, parameters
 from workflows.catalogue.tables import Table, read_table
@@ -82,7 +83,6 @@ def antenna(
     slot_length_error: float,
 ) -> FullWave:
     drawn = RadialGuide(guide_height, permittivity, wall_thickness)
-    beam = np.sin(np.radians(beam_tilt)) * np.exp(1j * np.radians(beam_azimuth))
     return FullWave(
         design.slots,
         drawn.as_built(guide_height_error, permittivity_error, loss_tangent),
@@ -90,7 +90,7 @@ def antenna(
         feed,
         rim,
         POLARIZATIONS.get(polarization),
-        (float(beam.real), float(beam.imag)),
+        direction(np.radians(beam_tilt), np.radians(beam_azimuth)),
         slot_model,
     ).cut_longer(slot_length_error)
 
@@ -141,6 +141,7 @@ PARAMETERS = [
     ),
     parameters.BEAM_TILT,
     parameters.BEAM_AZIMUTH,
+    parameters.PATTERN_RANGE,
     common.SLOT_MODEL,
     *common.AS_BUILT,
 ]

@@ -1,5 +1,8 @@
 """Parameters that the radial line models share."""
 
+from dataclasses import replace
+
+from slotcore import Infeasible
 from workflows.catalogue import common
 from workflows.model.declare import Parameter
 
@@ -24,6 +27,9 @@ HAND = Parameter(
     default="right",
     choices=("right", "left"),
     aliases={"rhcp": "right", "lhcp": "left", "right_hand": "right", "left_hand": "left"},
+)
+GREATEST_COUPLING = Parameter(
+    "coupling", "1/m", "Greatest coupling factor, α_max", default=20.0, low=0.1, high=1000
 )
 TAPER = Parameter(
     "taper",
@@ -68,6 +74,16 @@ BEAM_TILT = Parameter(
 BEAM_AZIMUTH = Parameter(
     "beam_azimuth", "degree", "Of the tilt, from +x towards +y", default=0.0, low=-360, high=360
 )
+PATTERN_RANGE = Parameter(
+    "pattern_range",
+    "m",
+    "Distance from the feed at which the patterns are taken; default: the far field",
+    default=None,
+    low=0.01,
+    high=1e6,
+)
+LINEAR_SETS = ("plain", "cancelling", "parallel")
+SET_ALIASES = {"canceling": "cancelling"}
 
 CELL = [
     common.DESIGN_FREQUENCY,
@@ -98,3 +114,28 @@ TABLE_6_1 = {
     "slot_width": 1e-3,
     "inner_radius": 0.03,
 }
+TABLE_7_3 = {
+    "design_frequency": 12e9,
+    "permittivity": 1.48,
+    "guide_height": 7.5e-3,
+    "slot_width": 1e-3,
+    "inner_radius": 0.015,
+}
+
+
+def cell_by_set() -> list[Parameter]:
+    """`CELL`, with an angular spacing whose default follows `slot_set`."""
+    meaning = f"{ANGULAR_SPACING.meaning}; default: 12.5 mm, or 16.25 mm for parallel pairs"
+    own = replace(ANGULAR_SPACING, meaning=meaning, default=None)
+    return [own if parameter is ANGULAR_SPACING else parameter for parameter in CELL]
+
+
+def spacing_of(slot_set: str, angular_spacing: float | None) -> float:
+    """The given spacing, or that of Takada (1991), Tables 5-1, 7-1 and 8-1."""
+    return angular_spacing or (16.25e-3 if slot_set.startswith("parallel") else 12.5e-3)
+
+
+def require_absorbing(rim: str) -> None:
+    """Refuse a rim that the circuit analysis cannot have."""
+    if rim == "reflecting":
+        raise Infeasible("the circuit analysis has no reflecting rim: use analysis: full_wave")

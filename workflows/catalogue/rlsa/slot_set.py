@@ -1,12 +1,16 @@
 """`rlsa.slot_set`: one endless row of slot sets in a parallel-plate guide."""
 
 import math
-from typing import Any
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
 
 from slotcore import Infeasible
 from slotcore.aperture.slots import Slots
 from slotcore.kernels.basis import SlotModel
 from slotcore.rlsa.cell import solve_row
+from slotcore.rlsa.coupling import RowModel
 from slotcore.rlsa.equivalent import (
     coupled_row_factors,
     one_row_factors,
@@ -14,37 +18,86 @@ from slotcore.rlsa.equivalent import (
     series_impedance,
 )
 from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.rlsa.linear.optimise import Search
+from slotcore.rlsa.linear.sets import LinearSet, kind_at
+from slotcore.rlsa.linear.tables import set_of_coupling, set_of_length
 from slotcore.rlsa.sets import circular_pair, single_slot
 from workflows.catalogue import common
 from workflows.catalogue.common import real
 from workflows.catalogue.rlsa import parameters
+from workflows.catalogue.rlsa.figures import SLOT
 from workflows.model.declare import Model, Output, Parameter, Stage
 
+LEAST_ANGLE = 1.0  # degrees
 Row = tuple[Cell, Slots]
 
 
-def row(
+def search(
+    cell: Cell,
     slot_set: str,
-    slot_length: float,
     slot_width: float,
     slot_angle: float,
-    pair_spacing: float | None,
-    angular_spacing: float,
+    azimuth: float,
+    design_frequency: float,
+    row_model: RowModel,
+) -> Search | None:
+    """What sizes a linear set; the others need no search."""
+    if slot_set == "parallel_pair":
+        if abs(slot_angle) < LEAST_ANGLE:
+            raise Infeasible("slots along the wave do not couple: widen slot_angle")
+        folded = math.radians(90 - slot_angle)
+        return Search(cell, "two_slot", folded, slot_width, design_frequency, row_model)
+    if slot_set not in parameters.LINEAR_SETS:
+        return None
+    folded = math.radians(abs((azimuth + 90) % 180 - 90))
+    kind = kind_at(cast(LinearSet, slot_set), folded)
+    return Search(cell, kind, folded, slot_width, design_frequency, row_model)
+
+
+def cell(
+    slot_set: str,
+    angular_spacing: float | None,
     guide_height: float,
     permittivity: float,
     wall_thickness: float,
     loss_tangent: float,
     slot_model: SlotModel,
+) -> Cell:
+    guide = RadialGuide(guide_height, permittivity, wall_thickness, loss_tangent)
+    return Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
+
+
+def row(
+    cell: Cell,
+    search: Search | None,
+    slot_set: str,
+    slot_length: float,
+    coupling: float | None,
+    slot_width: float,
+    slot_angle: float,
+    pair_spacing: float | None,
     design_frequency: float,
 ) -> Row:
     """The cell and its slots."""
-    guide = RadialGuide(guide_height, permittivity, wall_thickness, loss_tangent)
-    cell, angle = Cell(guide, angular_spacing, slot_model), math.radians(slot_angle)
+    if search:
+        found = (
+            set_of_coupling(search, coupling) if coupling else set_of_length(search, slot_length)
+        )
+        return cell, found.slots
+    if coupling:
+        raise Infeasible(f"coupling sizes only the linear sets: give {slot_set} a slot_length")
+    angle = math.radians(slot_angle)
     if slot_set == "single":
         return cell, single_slot(slot_length, slot_width, angle)
     if pair_spacing is None:
         return cell, quarter_wave_pair(cell, slot_length, slot_width, angle, design_frequency)
-    return cell, circular_pair(slot_length, slot_width, pair_spacing, angular_spacing, angle)
+    return cell, circular_pair(slot_length, slot_width, pair_spacing, cell.period, angle)
+
+
+def geometry(row: Row) -> dict[str, Any]:
+    slots = row[1]
+    sizes = {"slot_x": slots.x, "slot_y": slots.y, "slot_lengths": slots.length}
+    return sizes | {"slot_angles": np.degrees(slots.angle)}
 
 
 def scattering(row: Row, frequency: float) -> dict[str, Any]:
@@ -59,9 +112,10 @@ def scattering(row: Row, frequency: float) -> dict[str, Any]:
     }
 
 
-def factors(row: Row, frequency: float, row_model: str) -> dict[str, Any]:
+def factors(row: Row, search: Search | None, frequency: float, row_model: str) -> dict[str, Any]:
     """What a travelling-wave design needs."""
-    found = (coupled_row_factors if row_model == "coupled" else one_row_factors)(*row, frequency)
+    solve = coupled_row_factors if row_model == "coupled" else one_row_factors
+    found = solve(*row, frequency, search.azimuth if search else None)
     return {
         "coupling_factor": found.coupling,
         "slow_wave_factor": found.slow_wave,
@@ -69,14 +123,40 @@ def factors(row: Row, frequency: float, row_model: str) -> dict[str, Any]:
     }
 
 
+def row_seconds(slot_set: str) -> float:
+    return 0.01 if slot_set in ("single", "circular_pair") else 0.4
+
+
+def check(given: set[str]) -> None:
+    if {"coupling", "slot_length"} <= given:
+        raise ValueError("give slot_length or coupling, not both")
+
+
 PARAMETERS = [
     Parameter(
         "slot_set",
         meaning="Kind of set",
         default="circular_pair",
-        choices=("single", "circular_pair"),
+        choices=("single", "circular_pair", *parameters.LINEAR_SETS, "parallel_pair"),
+        aliases=parameters.SET_ALIASES,
     ),
-    common.SLOT_LENGTH,
+    replace(common.SLOT_LENGTH, meaning="Slot length; of a linear set, that of its strongest slot"),
+    Parameter(
+        "coupling",
+        "1/m",
+        "The α for which a linear set is sized, in place of slot_length",
+        default=None,
+        low=0.01,
+        high=1000,
+    ),
+    Parameter(
+        "azimuth",
+        "degree",
+        "Of a linear set, from the polarisation; folded into the first quadrant",
+        default=45.0,
+        low=-360,
+        high=360,
+    ),
     Parameter("slot_angle", "degree", "From the wave's direction", default=45.0, low=-90, high=90),
     Parameter(
         "pair_spacing",
@@ -86,7 +166,15 @@ PARAMETERS = [
         low=0,
         high=0.2,
     ),
-    *parameters.CELL,
+    *parameters.cell_by_set(),
+]
+GEOMETRY = [
+    real("slot_x", "m", "Slot centres, along the wave", dims=(SLOT,), usual=False),
+    real("slot_y", "m", "Slot centres, along the row", dims=(SLOT,), usual=False),
+    real("slot_lengths", "m", "Slot lengths", dims=(SLOT,), usual=False),
+    real(
+        "slot_angles", "degree", "Long axes, from the wave's direction", dims=(SLOT,), usual=False
+    ),
 ]
 SCATTERING = [
     common.S11,
@@ -103,11 +191,17 @@ FACTORS = [
 MODEL = Model(
     "rlsa.slot_set",
     [
-        Stage(row, seconds=0.01),
+        Stage(cell, seconds=2e-6),
+        Stage(search, seconds=2e-6),
+        Stage(row, seconds=row_seconds),
+        Stage(geometry, GEOMETRY, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(factors, FACTORS, seconds=0.004),
     ],
-    common.with_defaults(PARAMETERS, **parameters.TABLE_5_1, row_model="isolated"),
+    common.with_defaults(
+        PARAMETERS, **parameters.TABLE_5_1 | {"angular_spacing": None}, row_model="isolated"
+    ),
     meaning="One periodic row of slots in a radial line: S-parameters, α, ζ and radiation phase",
     infeasible=(Infeasible,),
+    check=check,
 )

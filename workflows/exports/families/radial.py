@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from slotcore.aperture.polarization import component, far_field
 from slotcore.aperture.slots import Slots
-from slotcore.constants import wavenumber
 from workflows.engine.point import Point
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.shapes import Contour, disc, rectangle
@@ -31,11 +29,7 @@ def plate(point: Point, margin: float) -> Plate:
 
 def radiation(point: Point, frequency: float) -> Radiation:
     response = point.stage("antenna").solve(frequency)
-    slots, (u, v) = response.slots, np.array(response.beam)[:, None]
-    path = np.exp(1j * wavenumber(frequency) * (slots.x * u + slots.y * v))
-    moments = response.moments * path * np.array([np.cos(slots.angle), np.sin(slots.angle)])
-    excitations = component(far_field(moments, u, v), response.polarization)
-    pattern, s11 = response.pattern, response.s11
+    pattern, s11, excitations = response.pattern, response.s11, response.beam_shares()
     return Radiation(
         frequency, pattern, response.radiated, excitations, s11, pattern.sidelobe_level
     )

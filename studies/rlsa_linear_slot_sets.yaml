@@ -1,0 +1,12 @@
+# Which slot set gives a linearly polarised antenna most gain and least reflection, at each size and
+# coupling? The guide is that of Takada (1991), Table 7-1. The analysis is full-wave, because the
+# circuit flatters the parallel pairs.
+name: rlsa-linear-slot-sets
+model: rlsa.linear
+fixed:
+  analysis: full_wave
+sweep:
+  slot_set: [plain, cancelling, parallel]
+  diameter: [200 mm, 300 mm, 400 mm]
+  coupling: [6 1/m, 12 1/m, 24 1/m]
+outputs: [gain, efficiency, s11, termination_loss, sidelobe_level, cross_polarization, slot_count]

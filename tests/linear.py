@@ -1,0 +1,25 @@
+"""The costly tables of the linear slot sets, computed once for all the tests."""
+
+from functools import cache
+
+from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.rlsa.linear.circuit import family_tables
+from slotcore.rlsa.linear.tables import set_tables
+from workflows.catalogue.rlsa.parameters import spacing_of
+
+TABLE_7_1 = RadialGuide(7.5e-3, 1.48)
+cached_set_tables = cache(set_tables)
+_ROW_TABLES = {}
+
+
+def tables(slot_set):
+    cell = Cell(TABLE_7_1, spacing_of(slot_set, None))
+    return cached_set_tables(slot_set, cell, 1e-3, 12e9, "coupled")
+
+
+def row_tables(sets, guide, length_error):
+    """`family_tables`, remembered."""
+    key = sets.slot_set, sets.cell, guide, length_error
+    if key not in _ROW_TABLES:
+        _ROW_TABLES[key] = family_tables(sets, guide, length_error)
+    return _ROW_TABLES[key]

@@ -1,0 +1,179 @@
+"""`rlsa.linear`: linearly polarised rings of slot sets."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.constants import LIGHT_SPEED
+from slotcore.kernels.basis import SlotModel
+from slotcore.rlsa.cost import Cost, full_wave_cost
+from slotcore.rlsa.coupling import RowModel
+from slotcore.rlsa.full_wave import FullWave
+from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.rlsa.illumination import DiscTaper
+from slotcore.rlsa.linear.circuit import RingCircuit, family_tables, ring_circuit
+from slotcore.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
+from slotcore.rlsa.linear.planning import ring_plan, slot_count
+from slotcore.rlsa.linear.refine import refined_rings
+from slotcore.rlsa.linear.rings import Axis
+from slotcore.rlsa.linear.sets import LinearSet
+from slotcore.rlsa.linear.tables import SetTables, set_tables
+from slotcore.rlsa.ports import Rim
+from slotcore.rlsa.spiral import MAX_SLOTS
+from slotcore.rlsa.table import RowTable
+from slotcore.rlsa.tilt import Tilt
+from workflows.catalogue import common
+from workflows.catalogue.common import real
+from workflows.catalogue.rlsa import beam, figures, parameters, radome
+from workflows.model.declare import Dimension, Model, Parameter, Stage
+
+ROW_AZIMUTH = Dimension(
+    "row_azimuth", "degree", "From the polarisation", values=tuple(map(float, range(0, 181, 15)))
+)
+
+
+def sets(
+    slot_set: LinearSet,
+    design_frequency: float,
+    permittivity: float,
+    guide_height: float,
+    angular_spacing: float | None,
+    slot_width: float,
+    wall_thickness: float,
+    slot_model: SlotModel,
+    row_model: RowModel,
+) -> SetTables:
+    guide = RadialGuide(guide_height, permittivity, wall_thickness)
+    cell = Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
+    return set_tables(slot_set, cell, slot_width, design_frequency, row_model)
+
+
+def table(
+    sets: SetTables,
+    loss_tangent: float,
+    permittivity_error: float,
+    guide_height_error: float,
+    slot_length_error: float,
+) -> tuple[RowTable, ...]:
+    guide = sets.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
+    return family_tables(sets, guide, slot_length_error)
+
+
+def draft(
+    sets: SetTables,
+    diameter: float,
+    inner_radius: float,
+    coupling: float,
+    taper: DiscTaper,
+    taper_level: float,
+    tilt: Tilt,
+    polarization: Axis,
+) -> RingDesign:
+    plan = ring_plan(sets, diameter, inner_radius, coupling, taper, taper_level, tilt, polarization)
+    return lay_out(sets, plan)
+
+
+def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
+    return refined_rings(draft, refine, rim)
+
+
+def bare(
+    design: RingDesign,
+    table: tuple[RowTable, ...],
+    analysis: str,
+    slot_length_error: float,
+    rim: Rim,
+) -> RingCircuit | FullWave:
+    if analysis == "full_wave":
+        return rings_full_wave(design, table[0].cell, rim).cut_longer(slot_length_error)
+    parameters.require_absorbing(rim)
+    return ring_circuit(design, table)
+
+
+def row_check(design: RingDesign, table: tuple[RowTable, ...], frequency: float) -> dict[str, Any]:
+    azimuth = np.radians(ROW_AZIMUTH.values or ())
+    power = ring_circuit(design, table).row_reflection(frequency, azimuth)
+    return {"row_reflection": 10 * np.log10(power)}
+
+
+def cost(
+    analysis: str,
+    slot_set: LinearSet,
+    diameter: float,
+    design_frequency: float,
+    permittivity: float,
+    angular_spacing: float | None,
+    wall_thickness: float,
+    rim: Rim,
+) -> Cost:
+    if analysis == "circuit":
+        return circuit_cost(diameter, design_frequency)
+    guided = LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
+    count = slot_count(slot_set, diameter, parameters.spacing_of(slot_set, angular_spacing), guided)
+    thick, reflecting = wall_thickness > 0, rim == "reflecting"
+    return full_wave_cost(
+        min(count, MAX_SLOTS), diameter, design_frequency, permittivity, thick, reflecting
+    )
+
+
+def circuit_cost(diameter: float, design_frequency: float) -> Cost:
+    size = diameter * design_frequency / LIGHT_SPEED
+    return Cost(5e-3 + 3e-5 * size**2, 2e3 * size**2)
+
+
+PARAMETERS = [
+    Parameter(
+        "slot_set",
+        meaning="Two slots, with two more that cancel their reflection, or parallel pairs",
+        default="cancelling",
+        choices=parameters.LINEAR_SETS,
+        aliases=parameters.SET_ALIASES,
+    ),
+    replace(parameters.GREATEST_COUPLING, default=27.0),
+    parameters.TAPER,
+    parameters.TAPER_LEVEL,
+    parameters.DIAMETER,
+    parameters.INNER_RADIUS,
+    Parameter(
+        "polarization", meaning="Axis of the electric field", default="x", choices=("x", "y")
+    ),
+    parameters.ANALYSIS,
+    parameters.RIM,
+    parameters.REFINE,
+    *parameters.cell_by_set(),
+    *common.AS_BUILT,
+    *beam.PARAMETERS,
+    *radome.PARAMETERS,
+    parameters.PATTERN_RANGE,
+]
+ROW_REFLECTION = real(
+    "row_reflection",
+    "dB",
+    "Reflection of one radius of sets, as a lone line of endless rows",
+    dims=(ROW_AZIMUTH,),
+    usual=False,
+)
+
+
+MODEL = Model(
+    "rlsa.linear",
+    [
+        Stage(sets, seconds=3.0),
+        Stage(table, seconds=3.0),
+        beam.TILT,
+        Stage(draft, seconds=0.1),
+        figures.refining(design, cost),
+        beam.POINTING,
+        Stage(bare, seconds=0.04),
+        *radome.stages(cost),
+        Stage(row_check, [ROW_REFLECTION], seconds=0.06),
+        *figures.stages(cost, linear=True),
+    ],
+    common.with_defaults(PARAMETERS, **parameters.TABLE_7_3),
+    meaning="Linearly polarised radial line antenna with graded slot sets in an outward wave",
+    infeasible=(Infeasible,),
+    check=radome.check,
+)
