@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from slotcore.aperture.slots import touching_pairs
 from slotcore.constants import ComplexArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
 from slotcore.kernels.quadrature import gauss
@@ -112,8 +113,13 @@ def family_tables(
     return tuple(family.row_table(cell, length_error) for family in tables.families)
 
 
-def ring_circuit(design: RingDesign, row_tables: tuple[RowTable, ...]) -> RingCircuit:
-    """Lay out the rows of a design."""
+def ring_circuit(
+    design: RingDesign, row_tables: tuple[RowTable, ...], length_error: float = 0.0
+) -> RingCircuit:
+    """Lay out the rows of a design, for tables that have this error in the slots' length."""
+    built = replace(design.slots, length=design.slots.length + length_error)
+    if length_error > 0 and len(touching_pairs(built)):
+        raise Infeasible("slots overlap when cut with this length error")
     require_small_tilt(design.beam)
     sectors = design.tables.sectors
     nodes = [(i, j) for i, sector in enumerate(sectors) for j in range(len(sector.families))]

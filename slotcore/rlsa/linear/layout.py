@@ -12,7 +12,7 @@ from slotcore.rlsa.guide import Cell
 from slotcore.rlsa.linear.crowding import kept_apart
 from slotcore.rlsa.linear.rings import QUADRANTS, Plan, fitting, rings_along
 from slotcore.rlsa.linear.sets import linear_set
-from slotcore.rlsa.linear.tables import SetTables
+from slotcore.rlsa.linear.tables import Sector, SetTables
 from slotcore.rlsa.ports import Rim
 from slotcore.rlsa.tilt import Beam
 
@@ -88,12 +88,9 @@ def _quadrant(tables: SetTables, plan: Plan, quadrant: int) -> list[list[np.ndar
             _across(values, grid, ring[here], at)
             for values in (found.radius, np.gradient(found.radius, grid, axis=0), found.coupling)
         )
-        sizes = sector.at(coupling, at)[0]
-        local = linear_set(sector.kind, sizes, at, tables.slot_width, tables.cell.period)
-        # Lengthen the slots that stand thinner than in the cell, so that the reflections balance.
-        apart = np.maximum(radius[:, None] + local.x, plan.radius[0] / 2) * spacing[here, None]
-        thinning = np.log(apart / tables.cell.period)
-        local = replace(local, length=local.length + thinning * sector.lengthening(local.length))
+        local = _sets(
+            tables, sector, coupling, at, np.maximum(radius, plan.radius[0]), spacing[here]
+        )
         cells = local.y / tables.cell.period
         aside = (cells + shift[here, None]) * spacing[here, None]
         reach, turned = radius[:, None] + local.x + slope[:, None] * aside, at[:, None] + aside
@@ -106,6 +103,22 @@ def _quadrant(tables: SetTables, plan: Plan, quadrant: int) -> list[list[np.ndar
         columns = np.broadcast_arrays(*place, local.length, local.width, angle, *origin)
         parts.append([column[cut] for column in columns])
     return parts
+
+
+def _sets(
+    tables: SetTables,
+    sector: Sector,
+    coupling: FloatArray,
+    azimuth: FloatArray,
+    radius: FloatArray,
+    spacing: FloatArray,
+) -> Slots:
+    """The slots [set, slot], those that stand thinner than in the cell lengthened to match."""
+    sizes, period = sector.at(coupling, azimuth)[0], tables.cell.period
+    local = linear_set(sector.kind, sizes, azimuth, tables.slot_width, period)
+    apart = np.maximum(radius[:, None] + local.x, radius[:, None] / 2) * spacing[:, None]
+    longer = np.log(apart / period) * sector.lengthening(local.length)
+    return replace(local, length=local.length + longer)
 
 
 def _places(
@@ -130,15 +143,8 @@ def _places(
         place = np.arange(-start, end + 0.5)
         azimuth = np.interp(place * cells[-1] / end, cells, grid)
         spacing = tables.cell.period * cells[-1] / end / np.interp(azimuth, grid, radius)
-        sets.append(
-            (
-                np.full(len(place), ring),
-                azimuth,
-                spacing,
-                end - place,
-                place - np.clip(place, 0, end),
-            )
-        )
+        outside = place - np.clip(place, 0, end)
+        sets.append((np.full(len(place), ring), azimuth, spacing, end - place, outside))
     number, azimuth, spacing, room, shift = (
         np.concatenate(column) for column in zip(*sets, strict=True)
     )

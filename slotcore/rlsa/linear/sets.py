@@ -66,9 +66,9 @@ def linear_set(
     slots: list[_Slot] = [(-half, 0, first, weak), (half, 0, second, strong)]
     if kind == "cancelling":
         before, after = canceller(sizes.offset - quarter), canceller(sizes.offset + quarter)
-        # As slot 2 slants towards the slots before it, its tip is aimed between two of them.
+        # Near 90°, slot 2 slants towards the slots before it: its tip is aimed between two.
         between = (quarter + sizes.offset) * np.tan(weak)
-        aside = (between + second / 2 * np.sin(strong)) * np.sin(azimuth) ** 2
+        aside = (between + second / 2 * np.sin(strong)) * np.sin(azimuth) ** 6
         slots = [before, slots[0], after, (half, aside, second, strong)]
     elif kind == "two_slot":
         slots = pair(half, 0, second, np.pi / 2 - azimuth)

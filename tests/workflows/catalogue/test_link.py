@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 
-from tests.support import point
-from workflows import InputError
+from tests.decisions import command
+from tests.support import ROOT, point
+from workflows import InputError, run
 from workflows.catalogue.link.budget import with_link
 from workflows.catalogue.rlsa import slot_set
 
@@ -49,3 +50,16 @@ def test_an_antenna_feeds_the_budget():
 def test_a_model_with_no_gain_is_refused():
     with pytest.raises(InputError, match="needs a gain"):
         with_link(slot_set.MODEL, "link")
+
+
+@pytest.mark.slow
+def test_the_smallest_antenna_that_closes_the_link(tmp_path, client):
+    """§1-1-3 finds 450 mm enough at a noise figure of 1.5 dB."""
+    store = tmp_path / "link.zarr"
+    found = run(ROOT / "studies" / "link_smallest_antenna.yaml", store, cluster=client)
+    closes = (found.carrier_to_noise >= 14).all("frequency").any("coupling")
+    smallest = float(found.diameter[closes.values].min())
+    assert smallest == pytest.approx(0.45, abs=0.02)
+    text = command("pareto", store, "--min", "diameter", "--where", "link_margin >= 0")
+    assert f"{smallest * 1e3:.0f} mm" in text
+    assert "1 of 78 designs" in text

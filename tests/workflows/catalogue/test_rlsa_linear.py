@@ -200,6 +200,7 @@ def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
         ({"diameter": 0.1}, "fewer than 2 rings"),
         ({"beam_tilt": 40}, "overlap|follow|rings"),
         ({"beam_tilt": 3, "normal_null": True}, "leave beam_tilt"),
+        ({"slot_set": "plain", "beam_tilt": 25}, "tilts up to 20"),
         ({"rim": "reflecting"}, "use analysis: full_wave"),
         ({"radome_spacing": 0.01}, "needs a radome"),
         ({"radome_thickness": 1e-3, "radome_reflection": -18}, "not both"),

@@ -175,6 +175,14 @@ def memory(cost: Callable[..., Cost]) -> Callable[..., float]:
     return wraps(cost)(lambda **values: cost(**values).memory)
 
 
+def based_on(cost: Callable[..., Cost], estimate: Callable[..., Cost]) -> Callable[..., Cost]:
+    """`estimate`, which passes its `**values` on to `cost`, with the arguments of both named."""
+    own = [p for p in inspect.signature(estimate).parameters.values() if p.kind != p.VAR_KEYWORD]
+    others = inspect.signature(cost).parameters.values()
+    vars(estimate)["__signature__"] = inspect.Signature([*own, *others])
+    return estimate
+
+
 def refining(design: Callable[..., Design], cost: Callable[..., Cost]) -> Stage:
     """The stage that corrects a draft in `refine` rounds, each of which is a full-wave solve."""
 
@@ -182,10 +190,8 @@ def refining(design: Callable[..., Design], cost: Callable[..., Cost]) -> Stage:
         one = cost(**values | {"analysis": "full_wave"})
         return Cost((refine + 1) * one.seconds, one.memory) if refine else Cost(1e-6)
 
-    refine = inspect.Parameter("refine", inspect.Parameter.KEYWORD_ONLY)
-    others = [p for p in inspect.signature(cost).parameters.values() if p.name != "analysis"]
-    vars(rounds)["__signature__"] = inspect.Signature([*others, refine])
-    return Stage(design, seconds=seconds(rounds, 1), memory=memory(rounds))
+    estimate = based_on(cost, rounds)
+    return Stage(design, seconds=seconds(estimate, 1), memory=memory(estimate))
 
 
 def stages(cost: Callable[..., Cost], usual_band: bool = True, linear: bool = False) -> list[Stage]:

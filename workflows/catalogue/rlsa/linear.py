@@ -90,7 +90,7 @@ def bare(
     if analysis == "full_wave":
         return rings_full_wave(design, table[0].cell, rim).cut_longer(slot_length_error)
     parameters.require_absorbing(rim)
-    return ring_circuit(design, table)
+    return ring_circuit(design, table, slot_length_error)
 
 
 def row_check(design: RingDesign, table: tuple[RowTable, ...], frequency: float) -> dict[str, Any]:
@@ -117,6 +117,10 @@ def cost(
     return full_wave_cost(
         min(count, MAX_SLOTS), diameter, design_frequency, permittivity, thick, reflecting
     )
+
+
+def table_seconds(slot_set: LinearSet) -> float:
+    return {"plain": 1.5, "cancelling": 3.5, "parallel": 6.5}[slot_set]
 
 
 def circuit_cost(diameter: float, design_frequency: float) -> Cost:
@@ -161,10 +165,10 @@ ROW_REFLECTION = real(
 MODEL = Model(
     "rlsa.linear",
     [
-        Stage(sets, seconds=3.0),
-        Stage(table, seconds=3.0),
+        Stage(sets, seconds=table_seconds),
+        Stage(table, seconds=table_seconds),
         beam.TILT,
-        Stage(draft, seconds=0.1),
+        Stage(draft, seconds=0.2),
         figures.refining(design, cost),
         beam.POINTING,
         Stage(bare, seconds=0.04),

@@ -76,7 +76,12 @@ BEST = real(
 
 def stages(cost: Callable[..., Cost]) -> list[Stage]:
     """The stages from `bare` to `antenna`. `cost` estimates one solve."""
-    seconds, memory = figures.seconds(cost, 1), figures.memory(cost)
+
+    def tuning(radome_thickness: float, radome_reflection: float | None, **values: Any) -> Cost:
+        return cost(**values) if radome_thickness or radome_reflection else Cost(1e-6)
+
+    estimate = figures.based_on(cost, tuning)
+    seconds, memory = figures.seconds(estimate, 1), figures.memory(estimate)
     return [
         Stage(radome, seconds=1e-6),
         Stage(spacer, [BEST], seconds=seconds, memory=memory),
