@@ -75,13 +75,18 @@ def published(name, frequency=FREQUENCY, tilt=45.0):
 
 def from_masks():
     """Synthesis beside the paper's excitations, on the centre lines and as designed."""
-    print("paper's circle:", fit(wanted_pattern(lattice("circle"), excitation("circle"), FREQUENCY), CIRCLE))
+    print(
+        "paper's circle:",
+        fit(wanted_pattern(lattice("circle"), excitation("circle"), FREQUENCY), CIRCLE),
+    )
     print("  as designed:", fit(solve(designed("circle").array, FREQUENCY).pattern, CIRCLE))
     for name, mask in (("circle", CIRCLE), ("arrow", arrow())):
         task = Synthesis(lattice(name), mask, FREQUENCY, np.radians(50), 0.1)
         found = task.excitation()
         print(f"our {name}:", fit(wanted_pattern(task.lattice, found, FREQUENCY), mask))
-        realise = partial(design, GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(task.lattice), tilt=np.pi / 4)
+        realise = partial(
+            design, GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(task.lattice), tilt=np.pi / 4
+        )
         array = design_to_mask(task, found, realise)[1].array
         print("  as designed:", fit(solve(array, FREQUENCY).pattern, mask))
 
@@ -89,7 +94,9 @@ def from_masks():
 def untransposed(name):
     """The rms differences [mm] if each row of the printed tables is taken for a guide."""
     wanted = excitation(name).T
-    array = design(GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(lattice(name)), wanted, 1.0, np.pi / 4).array
+    array = design(
+        GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(lattice(name)), wanted, 1.0, np.pi / 4
+    ).array
     ours = np.array([array.layers[0].top.y, array.slots.length]).reshape(2, *wanted.shape)
     apart = ours - printed(name).reshape(ours.shape).mT
     return np.sqrt(np.mean(apart[:, np.abs(wanted) >= 0.3] ** 2, axis=1)) * 1e3

@@ -6,12 +6,11 @@ An antenna is one or more such rows and the half space's admittances between the
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, wavenumber
 from slotcore.kernels.hole import hole_admittance
-from slotcore.kernels.outline import over_lengths
+from slotcore.kernels.outline import Cut, over_lengths
 from slotcore.waveguide import waves
 from slotcore.waveguide.interior import Interior
 from slotcore.waveguide.limits import require_row, require_slots
@@ -54,43 +53,58 @@ def row_network(interior: Interior, slots: Slots, short: float | None = None) ->
     require_slots(guide, cut, slots, frequency)
     require_row(slots, short)
     beta = guide.phase_constant(frequency)
-    network = _inner_network(
+    network = inner_network(
         interior.matrix(slots, short),
-        block_diag(*waves.coupling(guide, cut, slots, frequency)),
-        block_diag(*waves.dipole_coupling(interior, slots)),
-        block_diag(*waves.background(guide, cut, slots, frequency)),
+        block_diagonal(waves.coupling(guide, cut, slots, frequency)),
+        block_diagonal(waves.dipole_coupling(interior, slots)),
+        block_diagonal(waves.background(guide, cut, slots, frequency)),
         waves.transfer(slots.x, beta, short),
         *waves.incident(slots.x, beta, short),
     )
     if not cut.thickness:
         return network
-    return network.through_wall(*(block_diag(*face) for face in _holes(interior, slots)))
+    return network.through_wall(*map(block_diagonal, holes(cut, slots, frequency)))
 
 
 def lone_networks(interior: Interior, slots: Slots) -> Network:
     """Each slot alone in a matched guide, referred to its own centre: [slot, ...]."""
     guide, cut, frequency = interior.guide, interior.cut, interior.frequency
     require_slots(guide, cut, slots, frequency)
-    centre = np.zeros(1)
-    network = _inner_network(
+    network = centred_network(
         interior.own(slots),
         waves.coupling(guide, cut, slots, frequency),
         waves.dipole_coupling(interior, slots),
         waves.background(guide, cut, slots, frequency),
-        waves.transfer(centre, 0, None),
-        *waves.incident(centre, 0, None),
     )
     if not cut.thickness:
         return network
-    return network.through_wall(*_holes(interior, slots))
+    return network.through_wall(*holes(cut, slots, frequency))
 
 
-def _holes(interior: Interior, slots: Slots) -> ComplexArray:
-    k = wavenumber(interior.frequency)
-    return over_lengths(lambda n: hole_admittance(interior.cut, n, k), slots.length).swapaxes(0, 1)
+def centred_network(
+    admittance: ComplexArray, bare: ComplexArray, added: ComplexArray, background: ComplexArray
+) -> Network:
+    """The `inner_network` of each slot alone at x = 0 in a matched guide."""
+    centre = np.zeros(1)
+    transfer, (incident, empty) = waves.transfer(centre, 0, None), waves.incident(centre, 0, None)
+    return inner_network(admittance, bare, added, background, transfer, incident, empty)
 
 
-def _inner_network(
+def holes(cut: Cut, slots: Slots, frequency: float) -> ComplexArray:
+    """Admittances [own or through, slot, i, j] of the holes in the wall."""
+    k = wavenumber(frequency)
+    return over_lengths(lambda n: hole_admittance(cut, n, k), slots.length).swapaxes(0, 1)
+
+
+def block_diagonal(blocks: ComplexArray) -> ComplexArray:
+    """The matrix with these blocks [slot, row, column] on its diagonal."""
+    count, rows, columns = blocks.shape
+    matrix, every = np.zeros((count, rows, count, columns), blocks.dtype), np.arange(count)
+    matrix[every, :, every] = blocks
+    return matrix.reshape(count * rows, -1)
+
+
+def inner_network(
     admittance: ComplexArray,
     bare: ComplexArray,
     added: ComplexArray,

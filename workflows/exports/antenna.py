@@ -4,7 +4,7 @@ The plate lies in z = 0 and radiates towards +z. Lengths are in metres.
 """
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import finufft
@@ -25,6 +25,7 @@ class Plate:
     slots: list[Contour]
     table: dict[str, Iterable[Any]]  # the family's slot table; headings carry the units
     frame: str  # in words: where the feed lies, and any size that the table leaves out
+    beneath: dict[str, list[Contour]] = field(default_factory=dict)  # slots of lower plates
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Radiation:
     excitations: ComplexArray  # [slot], each one's co-polar field along the design beam
     s11: complex
     sidelobe_level: Callable[[], float]  # [dB], as the family's model defines it
+    scattering: ComplexArray | None = None  # [port, port], if there may be several ports
 
     def gain(self) -> float:
         """Co-polar realised gain along the design beam, as a ratio."""
@@ -70,3 +72,5 @@ class Family:
     plate: Callable[[Point, float], Plate]  # with a margin of metal added round the outline
     radiation: Callable[[Point, float], Radiation] | None = None  # at a frequency
     symmetric: bool = False  # a two-port whose S22 is its S11
+    ports: Callable[[Point], int] | None = None  # their count, if it varies with the design
+    span: Callable[[Point], float] | None = None  # [Hz] to plot each way, if the store has no sweep

@@ -1,5 +1,6 @@
 """One antenna of a store, in the format that a file's name asks for."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -9,21 +10,24 @@ import numpy as np
 from slotcore import Infeasible
 from slotcore.constants import decibels
 from workflows.analysis.selection import Index, frequency_axis
+from workflows.catalogue import MODELS
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import patterns, plates
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.chosen import Request, Solver, solver_for
 from workflows.exports.families import family_of
+from workflows.exports.ports import write_ports
 from workflows.exports.sheet import Sweep, write_sheet
 from workflows.exports.touchstone import stored_curve, write_touchstone
+from workflows.model.loader import load_model
 from workflows.reports import canvas
 from workflows.reports.views import thinned
 from workflows.units import show
 
 PLATES = {".csv": plates.write_table, ".dxf": plates.write_dxf, ".gbr": plates.write_gerber}
 PATTERNS = {".cut": patterns.write_cut, ".ffd": patterns.write_ffd}
-SUFFIXES = (*PLATES, ".s1p", ".s2p", *PATTERNS, *canvas.SUFFIXES)
+SUFFIXES = (*PLATES, ".s1p", ".s2p", ".sNp", *PATTERNS, *canvas.SUFFIXES)
 SHEET_FREQUENCIES, SHEET_SPAN = 21, 0.05  # computed, and their reach each way, if the store has few
 THIN_RIM = 1e-3  # m
 
@@ -31,8 +35,8 @@ THIN_RIM = 1e-3  # m
 def write_design(path: Path, request: Request) -> str:
     """Write the file, and return what it holds, in words."""
     suffix = path.suffix.lower()
-    if suffix in (".s1p", ".s2p"):
-        return f"S-parameters of {request.title(write_touchstone(path, request))}"
+    if ports := re.fullmatch(r"\.s(\d+)p", suffix):
+        return f"S-parameters of {request.title(_write_scattering(path, int(ports[1]), request))}"
     with solver_for(request) as solver:
         if (family := family_of(solver.model)) is None:
             raise InputError(
@@ -53,6 +57,23 @@ def write_design(path: Path, request: Request) -> str:
         radiation = _radiation(family, point, frequency)
         PATTERNS[suffix](path, radiation)
         return f"far field at {show(radiation.frequency, 'Hz')} of {request.title(index)}"
+
+
+def _write_scattering(path: Path, count: int, request: Request) -> Index:
+    """From the store; or by solving, for a bundled model whose count of ports varies."""
+    source = request.store.layout.study.source
+    family = family_of(load_model(source)) if source.reference in MODELS else None
+    if family and family.ports and count > 1:
+        with solver_for(request) as solver:
+            return write_ports(path, count, solver, family)
+    if count > 2:
+        raise InputError(f"{source.reference} has no {count} ports. Write a .s1p or .s2p file.")
+    index = write_touchstone(path, request)
+    if family and family.ports:
+        request.note(
+            "With several subarrays, this is S11 behind their divider; .sNp has all N ports."
+        )
+    return index
 
 
 def _write_plate(path: Path, solver: Solver, family: Family) -> str:
@@ -108,7 +129,8 @@ def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: f
     names = ("gain", "s11") if family.radiation else ("s11", "s21")
     frequencies = np.array(solver.study.column("frequency")[1] if along else [])
     if len(frequencies) < 3:
-        frequencies = centre * (1 + SHEET_SPAN * np.linspace(-1, 1, SHEET_FREQUENCIES))
+        span = family.span(point) if family.span else centre * SHEET_SPAN
+        frequencies = centre + span * np.linspace(-1, 1, SHEET_FREQUENCIES)
     elif request.store.layout.variables.keys() >= set(names) and not request.allow_changed:
         design = {dim: place for dim, place in index.items() if dim != along}
         order = np.argsort(frequencies)

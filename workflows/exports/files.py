@@ -16,9 +16,11 @@ _FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 def target(name: str, suffixes: Collection[str]) -> Path:
-    """Check a `--to` before any work is done."""
+    """Check a `--to` before any work is done. `.sNp` stands for any count of ports."""
     path = Path(name).expanduser()
-    if path.suffix.lower() not in suffixes:
+    if not {path.suffix.lower(), re.sub(r"^\.s[1-9]\d?p$", ".sNp", path.suffix.lower())} & {
+        *suffixes
+    }:
         raise InputError(f"--to {name}: the name must end in one of {', '.join(suffixes)}")
     try:
         if path.exists() and not path.is_file():

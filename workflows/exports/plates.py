@@ -25,12 +25,17 @@ def write_table(path: Path, plate: Plate, title: str) -> None:
 
 
 def write_dxf(path: Path, plate: Plate, title: str) -> None:
-    """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE."""
+    """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE.
+
+    Each lower plate's slots have a layer of their own.
+    """
     document = require_extra("ezdxf", "export").new("R2010", units=4)
     document.header.custom_vars.append("design", one_line(title)[:250])
     document.header.custom_vars.append("frame", f"from the radiating side; {plate.frame}"[:250])
     space = document.modelspace()
-    for layer, colour, contours in (("OUTLINE", 5, [plate.outline]), ("SLOTS", 7, plate.slots)):
+    lower = ((name, 1 + 2 * i, slots) for i, (name, slots) in enumerate(plate.beneath.items()))
+    layers = ("OUTLINE", 5, [plate.outline]), ("SLOTS", 7, plate.slots), *lower
+    for layer, colour, contours in layers:
         document.layers.add(layer, color=colour)
         for contour in contours:
             points, style = contour.points * 1e3, {"layer": layer}

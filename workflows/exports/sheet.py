@@ -9,6 +9,7 @@ import numpy as np
 from slotcore.aperture.polarization import OPPOSITE, component
 from slotcore.constants import FloatArray, decibels
 from workflows.exports.antenna import Plate, Radiation
+from workflows.exports.shapes import Contour
 from workflows.reports.canvas import COLOURS, canvas
 from workflows.units import show
 
@@ -58,8 +59,8 @@ def write_sheet(
             axes[key].axvline(radiation.frequency / 1e9, color="#7b8590", lw=0.8, ls=":")
 
 
-def _polygons(plate: Plate) -> list[FloatArray]:
-    outlines = (slot.polygon(24) * 1e3 for slot in plate.slots)
+def _polygons(slots: list[Contour]) -> list[FloatArray]:
+    outlines = (slot.polygon(24) * 1e3 for slot in slots)
     return [np.column_stack([points.real, points.imag]) for points in outlines]
 
 
@@ -80,7 +81,10 @@ def _plate(axes: Any, plate: Plate) -> None:
 
     count = len(plate.slots)
     _metal(axes, plate, "#f0cfa8", f"{count:,} slot{'s' * (count != 1)}, from the radiating side")
-    axes.add_collection(PolyCollection(_polygons(plate), color="#20262c", linewidth=0.15))
+    axes.add_collection(PolyCollection(_polygons(plate.slots), color="#20262c", linewidth=0.15))
+    for slots, colour in zip(plate.beneath.values(), ("#b3261e", "#1f5fa8"), strict=False):
+        hidden = PolyCollection(_polygons(slots), facecolor="none", edgecolor=colour, linewidth=0.6)
+        axes.add_collection(hidden)
 
 
 def _levels(radiation: Radiation) -> tuple[FloatArray, FloatArray]:
@@ -95,7 +99,7 @@ def _aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None
 
     level, phase = _levels(radiation)
     reach = float(np.clip(15 * np.ceil(np.percentile(np.abs(phase), 98) / 15), 15, 180))
-    at, shapes = show(radiation.frequency, "Hz"), _polygons(plate)
+    at, shapes = show(radiation.frequency, "Hz"), _polygons(plate.slots)
     for axes, values, name, unit, colours, limits in (
         (left, level, "amplitude", "dB", "viridis", (-APERTURE_RANGE, 0)),
         (right, phase, "phase", "degree", "coolwarm", (-reach, reach)),

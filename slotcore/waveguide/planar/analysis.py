@@ -21,9 +21,9 @@ from slotcore.errors import Infeasible
 from slotcore.kernels.parallel import exterior_own
 from slotcore.waveguide.planar.exterior import fill_mutual, silent_functions
 from slotcore.waveguide.planar.geometry import PlanarArray
-from slotcore.waveguide.planar.guides import Guides, block_diagonal, holes
+from slotcore.waveguide.planar.guides import Guides
 from slotcore.waveguide.response import Response
-from slotcore.waveguide.row import Network
+from slotcore.waveguide.row import Network, block_diagonal, holes
 
 COUPLED = 3  # functions of each slot that the half space couples to the other slots
 

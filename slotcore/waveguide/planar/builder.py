@@ -17,7 +17,7 @@ from slotcore.waveguide.waves import background
 
 LOADING = 2.0  # a guide's total conductance when both its arms are matched
 # A guide's largest offset, of its width. Offsets raise second-order lobes beside a wide beam.
-PENCIL_OFFSET, SHAPED_OFFSET = 0.11, 0.05
+PENCIL_OFFSET, SHAPED_OFFSET = 0.11, 0.08
 HALF_IMPEDANCE = 2.0  # of the weaker half of a centre feed; equal halves get the paper's 45 degrees
 OVERRUN = 1.4
 RATIOS = 0.04, 1.6

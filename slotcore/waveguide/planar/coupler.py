@@ -12,13 +12,11 @@ from slotcore.aperture.slots import Slots
 from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray
 from slotcore.errors import Infeasible
 from slotcore.kernels.outline import Cut
-from slotcore.waveguide import waves
 from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.limits import length_range
 from slotcore.waveguide.planar.geometry import half_extents
-from slotcore.waveguide.planar.guides import holes
 from slotcore.waveguide.planar.inclined import Inclined
-from slotcore.waveguide.row import Network, _inner_network
+from slotcore.waveguide.row import Network, centred_network, holes
 
 TILTS = np.radians([1.0, 70.0])
 MOST_STEPS = 25
@@ -86,12 +84,5 @@ class Crossing:
 
 
 def _alone(inclined: Inclined, slots: Slots, side: int) -> Network:
-    centre, coupling = np.zeros(1), side * inclined.coupling(slots)
-    return _inner_network(
-        inclined.own(slots),
-        coupling,
-        0 * coupling,
-        inclined.background(slots),
-        waves.transfer(centre, 0, None),
-        *waves.incident(centre, 0, None),
-    )
+    coupling = side * inclined.coupling(slots)
+    return centred_network(inclined.own(slots), coupling, 0 * coupling, inclined.background(slots))

@@ -39,12 +39,12 @@ class Feeding:
     ) -> "Feeding":
         """Subarrays in a grid that is as square as their count allows.
 
-        A centre feed lies where it best halves the power of the `excitation`.
+        Each feed, and its input slot, lies where it best halves the power of the `excitation`.
         """
         present = lattice.present
         powers = present * (1.0 if excitation is None else np.abs(excitation) ** 2)
         few = max(n for n in range(1, int(subarrays**0.5) + 1) if subarrays % n == 0)
-        counts = sorted((few, subarrays // few), reverse=present.shape[0] > present.shape[1])
+        counts = sorted((few, subarrays // few), reverse=present.shape[0] >= present.shape[1])
         bands = (_bands(size, count) for size, count in zip(present.shape, counts, strict=True))
         ports, gaps, spans, uppers = np.zeros(present.shape, int), [], [], []
         for port, (rows, columns) in enumerate(product(*bands)):
@@ -57,7 +57,7 @@ class Feeding:
                     f"its feed. Use fewer subarrays{' or an end feed' * centre_fed}"
                 )
             middle = present.shape[1] / 2 - columns.start
-            gaps.append(columns.start + _gap(present[used, columns], middle))
+            gaps.append(columns.start + _gap(powers[used, columns], middle))
             spans.append(used[[0, -1]])
             uppers.append(_halving(used, powers[used, columns].sum(axis=1), len(present) / 2))
         row, column = np.nonzero(present)
@@ -135,11 +135,12 @@ def _halving(rows: IntArray, powers: FloatArray, middle: float) -> int:
     return int(rows[np.lexsort((np.abs(rows - middle), uneven))[0]])
 
 
-def _gap(present: BoolArray, middle: float) -> int:
-    """The gap that touches most guides, and of those the most central; ties go to `middle`."""
+def _gap(powers: FloatArray, middle: float) -> int:
+    """Of the gaps that touch most guides, the nearest the centre of power; ties go to `middle`."""
+    present = powers > 0
     columns = np.nonzero(present)[1]
     gaps = np.arange(columns.min() + 1, max(columns.max(), columns.min() + 1) + 1)
     first, last = present.argmax(axis=1), present.shape[1] - present[:, ::-1].argmax(axis=1)
     missed = np.sum((gaps[:, None] < first) | (gaps[:, None] > last), axis=1)
-    off_centre = np.abs(gaps - columns.mean() - 0.5).round(9)
+    off_centre = np.abs(gaps - np.average(columns, weights=powers[present]) - 0.5).round(9)
     return int(gaps[np.lexsort((np.abs(gaps - middle), off_centre, missed))[0]])

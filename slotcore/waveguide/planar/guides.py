@@ -10,22 +10,14 @@ from dataclasses import astuple, replace
 import numpy as np
 
 from slotcore.aperture.slots import Slots
-from slotcore.constants import BoolArray, ComplexArray, IntArray, wavenumber
-from slotcore.kernels.hole import hole_admittance
-from slotcore.kernels.outline import Cut, over_lengths
+from slotcore.constants import BoolArray, ComplexArray, IntArray
 from slotcore.waveguide import waves
 from slotcore.waveguide.interior import Interior
 from slotcore.waveguide.planar.geometry import PlanarArray, half_extents
 from slotcore.waveguide.planar.inclined import Inclined
-from slotcore.waveguide.row import Network, _inner_network
+from slotcore.waveguide.row import Network, block_diagonal, inner_network
 
 NEPERS = 6.0  # the slowest higher mode is dropped across a gap in which it decays this much
-
-
-def holes(cut: Cut, slots: Slots, frequency: float) -> ComplexArray:
-    """Admittances [own or through, slot, i, j] of the holes in the wall."""
-    k = wavenumber(frequency)
-    return over_lengths(lambda n: hole_admittance(cut, n, k), slots.length).swapaxes(0, 1)
 
 
 class Guides:
@@ -77,7 +69,7 @@ class Guides:
             x, coupling = slots.x[members], block_diagonal(bare[members])
             transfer = waves.transfer(x, beta, None)
             wave = coupling @ transfer @ coupling.T[np.arange(len(transfer)) ^ 1] / 2
-            yield _inner_network(
+            yield inner_network(
                 higher.swapaxes(1, 2).reshape(wave.shape) - wave,
                 coupling,
                 block_diagonal(added[members]),
@@ -139,11 +131,3 @@ class Guides:
         apart = (first.x - second.x)[:, None] * [1, -1]
         carried = np.heaviside(apart, 0.5) * np.exp(-1j * self.inclined.beta * apart)
         return -(heard * carried[:, None]) @ sent[..., ::-1].mT / 2
-
-
-def block_diagonal(blocks: ComplexArray) -> ComplexArray:
-    """The matrix with these blocks [slot, row, column] on its diagonal."""
-    count, rows, columns = blocks.shape
-    matrix, every = np.zeros((count, rows, count, columns), blocks.dtype), np.arange(count)
-    matrix[every, :, every] = blocks
-    return matrix.reshape(count * rows, -1)

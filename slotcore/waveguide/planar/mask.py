@@ -184,7 +184,10 @@ def beam_direction(mask: Mask | None) -> tuple[float, float]:
     return float(middle.real), float(middle.imag)
 
 
-def fit(pattern: Pattern, mask: Mask) -> Fit:
+def fit(pattern: Pattern, mask: Mask | None) -> Fit:
+    """With no mask there is only a sidelobe level."""
+    if mask is None:
+        return Fit(np.nan, free_sidelobe_level(pattern), np.nan)
     samples = Samples.of(mask, _step(pattern))
     found, shaped, quiet = levels(pattern, samples.points), samples.shaped, samples.quiet
     about = found[shaped] - (samples.lower + samples.upper)[shaped] / 2

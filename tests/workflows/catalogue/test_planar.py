@@ -9,7 +9,7 @@ from tests.support import ROOT, point
 from workflows import InputError, load_study
 from workflows.catalogue.waveguide.planar.table import slot_table
 
-MODEL = "workflows.catalogue.waveguide.planar.model:MODEL"
+MODEL = "waveguide.planar_array"
 INPUTS = ROOT / "studies" / "planar"
 PAPER = {
     "guide_height": 5.08e-3,

@@ -64,9 +64,14 @@ def _step(design: Design, share: float) -> float:
 
 
 def match(design: Design, antenna: LinearArray) -> dict[str, Any]:
-    lower, upper = matched_band(
-        lambda f: antenna.solve(f).s11, design.frequency, _step(design, 0.06)
-    )
+    return match_values(lambda f: antenna.solve(f).s11, design.frequency, _step(design, 0.06))
+
+
+def match_values(
+    reflection: Callable[[float], complex], start: float, step: float
+) -> dict[str, Any]:
+    """The values of `MATCH`."""
+    lower, upper = matched_band(reflection, start, step)
     return explained(
         {"bandwidth": upper - lower, "lower_frequency": lower, "upper_frequency": upper},
         bandwidth="no band of S11 below -10 dB lies nearby, within the single-mode range",
@@ -74,8 +79,12 @@ def match(design: Design, antenna: LinearArray) -> dict[str, Any]:
 
 
 def band(design: Design, antenna: LinearArray) -> dict[str, Any]:
-    step = _step(design, 0.15)
-    found = find_band(lambda f: decibels(antenna.solve(f).gain()), design.frequency, step)
+    return band_values(lambda f: antenna.solve(f).gain(), design.frequency, _step(design, 0.15))
+
+
+def band_values(gain: Callable[[float], float], start: float, step: float) -> dict[str, Any]:
+    """The values of `BAND`, from the gain as a ratio."""
+    found = find_band(lambda f: decibels(gain(f)), start, step)
     values = {
         "peak_gain": found.peak_gain,
         "peak_frequency": found.peak_frequency,

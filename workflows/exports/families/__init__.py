@@ -8,6 +8,7 @@ from workflows.model.declare import Model
 ADAPTERS = {
     "rlsa.slot_set": "slot_set",
     "waveguide.linear_array": "linear_array",
+    "waveguide.planar_array": "planar_array",
     "waveguide.semicircular_slot": "semicircular",
     "waveguide.slot": "guide_slot",
 }

@@ -1,15 +1,13 @@
 """The stages that read a planar array's `design` and solve its `antenna`."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.band import find_band
 from slotcore.aperture.pattern import Pattern
 from slotcore.constants import ComplexArray, decibels
-from slotcore.waveguide.match import MATCHED, matched_band
+from slotcore.waveguide.match import MATCHED
 from slotcore.waveguide.planar import mask
 from slotcore.waveguide.planar.analysis import PlanarResponse, solve
 from slotcore.waveguide.planar.design import Designed, named
@@ -19,7 +17,7 @@ from slotcore.waveguide.planar.lattice import Lattice
 from slotcore.waveguide.planar.mask import Mask
 from slotcore.waveguide.planar.synthesis import Synthesis, wanted_pattern
 from workflows.catalogue.common import explained
-from workflows.catalogue.waveguide.figures import BAND
+from workflows.catalogue.waveguide.figures import BAND, band_values, match_values
 from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
 from workflows.catalogue.waveguide.planar import outputs
 from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
@@ -87,14 +85,8 @@ def report(design: Design) -> dict[str, Any]:
     }
 
 
-def _fit(pattern: Pattern, beam_mask: Mask | None) -> mask.Fit:
-    if beam_mask:
-        return mask.fit(pattern, beam_mask)
-    return mask.Fit(np.nan, mask.free_sidelobe_level(pattern), np.nan)
-
-
 def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> dict[str, Any]:
-    fit = _fit(aim.pattern(design_frequency), beam_mask) if aim else mask.Fit(*[np.nan] * 3)
+    fit = mask.fit(aim.pattern(design_frequency), beam_mask) if aim else mask.Fit(*[np.nan] * 3)
     values = {"wanted_ripple": fit.ripple, "wanted_sidelobe_level": fit.sidelobe_level}
     return explained(values, wanted_ripple="there is no mask" if aim else NO_DESIGN)
 
@@ -104,34 +96,31 @@ def _size(antenna: PlanarArray) -> float:
     return float(sum(np.bincount(layer.owner).max() for layer in antenna.layers[:2]))
 
 
+def band_step(design: Design, antenna: PlanarArray) -> float:
+    """A fraction of the matched band [Hz], from how fast the reflections move."""
+    here, there = (solve(antenna, design.frequency * f).reflections for f in (1, 1 + 1e-4))
+    moved = max(float(np.nanmax(np.abs(there - here))), 1e-9)
+    return design.frequency * min(0.4 * MATCHED * 1e-4 / moved, 0.06 / _size(antenna))
+
+
 def match(design: Design, antenna: PlanarArray) -> dict[str, Any]:
-    """The step comes from how fast the reflections move, which the feed's loading sets."""
-    reflections, start = cache(lambda f: solve(antenna, f).reflections), design.frequency
-    moved = np.nanmax(np.abs(reflections(start * (1 + 1e-4)) - reflections(start)))
-    step = start * min(0.6 * MATCHED * 1e-4 / max(moved, 1e-9), 0.06 / _size(antenna))
-    lower, upper = matched_band(lambda f: np.nanmax(np.abs(reflections(f))), start, step)
-    return explained(
-        {"bandwidth": upper - lower, "lower_frequency": lower, "upper_frequency": upper},
-        bandwidth="no band in which all ports are below -10 dB lies nearby",
-    )
+    def worst(frequency: float) -> float:
+        return np.nanmax(np.abs(solve(antenna, frequency).reflections))
+
+    return match_values(worst, design.frequency, band_step(design, antenna))
 
 
-def _aimed(response: PlanarResponse, beam_mask: Mask | None) -> Pattern:
+def aimed(response: PlanarResponse, beam_mask: Mask | None) -> Pattern:
+    """The pattern, with the direction in which its gain is read."""
     return replace(response.pattern, beam=mask.beam_direction(beam_mask))
 
 
 def band(design: Design, antenna: PlanarArray, beam_mask: Mask | None) -> dict[str, Any]:
     def gain(frequency: float) -> float:
         found = solve(antenna, frequency)
-        return decibels(found.radiated * _aimed(found, beam_mask).directivity())
+        return found.radiated * aimed(found, beam_mask).directivity()
 
-    found = find_band(gain, design.frequency, design.frequency * 0.08 / max(_size(antenna), 8))
-    values = {
-        "peak_gain": found.peak_gain,
-        "peak_frequency": found.peak_frequency,
-        "gain_bandwidth": found.width,
-    }
-    return explained(values, gain_bandwidth="the band runs past the guide's single-mode range")
+    return band_values(gain, design.frequency, 2 * band_step(design, antenna))
 
 
 def response(antenna: PlanarArray, frequency: float) -> PlanarResponse:
@@ -139,7 +128,7 @@ def response(antenna: PlanarArray, frequency: float) -> PlanarResponse:
 
 
 def power(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
-    directivity, reflections = _aimed(response, beam_mask).directivity(), response.reflections
+    directivity, reflections = aimed(response, beam_mask).directivity(), response.reflections
     with np.errstate(invalid="ignore"):  # a port that is not driven has none
         impedances = (1 + reflections) / (1 - reflections)
     return {
@@ -156,7 +145,7 @@ def power(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
 
 def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
     pattern = response.pattern
-    fit, share = _fit(pattern, beam_mask), pattern.lobes[0].intensity / pattern.radiated_power
+    fit, share = mask.fit(pattern, beam_mask), pattern.lobes[0].intensity / pattern.radiated_power
     values = {
         "sidelobe_level": fit.sidelobe_level,
         "beamwidth": pattern.beamwidth(),

@@ -1,0 +1,53 @@
+"""The S-matrix of an antenna with several ports, as Touchstone 1."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.constants import ComplexArray
+from workflows.analysis.selection import Index, frequency_axis
+from workflows.errors import InputError
+from workflows.exports.antenna import Family
+from workflows.exports.chosen import Solver
+from workflows.exports.files import one_line, replacing
+
+
+def write_ports(path: Path, count: int, solver: Solver, family: Family) -> Index:
+    """Solve the design at the study's frequencies, and return its place."""
+    study, request, along = solver.study, solver.request, frequency_axis(solver.study)
+    index, point = solver.choose(dim for dim in solver.axes_of("response") if dim != along)
+    assert family.ports and family.radiation
+    if (ports := family.ports(point)) != count:
+        raise InputError(
+            f"this antenna has {ports} port{'s' * (ports > 1)}. Write a .s{ports}p file."
+        )
+    swept = along and along not in index
+    frequencies = sorted(
+        set(study.column("frequency")[1] if swept else [point.parameter("frequency")])
+    )
+    blocks = []
+    for frequency in frequencies:
+        with suppress(Infeasible):  # this frequency is left out
+            scattering = family.radiation(point, frequency).scattering
+            assert scattering is not None
+            blocks.append(f"{frequency:.12g} {_block(scattering)}")
+    if left_out := len(frequencies) - len(blocks):
+        request.note(f"{left_out} of {len(frequencies)} frequencies have no result; left out.")
+    comments = (
+        request.title(index),
+        "exp(+jwt); normalised to the guide's own wave impedance",
+        "The slot table numbers the ports, and gives their planes and their drive",
+    )
+    lines = [*(f"! {one_line(comment)}" for comment in comments), "# HZ S RI R 1", *blocks]
+    with replacing(path) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="ascii")
+    return index
+
+
+def _block(s: ComplexArray) -> str:
+    """Each row starts a line, with four entries to a line; a two-port goes column by column."""
+    rows = [s.T.ravel()] if len(s) == 2 else list(s)
+    parts = (part for row in rows for part in np.split(row, range(4, len(row), 4)))
+    return "\n ".join(" ".join(f"{v.real:.12e} {v.imag:.12e}" for v in part) for part in parts)
