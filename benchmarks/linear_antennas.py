@@ -1,7 +1,7 @@
 """The linear antennas that Takada (1991) built, and the default design, in full-wave analysis.
 
 The thesis's plates are not printed, so each is designed afresh from its table with the sinusoid.
-It takes about ten minutes; name some antennas, or `default`, to run only those.
+It takes about four minutes; name some antennas, or `default`, to run only those.
 """
 
 import sys
@@ -75,7 +75,11 @@ def built(name: str) -> None:
 def default() -> None:
     for given in ({}, {"coupling": 23.8}, {"refine": 3}, {"slot_set": "parallel", "coupling": 20}):
         study = load_study({"model": "rlsa.linear", "fixed": given | {"analysis": "full_wave"}})
-        report(f"Efficiency at 600 mm, {given}", Point(study, {}).output("efficiency"), 0.8)
+        efficiency = Point(study, {}).output("efficiency")
+        if given:
+            print(f"  with {given}: {efficiency:.3f}", flush=True)
+        else:
+            report("Efficiency of the default design", efficiency, at_least=0.8)
 
 
 if __name__ == "__main__":

@@ -28,7 +28,7 @@ CROSS_WEIGHT = 0.1  # against the reflection, which adds up over the rings
 # Weights on the imbalance, which does little where slot 1 hardly couples, and on the stretch, which
 # would push a set in among the slots of the next ring.
 RESTRAINT = np.array([0.03, 0.5])
-CLEARANCE = 0.3  # of the slot width; the least metal between a set's slots
+CLEARANCE = 0.2  # of the slot width; the least metal between a set's slots
 TOLERANCE = 2e-4  # this and the step are in wavelengths
 MAX_STEP = 0.04
 ITERATIONS = 12

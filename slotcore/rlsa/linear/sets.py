@@ -68,7 +68,7 @@ def linear_set(
         before, after = canceller(sizes.offset - quarter), canceller(sizes.offset + quarter)
         # Near 90°, slot 2 slants towards the slots before it: its tip is aimed between two.
         between = (quarter + sizes.offset) * np.tan(weak)
-        aside = (between + second / 2 * np.sin(strong)) * np.sin(azimuth) ** 6
+        aside = (between + second / 2 * np.sin(strong) - width / 2) * np.sin(azimuth) ** 6
         slots = [before, slots[0], after, (half, aside, second, strong)]
     elif kind == "two_slot":
         slots = pair(half, 0, second, np.pi / 2 - azimuth)

@@ -68,10 +68,11 @@ def test_a_200_mm_row():
     [
         (L6, 2022, 10.1e-3),
         ({"coupling": 12}, 4592, 10.2e-3),
+        ({"coupling": 23.8}, 4592, 10.2e-3),
         # The longest at φ = 0. At 90° the table has 10.9 mm, which we miss by 0.46 mm.
         ({"slot_set": "parallel", "coupling": 20, "inner_radius": 0.03}, 2452, 10.7e-3),
     ],
-    ids=["L6", "L7", "L17"],
+    ids=["L6", "L7", "L13", "L17"],
 )
 def test_tables_7_3_and_8_2(given, count, longest):
     found = antenna(slot_model="sinusoid", **given)
