@@ -76,8 +76,10 @@ def _named_files(data: Any, folder: Path) -> Iterator[str]:
 def _starter(model: Model, name: str, sweep: dict[str, str]) -> str:
     lines = [f"# {model.meaning}.", f"name: {json.dumps(name)}", f"model: {model.name}", "fixed:"]
     for p in (p for p in model.parameters.values() if p.name not in sweep):
-        value = "" if p.default is REQUIRED or p.default_from else default_text(p)
-        setting = f"{'' if p.default is REQUIRED else '# '}{p.name}: {value}"
+        leader = model.parameters[p.default_from or p.name]
+        value = "" if leader.default is REQUIRED else default_text(leader)
+        required = p.default is REQUIRED and not p.default_from
+        setting = f"{'' if required else '# '}{p.name}: {value}"
         lines.append(f"  {setting:<34} # {'; '.join(filter(None, [p.meaning, valid_range(p)]))}")
     lines.append("sweep:  # NAME: [a, b, c], or NAME: {start: a, stop: b, step: c}")
     lines += [f"  {parameter}: {axis}" for parameter, axis in sweep.items()]
