@@ -1,5 +1,8 @@
 """`waveguide.planar_array`: rows of longitudinal slots, over plates of coupling slots."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import numpy as np
 
 from slotcore.aperture.slots import Slots
@@ -38,9 +41,9 @@ def plate(point: Point, margin: float) -> Plate:
         f"guides run along x and their feeds along y, all {show(array.guide.height, 'm')} "
         f"high; slots have {array.cut.ends} ends; the .csv and .dxf hold the coupling slots too"
     )
-    return Plate(
-        outline, slots, dict(slot_table(array)), frame, dict(zip(BENEATH, lower, strict=False))
-    )
+    table: dict[str, Iterable[Any]] = dict(slot_table(array))
+    table |= {name: [f"{number:.0f}" for number in table[name]] for name in ("layer", "port")}
+    return Plate(outline, slots, table, frame, dict(zip(BENEATH, lower, strict=False)))
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

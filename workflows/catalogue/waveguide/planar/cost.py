@@ -14,7 +14,11 @@ from workflows.model.declare import InputFile
 CELL = 0.53  # square wavelengths to a slot
 
 
-def by_slots(cost: Callable[[float], float]) -> Callable[..., float]:
+def by_slots(
+    cost: Callable[[float], float], shaped: Callable[[float], float] | None = None
+) -> Callable[..., float]:
+    """An estimate from the count of slots; the `shaped` one if a mask is synthesised."""
+
     def estimate(
         rows: int | None,
         columns: int | None,
@@ -22,6 +26,8 @@ def by_slots(cost: Callable[[float], float]) -> Callable[..., float]:
         design_frequency: float,
         excitation: InputFile | None,
         layout: InputFile | None,
+        mask: InputFile | None,
+        mask_radius: float | None,
     ) -> float:
         if layout or excitation:
             return cost(_listed(excitation, layout))
@@ -29,7 +35,7 @@ def by_slots(cost: Callable[[float], float]) -> Callable[..., float]:
             count = 0.785 * (diameter * design_frequency / LIGHT_SPEED) ** 2 / CELL
         else:
             count = (rows or DEFAULT_COUNT) * (columns or rows or DEFAULT_COUNT)
-        return cost(min(count, MOST_SLOTS))
+        return (shaped if shaped and (mask or mask_radius) else cost)(min(count, MOST_SLOTS))
 
     return estimate
 
@@ -41,9 +47,15 @@ def _listed(excitation: InputFile | None, layout: InputFile | None) -> int:
     return len(read_layout(layout).rows[0]) if layout else 0
 
 
+def _solve(slots: float) -> float:
+    return 0.04 + 6e-4 * slots + 2.3e-9 * slots**3
+
+
 def solves(count: float) -> Callable[..., float]:
     """Seconds for some solves of the whole array."""
-    return by_slots(lambda slots: count * (0.04 + 9e-4 * slots + 1.5e-9 * slots**3))
+    return by_slots(lambda slots: count * _solve(slots))
 
 
+SYNTHESIS = by_slots(lambda slots: 1e-3, lambda slots: 0.5 + 0.02 * slots)
+DESIGN = by_slots(lambda n: 10 * _solve(n), lambda n: 40 * _solve(n) + 0.025 * n)
 MEMORY = by_slots(lambda slots: 28 * (COUPLED * slots) ** 2)

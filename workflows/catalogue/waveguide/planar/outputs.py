@@ -90,7 +90,7 @@ LOBES = [
         meaning="Highest co-polar sidelobe; with a mask, beyond its transition",
     ),
     replace(common.BEAMWIDTH, meaning="Half-power beamwidth, the mean of that along u and along v"),
-    real("ripple", "dB", "Ripple each way in the mask's shaped region", better="lower"),
+    real("ripple", "dB", "Ripple each way in the mask's shaped region"),
     real(
         "mask_margin",
         "dB",
