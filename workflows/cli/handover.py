@@ -20,7 +20,7 @@ At = Annotated[
 def design(
     store: StoreArgument,
     to: Annotated[
-        str, Option(metavar="FILE", help="Ends in .csv, .dxf, .gbr, .s1p, .s2p, .cut, .ffd, .png.")
+        str, Option(metavar="FILE", help="Ends in .csv, .dxf, .gbr, .s1p, .sNp, .cut, .ffd, .png.")
     ],
     at: At = None,
     margin: Annotated[
