@@ -1,11 +1,12 @@
 """The linear antennas that Takada (1991) built, and the default design, in full-wave analysis.
 
 The thesis's plates are not printed, so each is designed afresh from its table with the sinusoid.
-It takes about four minutes; name some antennas, or `default`, to run only those.
+It takes about four minutes; name antennas, `uncorrected` or `default` to run only those.
 """
 
 import sys
 from functools import cache
+from unittest.mock import patch
 
 import numpy as np
 
@@ -14,10 +15,11 @@ from slotcore.constants import decibels
 from slotcore.kernels.basis import SlotModel
 from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.rlsa.linear import planning
 from slotcore.rlsa.linear.layout import lay_out, rings_full_wave
 from slotcore.rlsa.linear.planning import ring_plan
 from slotcore.rlsa.linear.sets import LinearSet
-from slotcore.rlsa.linear.tables import SetTables, set_tables
+from slotcore.rlsa.linear.tables import Sector, SetTables, set_tables
 from slotcore.rlsa.response import Response
 from workflows import load_study
 from workflows.catalogue.rlsa.parameters import spacing_of
@@ -72,6 +74,20 @@ def built(name: str) -> None:
         print(f"  {model} analysis: {found}{loss:.1f} dB", flush=True)
 
 
+def uncorrected() -> None:
+    """The thesis's antennas with neither of the corrections that it lacks: balance, curvature."""
+    for name in ("L6", "L7", "L13"):
+        slot_set, diameter, inner_radius, coupling, _ = BUILT[name]
+        sets = tables(slot_set)
+        with (
+            patch.object(planning, "balanced", lambda tables, plan, lengths_too: plan),
+            patch.object(Sector, "lengthening", lambda sector, length: 0 * length),
+        ):
+            design = lay_out(sets, ring_plan(sets, diameter, inner_radius, coupling))
+        gain, frequency, _ = peak(rings_full_wave(design, Cell(GUIDE, sets.cell.period)), 11.6e9)
+        print(f"{name}, uncorrected: {gain:.2f} dBi at {frequency / 1e9:.2f} GHz", flush=True)
+
+
 def default() -> None:
     for given in ({}, {"coupling": 23.8}, {"refine": 3}, {"slot_set": "parallel", "coupling": 20}):
         study = load_study({"model": "rlsa.linear", "fixed": given | {"analysis": "full_wave"}})
@@ -83,5 +99,6 @@ def default() -> None:
 
 
 if __name__ == "__main__":
-    for choice in sys.argv[1:] or [*BUILT, "default"]:
-        default() if choice == "default" else built(choice)
+    others = {"uncorrected": uncorrected, "default": default}
+    for choice in sys.argv[1:] or [*BUILT, *others]:
+        others[choice]() if choice in others else built(choice)

@@ -19,7 +19,7 @@ from slotcore.rlsa.table import SPAN, RowTable, row_table
 
 AZIMUTHS: dict[Kind, int] = {
     "plain": 4,
-    "cancelling": 4,
+    "cancelling": 5,
     "two_slot": 2,
     "three_slot": 3,
     "four_slot": 2,

@@ -120,7 +120,7 @@ def cost(
 
 
 def table_seconds(slot_set: LinearSet) -> float:
-    return {"plain": 1.5, "cancelling": 3.5, "parallel": 6.5}[slot_set]
+    return {"plain": 1.5, "cancelling": 4.5, "parallel": 6.5}[slot_set]
 
 
 def circuit_cost(diameter: float, design_frequency: float) -> Cost:
