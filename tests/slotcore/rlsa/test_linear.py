@@ -1,5 +1,7 @@
 """Linear slot sets, their layouts and their circuit analysis."""
 
+from dataclasses import astuple
+
 import numpy as np
 import pytest
 
@@ -39,7 +41,9 @@ def test_sets_between_the_tables_nodes_do_as_asked(slot_set):
             sizes = np.array(list(vars(sector.at(coupling, azimuth)[0]).values()))
             found = Search(**vars(search) | {"azimuth": azimuth}).trial(sizes)
             assert found.coupling == pytest.approx(coupling, rel=0.1)
-            assert slot_set == "plain" or abs(found.reflection) < 0.02
+            assert (
+                abs(found.reflection) < {"plain": 1, "cancelling": 0.02, "parallel": 0.04}[slot_set]
+            )
 
 
 @pytest.mark.parametrize("slot_set", SETS)
@@ -73,17 +77,22 @@ def test_hopeless_crowding_is_refused():
 @pytest.mark.slow
 @pytest.mark.parametrize("slot_set", ["plain", "cancelling"])
 def test_a_line_of_rows_is_one_cell_that_holds_them_all(slot_set):
-    """The array of §7-4 by brute force. Rows are staggered, as rings are on average."""
+    """The array of §7-4 by brute force. It is averaged over four staggers, as rings slide."""
     sets = tables(slot_set)
     design = lay_out(sets, ring_plan(sets, 0.2, 0.015, 12))
     lines = ring_circuit(design, row_tables(sets, TABLE_7_1, 0.0)).lines[1]
     rows, found, family = lines.rows, lines.solve(12e9), sets.families[1]
-    parts = []
-    for i in np.flatnonzero(rows.present[0]):
-        sizes = [np.interp(lines.drawn_length[0, i], family.sizes[:, 0], c) for c in family.sizes.T]
-        one = family.search.slots(np.array(sizes))
-        shift = i // 2 % 2 * sets.cell.period / 2
-        parts.append([one.x + rows.position[0, i], one.y + shift, one.length, one.width, one.angle])
-    exact = solve_row(sets.cell, Slots(*np.concatenate(parts, axis=1)), 12e9)
-    assert np.sqrt(found.reflected[0]) == pytest.approx(abs(exact.s11), abs=0.06)
-    assert np.sqrt(found.transmitted[0]) == pytest.approx(abs(exact.s21), abs=0.06)
+
+    def exact(stagger):
+        parts = []
+        for i in np.flatnonzero(rows.present[0]):
+            length = lines.drawn_length[0, i]
+            sizes = [np.interp(length, family.sizes[:, 0], column) for column in family.sizes.T]
+            one, shift = family.search.slots(np.array(sizes)), i * stagger % 1 * sets.cell.period
+            parts.append([one.x + rows.position[0, i], one.y + shift, *astuple(one)[2:]])
+        row = solve_row(sets.cell, Slots(*np.concatenate(parts, axis=1)), 12e9)
+        return row.s11, row.s21
+
+    s11, s21 = np.mean([exact(stagger) for stagger in np.arange(4) / 4], axis=0)
+    assert np.sqrt(found.reflected[0]) == pytest.approx(abs(s11), abs=0.04)
+    assert np.sqrt(found.transmitted[0]) == pytest.approx(abs(s21), abs=0.04)

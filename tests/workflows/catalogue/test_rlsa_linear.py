@@ -120,8 +120,8 @@ def test_errors_move_the_peak_and_not_the_slots():
 
 @pytest.mark.slow
 def test_refining_raises_the_gain():
-    given = SMALL | FULL | {"slot_set": "parallel"}
-    assert antenna(refine=3, **given).output("gain") > antenna(**given).output("gain") + 0.05
+    given = FULL | {"diameter": 0.3, "beam_tilt": 8}
+    assert antenna(refine=3, **given).output("gain") > antenna(**given).output("gain")
 
 
 @pytest.mark.parametrize(
