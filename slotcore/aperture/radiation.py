@@ -34,6 +34,14 @@ class Dipoles:
         axes = np.array([np.cos(slots.angle), np.sin(slots.angle)])
         return cls(slots.x * scale, slots.y * scale, moments * axes)
 
+    def fast_field(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> ComplexArray:
+        """The sums of `field` by a non-uniform FFT, for many directions in any shape."""
+        x, y = (np.array(a, float) for a in (self.x, self.y))
+        s, t = (2 * np.pi * a.ravel() for a in (u, v))
+        moments = np.ascontiguousarray(self.moments, complex)
+        sums = finufft.nufft2d3(x, y, moments, s, t, isign=1, eps=error, nthreads=1)
+        return sums.reshape(2, *u.shape)
+
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         """Exact sums [xy, direction] of the moments, phased towards direction cosines (u, v)."""
         batch = BATCH // len(self.x) + 1
@@ -81,9 +89,7 @@ class Spectrum:
         place = (at - self.cosines[0]) / (self.cosines[1] - self.cosines[0])
         first = max(int(place.min()) - TAPS + 1, 0)
         last = min(int(place.max()) + TAPS + 1, len(self.cosines))
-        offset = place[:, None] - np.arange(first, last)
-        taper = np.exp(11 * (np.sqrt(np.maximum(1 - (offset / TAPS) ** 2, 0)) - 1))
-        return slice(first, last), np.sinc(offset) * taper * (np.abs(offset) < TAPS)
+        return slice(first, last), _tap_weights((place - first).round(9).tobytes(), last - first)
 
 
 def radiated_power(dipoles: Dipoles) -> float:
@@ -106,6 +112,14 @@ def _grid(extent: int) -> tuple[float, int, float]:
     softness = 0.5 * np.sqrt(extent + 6)
     period = 2 * extent + 4.4 * softness
     return period, 2 * int(period * (1 + 0.9 / softness) + 1), softness
+
+
+@lru_cache(maxsize=64)
+def _tap_weights(places: bytes, count: int) -> FloatArray:
+    """A windowed sinc [place, sample]. Lobes are refined at the same few offsets each time."""
+    offset = np.frombuffer(places)[:, None] - np.arange(count)
+    taper = np.exp(11 * (np.sqrt(np.maximum(1 - (offset / TAPS) ** 2, 0)) - 1))
+    return np.sinc(offset) * taper * (np.abs(offset) < TAPS)
 
 
 @lru_cache(maxsize=8)

@@ -33,7 +33,7 @@ def matched_band(
             inside += step
         if np.isnan(excess(inside + step)):
             return np.nan
-        return float(brentq(excess, inside, inside + step, xtol=1e-4 * abs(step)))
+        return float(brentq(excess, inside, inside + step, xtol=5e-3 * abs(step)))
 
     for count in sorted(range(-SEARCH_STEPS, SEARCH_STEPS + 1), key=abs):
         if excess(inside := start + count * step) < 0:

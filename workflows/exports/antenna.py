@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-import finufft
 import numpy as np
 
 from slotcore.aperture.pattern import Pattern
@@ -50,13 +49,8 @@ class Radiation:
         This is `Pattern.field` by a non-uniform FFT, for many directions at once.
         """
         u, v = np.broadcast_arrays(u, v)
-        dipoles = self.pattern.dipoles
-        x, y = (np.array(a, float).ravel() for a in (dipoles.x, dipoles.y))
-        s, t = (2 * np.pi * a.ravel() for a in (u, v))
-        moments = np.ascontiguousarray(dipoles.moments, complex)
-        sums = finufft.nufft2d3(x, y, moments, s, t, isign=1, eps=1e-10, nthreads=1)
         scale = np.sqrt(4 * np.pi * self.radiated / self.pattern.radiated_power)
-        return scale * far_field(sums.reshape(2, *u.shape), u, v)
+        return scale * far_field(self.pattern.dipoles.fast_field(u, v), u, v)
 
     @property
     def extent(self) -> float:

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-import finufft
 import numpy as np
 from scipy import ndimage
 from scipy.spatial import KDTree
@@ -118,11 +117,8 @@ class Samples:
 
 def levels(pattern: Pattern, points: ComplexArray) -> FloatArray:
     """Co-polar levels [dB] towards u + jv, of the relative intensity."""
-    dipoles, u, v = pattern.dipoles, points.real, points.imag
-    x, y, moments = dipoles.x.copy(), dipoles.y.copy(), dipoles.moments.copy()
-    sums = finufft.nufft2d3(
-        x, y, moments, 2 * np.pi * u, 2 * np.pi * v, isign=1, eps=1e-7, nthreads=1
-    )
+    u, v = points.real, points.imag
+    sums = pattern.dipoles.fast_field(u, v, 1e-7)
     return 20 * np.log10(np.abs(component(far_field(sums, u, v), pattern.polarization)) + 1e-300)
 
 
