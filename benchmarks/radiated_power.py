@@ -29,8 +29,15 @@ def antenna(diameter: float) -> Dipoles:
 
 def main() -> None:
     small, large = antenna(0.62), antenna(1.925)
-    slow = cpu_seconds(lambda: pair_sum(small), 3)
-    fast, larger = (cpu_seconds(lambda d=d: radiated_power(d), 50) for d in (small, large))
+    rounds = [  # in turn, since a shared machine's speed drifts
+        [
+            cpu_seconds(lambda: pair_sum(small), 1),
+            cpu_seconds(lambda: radiated_power(small), 20),
+            cpu_seconds(lambda: radiated_power(large), 5),
+        ]
+        for _ in range(25)
+    ]
+    slow, fast, larger = np.min(rounds, axis=0)
     print(f"{len(small.x)} slots: pair sum {slow * 1e3:.0f} ms, transform {fast * 1e3:.2f} ms")
     print(f"{len(large.x)} slots: transform {larger * 1e3:.2f} ms")
     report("Speed-up", slow / fast, at_least=200)

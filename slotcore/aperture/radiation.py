@@ -16,6 +16,7 @@ from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, FloatArray, wavenumber
 
 BATCH = 2**19  # phases held at a time
+CACHED = 2**13  # values summed at a time, so that they stay in the cache
 TAPS = 7  # samples each side that interpolate the spectrum
 
 
@@ -78,7 +79,10 @@ class Spectrum:
         """Intensity integrated over the half space."""
         xx, yy, xy = _power_weights(self.extent)
         x, y = self.values.reshape(2, -1).view(float)
-        return float((xx * x + xy * y) @ x + (yy * y) @ y)
+        parts = (slice(start, start + CACHED) for start in range(0, len(x), CACHED))
+        return float(
+            sum((xx[p] * x[p] + xy[p] * y[p]) @ x[p] + (yy[p] * y[p]) @ y[p] for p in parts)
+        )
 
     def patch(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         """Values [xy, u, v] on a finer grid, by band-limited interpolation."""

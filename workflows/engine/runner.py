@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PathLike = str | os.PathLike[str]
+LONE_CALL_SECONDS = 5e-5  # what a call costs alone, and not in a batch
 PROBE_PATIENCE = 3.0  # seconds; a slower first point is taken to cost this much
 
 
@@ -141,7 +142,10 @@ def _probed(driver: Driver, layout: Layout) -> Layout:
     slow = {node.stage.name: PROBE_PATIENCE for node in driver.graph.nodes.values() if node.stage}
     for stage, forms in report.unfit.items() if report else ():
         layout = widened(layout, stage, forms)
-    return replace(layout, seconds=report.seconds if report else slow)
+    if not report:
+        return replace(layout, seconds=slow)
+    net = {stage: max(t - LONE_CALL_SECONDS, t / 20) for stage, t in report.seconds.items()}
+    return replace(layout, seconds=net)
 
 
 def _open(
