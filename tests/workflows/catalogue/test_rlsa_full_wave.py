@@ -165,6 +165,7 @@ def test_a_bad_table_is_refused_by_row(rows, message, tmp_path):
 
 
 @pytest.mark.parametrize("fixed", [{}, {"wall_thickness": 3e-4, "rim": "reflecting"}])
+@pytest.mark.slow
 def test_the_memory_estimate_bounds_what_a_solve_allocates(fixed):
     found = point("rlsa.single_layer", diameter=0.25, analysis="full_wave", **fixed)
     estimate = cost(**{name: found.parameter(name) for name in keyword_arguments(cost)}).memory

@@ -62,6 +62,7 @@ def assert_finished_points_are_right(store):
 
 @settings(max_examples=8)
 @given(st.lists(STEPS, min_size=3, max_size=6))
+@pytest.mark.slow
 def test_edits_and_interruptions(client, tmp_path_factory, steps):
     work = Workspace(tmp_path_factory.mktemp("order"), client)
     work.model(MODEL)

@@ -34,6 +34,7 @@ def test_exceptions_are_grouped_kept_and_retried(work):
     assert (found.reason == "").all()
 
 
+@pytest.mark.slow
 def test_crashes_fail_their_points_alone(files):
     files.model("""
         import ctypes
@@ -56,6 +57,7 @@ def test_crashes_fail_their_points_alone(files):
     assert any("string_at" in cause["traceback"] for cause in causes)
 
 
+@pytest.mark.slow
 def test_hangs_time_out_even_under_a_held_lock(work):
     work.model("""
         import re

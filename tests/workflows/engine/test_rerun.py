@@ -2,6 +2,7 @@
 
 import shutil
 
+import pytest
 import zarr
 
 
@@ -9,6 +10,7 @@ def cluster(work):
     return "--cluster", work.client.scheduler.address
 
 
+@pytest.mark.slow
 def test_a_bundled_model_reruns_from_the_store_alone(work):
     work.study(
         "sweep: {slot_length: [8 mm, 9 mm, 40 mm], frequency: [11 GHz, 12 GHz]}", "rlsa.slot_set"

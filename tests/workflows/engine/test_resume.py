@@ -47,6 +47,7 @@ def test_kill_9_of_the_driver_at_point_90_of_100(work):
 
 
 @pytest.mark.parametrize("interrupt", [signal.SIGINT, signal.SIGTERM], ids=["int", "term"])
+@pytest.mark.slow
 def test_an_interrupt_exits_with_130_and_resumes(work, interrupt):
     process = start(work, 60, 20)
     os.killpg(process.pid, interrupt)
@@ -56,6 +57,7 @@ def test_an_interrupt_exits_with_130_and_resumes(work, interrupt):
     assert_whole(work.run())
 
 
+@pytest.mark.slow
 def test_kill_9_of_a_worker_loses_nothing_and_a_second_run_is_refused(files):
     process = start(files, 150, 10)
     os.kill(int((files.folder / "calls.log").read_text().split()[-1]), signal.SIGKILL)
@@ -67,6 +69,7 @@ def test_kill_9_of_a_worker_loses_nothing_and_a_second_run_is_refused(files):
     assert_whole(open_results(files.store).load())
 
 
+@pytest.mark.slow
 def test_late_writes_of_an_earlier_runs_workers_do_no_harm(work):
     work.model("""
         def f(x):
