@@ -53,10 +53,11 @@ def make_store(folder, client, study, model="model.py:f", code=None):
     return workspace.store
 
 
-def command(*arguments):
+def command(*arguments, code=None):
     """Run a command in this process, and return all that it printed. Bad input raises."""
     with redirect_stdout(io.StringIO()) as text, redirect_stderr(text):
-        app([str(argument) for argument in arguments], standalone_mode=False)
+        status = app([str(argument) for argument in arguments], standalone_mode=False)
+    assert code in (None, status or 0), text.getvalue()
     return text.getvalue()
 
 

@@ -52,6 +52,14 @@ def point(model, **fixed):
     return Point(load_study({"model": model, "fixed": fixed}), {})
 
 
+def tls_environment(security):
+    """The variables with which a command reaches a tls:// scheduler."""
+    names = {"CA_FILE": "ca_file", "CLIENT__CERT": "client_cert", "CLIENT__KEY": "client_key"}
+    return {
+        f"DASK_DISTRIBUTED__COMM__TLS__{k}": getattr(security, f"tls_{v}") for k, v in names.items()
+    }
+
+
 def wait_until(condition, seconds=120):
     deadline = time.monotonic() + seconds
     while not condition():

@@ -1,9 +1,11 @@
 """Run parametric studies and read their results. The names here are the public interface."""
 
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from workflows.errors import Infeasible, InputError, RunStopped
+from workflows.errors import Infeasible, InputError, InputWarning, RunStopped
 from workflows.model.declare import Dimension, InputFile, Model, Output, Parameter, Stage
 
 if TYPE_CHECKING:
@@ -16,6 +18,7 @@ __all__ = [
     "Infeasible",
     "InputError",
     "InputFile",
+    "InputWarning",
     "Model",
     "Output",
     "Parameter",
@@ -36,4 +39,11 @@ _LAZY = {
 def __getattr__(name: str) -> Any:
     if name not in _LAZY:
         raise AttributeError(f"module 'workflows' has no attribute {name!r}")
+    found = find_spec("cluster")
+    if name == "run" and found and found.origin and not _is_ours(Path(found.origin)):
+        raise ImportError(f'{found.origin} hides slotsweep\'s own package "cluster". Rename it.')
     return getattr(import_module(_LAZY[name]), name)
+
+
+def _is_ours(file: Path) -> bool:
+    return (file.parent.parent / "workflows").is_dir() and file.name == "__init__.py"

@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Bad input or a refusal. The message says where, what and the remedy; nothing was lost."""
 
 
+class InputWarning(UserWarning):
+    """Input that is valid, but may not say what was meant. The message says where, and why."""
+
+
 class RunStopped(RuntimeError):
     """A run could not go on. What it had finished is in the store."""
 

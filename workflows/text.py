@@ -1,6 +1,7 @@
-"""Read text files as people save them."""
+"""Read text files as people save them, and show text that may come from anyone."""
 
 import codecs
+import re
 from pathlib import Path
 
 from workflows.errors import InputError
@@ -35,6 +36,11 @@ def decode(content: bytes, name: str) -> str:
         if "\0" not in text:
             return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     raise InputError(f"{name} is not a text file. Save it as UTF-8.")
+
+
+def harmless(text: str) -> str:
+    """Text for a terminal, without its control characters."""
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]", "?", text)
 
 
 def _encodings(content: bytes) -> list[str]:

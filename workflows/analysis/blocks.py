@@ -6,7 +6,6 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
-from workflows.analysis.selection import Index
 from workflows.store.layout import Block, block_shape
 from workflows.store.store import Store
 
@@ -56,7 +55,3 @@ def grid_places(block: Block, places: np.ndarray) -> np.ndarray:
         return np.zeros((len(places), 0), int)
     local = np.column_stack(np.unravel_index(places, block_shape(block)))
     return local + np.array([span.start for span in block.values()])
-
-
-def grid_index(block: Block, place: int) -> Index:
-    return dict(zip(block, grid_places(block, np.array([place]))[0].tolist(), strict=True))

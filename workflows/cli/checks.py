@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from workflows.store.compare import Difference
 
 TOLERANCE = 1e-7
+SHOWN_FAILURES = 5
 
 
 def rerun(
@@ -35,11 +36,22 @@ def rerun(
     chosen = (sample, seed) if sample else None
     result = recompute(open_intact(store), out, chosen, allow_code, tolerance, options)
     say(f"Recomputed {result.points:,} points.")
-    say(f"Software: {'; '.join(result.changes) or 'unchanged'}\n")
-    differs = _show_values(result.differences)
-    verdict = "differ beyond" if differs else "agree within"
-    say(f"\nThe results {verdict} a tolerance of {tolerance:g}.")
-    raise Exit(int(differs))
+    say(f"Software: {'; '.join(result.changes) or 'unchanged'}")
+    for cause in result.failures[:SHOWN_FAILURES]:
+        say(f"{cause.count:,} failed: {cause.reason}")
+    faults = _show_values(result.differences, tolerance)
+    if result.failures and not any(d.failed for d in result.differences):
+        faults.append("Points failed in the rerun, and so confirm nothing.")
+    if result.missing:
+        faults.append(f"Not compared, as the rerun did not give them: {', '.join(result.missing)}.")
+    if unmatched := max((d.unmatched for d in result.differences), default=0):
+        faults.append(f"{unmatched:,} recomputed points have no stored result to compare with.")
+    if failed := result.stored["failed"]:
+        line = f"{failed:,} points had failed in the store, so nothing is known of them."
+        (say if sample else faults.append)(line)
+    if pending := result.stored["pending"]:
+        say(f"{pending:,} points of the store are unfinished.")
+    _conclude(faults, tolerance)
 
 
 def diff(
@@ -48,31 +60,54 @@ def diff(
     tolerance: Tolerance = TOLERANCE,
 ) -> None:
     """Show how two stores differ in inputs, software and values."""
-    from workflows.engine.compatibility import code_changes, input_differences
+    from workflows.engine.changes import code_changes
+    from workflows.engine.compatibility import input_differences
     from workflows.store.compare import compare_values
     from workflows.store.provenance import software_changes
+    from workflows.store.summary import counts
 
     first, second = open_intact(a), open_intact(b)
     inputs = input_differences(first, second)
-    software = code_changes(first.layout.study.source, second.layout.study.source)
+    sources = first.layout.study.source, second.layout.study.source
+    software = code_changes(*sources).all
     software += software_changes(first.layout.software[-1], second.layout.software[-1])
     for title, lines in (("Inputs", inputs), ("Software", software)):
         say(f"{title}:" + ("".join(f"\n  {line}" for line in lines) or " the same"))
     differences = compare_values(first, second, tolerance)
     reverse = compare_values(second, first, tolerance)
     unmatched = [max((d.unmatched for d in found), default=0) for found in (differences, reverse)]
-    say()
-    differs = _show_values(differences)
-    for name, count in zip("AB", unmatched, strict=True):
+    faults = _show_values(differences, tolerance)
+    for name, store, count in zip("AB", (first, second), unmatched, strict=True):
         if count:
-            say(f"{count:,} points are finished only in {name}.")
-    raise Exit(int(differs or bool(inputs) or any(unmatched)))
+            faults.append(f"{count:,} points are finished only in {name}.")
+        states = counts(store)
+        if states["failed"] and not any(d.failed for d in differences):  # in a stage with no output
+            faults.append(f"{states['failed']:,} points of {name} failed, and so confirm nothing.")
+        if states["pending"]:
+            say(f"{states['pending']:,} points of {name} are unfinished.")
+    _conclude(faults + ["The inputs differ."] * bool(inputs), tolerance)
 
 
-def _show_values(differences: "list[Difference]") -> bool:
+def _show_values(differences: "list[Difference]", tolerance: float) -> list[str]:
+    """Print how each output compares, and return what stands in the way of agreement."""
     rows = (
         (d.output, f"{d.compared:,}", f"{d.differing:,}", f"{d.largest:.3g} {d.unit}")
         for d in differences
     )
-    table(("output", "compared", "differing", "largest difference"), rows)
-    return any(difference.differing for difference in differences)
+    if differences:
+        say()
+        table(("output", "compared", "differing", "largest difference"), rows)
+    say()
+    faults = []
+    if any(d.differing for d in differences):
+        faults.append(f"The results differ beyond a tolerance of {tolerance:g}.")
+    if failed := max((d.failed for d in differences), default=0):
+        faults.append(f"{failed:,} points failed on one side or both, and so confirm nothing.")
+    if not any(d.valued for d in differences):
+        faults.append("Nothing was compared: no point has a value on both sides.")
+    return faults
+
+
+def _conclude(faults: list[str], tolerance: float) -> None:
+    say("\n".join(faults) or f"The results agree within a tolerance of {tolerance:g}.")
+    raise Exit(int(bool(faults)))

@@ -3,13 +3,15 @@
 import os
 import signal
 import sys
+import warnings
 from importlib.metadata import version
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from workflows.cli import catalogue, checks, choosing, handover, pictures, running, status
-from workflows.errors import InputError, RunStopped
+from workflows.errors import InputError, InputWarning, RunStopped
+from workflows.text import harmless
 
 app = typer.Typer(
     help="Parametric studies of waveguide slot antennas, on dask, into zarr.",
@@ -55,16 +57,31 @@ def _options(
     pass
 
 
+def _print_input_warnings() -> None:
+    """Show each warning about the input as one plain line."""
+    show_other = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning):
+            print(f"warning: {message}", file=sys.stderr)
+        else:
+            show_other(message, category, *where, **more)
+
+    warnings.showwarning = show
+    warnings.simplefilter("default", InputWarning)
+
+
 def main() -> None:
     """Exit 0 when done, 1 for failed points or differences, 2 for bad input, 130 if stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
     # Before NumPy loads: the driver does no heavy arithmetic, and workers inherit this.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _print_input_warnings()
     try:
         app(prog_name="slotsweep")
     except (InputError, RunStopped) as error:
-        print(f"error: {error}", file=sys.stderr)
+        print(harmless(f"error: {error}"), file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except KeyboardInterrupt:
         sys.exit(130)

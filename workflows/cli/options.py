@@ -1,8 +1,16 @@
 """Arguments and options that several commands take."""
 
+import math
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
+
+
+def _finite(value: float) -> float:
+    if not math.isfinite(value):
+        raise BadParameter("give a finite number, such as 1e-6")
+    return value
+
 
 StudyArgument = Annotated[str, Argument(metavar="STUDY", help="A study file.", show_default=False)]
 StoreArgument = Annotated[str, Argument(metavar="STORE", help="A store.", show_default=False)]
@@ -19,7 +27,9 @@ Cluster = Annotated[
 Timeout = Annotated[
     float | None, Option(metavar="SECONDS", help="Fail a point if one of its stages takes longer.")
 ]
-Tolerance = Annotated[float, Option(min=0, help="Relative difference that counts as equal.")]
+Tolerance = Annotated[
+    float, Option(min=0, callback=_finite, help="Relative difference that counts as equal.")
+]
 AllowCode = Annotated[
     bool, Option("--allow-code", help="Run the user's model that the store holds.")
 ]

@@ -1,12 +1,13 @@
 """Plain text for terminals and pipes alike. Users' text is never taken for markup."""
 
-import re
 from collections.abc import Iterable, Sequence
+
+from workflows.text import harmless
 
 
 def say(text: str = "") -> None:
     """Print a line, with control characters made harmless."""
-    print(re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", "?", text), flush=True)
+    print(harmless(text), flush=True)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]], indent: str = "") -> None:

@@ -28,6 +28,9 @@ def run(
     keep_going: Annotated[
         bool, Option("--keep-going", help="Go on though every point fails.")
     ] = False,
+    keep_results: Annotated[
+        bool, Option("--keep-results", help="Go on with results from before a change; recorded.")
+    ] = False,
 ) -> None:
     """Run, resume or extend a study."""
     try:
@@ -35,11 +38,19 @@ def run(
 
         loaded = load_study(study, parse_settings(settings or []))
 
-        from workflows.cli.status import show_best, show_outcome
+        from workflows.cli.summaries import show_best, show_outcome
         from workflows.engine.runner import Options, execute
 
         options = Options(
-            workers, cluster, reuse, retry_failed, timeout, overwrite, keep_going, True
+            workers,
+            cluster,
+            reuse,
+            retry_failed,
+            timeout,
+            overwrite,
+            keep_going,
+            True,
+            keep_results,
         )
         finished = execute(loaded, out, options)
     except KeyboardInterrupt:
@@ -47,7 +58,7 @@ def run(
         raise Exit(130) from None
     took = duration(finished.seconds)
     say(f"Computed {finished.computed:,} points in {took}: {finished.store.location}")
-    failed = show_outcome(finished.store, tracebacks=False)
+    failed = show_outcome(finished.store, in_full=False)
     show_best(finished.store)
     if failed:
         say("\n`slotsweep status` shows the tracebacks; --retry-failed tries these points again.")
@@ -55,7 +66,7 @@ def run(
 
 
 def plan(study: StudyArgument, workers: Workers = None, settings: Settings = None) -> None:
-    """Validate a study, and show its size and estimated time."""
+    """Validate a study, and show its size and estimated time. This runs a user's model."""
     from workflows.study.load import load_study, parse_settings
 
     loaded = load_study(study, parse_settings(settings or []))

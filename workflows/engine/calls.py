@@ -1,19 +1,26 @@
 """Call a stage for a list of arguments. An exception stops that point alone."""
 
+import os
 import traceback
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import chain, dropwhile, islice
 from types import CodeType, FunctionType
 from typing import Any
 
 import numpy as np
 
+from workflows.engine.private import IMMUTABLE, changeable_defaults, own_copy, with_copies
 from workflows.errors import Infeasible
-from workflows.model.declare import Model
+from workflows.model.declare import Model, Stage
+from workflows.model.watch import Watch
 from workflows.store.layout import FAILED, INFEASIBLE
+from workflows.store.notes import one_line
 
-MAX_MESSAGE = 500
+# Compiled code can change the folder unheard, so it is set again after each call. Batches longer
+# than this are of calls too quick to afford that, or to run a solver.
+SLOW_CALLS = 200
 
 
 @dataclass(frozen=True)
@@ -29,28 +36,58 @@ def failure(cause: str, trace: str = "") -> Stop:
     return Stop(FAILED, f"{one_line(cause)}\n{trace}".strip())
 
 
-def one_line(text: str) -> str:
-    """Text made fit for a reason: one line of bounded length, in valid Unicode."""
-    return " ".join(text[:MAX_MESSAGE].split()).encode(errors="replace").decode()
+def as_notes(finding: Any) -> Any:
+    """What a check returned, or a note that it could not be made."""
+    if type(finding) is Stop:
+        return f"not checked against what was asked: {finding.detail.splitlines()[0]}"
+    return finding
 
 
 def call_stage(
-    model: Model, stage_name: str, names: list[str], rows: Iterable[tuple[Any, ...]]
+    model: Model,
+    stage_name: str,
+    names: list[str],
+    rows: Iterable[tuple[Any, ...]],
+    watch: Watch | None,
 ) -> list[Any]:
-    """The stage's value, or a `Stop`, for each row of arguments."""
-    stage = model.stages[stage_name]
-    function, results = _by_position(stage.function, names), []
+    """The stage's value, or a `Stop`, for each row of arguments.
+
+    A user's model has a `watch`, which must have been entered, and its calls are kept apart.
+    """
+    stage, results = model.stages[stage_name], list[Any]()
     returns_outputs = bool(stage.outputs) or stage_name == model.open_stage
+    kept: Callable[[Any], Any] = _snapshot if returns_outputs else own_copy if watch else _same
+    function = _by_position(stage.function, names)
+    if watch:
+        function, rows = _kept_apart(model, stage, names, iter(rows))
     infeasible: tuple[type[Exception], ...] = (Infeasible, *model.infeasible)
     for row in rows:
         try:
-            result = function(*row)
-            results.append(_snapshot(result) if returns_outputs else result)
+            results.append(kept(function(*row)))
         except infeasible as error:
             results.append(Stop(INFEASIBLE, one_line(str(error)) or "infeasible"))
         except (Exception, SystemExit) as error:
             results.append(failure(f"{type(error).__name__}: {error}", _trace(error)))
+        if watch and (watch.disturbed or len(results) < SLOW_CALLS):
+            watch.restore()
     return results
+
+
+def _kept_apart(
+    model: Model, stage: Stage, names: list[str], rows: Iterator[tuple[Any, ...]]
+) -> tuple[Callable[..., Any], Iterable[tuple[Any, ...]]]:
+    """The stage's function and its rows, such that each call has its own arguments."""
+    first, defaults = list(islice(rows, 1)), changeable_defaults(stage, names)
+    function, rows = _by_position(stage.function, [*names, *defaults]), chain(first, rows)
+    # Swept values are numbers or text, so one row shows if any parameter can be changed.
+    plain = all(isinstance(value, IMMUTABLE) for row in first for value in row)
+    if plain and not defaults and not any(model.wiring[stage.name].values()):
+        return function, rows
+    return with_copies(function), ((*row, *defaults.values()) for row in rows)
+
+
+def _same(value: Any) -> Any:
+    return value
 
 
 def _by_position(function: Callable[..., Any], names: list[str]) -> Callable[..., Any]:
@@ -70,14 +107,18 @@ def _snapshot(result: Any) -> Any:
         )
     copy = dict(result)
     for name, value in copy.items():
-        if type(value) is np.ndarray or type(value) is list:
+        if type(value) is np.ndarray:
             copy[name] = value.copy()
+        elif type(value) is list or type(value) is tuple:
+            flat = not value or isinstance(value[0], IMMUTABLE)
+            copy[name] = value[:] if flat else own_copy(value)
     return copy
 
 
 def _trace(error: BaseException) -> str:
     frames = tuple((frame.f_code, line) for frame, line in traceback.walk_tb(error.__traceback__))
-    return _format_frames(frames[1:])
+    ours = os.path.dirname(__file__)
+    return _format_frames(tuple(dropwhile(lambda f: f[0].co_filename.startswith(ours), frames)))
 
 
 @lru_cache(maxsize=256)

@@ -1,69 +1,29 @@
-"""Whether a store's results still hold for a study, and whether the study keeps them all."""
-
-from pathlib import Path
+"""Whether a study keeps all of a store's results, and how two stores' inputs differ."""
 
 import numpy as np
 
+from workflows.engine.changes import with_files_of
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
-from workflows.model.source import ModelSource
 from workflows.store.arrays import state_path
-from workflows.store.layout import INFEASIBLE, OK
+from workflows.store.layout import INFEASIBLE, OK, Layout
 from workflows.store.matching import comparable, match
-from workflows.store.provenance import changed_inputs, recorded_inputs
+from workflows.store.provenance import recorded_inputs
 from workflows.store.store import Store
 from workflows.study.study import Study
 from workflows.units import show
 
 
-def has_results(store: Store) -> bool:
-    """Whether any point has been computed without failing."""
-    states = (store.read(state_path(stage)) for stage in store.layout.stages)
-    return any(np.any((state == OK) | (state == INFEASIBLE)) for state in states)
-
-
-def code_changes(old: ModelSource, new: ModelSource) -> list[str]:
-    """The differences between two versions of a model, in words."""
-    if old.fingerprint == new.fingerprint:
-        return []
-    if old.attribute != new.attribute or old.module != new.module:
-        return [f"the model was {old.reference} and is now {new.reference}"]
-    modules = old.modules | new.modules
-    changed = [n for n in old.digests | new.digests if old.digests.get(n) != new.digests.get(n)]
-    names = [Path(modules[n].path).name if n in modules else n for n in changed]
-    more = f" and {len(names) - 5} more" if len(names) > 5 else ""
-    return [f"the model's code has changed: {', '.join(names[:5])}{more}"]
-
-
-def staleness(store: Store, study: Study) -> list[str]:
-    """Why the store's results are not what the study's model would give now."""
-    files = changed_inputs(store.location, study.source.directory)
-    changes = code_changes(store.layout.study.source, study.source)
-    old_units = store.layout.study.units
-    rescaled = [name for name, unit in study.units.items() if old_units.get(name, unit) != unit]
-    return [
-        *changes,
-        *(f"the input file {name} has changed" for name in files),
-        *(
-            f"{name} was in {old_units[name]} and is now in {study.units[name]}"
-            for name in rescaled
-        ),
-    ]
-
-
-def require_fresh(store: Store, study: Study) -> None:
-    """Refuse to mix results of different code or data."""
-    if reasons := staleness(store, study):
-        raise InputError(
-            f"{store.location} holds results from before a change: {'; '.join(reasons)}.\n"
-            "Use --out NEW to keep them and start another store, or --overwrite to replace them."
-        )
-
-
-def require_covered(store: Store, study: Study) -> None:
+def require_covered(store: Store, wanted: Layout) -> None:
     """Refuse a study that has no place for some of the store's results."""
-    layout = store.layout
+    layout, study = store.layout, wanted.study
     for stage, parameters in layout.stages.items():
+        # Changed code may use parameters that the stored results did not.
+        heirs = {
+            wanted.variables[n].stage for n in layout.outputs_of(stage) if n in wanted.variables
+        }
+        gained = {name for heir in heirs for name in wanted.stages[heir]} - set(parameters)
+        parameters = [*parameters, *sorted(p for p in gained if not layout.study.column(p)[0])]
         mapping = match(layout.study, study, parameters)
         for block in layout.blocks(layout.dims(stage)):
             if (found := mapping.found(block)).all():
@@ -73,11 +33,13 @@ def require_covered(store: Store, study: Study) -> None:
                 changes = dropped_values(layout.study, study, parameters) or [
                     "zipped rows are gone"
                 ]
+                edited = with_files_of(layout.study, study)[1]
+                keep = "; or --keep-results to go on with them all the same" * bool(edited)
                 raise InputError(
                     f"{store.location} holds results that this study would discard: "
                     f"{'; '.join(changes)}.\nList the old values too, to extend the store; or use "
                     f"--out NEW --reuse {store.location} to keep it and take the matching points; "
-                    "or --overwrite to replace it."
+                    f"or --overwrite to replace it{keep}."
                 )
 
 
@@ -122,12 +84,37 @@ def input_differences(first: Store, second: Store) -> list[str]:
         for n in files[0] | files[1]
         if files[0].get(n) != files[1].get(n)
     ]
+    ours_set, theirs_set = (study.source.depends.environment for study in (a, b))
+    lines += [
+        f"the environment variable {name} differs"
+        for name, value in ours_set.items()
+        if theirs_set.get(name, value) != value
+    ]
     for label, ours_, theirs_ in (("A", first, second), ("B", second, first)):
         if extra := [
             name for name in ours_.layout.variables if name not in theirs_.layout.variables
         ]:
             lines.append(f"outputs: only {label} has {', '.join(extra)}")
-    return lines
+    units = [
+        s.layout.study.units | {name: v.unit for name, v in s.layout.variables.items()}
+        for s in (first, second)
+    ]
+    lines += [
+        f"{name}: A is in {unit or 'no unit'}, and B in {units[1][name] or 'no unit'}"
+        for name, unit in units[0].items()
+        if units[1].get(name, unit) != unit
+    ]
+    return lines + _other_coordinates(first.layout, second.layout)
+
+
+def _other_coordinates(a: Layout, b: Layout) -> list[str]:
+    shared = ((v.own, b.variables[n].own) for n, v in a.variables.items() if n in b.variables)
+    pairs = sorted({pair for own in shared for pair in zip(*own, strict=False)})
+    return [
+        f"the dimension {ours} has other coordinates in B"
+        for ours, theirs in pairs
+        if not a.own_axes[ours].is_at(b.own_axes[theirs].values, b.own_axes[theirs].unit)
+    ]
 
 
 def _only_in(study: Study, other: Study, name: str) -> str:

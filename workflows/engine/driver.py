@@ -17,10 +17,12 @@ from workflows.engine.estimates import level_memory
 from workflows.engine.graph import Graph
 from workflows.engine.job import Job
 from workflows.engine.outputs import widened
+from workflows.engine.sample import Trial
 from workflows.engine.schedule import Schedule
 from workflows.engine.tasks import Task, plan_tasks
-from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, run_block
+from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, recompute, run_block
 from workflows.errors import RunStopped
+from workflows.model.inputs import Inputs
 from workflows.store.arrays import state_path
 from workflows.store.layout import FAILED, PENDING, Layout, region
 from workflows.store.rewrite import write_layout
@@ -28,6 +30,7 @@ from workflows.store.store import Store
 
 SAMPLED_POINTS = 16  # spread over the grid; if all fail alike, so will the rest
 MAX_WORKER_DEATHS = 8  # for one block, though its model runs in a child process
+ONE_LOSS_SECONDS = 2.0  # deaths so close together are those of one job's workers
 
 
 class Driver:
@@ -37,8 +40,10 @@ class Driver:
         self.pool, self.graph, self.keep_going = pool, graph, keep_going
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
+        self.imported: set[str] = set()
         self._probes: list[tuple[Future, list[dict[str, int]]]] = []
         self._arrivals: queue.Queue[Future] = queue.Queue()
+        self._died: dict[object, float] = {}  # when each block last lost a worker
         self._use(job)
 
     @property
@@ -61,7 +66,35 @@ class Driver:
                 return None
             self.pool.check()
             time.sleep(0.005)
-        return None if _was_killed(future) else self._report(future)
+        return self._report(future)
+
+    def recompute(self, layout: Layout, trials: list[Trial], seen: Inputs) -> list[dict[str, Any]]:
+        """What the model gives at each trial; what it takes in is added to `seen`.
+
+        Neighbours go to one worker, to share stages.
+        """
+        memory = max(level_memory(self.graph, level) for level in self.graph.levels)
+        fitting = int(self.pool.memory // memory) if self.pool.memory and memory else len(trials)
+        size = -(-len(trials) // max(min(self.pool.most_workers(), fitting), 1))
+        groups = [trials[i : i + size] for i in range(0, len(trials), size)]
+        futures = [self._submit("sample", recompute, self._job, layout, g, False) for g in groups]
+        results = []
+        for group, future in zip(groups, futures, strict=True):
+            for _ in range(MAX_WORKER_DEATHS):
+                while not future.done():
+                    self.pool.check()
+                    time.sleep(0.01)
+                if not _was_killed(future):
+                    break
+                self._use(self.job)
+                future = self._submit("sample", recompute, self._job, layout, group, True)
+            else:
+                raise RunStopped("workers keep dying. Give them more memory or time, and repeat.")
+            found, inputs = future.result()
+            results += found
+            if inputs:
+                seen.merge(inputs)
+        return results
 
     def run(self, store: Store, advance: Callable[[int], None]) -> None:
         """Finish the store's pending points; `advance` hears how many points are done."""
@@ -76,10 +109,9 @@ class Driver:
                 schedule.launch(task, self._submit_block(task, schedule))
             future = self._next_arrival()
             task = schedule.land(future)
-            if _was_killed(future):
-                self._after_death(task, schedule)
+            if (report := self._report(future)) is None:
+                self._after_death(task, future, schedule)
                 continue
-            report = self._report(future)
             schedule.settle(task, future, report.finished)
             unfit += [report] if report.unfit else []
             self._account(task, report)
@@ -141,8 +173,8 @@ class Driver:
             except queue.Empty:
                 self.pool.check()
 
-    def _report(self, future: Future) -> Report:
-        """Fetch a task's report without its values, and without queueing behind other tasks."""
+    def _report(self, future: Future) -> Report | None:
+        """A task's report, without its values or queueing behind other tasks. None if killed."""
         client = self.pool.client
         if future.status == "finished" and (holders := client.who_has([future]).get(future.key)):
             try:
@@ -151,11 +183,18 @@ class Driver:
                 )
             except Exception:  # the worker has just gone; dask computes the task again
                 pass
-        return future.result().report
+        while not future.done():
+            self.pool.check()
+            time.sleep(0.01)
+        return None if _was_killed(future) else future.result().report
 
-    def _after_death(self, task: Task, schedule: Schedule) -> None:
+    def _after_death(self, task: Task, future: Future, schedule: Schedule) -> None:
         """Run the block again with the model in a child process, which finds the guilty point."""
-        schedule.deaths[task.id] += 1
+        since = time.monotonic() - self._died.get(task.id, -np.inf)
+        # A first death always counts, since the worker's last heartbeat may be too old to tell.
+        if not schedule.deaths[task.id] or (since > ONE_LOSS_SECONDS and not _only_waited(future)):
+            schedule.deaths[task.id] += 1
+            self._died[task.id] = time.monotonic()
         if schedule.deaths[task.id] > MAX_WORKER_DEATHS:
             raise RunStopped(
                 f"workers died {MAX_WORKER_DEATHS} times on one block. Give them more memory or "
@@ -178,6 +217,7 @@ class Driver:
             self._done += report.points_done - self._counted[task.id]
             self._counted[task.id] = report.points_done
         self.calls += report.calls
+        self.imported |= report.imported
         for stage, seconds in report.seconds.items():
             self.seconds[stage] += seconds
         self._failed += report.failed
@@ -211,7 +251,15 @@ def spread_points(sizes: dict[str, int], count: int) -> list[dict[str, int]]:
 def _was_killed(future: Future) -> bool:
     if future.status == "cancelled":
         raise RunStopped("the cluster has gone away. Repeat the command to go on.")
-    return future.status == "error" and isinstance(future.exception(), KilledWorker)
+    # Dask gives no exception if it has forgotten the killed task that this one waited for.
+    return future.status == "error" and isinstance(future.exception(), KilledWorker | None)
+
+
+def _only_waited(future: Future) -> bool:
+    """Whether the worker that died was busy with another task."""
+    death = future.exception()
+    running = death.last_worker.executing if isinstance(death, KilledWorker) else {}
+    return bool(running) and death.task not in running
 
 
 def _stored_report(key: str, dask_worker: Any) -> Report:

@@ -4,15 +4,17 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from contextlib import nullcontext
+from functools import partial
 from itertools import repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.engine.calls import Stop, call_stage, failure
+from workflows.engine.calls import Stop, as_notes, call_stage, failure
 from workflows.engine.graph import Graph, Node, Points
-from workflows.model.loader import file_watch
+from workflows.model.loader import watch_of
+from workflows.store.layout import FAILED
 
 Caller = Callable[[str, list[str], Iterable[tuple[Any, ...]]], list[Any]]
 Memory = dict[str, dict[int, Any]]  # node -> point's key -> value
@@ -26,7 +28,7 @@ class Evaluator:
         self.memory: Memory = defaultdict(dict)
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
-        self._caller = caller or self._call_here
+        self._caller = caller
         self._columns: dict[str, tuple[str | None, NDArray[Any]]] = {}
 
     def learn(self, memory: Memory) -> None:
@@ -53,7 +55,7 @@ class Evaluator:
             arg: self.values(nodes[name], points, count) for arg, name in node.upstream.items()
         }
         if node.stage is None:
-            return columns[""]
+            return [_with_notes(*row) for row in zip(*columns.values(), strict=True)]
         stops: dict[int, Stop] = {}
         for argument, column in columns.items():
             source = nodes[node.upstream[argument]].stage
@@ -69,10 +71,7 @@ class Evaluator:
         if stops:
             rows = [row for i, row in enumerate(rows) if i not in stops]
 
-        start = time.perf_counter()
-        results = self._caller(node.stage.name, list(columns), rows) if len(stops) < count else []
-        self.seconds[node.stage.name] += time.perf_counter() - start
-        self.calls[node.stage.name] += len(results)
+        results = self._call(node.stage.name, list(columns), rows) if len(stops) < count else []
         remaining = iter(results)
         return (
             [stops[i] if i in stops else next(remaining) for i in range(count)]
@@ -86,11 +85,25 @@ class Evaluator:
             self._columns[parameter] = axis, np.fromiter(values, object, len(values))
         return self._columns[parameter]
 
-    def _call_here(
-        self, stage: str, names: list[str], rows: Iterable[tuple[Any, ...]]
-    ) -> list[Any]:
-        with file_watch(self.graph.study.source) or nullcontext():
-            return call_stage(self.graph.model, stage, names, rows)
+    def _call(self, stage: str, names: list[str], rows: Iterable[tuple[Any, ...]]) -> list[Any]:
+        """Here, unless there is a caller. Setting the watch is not part of a call's time."""
+        watch = None if self._caller else watch_of(self.graph.study.source)
+        caller = self._caller or partial(call_stage, self.graph.model, watch=watch)
+        with watch or nullcontext():
+            start = time.perf_counter()
+            results = caller(stage, names, rows)
+            self.seconds[stage] += time.perf_counter() - start
+        self.calls[stage] += len(results)
+        return results
+
+
+def _with_notes(result: Any, *findings: Any) -> Any:
+    """A stage's result with what its checks found. A check that failed is tried again with it."""
+    if type(result) is Stop or not any(findings):
+        return result
+    if failed := [f for f in findings if type(f) is Stop and f.state == FAILED]:
+        return failed[0]
+    return result | {"reason": [result.get("reason"), *map(as_notes, findings)]}
 
 
 def _output(result: Any, name: str) -> Any:

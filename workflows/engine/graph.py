@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.model.declare import Model, Stage
+from workflows.model.declare import Check, Model, Stage
 from workflows.store.matching import comparable
 from workflows.study.study import Study
 
@@ -19,7 +19,8 @@ class Node:
     """A stage on a study's grid.
 
     On a zipped axis, rows may repeat in the columns that a stage uses. `first` then maps each row
-    to the first like it, and the stage runs only there; a node with no `stage` copies outputs out.
+    to the first like it, and the stage runs only there. A node with no `stage` copies outputs out,
+    with the notes of the checks that are upstream of it.
     """
 
     name: str
@@ -70,7 +71,7 @@ class Graph:
     def __init__(self, study: Study, model: Model) -> None:
         self.study, self.model = study, model
         self.nodes: dict[str, Node] = {}
-        self._value_nodes: dict[str, str] = {}
+        self.value_nodes: dict[str, Node] = {}  # by stage
         asked = study.outputs or ()
         storing = {model.producer(name) for name in asked}
         if study.outputs is None:
@@ -78,13 +79,18 @@ class Graph:
                 model.open_stage or "",
                 *(model.producers[o.name] for o in model.outputs.values() if o.usual),
             }
-        needed = set(storing)
+        self.checks = _checks(model, storing)
+        needed = {*storing, *self.checks}
         for name in reversed(model.stages):
             if name in needed:
                 needed |= set(filter(None, model.wiring[name].values()))
         for name, stage in model.stages.items():
             if name in needed:
                 self._add(stage, name in storing)
+        for name, node in self.value_nodes.items():
+            if node.name != name:
+                upstream = {"": node.name} | {c: c for c, on in self.checks.items() if name in on}
+                self.nodes[name] = Node(name, None, node.parameters, node.sizes, {}, upstream, True)
 
     @cached_property
     def levels(self) -> list[Level]:
@@ -114,19 +120,13 @@ class Graph:
 
     def _add(self, stage: Stage, stores: bool) -> None:
         wiring = self.model.wiring[stage.name]
-        upstream = {arg: self._value_nodes[source] for arg, source in wiring.items() if source}
-        used = {argument for argument, source in wiring.items() if source is None}
-        parameters = tuple(
-            sorted(used.union(*(self.nodes[n].parameters for n in upstream.values())))
-        )
+        upstream = {arg: self.value_nodes[source].name for arg, source in wiring.items() if source}
+        parameters = tuple(sorted(self.model.parameters_of(stage.name)))
         sizes, first = self._axes(parameters)
-        name = f"{stage.name}.distinct" if stores and first else stage.name
-        self.nodes[name] = Node(
-            name, stage, parameters, sizes, first, upstream, stores and not first
-        )
-        self._value_nodes[stage.name] = name
-        if name != stage.name:
-            self.nodes[stage.name] = Node(stage.name, None, parameters, sizes, {}, {"": name}, True)
+        copied = stores and (bool(first) or any(stage.name in on for on in self.checks.values()))
+        name = f"{stage.name}.values" if copied else stage.name
+        node = Node(name, stage, parameters, sizes, first, upstream, stores and not copied)
+        self.nodes[name] = self.value_nodes[stage.name] = node
 
     def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, NDArray[Any]]]:
         sizes, first = {}, {}
@@ -140,3 +140,12 @@ class Graph:
                 if len(seen) < len(axis):
                     first[axis.name] = np.array(index)
         return sizes, first
+
+
+def _checks(model: Model, storing: set[str]) -> dict[str, set[str]]:
+    """The checks to make, and the stored stages that carry the notes of each."""
+    checks = [stage for stage in model.stages.values() if isinstance(stage, Check)]
+    used = {name: model.parameters_of(name) for name in (*storing, *(c.name for c in checks))}
+    carriers = {c.name: {name for name in storing if used[c.name] <= used[name]} for c in checks}
+    made = (c.name for c in checks if carriers[c.name] and not carriers.get(c.unless or ""))
+    return {name: carriers[name] for name in made}

@@ -1,5 +1,6 @@
 """What every task of a run shares, and the checks that a worker makes before it computes."""
 
+import multiprocessing
 import pickle
 import socket
 import threading
@@ -14,15 +15,19 @@ from workflows.engine.graph import Graph
 from workflows.engine.sandbox import Sandbox
 from workflows.errors import InputError
 from workflows.model.declare import Model
+from workflows.model.depends import Depends
+from workflows.model.digests import digest
+from workflows.model.libraries import versions
 from workflows.model.loader import load_model
-from workflows.model.source import OWN_ROOT, digest, solver_digests
+from workflows.model.source import OWN_ROOT, solver_digests
 from workflows.store.location import Location
 from workflows.store.provenance import software, software_changes
 from workflows.store.store import Store
 from workflows.study.study import Study
 
-COMPARED = ("python", "numpy", "scipy", "finufft")
+COMPARED = ("numpy", "scipy", "finufft")
 _thread = threading.local()
+_imported: dict[str, str] = {}  # a worker goes on with the versions that it first imported
 
 
 @dataclass(frozen=True)
@@ -47,6 +52,8 @@ class Job:
     def graph(self) -> Graph:
         self.check_worker()
         model = _load_once(self.location.token, pickle.dumps(self.study.source))
+        _imported.update(versions(self.study.source.libraries) | _imported)
+        multiprocessing.current_process().daemon = False  # or a model could start no process
         ThreadpoolController().limit(limits=1)  # sums must not depend on a thread count
         return Graph(self.study, model)
 
@@ -68,7 +75,7 @@ class Job:
         """Refuse to work with other code than the driver's, or without the store."""
         where, wanted = f"a worker on {socket.gethostname()}", self.study.source.digests
         differing = [
-            name for name, value in solver_digests(list(wanted)).items() if value != wanted[name]
+            name for name, value in solver_digests(wanted).items() if value != wanted[name]
         ]
         if differing or self.engine != engine_digest():
             parts = ", ".join(differing[:3]) or "the engine"
@@ -76,10 +83,19 @@ class Job:
                 f"{where} has different slotsweep code ({parts}). "
                 "Install the same version on every machine, and restart the workers."
             )
-        if changes := software_changes(_compared(self.software), _compared(software())):
+        source = self.study.source
+        names = [*COMPARED, *(() if source.bundled else versions(source.libraries))]
+        here = software(source.libraries) | _imported
+        if changes := software_changes(_compared(self.software, names), _compared(here, names)):
             raise InputError(
                 f"{where} has other software than this machine ({'; '.join(changes)}). "
-                "Use the same environment everywhere."
+                "Use the same environment everywhere, and restart the workers after a change."
+            )
+        declared = Depends.read(source.depends.files, (), source.directory)
+        if changes := source.depends.changes(declared):
+            raise InputError(
+                f"as {where} sees it, {changes[0]} since the study was loaded. "
+                "Files under depends must be the same, at the same path, on every machine."
             )
         try:
             fault = "" if self.location.is_current() else "not found"
@@ -111,6 +127,6 @@ def _load_once(token: str | None, source: bytes) -> Model:
     return load_model(pickle.loads(source), fresh=True)
 
 
-def _compared(versions: dict[str, str]) -> dict[str, str]:
-    python = versions["python"].rpartition(".")[0]
-    return {name: versions[name] for name in COMPARED} | {"python": python}
+def _compared(found: dict[str, str], names: list[str]) -> dict[str, str]:
+    python = found["python"].rpartition(".")[0]
+    return {name: found[name] for name in names if name in found} | {"python": python}

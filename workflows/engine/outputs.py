@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.engine.calls import Stop, failure, one_line
+from workflows.engine.calls import Stop, failure
 from workflows.engine.graph import Graph
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import Output, check_output_name
 from workflows.store.arrays import filled
 from workflows.store.layout import OK, Layout, OwnAxis, Variable
+from workflows.store.notes import joined, notes_in
 
 NUMERIC = ["bool", "int64", "float64", "complex128"]  # each holds those before it
 KINDS: dict[str, tuple[type, ...]] = {
@@ -46,14 +47,15 @@ def declared_outputs(graph: Graph, layout: Layout) -> Layout:
         for dim in output.dims:
             values = dim.values and list(dim.values)
             own_axes.setdefault(
-                dim.name, OwnAxis(len(values or [0]), dim.unit, dim.meaning, values or None)
+                dim.name,
+                OwnAxis(len(values or [0]), dim.unit or "", dim.meaning or "", values or None),
             )
         variables[name] = Variable(
             stage=model.producer(name),
             dtype=_dtype(output.kind or float) or "float64",
             own=[dim.name for dim in output.dims],
-            unit=output.unit,
-            meaning=output.meaning,
+            unit=output.unit or "",
+            meaning=output.meaning or "",
             better=output.better,
             settled=output.kind is not None,
         )
@@ -105,8 +107,8 @@ def as_batch(results: list[Any], layout: Layout, stage: str, takes_all: bool) ->
         for i, result in enumerate(results):
             if type(result) is Stop:
                 batch.state[i], batch.detail[i] = result.state, result.detail
-            elif result.get("reason"):
-                batch.detail[i] = one_line(str(result["reason"]))
+            elif notes := joined(notes_in(result.get("reason"), names)):
+                batch.detail[i] = notes
     for name, column in columns.items():
         if isinstance(column, tuple):
             batch.unfit[name] = column
@@ -150,7 +152,10 @@ def _fault(result: dict[str, Any], layout: Layout, names: list[str], takes_all: 
         except (TypeError, ValueError, OverflowError) as error:
             return f'TypeError: the output "{name}": {error}'
     if takes_all and (extra := result.keys() - {*names, "reason"}):
-        return f'KeyError: the model returned "{extra.pop()}", which other points did not'
+        return (
+            f'KeyError: the model returned "{extra.pop()}", which other points did not. '
+            "List those to store under outputs"
+        )
     return None
 
 

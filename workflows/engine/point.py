@@ -3,12 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-from workflows.engine.calls import Stop
+from workflows.engine.calls import Stop, as_notes
 from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
 from workflows.errors import InputError
 from workflows.model.loader import load_model
 from workflows.store.layout import STATES
+from workflows.store.notes import notes_in
 from workflows.study.study import Study
 
 
@@ -27,10 +28,19 @@ class Point:
     def parameter(self, name: str) -> Any:
         return self.study.column(name)[1][0]
 
+    def outcome(self, name: str) -> Any:
+        """What a stage returns here, or a `Stop`."""
+        node = self._evaluator.graph.value_nodes[name]
+        return self._evaluator.values(node, {}, 1, remember=True)[0]
+
+    def notes(self) -> list[str]:
+        """What the model's checks find here."""
+        findings = [as_notes(self.outcome(check)) for check in self._evaluator.graph.checks]
+        return list(dict.fromkeys(notes_in(findings)))
+
     def stage(self, name: str) -> Any:
         """What a stage returns here; `InputError` if the point is infeasible or fails."""
-        [value] = self._evaluator.values(self._evaluator.graph.nodes[name], {}, 1, remember=True)
-        if isinstance(value, Stop):
+        if isinstance(value := self.outcome(name), Stop):
             raise InputError(f"this point is {STATES[value.state]}: {value.detail.splitlines()[0]}")
         return value
 

@@ -3,17 +3,25 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from workflows.engine.compatibility import has_results, require_covered, require_fresh, staleness
+from workflows.engine.compatibility import require_covered
+from workflows.engine.earlier import Earlier, has_results, origins
 from workflows.engine.estimates import choose_chunks
 from workflows.engine.graph import Graph
 from workflows.engine.outputs import ALL_NAMED, declared_outputs, widened
 from workflows.errors import InputError
 from workflows.model.declare import Model
-from workflows.store.layout import Layout
+from workflows.model.inputs import Inputs
+from workflows.store.layout import Layout, Variable
 from workflows.store.location import Location
-from workflows.store.provenance import copy_inputs, forget_inputs, software, software_changes
-from workflows.store.repair import find_damage, repair
-from workflows.store.rewrite import take_points, write_layout
+from workflows.store.provenance import (
+    accept_inputs,
+    copy_inputs,
+    forget_inputs,
+    record_file,
+    record_inputs,
+)
+from workflows.store.repair import find_damage, reopen_failed, repair
+from workflows.store.rewrite import renewed, take_points, write_layout
 from workflows.store.store import Store, find_store
 from workflows.study.study import Study
 
@@ -22,49 +30,55 @@ Say = Callable[[str], None]
 
 @dataclass
 class Start:
-    """What a run starts from. The `old` store's points carry over unless it is `discarded`."""
+    """What a run starts from. The `old` store's points carry over if it is `resumed`."""
 
     graph: Graph
     layout: Layout
     old: Store | None
-    discarded: bool
-    source: Store | None  # of points to reuse
+    resumed: Earlier | None
+    reused: Earlier | None
+    sampled: Inputs  # what the model took in while earlier results were checked
 
     @property
-    def resumes(self) -> bool:
-        return self.old is not None and not self.discarded
+    def earlier(self) -> list[Earlier]:
+        return [each for each in (self.resumed, self.reused) if each]
 
 
 def examine(
-    location: Location, study: Study, model: Model, overwrite: bool, source: Store | None, say: Say
+    location: Location,
+    study: Study,
+    model: Model,
+    source: Store | None,
+    say: Say,
+    *,
+    overwrite: bool,
+    keep: bool,
 ) -> Start:
     """Check the study against what is at the location, and mend any damage there."""
-    old = find_store(location)
-    discarded = overwrite
+    old, resumed, reused = find_store(location), None, None
     if old and not overwrite:
-        if damage := find_damage(old):
-            repair(old, damage)
-            paths = ", ".join(dict.fromkeys(item.path for item in damage))
-            say(
-                f"Found {len(damage)} damaged or missing chunks ({paths}); their points are redone."
-            )
-        discarded = bool(staleness(old, study)) and not has_results(old)
-    if old and not discarded:
-        require_fresh(old, study)
-        require_covered(old, study)
-        study = _with_stored_outputs(study, old.layout, say)
+        _mend(old, say)
+        resumed = Earlier.of(old, study, model, keep, reused=False)
+        resumed = None if resumed.changes.serious and not has_results(old) else resumed
+    if resumed:
+        resumed.require_unedited(keep)
+        study = _with_stored_outputs(study, resumed.store, model, say)
     if source:
-        _check_source(source, study)
+        reused = Earlier.of(source, study, model, keep, reused=True)
+        reused.require_unedited(keep)
+        _require_sound(source)
 
     graph = Graph(study, model)
     layout = first_layout(graph)
-    if old and not discarded:
-        layout = _inherit(layout, old.layout)
-    if source:
-        layout = _adopt_forms(layout, source.layout)
-    return Start(
-        graph, _with_software(declared_outputs(graph, layout), source, say), old, discarded, source
-    )
+    if resumed:
+        layout = _inherit(layout, resumed.store.layout, model)
+    if reused:
+        layout = _adopt_forms(layout, reused.store.layout, model)
+    layout = declared_outputs(graph, layout)
+    if resumed:
+        require_covered(resumed.store, layout)
+    old = resumed.store if resumed else old
+    return Start(graph, layout, old, resumed, reused, Inputs(study.source.directory))
 
 
 def first_layout(graph: Graph) -> Layout:
@@ -79,53 +93,90 @@ def first_layout(graph: Graph) -> Layout:
     )
 
 
-def write_store(location: Location, start: Start, layout: Layout, workers: int, say: Say) -> Store:
+def sized(start: Start, layout: Layout, workers: int) -> Layout:
+    """The layout with its blocks: those of the old store, if the grid has kept its shape."""
+    old = start.resumed and start.resumed.store.layout
+    if old and old.study.sizes == layout.study.sizes:
+        return replace(layout, chunks=old.chunks)
+    return replace(layout, chunks=choose_chunks(start.graph, layout, workers))
+
+
+def write_store(
+    location: Location, start: Start, layout: Layout, retry_failed: bool, say: Say
+) -> Store:
     """Create, extend or replace the store, and take the points to be reused."""
-    old = start.old
-    same_grid = old and start.resumes and old.layout.study.sizes == layout.study.sizes
-    chunks = old.layout.chunks if old and same_grid else choose_chunks(start.graph, layout, workers)
+    source = layout.study.source
+    layout = replace(layout, origins=origins(layout.study, start.earlier, start.sampled.imported))
+    # What failed before the model was edited says nothing of the model as it is.
+    retry_failed |= bool(start.resumed and start.resumed.changes.edits)
     # A function whose every output is now wanted may return more than was stored.
     unnamed = [] if layout.names_known else [start.graph.model.open_stage or ""]
-    store = write_layout(location, replace(layout, chunks=chunks), old, unnamed, start.discarded)
-    if start.discarded:
+    layout = renewed(layout) if retry_failed else layout
+    store = write_layout(location, layout, start.old, unnamed, discard=not start.resumed)
+    if not start.resumed:
         forget_inputs(location)
-    if start.source:
-        copy_inputs(start.source.location, location)
-        say(f"Reused {take_points(start.source, store):,} points from {start.source.location}.")
+    if start.reused and not source.bundled:
+        copy_inputs(start.reused.store.location, location)
+    record_inputs(location, start.sampled, set())
+    if any(each.changes.serious for each in start.earlier) and not source.bundled:
+        accept_inputs(location, source.directory)
+    for name, content_digest in source.depends.digests.items():
+        record_file(location, source.directory, name, content_digest)
+    if retry_failed:
+        reopen_failed(store)
+    if start.reused:
+        taken = take_points(start.reused.store, store, unnamed)
+        say(f"Reused {taken:,} points from {start.reused.store.location}.")
     return store
 
 
-def _with_stored_outputs(study: Study, stored: Layout, say: Say) -> Study:
+def _mend(store: Store, say: Say) -> None:
+    if damage := find_damage(store):
+        repair(store, damage)
+        paths = ", ".join(dict.fromkeys(item.path for item in damage))
+        say(f"Found {len(damage)} damaged or missing chunks ({paths}); their points are redone.")
+
+
+def _with_stored_outputs(study: Study, store: Store, model: Model, say: Say) -> Study:
     """Outputs that a study no longer lists stay in the store, and are kept up."""
     if study.outputs is None:
         return study
-    if dropped := [
-        name
-        for name in stored.variables
-        if name not in study.outputs and stored.variables[name].settled
-    ]:
+    dropped = [n for n, v in store.layout.variables.items() if n not in study.outputs and v.settled]
+    if gone := [name for name in dropped if name not in _restaged(store.layout, model)]:
+        raise InputError(
+            f"{store.location} holds {', '.join(gone)}, which the model no longer gives.\nUse "
+            f"--out NEW --reuse {store.location} --keep-results to take the other outputs, or "
+            "--overwrite to replace it."
+        )
+    if dropped:
         say(f"The store also has {', '.join(dropped)}, which it keeps.")
     return replace(study, outputs=(*study.outputs, *dropped))
 
 
-def _inherit(layout: Layout, old: Layout) -> Layout:
+def _inherit(layout: Layout, old: Layout, model: Model) -> Layout:
     asked = layout.study.outputs or ()
-    variables = {n: v for n, v in old.variables.items() if v.settled or n in asked}
+    variables = _restaged(old, model)
     return replace(
         layout,
-        variables={n: v for n, v in variables.items() if v.stage in layout.stages},
+        variables={
+            name: v
+            for name, v in variables.items()
+            if (v.settled or name in asked) and v.stage in layout.stages
+        },
         own_axes=old.own_axes,
         names_known=layout.names_known or (old.names_known and old.study.outputs is None),
         seconds=old.seconds,
-        software=old.software,
+        generation=old.generation,
     )
 
 
-def _check_source(source: Store, study: Study) -> None:
-    if reasons := staleness(source, study):
-        raise InputError(
-            f"{source.location} cannot be reused: {'; '.join(reasons)}. Run without --reuse."
-        )
+def _restaged(old: Layout, model: Model) -> dict[str, Variable]:
+    """A store's outputs, each with the stage that gives it today."""
+    stages = {name: model.producers.get(name, model.open_stage) for name in old.variables}
+    return {n: replace(old.variables[n], stage=stage) for n, stage in stages.items() if stage}
+
+
+def _require_sound(source: Store) -> None:
     if find_damage(source):
         raise InputError(
             f"{source.location} has damaged chunks. Run its own study again to mend it, "
@@ -133,12 +184,12 @@ def _check_source(source: Store, study: Study) -> None:
         )
 
 
-def _adopt_forms(layout: Layout, other: Layout) -> Layout:
+def _adopt_forms(layout: Layout, other: Layout, model: Model) -> Layout:
     """Take the outputs' types and shapes from a store that is to be reused."""
     asked, complete = layout.study.outputs, other.study.outputs is None and other.names_known
     wanted = {
         n: v
-        for n, v in other.variables.items()
+        for n, v in _restaged(other, model).items()
         if v.settled and (n in asked if asked else complete)
     }
     own_axes = {dim: other.own_axes[dim] for v in wanted.values() for dim in v.own}
@@ -154,15 +205,3 @@ def _adopt_forms(layout: Layout, other: Layout) -> Layout:
             layout, variable.stage, {name: form, **({ALL_NAMED: form} if complete else {})}
         )
     return layout
-
-
-def _with_software(layout: Layout, source: Store | None, say: Say) -> Layout:
-    current = software()
-    earlier = [
-        s for s in (*layout.software, *(source.layout.software if source else ())) if s != current
-    ]
-    if earlier:
-        changes = "; ".join(software_changes(earlier[-1], current))
-        say(f"Some results came from other software ({changes}). `slotsweep rerun` compares them.")
-    distinct = [s for i, s in enumerate(earlier) if s not in earlier[:i]]
-    return replace(layout, software=[*distinct, current])

@@ -14,6 +14,8 @@ from rich.progress import (
     TimeRemainingColumn,
 )
 
+from workflows.text import harmless
+
 LINE_SECONDS = 5.0
 
 
@@ -27,7 +29,7 @@ class Reporter:
         )
 
     def say(self, message: str) -> None:
-        self.console.print(message)
+        self.console.print(harmless(message))
 
     def note(self, message: str) -> None:
         if not self.quiet:

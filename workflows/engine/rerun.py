@@ -7,15 +7,17 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from workflows.engine.compatibility import code_changes
+from workflows.engine.changes import changes_since
 from workflows.engine.revive import revived
 from workflows.engine.runner import Options, PathLike, execute
 from workflows.errors import InputError
+from workflows.model.loader import load_model
 from workflows.store.compare import Difference, compare_values
 from workflows.store.layout import FAILED, PENDING
 from workflows.store.location import Location
-from workflows.store.provenance import changed_inputs, software, software_changes
+from workflows.store.provenance import installed_changes
 from workflows.store.store import Store
+from workflows.store.summary import Cause, causes, counts
 from workflows.study.study import Axis, Study
 
 
@@ -26,6 +28,9 @@ class Rerun:
     points: int
     changes: list[str]
     differences: list[Difference]
+    failures: list[Cause]  # among the recomputed points
+    missing: list[str]  # stored outputs that the model did not give
+    stored: dict[str, int]  # the store's points in each state
 
 
 def rerun(
@@ -42,17 +47,20 @@ def rerun(
     if out is None and options.cluster:
         raise InputError("on a cluster, give --out NEW, where the workers can write.")
     with revived(store, allow_code) as study, TemporaryDirectory(prefix="slotsweep-") as folder:
-        changes = code_changes(store.layout.study.source, study.source)
-        changes += [c for old in store.layout.software for c in software_changes(old, software())]
-        changes += [
-            f"the input file {n} has changed"
-            for n in changed_inputs(store.location, study.source.directory)
-        ]
+        changes = changes_since(store, study, load_model(study.source, fresh=True)).serious
+        changes += [line for old in store.layout.software for line in installed_changes(old)]
         if sample or not store.read("status").all():
             study = _sampled(study, store, *(sample or (study.points, 0)))
         target = os.fspath(out) if out else Path(folder, "rerun.zarr")
         fresh = execute(study, target, replace(options, keep_going=True)).store
-        return Rerun(study.points, changes, compare_values(fresh, store, tolerance))
+        return Rerun(
+            points=study.points,
+            changes=list(dict.fromkeys(changes)),
+            differences=compare_values(fresh, store, tolerance),
+            failures=[cause for cause in causes(fresh) if cause.state == "failed"],
+            missing=[name for name in store.layout.variables if name not in fresh.layout.variables],
+            stored=counts(store),
+        )
 
 
 def _sampled(study: Study, store: Store, count: int, seed: int) -> Study:

@@ -8,9 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from workflows.errors import InputError
-from workflows.model.declare import REQUIRED
+from workflows.model.depends import Depends
+from workflows.model.digests import digest
 from workflows.model.loader import load_model
-from workflows.model.source import ModelSource, Module, digest, find_source, solver_digests
+from workflows.model.source import ModelSource, Module, find_source, solver_digests
 from workflows.store.provenance import recorded_inputs
 from workflows.store.store import DamagedFile, Store, fetch_file
 from workflows.study.study import Study
@@ -23,14 +24,7 @@ def revived(store: Store, allow_code: bool = False) -> Iterator[Study]:
     _require_intact(store)
     if study.source.bundled:
         source = find_source(study.source.reference, Path.cwd())
-        added = [
-            p for p in load_model(source).parameters.values() if p.name not in study.parameters
-        ]
-        defaults = {p.name: p.default for p in added if p.default is not REQUIRED}
-        follows = {p.name: p.default_from for p in added if p.default_from}
-        yield replace(
-            study, source=source, fixed=defaults | study.fixed, follows=follows | study.follows
-        )
+        yield replace(study.with_defaults(load_model(source)), source=source)
         return
     if not allow_code:
         raise InputError(
@@ -50,18 +44,21 @@ def _unpacked(store: Store, folder: Path) -> ModelSource:
         if path.is_relative_to(folder) and not isinstance(content, DamagedFile):
             path.parent.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
+            path.chmod(0o700)  # it may be a program that the model runs
 
     def moved(module: Module) -> Module:
         inside = Path(module.path).is_relative_to(source.directory)
         relative = os.path.relpath(module.path, source.directory)
         return replace(module, path=str(folder / relative)) if inside else module
 
-    current = {name: value for name, value in solver_digests(list(source.digests)).items() if value}
+    solvers = {name: value for name, value in solver_digests(source.digests).items() if value}
+    declared = source.depends
     return replace(
         source,
         directory=str(folder),
         modules={name: moved(module) for name, module in source.modules.items()},
-        digests=source.digests | current,
+        digests={name: source.digests.get(name, "") for name in source.modules} | solvers,
+        depends=Depends.read(declared.files, declared.environment, str(folder)),
     )
 
 

@@ -3,27 +3,30 @@
 import os
 import re
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from cluster import ClusterError
+from cluster import ClusterError, Starter
 from workflows.engine.driver import Driver
-from workflows.engine.estimates import level_memory
+from workflows.engine.earlier import answers
+from workflows.engine.estimates import level_memory, stage_seconds
 from workflows.engine.graph import Graph
 from workflows.engine.job import Job, engine_digest
 from workflows.engine.outputs import widened
 from workflows.engine.pools import check_workers, open_pool
-from workflows.engine.prepare import Start, examine, write_store
+from workflows.engine.prepare import Start, examine, sized, write_store
 from workflows.engine.progress import Reporter
+from workflows.engine.sample import choose_trials, judge
 from workflows.errors import InputError, RunStopped
+from workflows.model.libraries import libraries_of
 from workflows.model.loader import load_model
 from workflows.store.layout import Layout
 from workflows.store.lease import own
 from workflows.store.location import Location
-from workflows.store.provenance import changed_inputs, software
-from workflows.store.repair import reopen_failed
+from workflows.store.provenance import changed_inputs, changed_searches, forget_searches, software
 from workflows.store.rewrite import commit
 from workflows.store.store import Store, find_store, open_store
 from workflows.study.load import load_study
@@ -49,6 +52,7 @@ class Options:
     overwrite: bool = False
     keep_going: bool = False
     progress: bool = False
+    keep_results: bool = False
 
 
 @dataclass(frozen=True)
@@ -72,19 +76,28 @@ def run(
     overwrite: bool = False,
     keep_going: bool = False,
     progress: bool = False,
+    keep_results: bool = False,
 ) -> "xr.Dataset":
     """Run, resume or extend a study, and return its results. Failed points show in `status`.
 
     The arguments are those of `slotsweep run`; `cluster` may also be a `distributed.Client`.
     Raises `InputError` for bad input or a refusal, and `RunStopped` if the run cannot go on.
     """
-    from workflows.store.results import open_results
+    from workflows.store.results import results_of_run
 
     options = Options(
-        workers, cluster, reuse, retry_failed, timeout, overwrite, keep_going, progress
+        workers,
+        cluster,
+        reuse,
+        retry_failed,
+        timeout,
+        overwrite,
+        keep_going,
+        progress,
+        keep_results,
     )
     study = study if isinstance(study, Study) else load_study(study)
-    return open_results(execute(study, out, options).store.location.url)
+    return results_of_run(execute(study, out, options).store.location)
 
 
 def default_store(study: Study) -> str:
@@ -102,33 +115,75 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     if source and source.location.url == place.url:
         raise InputError("--reuse names the store being written. Leave it out to resume.")
     model = load_model(study.source)
+    for pattern in (p for p, found in study.source.depends.files.items() if not found):
+        reporter.note(f'"{pattern}", under depends, matches no file.')
     starter = open_pool(options.cluster, options.workers, reporter.note)
     find_store(place)  # refuses a folder that is not a store, before anything is put in it
 
-    with _plain_errors(place), own(place) as location:
-        start = examine(location, study, model, options.overwrite, source, reporter.say)
+    with _plain_errors(place), own(place) as location, ExitStack() as stack:
+        keep, retry, say = options.keep_results, options.retry_failed, reporter.say
+        start = examine(location, study, model, source, say, overwrite=options.overwrite, keep=keep)
         _require_memory(start.graph, starter.worker_memory)
-        store = None
-        if start.resumes or start.source:  # there may be no need for workers
-            store = _open(
-                location, start, start.layout, starter.expected_workers, options, reporter
-            )
-            if store.read("status").all():
-                return Finished(store, 0, time.monotonic() - began)
-        with starter.start() as pool:
-            job = Job(
-                start.graph.study, location, None, options.timeout, software(), engine_digest()
-            )
-            check_workers(pool, job)
-            _require_memory(start.graph, pool.worker_memory())
-            driver = Driver(pool, start.graph, job, options.keep_going)
-            if store is None:
-                layout = _probed(driver, start.layout) if _needs_probe(start) else start.layout
-                store = _open(location, start, layout, pool.most_workers(), options, reporter)
-            pending = int((store.read("status") == 0).sum())
+        # There may be no need for workers.
+        driver = cache(lambda: stack.enter_context(_driver(starter, start, location, options)))
+        if start.earlier:
+            layout = sized(start, start.layout, starter.expected_workers)
+            if finished := _admit(start, layout, driver, options, reporter):
+                return Finished(finished, 0, time.monotonic() - began)
+        else:
+            layout = _probed(driver(), start.layout, say) if _needs_probe(start) else start.layout
+            layout = sized(start, layout, driver().pool.most_workers())
+        store = write_store(location, start, layout, retry, say)
+        if pending := int((store.read("status") == 0).sum()):
+            driver()
             with reporter.progress(study.points) as advance:
-                driver.run(store, advance)
-        return Finished(_close(driver), pending, time.monotonic() - began)
+                driver().run(store, advance)
+            stack.close()
+            store = _close(driver(), say)
+        return Finished(store, pending, time.monotonic() - began)
+
+
+@contextmanager
+def _driver(
+    starter: Starter, start: Start, location: Location, options: Options
+) -> Iterator[Driver]:
+    study = start.graph.study
+    with starter.start() as pool:
+        versions = software(study.source.libraries)
+        job = Job(study, location, None, options.timeout, versions, engine_digest())
+        check_workers(pool, job)
+        _require_memory(start.graph, pool.worker_memory())
+        yield Driver(pool, start.graph, job, options.keep_going)
+
+
+def _admit(
+    start: Start, layout: Layout, driver: Callable[[], Driver], options: Options, reporter: Reporter
+) -> Store | None:
+    """Check earlier results that a change has put in doubt, and refuse to add to any that moved.
+
+    Returns the store if its results have moved, but the study needs nothing more.
+    """
+    seconds = sum(stage_seconds(start.graph, layout.seconds).values())
+    for earlier in start.earlier:
+        store, changes = earlier.store, earlier.changes
+        if trials := changes.serious and choose_trials(layout, store, seconds):
+            reporter.note(f"Recomputing {len(trials)} points of {store.location} to check them.")
+            results = driver().recompute(layout, trials, start.sampled)
+            earlier.finding = judge(
+                layout, store, zip((t.index for t in trials), results, strict=True)
+            )
+            earlier.finding.missed = [p for p in changes.searches if not start.sampled.covers(p)]
+        if earlier.finding.moved and not options.keep_results:
+            if earlier.reused or not answers(
+                store, layout, start.graph.model, options.retry_failed
+            ):
+                raise earlier.refusal(changes.serious, may_keep=True)
+            ending = "The store is finished, and is left as it was; --overwrite computes it anew."
+            earlier.tell(reporter.say, ending)
+            return store
+        kept = "They are kept, and the store is marked as mixed."
+        earlier.tell(reporter.say, kept if earlier.stale else "")
+    return None
 
 
 def _needs_probe(start: Start) -> bool:
@@ -137,38 +192,38 @@ def _needs_probe(start: Start) -> bool:
     return any(stage.seconds is None for stage in stages)
 
 
-def _probed(driver: Driver, layout: Layout) -> Layout:
-    report = driver.probe(layout, 3, None, PROBE_PATIENCE)
-    slow = {node.stage.name: PROBE_PATIENCE for node in driver.graph.nodes.values() if node.stage}
-    for stage, forms in report.unfit.items() if report else ():
+def _probed(driver: Driver, layout: Layout, say: Callable[[str], None]) -> Layout:
+    if not (report := driver.probe(layout, 3, None, PROBE_PATIENCE)):
+        stages = (node.stage.name for node in driver.graph.nodes.values() if node.stage)
+        return replace(layout, seconds=dict.fromkeys(stages, PROBE_PATIENCE))
+    if report.carried:
+        say(
+            "warning: the model is not repeatable: one point gave two results, and its calls "
+            f"change {', '.join(report.carried[:5])}. Each value depends on the calls before it. "
+            "Keep such state inside the function, and seed anything random from a parameter."
+        )
+    for stage, forms in report.unfit.items():
         layout = widened(layout, stage, forms)
-    if not report:
-        return replace(layout, seconds=slow)
     net = {stage: max(t - LONE_CALL_SECONDS, t / 20) for stage, t in report.seconds.items()}
     return replace(layout, seconds=net)
 
 
-def _open(
-    location: Location,
-    start: Start,
-    layout: Layout,
-    workers: int,
-    options: Options,
-    reporter: Reporter,
-) -> Store:
-    store = write_store(location, start, layout, workers, reporter.say)
-    if options.retry_failed:
-        reopen_failed(store)
-    return store
-
-
-def _close(driver: Driver) -> Store:
-    """Keep the measured times for later extensions, and check that no input changed meanwhile."""
-    store = driver.store
+def _close(driver: Driver, say: Callable[[str], None]) -> Store:
+    """Record the times and the late imports, and check that no input changed meanwhile."""
+    store, source = driver.store, driver.store.layout.study.source
     measured = {stage: driver.seconds[stage] / calls for stage, calls in driver.calls.items()}
-    store = replace(store, layout=replace(store.layout, seconds=store.layout.seconds | measured))
-    commit(store)
-    if changed := changed_inputs(store.location, store.layout.study.source.directory):
+    *earlier, last = store.layout.origins
+    last = replace(last, software=software(libraries_of(driver.imported)) | last.software)
+    layout = replace(
+        store.layout, seconds=store.layout.seconds | measured, origins=[*earlier, last]
+    )
+    commit(store := replace(store, layout=layout))
+    if source.bundled:
+        return store
+    if made := changed_searches(store.location, source.directory):
+        forget_searches(store.location, made)
+        say(f"Files came or went at {made[0]} during the run; they are taken for the model's own.")
+    if changed := changed_inputs(store.location, source.directory):
         raise RunStopped(
             f"{', '.join(changed)} changed during the run, or differs between machines, so the "
             "results may be mixed. Restore it, or run again with --overwrite."

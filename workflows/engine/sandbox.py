@@ -20,7 +20,7 @@ import cloudpickle
 
 from workflows.engine.calls import call_stage, failure
 from workflows.errors import RunStopped
-from workflows.model.loader import file_watch, load_model
+from workflows.model.loader import load_model, watch_of
 from workflows.model.source import ModelSource
 
 OUTSIDE_SIGNALS = (-signal.SIGKILL, -signal.SIGTERM)
@@ -88,10 +88,9 @@ class Sandbox:
     def _receive(self) -> tuple[Any, float]:
         if self.timeout and not self._channel.poll(self.timeout):
             raise TimeoutError
-        result, (seconds, opened) = pickle.loads(self._channel.recv_bytes())
-        if opened and (watch := file_watch(self.source)):
-            watch.read = opened[0] | watch.read
-            watch.written |= opened[1]
+        result, (seconds, inputs) = pickle.loads(self._channel.recv_bytes())
+        if inputs and (watch := watch_of(self.source)):
+            watch.inputs.merge(inputs)
         return result, seconds
 
     def _stop_hung(self) -> str:
@@ -127,18 +126,20 @@ def _serve(channel: Connection, log: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     _die_with_parent()
     source = channel.recv()
-    model, watch, reported = load_model(source), file_watch(source), 0
+    model, watch, reported = load_model(source), watch_of(source), 0
     channel.send("ready")
     while True:
         stage, names, rows = pickle.loads(channel.recv_bytes())
         with watch or nullcontext():
             for row in rows:
                 start = time.perf_counter()
-                [result], opened = call_stage(model, stage, names, [row]), None
+                [result], inputs = call_stage(model, stage, names, [row], watch), None
                 seconds = time.perf_counter() - start
-                if watch and reported != (total := len(watch.read) + len(watch.written)):
-                    reported, opened = total, (watch.read, watch.written)
-                channel.send_bytes(_pickled(result, (seconds, opened)))
+                if watch:
+                    watch.note_imports()
+                    if reported != len(watch.inputs):
+                        reported, inputs = len(watch.inputs), watch.inputs
+                channel.send_bytes(_pickled(result, (seconds, inputs)))
 
 
 def _pickled(result: Any, extra: Any) -> bytes:

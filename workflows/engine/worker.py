@@ -1,8 +1,10 @@
-"""The functions that run on workers: compute a block and write its chunks, or probe some points."""
+"""The functions that run on workers: compute a block and write its chunks, or try some points."""
 
 import pickle
 import time
 from collections import Counter
+from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,22 +12,29 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
+from workflows.engine.calls import Stop
 from workflows.engine.estimates import level_memory
 from workflows.engine.evaluator import Evaluator, Memory
 from workflows.engine.graph import Node, Points
 from workflows.engine.job import Job
 from workflows.engine.memory import room_for
 from workflows.engine.outputs import Batch, Form, as_batch
+from workflows.engine.sample import Trial
 from workflows.engine.tasks import Task
 from workflows.errors import InputError
-from workflows.model.loader import file_watch
+from workflows.model.inputs import Inputs
+from workflows.model.loader import watch_of
+from workflows.model.state import module_state
+from workflows.model.tolerance import ROUNDING
 from workflows.store.arrays import filled, state_path
+from workflows.store.compare import excess
 from workflows.store.layout import FAILED, OK, PENDING, Layout, block_shape
 from workflows.store.provenance import record_inputs
 
 BATCH_SECONDS = 0.05
 CHECKPOINT_SECONDS = 0.5  # at least; and at least twenty times as long as a write takes
 DOUBTFUL_FAILURES = 8
+PAUSE_SECONDS = 0.03  # for which a busy machine may hold a thread up
 
 
 @dataclass
@@ -40,6 +49,8 @@ class Report:
     calls: Counter[str] = field(default_factory=Counter)
     seconds: dict[str, float] = field(default_factory=dict)
     causes: list[str] = field(default_factory=list)  # of a probe's failures
+    imported: set[str] = field(default_factory=set)  # packages that a user's model has loaded
+    carried: list[str] = field(default_factory=list)  # globals by which one call changed another
 
 
 @dataclass
@@ -49,6 +60,7 @@ class Outcome:
 
     report: Report
     memory: bytes
+    inputs: Inputs | None = None  # that a probe took in, to be recorded with its values
 
     def __sizeof__(self) -> int:
         return len(self.memory)
@@ -64,6 +76,8 @@ def run_block(
     evaluator = job.evaluator(isolated)
     for outcome in known:
         evaluator.learn(pickle.loads(outcome.memory))
+        if outcome.inputs and (watch := watch_of(job.study.source)):
+            watch.inputs.merge(outcome.inputs)
     with room_for(level_memory(job.graph, job.graph.levels[task.id[0]], task.block)):
         return _BlockRun(job, task, evaluator).run(doubted)
 
@@ -77,6 +91,8 @@ def probe(
     """
     evaluator, report, start = job.evaluator(isolated), Report(), time.monotonic()
     nodes = [n for n in job.graph.nodes.values() if n.stores and suspect in (None, n.name)]
+    watch = watch_of(job.study.source)
+    before = module_state(job.study.source) if watch else {}
     for point in points:
         calls, seconds = evaluator.calls.copy(), dict(evaluator.seconds)
         for node in nodes:
@@ -88,13 +104,67 @@ def probe(
                 report.causes.append(batch.detail[0])
             else:
                 report.worked.add(node.name)
-        # The latest time stands, as the first includes warming up.
-        report.seconds |= {
-            s: evaluator.seconds[s] - seconds.get(s, 0) for s in evaluator.calls - calls
-        }
+        # The latest time stands, as the first includes warming up; unless a pause could explain it.
+        for stage in evaluator.calls - calls:
+            took = evaluator.seconds[stage] - seconds.get(stage, 0)
+            least = min(took, report.seconds.get(stage, took))
+            report.seconds[stage] = least if took < PAUSE_SECONDS else took
         if suspect in report.worked or (suspect is None and time.monotonic() - start > 1):
             break
-    return Outcome(report, _pickled(evaluator.memory))
+    if watch and suspect is None:
+        report.carried = _carried(job, before, evaluator, nodes, points[0])
+    return Outcome(report, _pickled(evaluator.memory), deepcopy(watch.inputs) if watch else None)
+
+
+def _carried(
+    job: Job, before: dict[str, str], first: Evaluator, nodes: list[Node], point: dict[str, int]
+) -> list[str]:
+    """The globals that calls have changed, if the point now comes out otherwise. A cache passes."""
+    after, index = module_state(job.study.source), {d: np.array([i]) for d, i in point.items()}
+    if not (changed := [name for name, value in after.items() if before.get(name) != value]):
+        return []
+    again = job.evaluator(isolated=False)
+    for node in nodes:
+        [was], [now] = (evaluator.values(node, index, 1, True) for evaluator in (first, again))
+        if type(was) is type(now) is dict:
+            pairs = [(_plain(value), _plain(now.get(name))) for name, value in was.items()]
+            if any(excess(*pair, ROUNDING) for pair in pairs):
+                return changed
+    return []
+
+
+def recompute(
+    job: Job, layout: Layout, trials: list[Trial], isolated: bool
+) -> tuple[list[dict[str, Any]], Inputs | None]:
+    """What each trial's stages give, and what a user's model took in meanwhile.
+
+    A stage gives a `Stop`, or the layout's outputs as plain arrays.
+    """
+    evaluator, found = job.evaluator(isolated), []
+
+    def result(stage: str, index: dict[str, int]) -> Any:
+        point = {dim: np.array([i]) for dim, i in index.items()}
+        [value] = evaluator.values(job.graph.value_nodes[stage], point, 1, remember=True)
+        if type(value) is Stop:
+            return value
+        return {name: _plain(value.get(name)) for name in layout.outputs_of(stage)}
+
+    with room_for(max(level_memory(job.graph, level) for level in job.graph.levels)):
+        for trial in trials:
+            found.append({stage: result(stage, trial.index) for stage in trial.stages})
+            for name, node in job.graph.nodes.items():  # what one point alone needs may be large
+                if len(node.dims) == len(trial.index):
+                    evaluator.memory[name].clear()
+    watch = watch_of(job.study.source)
+    return found, deepcopy(watch.inputs) if watch else None
+
+
+def _plain(value: Any) -> Any:
+    """An array of numbers or text; None for what no store could hold."""
+    with suppress(ValueError):
+        if (array := np.asarray(value)).dtype.kind in "biufcUT":
+            return array
+    return None
 
 
 class _BlockRun:
@@ -171,8 +241,9 @@ class _BlockRun:
 
     def _save(self) -> None:
         """Outputs first, then the stage's state, then `status`: done always means safe."""
-        if watch := file_watch(self.job.study.source):
-            record_inputs(self.store.location, watch, self.job.recorded)
+        if watch := watch_of(self.job.study.source):
+            record_inputs(self.store.location, watch.inputs, self.job.recorded)
+            self.report.imported = set(watch.inputs.imported)
         for node, batches in self.unsaved.items():
             if batches:
                 self._write(node.name, batches)

@@ -4,26 +4,25 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from workflows.analysis.blocks import blocks, grid_index
+from workflows.analysis.blocks import blocks
 from workflows.analysis.selection import Index, Matches, frequency_axis, pin
-from workflows.engine.compatibility import code_changes
+from workflows.engine.calls import Stop
+from workflows.engine.changes import code_changes
 from workflows.engine.point import Point
 from workflows.engine.revive import revived
+from workflows.engine.sample import Finding, judge
 from workflows.errors import InputError
 from workflows.model.declare import Model
 from workflows.model.loader import load_model
 from workflows.store.arrays import state_path
 from workflows.store.layout import INFEASIBLE, OK, STATES
-from workflows.store.provenance import software, software_changes
+from workflows.store.provenance import installed_changes
 from workflows.store.store import Store
-from workflows.store.summary import describe_point, swept_values, value_at
+from workflows.store.summary import describe_point, grid_index, swept_values, value_at
 from workflows.study.study import Study
-
-TOLERANCE = 1e-6  # relative, between a stored value and the same recomputed
 
 
 @dataclass(frozen=True)
@@ -78,19 +77,19 @@ class Solver:
 
     def _check(self, point: Point, index: Index) -> None:
         store, note = self.request.store, self.request.note
-        changes = code_changes(store.layout.study.source, self.study.source)
-        what = "The solver code" if changes else "The software"
-        changes += [c for old in store.layout.software for c in software_changes(old, software())]
+        changes = code_changes(store.layout.study.source, self.study.source).all
+        changes += [line for old in store.layout.software for line in installed_changes(old)]
+        changes += [line for origin in store.layout.origins for line in origin.changes]
         if not changes:
             return
-        news = f"{what} has changed since the store was written ({'; '.join(changes)})."
-        compared, differing = _compare(store, point, index)
-        if compared and not differing:
-            note(f"{news} This design still gives its stored {', '.join(compared)}.")
+        news = f"Since the store was begun: {'; '.join(dict.fromkeys(changes))}."
+        finding = _recomputed(store, point, index)
+        if finding.outputs and not finding.moved:
+            note(f"{news} This design still gives its stored {', '.join(finding.outputs)}.")
             return
         found = (
-            f"This design no longer gives its stored {', '.join(differing)}."
-            if differing
+            f"This design no longer gives its stored results: {'; '.join(finding.moved)}."
+            if finding.moved
             else "The store has no results of this design to check it against."
         )
         if not self.request.allow_changed:
@@ -126,31 +125,12 @@ def representative(store: Store, index: Index) -> Index:
     return found
 
 
-def _compare(store: Store, point: Point, index: Index) -> tuple[list[str], list[str]]:
-    """The outputs that are stored at a point, and those that now come out otherwise."""
-    block = {dim: slice(i, i + 1) for dim, i in index.items()}
-    compared, differing = [], []
-    for name, variable in store.layout.variables.items():
-        if value_at(store, state_path(variable.stage), index) != OK:
-            continue
-        compared.append(name)
-        stored = store.read(name, block)[(0,) * len(store.layout.dims(variable.stage))]
-        try:
-            same = _agree(np.asarray(stored), np.asarray(point.output(name)))
-        except (InputError, KeyError):
-            same = False
-        if not same:
-            differing.append(name)
-    return compared, differing
-
-
-def _agree(stored: Any, fresh: Any) -> bool:
-    if stored.ndim != fresh.ndim or np.any(np.less(stored.shape, fresh.shape)):
-        return False
-    filled = tuple(slice(size) for size in fresh.shape)
-    if stored.dtype.kind not in "fc" or fresh.dtype.kind not in "fciub":
-        return bool(np.all(stored[filled] == fresh))
-    padded = np.full(stored.shape, np.nan, complex)
-    padded[filled] = fresh
-    floor = TOLERANCE * np.max(np.abs(stored), initial=1e-9, where=np.isfinite(stored))
-    return bool(np.allclose(stored, padded, rtol=0, atol=floor, equal_nan=True))
+def _recomputed(store: Store, point: Point, index: Index) -> Finding:
+    """How the outputs that are stored at a point now come out."""
+    layout, model = store.layout, point.model
+    results = {}
+    for stage in (s for s in layout.stages if value_at(store, state_path(s), index) == OK):
+        found = {name: point.outcome(model.producer(name)) for name in layout.outputs_of(stage)}
+        stops = [result for result in found.values() if isinstance(result, Stop)]
+        results[stage] = stops[0] if stops else {n: r.get(n) for n, r in found.items()}
+    return judge(layout, store, [(index, results)])

@@ -17,6 +17,7 @@ from workflows.store.arrays import array_specs, state_path
 from workflows.store.layout import OK, Block, block_shape
 from workflows.store.location import PRIVATE
 from workflows.store.store import Store
+from workflows.text import harmless
 
 # The default fill values of netCDF, by kind of data.
 MISSING: dict[str, Any] = {"i": np.int64(-(2**63) + 2), "b": np.int8(-127), "f": np.nan}
@@ -33,8 +34,8 @@ def write_netcdf(path: Path, store: Store) -> list[Path]:
             d: n for s in specs.values() for d, n in zip(s.dims, s.shape, strict=True)
         }
         facts = {title: dict(rows) for title, rows in study_facts(store).items()}
-        file.attrs["title"] = study.name.replace("\0", "?")
-        file.attrs["source"] = f"slotsweep, model {study.source.reference}"
+        file.attrs["title"] = harmless(study.name)
+        file.attrs["source"] = harmless(f"slotsweep, model {study.source.reference}")
         file.attrs["study"] = json.dumps(facts)
         for name, spec in specs.items():
             grid = [dim for dim in spec.dims if dim in study.sizes]
@@ -82,6 +83,6 @@ def _create(file: Any, store: Store, name: str, label: str, values: Array, block
 
 def _attributes(given: dict[str, Any], values: Array) -> dict[str, Any]:
     return {
-        key: np.array(value, values.dtype) if isinstance(value, list) else value.replace("\0", "?")
+        key: np.array(value, values.dtype) if isinstance(value, list) else harmless(value)
         for key, value in given.items()
     }

@@ -91,6 +91,26 @@ class Stage:
         return f"Stage({self.name}({', '.join(self.arguments)}))"
 
 
+class Check(Stage):
+    """A stage that returns notes on what a point misses: text, a list of them, or None.
+
+    It runs for each stored stage that depends on all of its parameters, whichever outputs a study
+    lists, and is left out if the check named by `unless` is made.
+    """
+
+    def __init__(
+        self,
+        function: Callable[..., str | list[str] | None],
+        *,
+        name: str | None = None,
+        seconds: Estimate | None = None,
+        memory: Estimate = 0.0,
+        unless: str | None = None,
+    ) -> None:
+        super().__init__(function, name=name, seconds=seconds, memory=memory)
+        self.unless = unless
+
+
 class Model:
     """Stages in running order. A last stage with no declared outputs returns a dict of any.
 
@@ -119,7 +139,7 @@ class Model:
             raise InputError(f"model {name} has no stages")
         for stage in stages:
             self._add(stage if isinstance(stage, Stage) else Stage(stage))
-        last = list(self.stages.values())[-1]
+        last = [stage for stage in self.stages.values() if not isinstance(stage, Check)][-1]
         self.open_stage = None if last.outputs else last.name
 
     def __repr__(self) -> str:
@@ -132,6 +152,18 @@ class Model:
         raise InputError(
             f'{self.name} has no output "{output}". {suggestion(output, self.outputs)}'
         )
+
+    def defaults(self, names: Iterable[str]) -> tuple[dict[str, Any], dict[str, str]]:
+        """Those of these parameters that default to a plain value, and to another parameter."""
+        chosen = [self.parameters[name] for name in names]
+        plain = (p for p in chosen if isinstance(p.default, str | int | float | None))
+        follows = {p.name: p.default_from for p in chosen if p.default_from}
+        return {p.name: p.default for p in plain if not p.default_from}, follows
+
+    def parameters_of(self, stage: str) -> set[str]:
+        """The parameters that a stage depends on: its own, and those upstream."""
+        wiring = self.wiring[stage].items()
+        return set().union(*(self.parameters_of(at) if at else {name} for name, at in wiring))
 
     def _add(self, stage: Stage) -> None:
         if stage.name in self.stages:

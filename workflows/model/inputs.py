@@ -1,96 +1,114 @@
-"""Notice the data files that a user's model reads by itself, so that an edit to one is caught."""
+"""What a user's model takes in by itself: files, searches for files, and late imports."""
 
-import hashlib
+import glob
 import os
+import re
 import sys
-import threading
-from contextlib import suppress
-from functools import cache
+import tempfile
+from dataclasses import dataclass, field
+from importlib.util import source_from_cache
 from pathlib import Path
-from typing import Any
 
-from workflows.model.source import OWN_ROOT, library_folders
+from workflows.model.digests import digest, file_digest
+from workflows.model.libraries import OWN_PACKAGES, is_installed
+from workflows.model.source import OWN_ROOT
 
 SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr", "/run", "/var/lib", "/var/cache")
-_active = threading.local()
+MAX_SEARCHES = 256  # paths; then as many folders, each for all its files of one suffix
+_CACHED = re.compile(rf"__pycache__|\.{sys.implementation.cache_tag}\..*pyc")
 
 
-class FileWatch:
-    """While entered, the working folder is the study's and this thread's opened files are noted.
+@dataclass
+class Inputs:
+    """What one process has seen. A file that the model also writes is a log or a cache."""
 
-    A file that the model also writes is a log or a cache, not an input. Files opened by compiled
-    code or by other programs are not seen.
-    """
+    directory: str
+    read: dict[str, str] = field(default_factory=dict)  # path -> digest when first read
+    written: set[str] = field(default_factory=set)
+    searched: dict[str, str] = field(default_factory=dict)  # pattern -> digest of what it found
+    imported: set[str] = field(default_factory=set)  # packages of installed libraries
+    updatable: dict[str, int] = field(default_factory=dict)  # opened as r+: path -> modified at
 
-    def __init__(self, directory: str) -> None:
-        self.directory = directory
-        self.read: dict[str, str] = {}  # path -> digest when first read
-        self.written: set[str] = set()
-        self._seen: set[tuple[str, bool]] = set()
+    def __len__(self) -> int:
+        parts = self.read, self.written, self.searched, self.imported, self.updatable
+        return sum(map(len, parts))
 
-    def __enter__(self) -> None:
-        _add_hook()
-        _active.previous = os.getcwd()
-        with suppress(OSError):
-            os.chdir(self.directory)
-        _active.watch = self
+    def merge(self, other: "Inputs") -> None:
+        self.read, self.searched = other.read | self.read, other.searched | self.searched
+        self.updatable = other.updatable | self.updatable
+        self.written |= other.written
+        self.imported |= other.imported
 
-    def __exit__(self, *error: object) -> None:
-        _active.watch = None
-        with suppress(OSError):
-            os.chdir(_active.previous)
-
-    def inputs(self) -> dict[str, str]:
+    def files(self) -> dict[str, str]:
         """Digests of the files read and not written."""
         return {path: value for path, value in self.read.items() if path not in self.written}
 
-    def note(self, name: str, writing: bool) -> None:
-        if (name, writing) in self._seen:
-            return
-        self._seen.add((name, writing))
-        path = os.path.realpath(name)
-        if not self._is_data(path):
+    def covers(self, pattern: str) -> bool:
+        """Whether the model has made this search, or read the one file that it asks for."""
+        return pattern in self.searched or pattern in map(self._pattern, self.read)
+
+    def note_updates(self) -> None:
+        """A file opened for both reading and writing is an input until it changes."""
+        self.written |= {path for path, was in self.updatable.items() if _modified(path) != was}
+
+    def note_file(self, name: str, writing: bool, updatable: bool = False) -> None:
+        if _CACHED.search(name):  # code is read through its cache, but its source is the input
+            if writing or not name.endswith(".pyc"):
+                return
+            name = source_from_cache(name)
+        if not self.is_data(path := os.path.realpath(name)):
             return
         if writing:
             self.written.add(path)
+        elif not os.path.exists(path):
+            self.note_search(name)
         elif path not in self.read and os.path.isfile(path):
             self.read[path] = file_digest(path)
+        if updatable and path in self.read:
+            self.updatable.setdefault(path, _modified(path))
 
-    def _is_data(self, path: str) -> bool:
-        ours = [OWN_ROOT / package for package in ("workflows", "slotcore", "cluster")]
-        folders = [*library_folders(), *ours]
-        if not Path(path).is_relative_to(self.directory):
-            hidden = any(part.startswith(".") for part in Path(path).parts)
-            if hidden or any(Path(path).is_relative_to(f) for f in (*SYSTEM_FOLDERS, sys.prefix)):
+    def note_search(self, folder: str, wildcard: str = "") -> None:
+        """The model has asked if a path exists, or what matches a wildcard within it."""
+        path = os.path.realpath(folder)
+        if len(self.searched) >= 2 * MAX_SEARCHES or path in self.written or not self.is_data(path):
+            return
+        if not self._is_inside(path) and Path(path).is_relative_to(tempfile.gettempdir()):
+            return
+        pattern = self._pattern(path, wildcard)
+        if pattern not in self.searched and len(self.searched) >= MAX_SEARCHES and not wildcard:
+            pattern = self._pattern(os.path.dirname(path), f"*{glob.escape(Path(path).suffix)}")
+        if pattern not in self.searched:
+            self.searched[pattern] = search_digest(pattern, self.directory)
+
+    def portable(self, path: str) -> str:
+        """A path, relative to the study's folder if it lies within it."""
+        return os.path.relpath(path, self.directory) if self._is_inside(path) else path
+
+    def is_data(self, path: str) -> bool:
+        place = Path(path)
+        if not self._is_inside(path):
+            way = Path(os.path.relpath(path, self.directory)).parts
+            hidden = any(part.startswith(".") and part != ".." for part in way)
+            if hidden or any(place.is_relative_to(f) for f in (*SYSTEM_FOLDERS, sys.prefix)):
                 return False
-        code = path.endswith(".pyc") or "__pycache__" in path
-        return not code and not any(Path(path).is_relative_to(folder) for folder in folders)
+        ours = any(place.is_relative_to(OWN_ROOT / package) for package in OWN_PACKAGES)
+        return not ours and not is_installed(place)
+
+    def _pattern(self, path: str, wildcard: str = "") -> str:
+        return os.path.normpath(os.path.join(glob.escape(self.portable(path)), wildcard))
+
+    def _is_inside(self, path: str) -> bool:
+        return Path(path).is_relative_to(self.directory)
 
 
-def file_digest(path: str) -> str:
-    """Hash of a file's bytes, or "missing"."""
+def _modified(path: str) -> int:
     try:
-        with open(path, "rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()[:20]
+        return os.stat(path).st_mtime_ns
     except OSError:
-        return "missing"
+        return -1
 
 
-@cache
-def _add_hook() -> None:
-    sys.addaudithook(_on_event)
-
-
-def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
-    if event != "open" or (watch := getattr(_active, "watch", None)) is None:
-        return
-    name, _, flags = arguments
-    if isinstance(name, int):
-        return
-    _active.watch = None  # hashing opens the file too
-    try:
-        watch.note(os.fsdecode(name), bool(flags & (os.O_WRONLY | os.O_RDWR)))
-    except (OSError, ValueError):
-        pass  # the model's own call reports it
-    finally:
-        _active.watch = watch
+def search_digest(pattern: str, directory: str) -> str:
+    """Hash of the names that a wildcard matches, for a study in `directory`."""
+    names = glob.glob(pattern, root_dir=directory, recursive=True)
+    return digest(ascii(sorted(name for name in names if "__pycache__" not in name)).encode())

@@ -7,7 +7,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Sequence
-from importlib import import_module
+from importlib import import_module, invalidate_caches
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
@@ -17,8 +17,8 @@ from typing import Any
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import Model
-from workflows.model.inputs import FileWatch
-from workflows.model.source import ModelSource
+from workflows.model.source import MODEL_PATHS, ModelSource
+from workflows.model.watch import Watch
 
 
 class _SnapshotImporter(MetaPathFinder, Loader):
@@ -57,17 +57,17 @@ class _Loaded:
     source: ModelSource | None = None
     importer: _SnapshotImporter | None = None
     model: Model
-    watch: FileWatch
+    watch: Watch | None = None
 
 
 def load_model(source: ModelSource, fresh: bool = False) -> Model:
     """Import a model; `fresh` runs a user's files again, so that they reread their data."""
     if source.bundled:
-        return getattr(import_module(source.module), source.attribute)
+        return _bundled(source.reference)
     with _Loaded.lock:
         if fresh or _Loaded.source != source:
-            _Loaded.source, _Loaded.watch = None, FileWatch(source.directory)
             _install(_SnapshotImporter(source))
+            _Loaded.source, _Loaded.watch = None, Watch(source)
             with _Loaded.watch:
                 _Loaded.model = _as_model(_attribute(source), source)
             _Loaded.source = source
@@ -76,12 +76,11 @@ def load_model(source: ModelSource, fresh: bool = False) -> Model:
 
 def bundled_models() -> dict[str, Model]:
     """Every model of the catalogue."""
-    places = {name: place.split(":") for name, place in MODELS.items()}
-    return {name: getattr(import_module(module), at) for name, (module, at) in places.items()}
+    return {name: _bundled(name) for name in MODELS}
 
 
-def file_watch(source: ModelSource) -> FileWatch | None:
-    """The record of the files that a user's model has read in this process."""
+def watch_of(source: ModelSource) -> Watch | None:
+    """The watch on a user's model in this process."""
     if source.bundled:
         return None
     with _Loaded.lock:
@@ -90,7 +89,19 @@ def file_watch(source: ModelSource) -> FileWatch | None:
         return _Loaded.watch
 
 
+def _bundled(name: str) -> Model:
+    """By the catalogue's own entry, whatever module a store names beside it."""
+    module, attribute = MODELS[name].split(":")
+    return getattr(import_module(module), attribute)
+
+
 def _install(importer: _SnapshotImporter) -> None:
+    """Forget all that the last model imported of its own, and where it looked for it."""
+    for name in _Loaded.watch.strays if _Loaded.watch else ():
+        sys.modules.pop(name, None)
+    sys.path[:] = [entry for entry in sys.path if entry not in MODEL_PATHS]
+    MODEL_PATHS.clear()
+    invalidate_caches()
     for known in filter(None, (_Loaded.importer, importer)):
         for name in (*known.modules, *known.folders):
             sys.modules.pop(name, None)

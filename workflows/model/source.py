@@ -1,23 +1,25 @@
-"""The code behind a model: which files it is, and a fingerprint that ignores comments."""
+"""The code behind a model: which files and libraries it is, and its fingerprint."""
 
 import ast
-import hashlib
-import site
 import sys
-import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
-from importlib.util import decode_source, resolve_name
+from importlib.machinery import PathFinder
+from importlib.util import decode_source, find_spec, resolve_name
 from pathlib import Path
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
+from workflows.model.depends import Depends
+from workflows.model.digests import code_digest, digest
+from workflows.model.libraries import OWN_PACKAGES, is_installed, libraries_of
 
 USER_MODULE = "slotsweep_user_model"
 OWN_ROOT = Path(__file__).resolve().parents[2]
 SOLVER_PACKAGES = ("slotcore", "workflows.catalogue")
-ENGINE_PACKAGES = ("workflows", "cluster")
+MODEL_PATHS: set[str] = set()  # what the loaded model added to sys.path; no other's business
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,8 @@ class ModelSource:
     directory: str  # the study's; a user's model runs in it
     modules: dict[str, Module]  # the user's own files, by module name
     digests: dict[str, str]  # of those, and of the solver modules that they reach
+    libraries: tuple[str, ...] = ()  # the installed distributions that they import
+    depends: Depends = field(default_factory=Depends)
 
     @property
     def bundled(self) -> bool:
@@ -49,7 +53,13 @@ class ModelSource:
 
     @property
     def fingerprint(self) -> str:
-        return digest(repr((self.attribute, sorted(self.digests.items()))).encode())
+        declared = sorted([*self.depends.digests.items(), *self.depends.environment.items()])
+        return digest(ascii((self.attribute, sorted(self.digests.items()), *declared)).encode())
+
+    @property
+    def file_keys(self) -> dict[str, str]:
+        """The name under which a store keeps each of the user's modules."""
+        return {name: digest(module.text.encode()) for name, module in self.modules.items()}
 
 
 def find_source(reference: str, directory: Path) -> ModelSource:
@@ -60,78 +70,102 @@ def find_source(reference: str, directory: Path) -> ModelSource:
         if reference.endswith(".py"):
             hint = f'Name the function too, as in "{reference}:my_function".'
         raise InputError(f'there is no model "{reference}". {hint}')
-    roots = [directory]
+    roots = [] if reference in MODELS else [directory]
     if target.endswith(".py"):
         name, path = USER_MODULE, directory / Path(target).expanduser()
         roots = [path.parent, directory]
+        first = _read(path) if path.is_file() else None
     else:
-        name, path = target, _locate(target, roots, target) or Path()
-    if not path.is_file():
+        name, first = target, _find(target, roots, target)
+    if first is None:
         raise InputError(f'cannot find "{target}". Paths are relative to the study file.')
-    modules = _reachable(name, path, roots)
+    modules, imported = _reachable(name, first, roots)
+    _refuse_clash(imported, roots)
     return ModelSource(
         reference=reference,
         module=name,
         attribute=attribute,
         directory=str(directory),
-        modules={key: m for key, m in modules.items() if not _within(key, SOLVER_PACKAGES)},
-        digests={key: _read_code(module.text)[0] for key, module in modules.items()},
+        modules={key: module for key, module in modules.items() if not is_solver(key)},
+        digests={key: code_digest(module.text) for key, module in modules.items()},
+        libraries=tuple(sorted(libraries_of(_outside(imported, modules)))),
     )
 
 
-def solver_digests(names: list[str]) -> dict[str, str | None]:
-    """Digests of the named solver modules as installed here; None for one that is missing."""
-    paths = {name: _locate(name, [], "") for name in names if _within(name, SOLVER_PACKAGES)}
-    return {n: _read_code(_read(path).text)[0] if path else None for n, path in paths.items()}
+def solver_digests(names: Iterable[str]) -> dict[str, str | None]:
+    """Digests of the named solver modules as this process has them; None for a missing one."""
+    found = {name: _solver(name) for name in names if is_solver(name)}
+    return {name: code_digest(module.text) if module else None for name, module in found.items()}
 
 
-def digest(content: bytes) -> str:
-    """A short hash."""
-    return hashlib.sha256(content).hexdigest()[:20]
+def is_solver(name: str) -> bool:
+    """Whether a module is one of our own that computes results."""
+    return any(name == package or name.startswith(package + ".") for package in SOLVER_PACKAGES)
 
 
-@cache
-def library_folders() -> tuple[Path, ...]:
-    """Where Python and installed packages live."""
-    folders = [sysconfig.get_path(key) for key in ("stdlib", "platstdlib", "purelib", "platlib")]
-    folders += [*site.getsitepackages(), site.getusersitepackages()]
-    return tuple(Path(folder).resolve() for folder in folders)
-
-
-def _reachable(name: str, path: Path, roots: list[Path]) -> dict[str, Module]:
-    """Follow import statements, those inside functions too, but not into other libraries."""
-    modules, queue = {name: _read(path)}, [name]
+def _reachable(name: str, first: Module, roots: list[Path]) -> tuple[dict[str, Module], set[str]]:
+    """Follow import statements, those inside functions too, but not into installed libraries."""
+    modules, queue, imported = {name: first}, [name], {name}
     while queue:
         importer = queue.pop()
         package = importer if modules[importer].is_package else importer.rpartition(".")[0]
-        for imported in (*_parents(importer), *_imports(modules[importer], package)):
-            if imported not in modules and (found := _locate(imported, roots, name)):
-                modules[imported] = _read(found)
-                queue.append(imported)
-    return modules
+        for other in (*_parents(importer), *_imports(modules[importer], package)):
+            if other not in imported and (found := _find(other, roots, name)):
+                modules[other] = found
+                queue.append(other)
+            imported.add(other)
+    return modules, imported
 
 
-def _locate(name: str, roots: list[Path], model_module: str) -> Path | None:
-    top = name.partition(".")[0]
-    if _within(name, SOLVER_PACKAGES):
-        is_index = top == "workflows" and OWN_ROOT.joinpath(*name.split(".")).is_dir()
-        folders = [] if is_index else [OWN_ROOT]
-    elif top in ENGINE_PACKAGES or top in sys.stdlib_module_names:
-        folders = []
-    else:
-        folders = [*roots, *(Path(entry).resolve() for entry in sys.path)]
-        if top != model_module.partition(".")[0]:
-            folders = [folder for folder in folders if folder not in library_folders()]
-    for folder in folders:
-        base = folder.joinpath(*name.split("."))
-        for candidate in (base / "__init__.py", base.parent / f"{base.name}.py"):
-            if candidate.is_file():
-                return candidate
-    return None
+def _outside(imported: set[str], modules: dict[str, Module]) -> set[str]:
+    followed = {name.partition(".")[0] for name in modules}
+    return {name for name in imported if name.partition(".")[0] not in followed}
 
 
-def _within(name: str, packages: tuple[str, ...]) -> bool:
-    return any(name == package or name.startswith(package + ".") for package in packages)
+def _find(name: str, roots: list[Path], model_module: str) -> Module | None:
+    """The file that importing `name` runs, unless it is the engine's or another library's."""
+    top, *inner = name.split(".")
+    if is_solver(name):
+        return _solver(name)
+    if top in OWN_PACKAGES or top in sys.stdlib_module_names:
+        return None
+    folders = [*roots, *(Path(entry).resolve() for entry in sys.path if entry not in MODEL_PATHS)]
+    path = _file_of(folder.joinpath(top, *inner) for folder in folders)
+    path = path or _file_of(base.joinpath(*inner) for base in _hooked(top))
+    if path is None or (is_installed(path) and top != model_module.partition(".")[0]):
+        return None
+    return _read(path)
+
+
+def _hooked(top: str) -> Iterator[Path]:
+    """Where import hooks put a package, as those of editable installs do."""
+    for finder in sys.meta_path:
+        if finder is not PathFinder and not type(finder).__module__.startswith("workflows."):
+            with suppress(Exception):  # the import itself reports a hook's fault
+                if (spec := finder.find_spec(top, None)) and spec.has_location:
+                    origin = Path(str(spec.origin))
+                    yield origin.parent if origin.stem == "__init__" else origin.with_suffix("")
+
+
+@cache
+def _solver(name: str) -> Module | None:
+    """Read once: a process goes on with the code that it imported, whatever is installed later."""
+    top, *inner = name.split(".")
+    spec = find_spec(top)
+    folders = (spec and spec.submodule_search_locations) or []
+    path = _file_of(Path(folder, *inner) for folder in folders)
+    return _read(path) if path else None
+
+
+def _file_of(bases: Iterable[Path]) -> Path | None:
+    files = (f for base in bases for f in (base / "__init__.py", base.parent / f"{base.name}.py"))
+    return next(filter(Path.is_file, files), None)
+
+
+def _refuse_clash(imported: set[str], roots: list[Path]) -> None:
+    theirs = _file_of(root / "cluster" for root in roots if root.resolve() != OWN_ROOT)
+    if theirs and any(name.partition(".")[0] == "cluster" for name in imported):
+        raise InputError(f'{theirs} clashes with slotsweep\'s own package "cluster". Rename it.')
 
 
 def _parents(name: str) -> Iterator[str]:
@@ -140,18 +174,16 @@ def _parents(name: str) -> Iterator[str]:
 
 
 def _imports(module: Module, package: str) -> Iterator[str]:
-    for name in _read_code(module.text)[1]:
-        if package or not name.startswith("."):
-            try:
+    for name in _imported_names(module.text):
+        if name and (package or not name.startswith(".")):
+            with suppress(ImportError):
                 yield resolve_name(name, package)
-            except ImportError:
-                continue
 
 
 def _read(path: Path) -> Module:
     try:
         module = Module(str(path.resolve()), decode_source(path.read_bytes()))
-        _read_code(module.text)
+        code_digest(module.text)
     except SyntaxError as error:
         raise InputError(f"{path}:{error.lineno}: {error.msg}") from error
     except (OSError, ValueError) as error:
@@ -160,20 +192,18 @@ def _read(path: Path) -> Module:
 
 
 @lru_cache(maxsize=512)
-def _read_code(text: str) -> tuple[str, tuple[str, ...]]:
-    """Digest of the code without comments, docstrings or layout, and the names it imports."""
-    tree, imports = ast.parse(text), []
-    for node in ast.walk(tree):
+def _imported_names(text: str) -> tuple[str, ...]:
+    names: list[str] = []
+    for node in ast.walk(ast.parse(text)):
         if isinstance(node, ast.Import):
-            imports += [alias.name for alias in node.names]
+            names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = "." * node.level + (node.module or "")
-            imports += [base, *(base + "." * bool(node.module) + a.name for a in node.names)]
-        elif isinstance(node, ast.Call) and ast.unparse(node.func).endswith("import_module"):
-            imports += [str(a.value) for a in node.args[:1] if isinstance(a, ast.Constant)]
-        elif (
-            isinstance(node, ast.Module | ast.ClassDef | ast.FunctionDef | ast.AsyncFunctionDef)
-            and ast.get_docstring(node) is not None
-        ):
-            del node.body[0]
-    return digest(ast.unparse(tree).encode()), tuple(imports)
+            names += [base, *(base + "." * bool(node.module) + a.name for a in node.names)]
+        elif isinstance(node, ast.Call) and _callee(node) in ("import_module", "__import__"):
+            names += [str(a.value) for a in node.args[:1] if isinstance(a, ast.Constant)]
+    return tuple(names)
+
+
+def _callee(call: ast.Call) -> str:
+    return getattr(call.func, "attr", None) or getattr(call.func, "id", "")

@@ -18,7 +18,7 @@ from workflows.analysis.tolerance import STATISTICS, designs, judge, trial_axes
 from workflows.reports import views
 from workflows.reports.facts import study_facts
 from workflows.store.store import Store
-from workflows.store.summary import causes, counts, describe_point
+from workflows.store.summary import causes, caveats, counts, describe_origins, describe_point, notes
 from workflows.units import engineering_unit, show
 
 Data = dict[str, Any]
@@ -31,6 +31,7 @@ def contents(
 ) -> Data:
     """Everything that the page shows, as plain data."""
     store, study = band.store, band.store.layout.study
+    reasons, mixed = [*causes(store), *notes(store)], store.layout.mixed
     sampled = bool(trial_axes(store, at))
     found = (sensitivity(band, quantity, at) for quantity in numeric_outputs(store))
     return {
@@ -40,7 +41,8 @@ def contents(
         "held": describe_point(study, {d: i for d, i in at.items() if study.sizes[d] > 1}),
         "facts": study_facts(store),
         "counts": counts(store),
-        "causes": [vars(c) | {"example": describe_point(study, c.example)} for c in causes(store)],
+        "causes": [vars(c) | {"example": describe_point(study, c.example)} for c in reasons],
+        "caveats": caveats(store) + [text for _, text in describe_origins(store) if mixed],
         "front": _front(find_front(band, objectives, limits, at)) if objectives[1:] else None,
         "tolerance": _tolerance(band, limits, at) if sampled else [],
         "moreDesigns": sampled

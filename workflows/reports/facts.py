@@ -3,6 +3,7 @@
 from workflows.analysis.selection import choices
 from workflows.store.provenance import recorded_inputs
 from workflows.store.store import Store
+from workflows.store.summary import caveats, describe_origins
 from workflows.study.study import Axis, Study
 from workflows.units import show
 
@@ -20,11 +21,14 @@ def study_facts(store: Store) -> dict[str, Rows]:
         *([("description", study.description)] if study.description else []),
         ("model", study.source.reference),
         ("code fingerprint", study.source.fingerprint),
+        *((f"caveat {i + 1}", line) for i, line in enumerate(caveats(store))),
+        *describe_origins(store),
     ]
     for package in dict.fromkeys(name for versions in store.layout.software for name in versions):
         used = dict.fromkeys(versions.get(package, "") for versions in store.layout.software)
         provenance.append((package, ", ".join(filter(None, used))))
     provenance += [(f"file {r['name']}", r["digest"]) for r in recorded_inputs(store.location)]
+    provenance += [(f"variable {n}", v) for n, v in study.source.depends.environment.items()]
     swept = [row for axis in study.axes for row in _axis(study, axis)]
     return {"Swept": swept, "Fixed": fixed, "Provenance": provenance}
 

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from workflows.analysis.blocks import blocks, grid_index
+from workflows.analysis.blocks import blocks
 from workflows.analysis.quantities import Array, Quantity, coordinate, numeric_outputs, read, states
 from workflows.analysis.selection import Index, axis_named, choices, frequency_axis, number_in
 from workflows.errors import InputError
 from workflows.store.layout import OK
 from workflows.store.store import Store
+from workflows.store.summary import grid_index
 from workflows.units import show
 
 

@@ -1,4 +1,4 @@
-"""The zarr arrays that a layout calls for: format version 1."""
+"""The zarr arrays that a layout calls for: format version 2."""
 
 import json
 from dataclasses import dataclass, field
@@ -15,10 +15,11 @@ from workflows.model.declare import InputFile
 from workflows.store.layout import STATES, Layout
 from workflows.store.location import FILES, PRIVATE
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 FILLS: dict[str, Any] = {
     "bool": False,
     "uint8": 0,
+    "uint16": 0,
     "int64": 0,
     "float64": np.nan,
     "complex128": complex(np.nan, np.nan),
@@ -67,6 +68,11 @@ def detail_path(stage: str) -> str:
     return f"{PRIVATE}/{stage}_detail"
 
 
+def origin_path(stage: str) -> str:
+    """Each point's place in the layout's origins. No chunk is written while there is only one."""
+    return f"{PRIVATE}/{stage}_origin"
+
+
 def filled(shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
     """An array in memory that holds no values yet."""
     return np.full(shape, FILLS[dtype], object if dtype == "str" else dtype)
@@ -89,6 +95,7 @@ def array_specs(layout: Layout) -> dict[str, ArraySpec]:
     for stage in layout.stages:
         specs[state_path(stage)] = _gridded(layout, layout.dims(stage), "uint8", {})
         specs[detail_path(stage)] = _gridded(layout, layout.dims(stage), "str", {})
+        specs[origin_path(stage)] = _gridded(layout, layout.dims(stage), "uint16", {})
     specs[FILES] = ArraySpec(("_none",), (0,), (1,), "uint8")
     return specs
 

@@ -1,17 +1,19 @@
-"""Differences between the values of two stores, at the points that both have finished."""
+"""Differences between two sets of results, at the points that both have finished."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workflows.model.tolerance import Tolerance
 from workflows.store.arrays import state_path
-from workflows.store.layout import OK, PENDING
+from workflows.store.layout import FAILED, OK, PENDING
 from workflows.store.matching import match
 from workflows.store.store import Store
 
-NOISE = 1e-12  # of an output's largest magnitude; smaller differences are rounding
+NOISE = 1e-12  # of an output's `noise_scale`; smaller differences are rounding
 
 
 @dataclass
@@ -20,16 +22,55 @@ class Difference:
 
     output: str
     unit: str
-    compared: int = 0  # points
+    compared: int = 0  # points that both have finished
     differing: int = 0  # beyond the tolerance, or in their state
     largest: float = 0.0  # absolute; infinite where text, a state or a NaN differs
     unmatched: int = 0  # points that only the first store has finished
+    failed: int = 0  # compared points that failed in either, which therefore show nothing
+    valued: int = 0  # compared points at which both have a value
 
 
 def compare_values(first: Store, second: Store, tolerance: float) -> list[Difference]:
     """Compare each output that both have. Points are matched by their swept parameters."""
     shared = [name for name in first.layout.variables if name in second.layout.variables]
     return [_compare(first, second, name, tolerance) for name in shared]
+
+
+def excess(stored: Any, fresh: Any, tolerance: Tolerance, scale: float = 0.0) -> float:
+    """The largest difference at one point that is beyond the tolerance, or 0.
+
+    `scale` is the output's `noise_scale` elsewhere, against which rounding is judged.
+    """
+    a, b = (_comparable(value)[None] for value in (stored, fresh))
+    if a.dtype.kind == b.dtype.kind == "f":
+        a, b = np.maximum(a, tolerance.floor), np.maximum(b, tolerance.floor)
+    gap, size = _gaps(a, b)
+    if period := tolerance.period:
+        turns = np.round(np.nan_to_num(gap, posinf=0) / period)
+        gap = np.abs(gap - period * turns)
+    size = size if tolerance.elementwise else np.max(size, initial=0)
+    least = max(tolerance.absolute, NOISE * (scale or noise_scale([a])))
+    return float(np.max(gap, initial=0, where=gap > np.maximum(tolerance.relative * size, least)))
+
+
+def noise_scale(parts: Iterable[Any]) -> float:
+    """A typical magnitude of some real or complex values, and at most 1.
+
+    It is a median, so that neither a pole nor a stand-in such as 1e99 hides the other values.
+    """
+    return min(_median(np.array([_median(np.asarray(part)) for part in parts])), 1.0)
+
+
+def _median(values: NDArray[Any]) -> float:
+    if values.dtype.kind not in "fc":
+        return 0.0
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return float(np.quantile(sizes, 0.5, method="lower")) if sizes.size else 0.0
+
+
+def _comparable(value: Any) -> NDArray[Any]:
+    array = np.asarray(value)
+    return array if array.dtype.kind in "biufc" else array.astype(object)
 
 
 def _compare(first: Store, second: Store, name: str, tolerance: float) -> Difference:
@@ -39,7 +80,8 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
     swept = [p for p in sorted(used) if a.study.column(p)[0] or b.study.column(p)[0]]
     mapping, dims = match(a.study, b.study, swept), a.dims(stages[0])
     aligned = mapping.dims == dims and set(mapping.indices) - {None} == set(b.dims(stages[1]))
-    result, floor = Difference(name, a.variables[name].unit), NOISE * _largest(first, name)
+    floor = min(NOISE, tolerance) * noise_scale(first.read(name, block) for block in a.blocks(dims))
+    result = Difference(name, a.variables[name].unit)
     for block in a.blocks(dims):
         state = first.read(state_path(stages[0]), block)
         other = np.zeros_like(state)
@@ -48,16 +90,20 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
         both = (state != PENDING) & (other != PENDING)
         result.compared += int(both.sum())
         result.unmatched += int(np.sum((state != PENDING) & ~both))
+        result.failed += int(np.sum(both & ((state == FAILED) | (other == FAILED))))
         if changed := int(np.sum(both & (state != other))):
             result.differing, result.largest = result.differing + changed, np.inf
         if (good := (state == OK) & (other == OK)).any():
-            gap, size = _gaps(
-                first.read(name, block)[good], mapping.read(second, name, block)[good]
-            )
-            beyond = gap > tolerance * size + floor
-            result.differing += int(beyond.reshape(len(gap), -1).any(axis=1).sum())
+            ours = first.read(name, block)[good]
+            gap, size = _gaps(ours, mapping.read(second, name, block)[good])
+            result.differing += _points(gap > tolerance * size + floor)
+            result.valued += _points(ours == ours)
             result.largest = max(result.largest, float(gap.max()))
     return result
+
+
+def _points(found: NDArray[Any]) -> int:
+    return int(found.reshape(len(found), -1).any(axis=1).sum())
 
 
 def _gaps(a: NDArray[Any], b: NDArray[Any]) -> tuple[NDArray[Any], Any]:
@@ -75,12 +121,3 @@ def _gaps(a: NDArray[Any], b: NDArray[Any]) -> tuple[NDArray[Any], Any]:
         gap = np.where(same, 0, np.abs(a * 1.0 - b))
     size = np.nan_to_num(np.maximum(np.abs(a * 1.0), np.abs(b * 1.0)), posinf=0)
     return np.where(np.isnan(gap), np.inf, gap), size
-
-
-def _largest(store: Store, name: str) -> float:
-    variable = store.layout.variables[name]
-    if variable.dtype not in ("float64", "complex128"):
-        return 0.0
-    blocks = store.layout.blocks(store.layout.dims(variable.stage))
-    sizes = (np.abs(store.read(name, block)) for block in blocks)
-    return max(float(np.max(size, initial=0, where=np.isfinite(size))) for size in sizes)

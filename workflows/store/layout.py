@@ -2,9 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
+
+from pydantic import TypeAdapter
 
 from workflows.study.study import Study
 
@@ -20,7 +22,18 @@ class OwnAxis:
     size: int
     unit: str = ""
     meaning: str = ""
-    values: list[float] | None = None
+    values: list[bool | int | float] | None = None
+
+    def is_at(self, values: Sequence[float] | None, unit: str | None) -> bool:
+        """Whether these are its coordinates, to rounding."""
+        ours, theirs = self.values or [], values or []
+        if len(ours) != len(theirs) or (ours and self.unit != (unit or "")):
+            return False
+        slack = 1e-12 * max(map(abs, filter(math.isfinite, ours)), default=0)
+        return all(
+            math.isclose(a, b, rel_tol=0, abs_tol=slack) or (math.isnan(a) and math.isnan(b))
+            for a, b in zip(ours, theirs, strict=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -37,6 +50,20 @@ class Variable:
 
 
 @dataclass(frozen=True)
+class Origin:
+    """Code and software that have written to a store, and how they came to follow the last."""
+
+    code: str  # its fingerprint
+    software: dict[str, str]
+    sources: dict[str, str] = field(default_factory=dict)  # a user's files, and where each is kept
+    changes: list[str] = field(default_factory=list)
+    finding: str = ""  # what recomputing a sample of the earlier results showed
+    kept: bool = False  # the earlier results stayed only because of --keep-results
+    notes_misses: bool = True  # the bundled models of format 1 did not
+    notes_searches: bool = True  # format 1 did not record where a model looked for files
+
+
+@dataclass(frozen=True)
 class Layout:
     """A store's description, kept in its root attributes."""
 
@@ -47,8 +74,19 @@ class Layout:
     chunks: dict[str, int]  # points a block along each axis; the same for every array
     names_known: bool = True  # false until a function with undeclared outputs has returned once
     seconds: dict[str, float] = field(default_factory=dict)  # a call of each stage
-    software: list[dict[str, str]] = field(default_factory=list)  # each set that has written here
+    origins: list[Origin] = field(default_factory=list)  # the last writes now
     obsolete: list[str] = field(default_factory=list)  # arrays that may still await removal
+    generation: str = ""  # changes whenever a stored value moves or goes
+
+    @property
+    def software(self) -> list[dict[str, str]]:
+        """Each set of versions that has written here and is not part of a later one."""
+        sets = [origin.software.items() for origin in self.origins]
+        return [dict(s) for i, s in enumerate(sets) if not any(s <= t for t in sets[i + 1 :])]
+
+    @property
+    def mixed(self) -> bool:
+        return any(origin.kept for origin in self.origins)
 
     def dims(self, stage: str | None = None) -> tuple[str, ...]:
         """The axes that a stage depends on; all of them for None."""
@@ -83,18 +121,31 @@ class Layout:
         return {name: value for name, value in vars(self).items() if name != "study"} | {
             "variables": {name: asdict(variable) for name, variable in self.variables.items()},
             "own_axes": {name: asdict(axis) for name, axis in self.own_axes.items()},
+            "origins": [asdict(origin) for origin in self.origins],
         }
 
     @classmethod
     def from_json(
         cls, data: dict[str, Any], study: dict[str, Any], fetch: Callable[[str], bytes]
     ) -> "Layout":
-        parts: dict[str, Any] = {
-            "study": Study.from_json(study, fetch),
-            "variables": {name: Variable(**v) for name, v in data["variables"].items()},
-            "own_axes": {name: OwnAxis(**axis) for name, axis in data["own_axes"].items()},
-        }
-        return cls(**data | parts)
+        """The inverse of `to_json`, for any format, with every field's type checked."""
+        parts: dict[str, Any] = {"study": Study.from_json(study, fetch)}
+        for key in ("variables", "own_axes"):  # a unit or a meaning may have been left as None
+            parts[key] = {
+                name: {k: v for k, v in fields.items() if v is not None}
+                for name, fields in data[key].items()
+            }
+        if "origins" not in data:
+            parts["origins"] = _format_1_origins(data["software"], parts["study"])
+        return TypeAdapter(cls).validate_python(data | parts)
+
+
+def _format_1_origins(software: list[dict[str, str]], study: Study) -> list[dict[str, Any]]:
+    """Format 1 had one version of the code, and did not tell apart the points of its software."""
+    first: dict[str, Any] = {"code": study.source.fingerprint, "sources": study.source.file_keys}
+    first |= {"notes_misses": not study.source.bundled, "notes_searches": False}
+    later = first | {"finding": "The points that it wrote in format 1 are counted with the first."}
+    return [(later if i else first) | {"software": s} for i, s in enumerate(software)]
 
 
 def region(spans: Iterable[slice | int | None]) -> Any:

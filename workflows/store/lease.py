@@ -44,12 +44,18 @@ def own(location: Location) -> Iterator[Location]:
 
 def live_owner(location: Location) -> dict[str, Any] | None:
     """The run that seems to be writing to a store now."""
-    owner = location.get_json(OWNER)
-    if not owner:
+    if not (owner := _owner(location)):
         return None
     if owner["host"] == socket.gethostname():
         return owner if _is_running(owner) else None
     return owner if time.time() - owner["time"] < PATIENCE else None
+
+
+def _owner(location: Location) -> dict[str, Any] | None:
+    match record := location.get_json(OWNER):
+        case {"host": str(), "pid": int(pid), "started": float(), "time": float()} if pid > 0:
+            return record
+    return None
 
 
 def _lock(location: Location, stack: ExitStack) -> bool:
@@ -68,8 +74,7 @@ def _lock(location: Location, stack: ExitStack) -> bool:
 
 
 def _wait_for_silence(location: Location, locked_here: bool) -> None:
-    owner = location.get_json(OWNER)
-    if not owner:
+    if not (owner := _owner(location)):
         return
     if owner["host"] == socket.gethostname():
         if not locked_here and _is_running(owner):
@@ -79,7 +84,7 @@ def _wait_for_silence(location: Location, locked_here: bool) -> None:
     deadline = time.monotonic() + PATIENCE * (time.time() - owner["time"] < 30 * PATIENCE)
     while time.monotonic() < deadline:
         time.sleep(0.25)
-        if location.get_json(OWNER) not in (owner, None):
+        if _owner(location) not in (owner, None):
             raise _busy(location)
 
 
@@ -87,12 +92,12 @@ def _is_running(owner: dict[str, Any]) -> bool:
     try:
         process = psutil.Process(owner["pid"])
         return process.status() != "zombie" and abs(process.create_time() - owner["started"]) < 2
-    except psutil.Error:
+    except (psutil.Error, OverflowError):
         return False
 
 
 def _busy(location: Location) -> InputError:
-    owner = location.get_json(OWNER)
+    owner = _owner(location)
     who = f" (process {owner['pid']} on {owner['host']})" if owner else ""
     return InputError(
         f"{location} is in use by another run{who}. Wait for it, stop it, or choose another --out."

@@ -6,7 +6,8 @@ import json
 import os
 import shutil
 import uuid
-from collections.abc import Iterable
+from collections.abc import AsyncIterator, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
@@ -16,7 +17,7 @@ from urllib.parse import urlsplit
 from zarr.abc.store import Store as ZarrStore
 from zarr.core.buffer import Buffer, default_buffer_prototype
 from zarr.core.sync import sync
-from zarr.storage import FsspecStore, LocalStore, WrapperStore
+from zarr.storage import FsspecStore, LocalStore
 
 from workflows.errors import InputError, RunStopped, require_extra
 
@@ -27,6 +28,10 @@ OWNER = f"{FILES}/owner.json"
 
 class Superseded(RunStopped):
     """Another run has taken the store over."""
+
+    @classmethod
+    def at(cls, location: "Location") -> "Superseded":
+        return cls(f"{location.url} was removed, or another run has taken it over")
 
 
 @dataclass(frozen=True)
@@ -89,24 +94,33 @@ class Location:
         """An object as JSON; None if it is missing or damaged."""
         try:
             return json.loads(self.get(key) or b"")
-        except (ValueError, FileNotFoundError):
+        except (ValueError, RecursionError, FileNotFoundError):
             return None
 
     def put(self, key: str, content: bytes) -> None:
         sync(self.zarr.set(key, default_buffer_prototype().buffer.from_bytes(content)))
 
     def delete(self, keys: Iterable[str]) -> None:
+        if (keys := list(keys)) and not self.is_current():
+            raise Superseded.at(self)
         for key in keys:
             sync(self.raw.delete(key))
 
     def keys(self, prefix: str) -> list[str]:
         """Every object under a prefix, relative to it."""
         if self.folder:
-            base = self.folder / prefix
-            return [p.relative_to(base).as_posix() for p in base.rglob("*") if p.is_file()]
+            return [key for key, _ in _walk(self.folder / prefix)]
         files: Any = self.raw
         base_path = f"{files.path}/{prefix}".rstrip("/") + "/"
         return [path.removeprefix(base_path) for path in sync(files.fs._find(base_path))]
+
+    def has(self, key: str) -> bool:
+        return (self.folder / key).is_file() if self.folder else sync(self.raw.exists(key))
+
+    def first_link(self) -> str | None:
+        """An entry that is neither a folder nor a regular file, if there is one."""
+        entries = _walk(self.folder) if self.folder else ()
+        return next((key for key, regular in entries if not regular), None)
 
     def is_empty(self) -> bool:
         if self.folder:
@@ -135,22 +149,67 @@ class Location:
         return (self.get_json(OWNER) or {}).get("token") == self.token
 
 
+def _walk(base: Path) -> Iterator[tuple[str, bool]]:
+    """All but the folders under one, and whether each is a regular file. No link is followed."""
+    folders = [""]
+    while folders:
+        folder = folders.pop()
+        with suppress(FileNotFoundError, NotADirectoryError), os.scandir(base / folder) as entries:
+            for entry in entries:
+                if entry.is_dir(follow_symlinks=False):
+                    folders.append(f"{folder}{entry.name}/")
+                else:
+                    yield folder + entry.name, entry.is_file(follow_symlinks=False)
+
+
 @cache
 def _s3(settings: frozenset[tuple[str, str]]) -> Any:
     """One connection for each process and set of AWS variables."""
     files = require_extra("s3fs", "s3").S3FileSystem(
-        asynchronous=True, use_listings_cache=False, skip_instance_cache=True
+        asynchronous=True,
+        use_listings_cache=False,
+        skip_instance_cache=True,
+        max_concurrency=1,  # within one object; with more, each read first asks for its size
     )
     atexit.register(sync, sync(files.set_session()).close())
     return files
 
 
-class _Fenced(WrapperStore[ZarrStore]):
-    """Writes that are whole, durable before they return, and refused once the run is superseded."""
+class _Fenced(ZarrStore):
+    """Writes that are whole, durable before they return, and refused once the run is superseded.
+
+    It is no `WrapperStore`, which passes on each way to write that a later zarr adds.
+    """
+
+    supports_writes, supports_deletes, supports_listing = True, False, True
 
     def __init__(self, store: ZarrStore, location: Location) -> None:
-        super().__init__(store)
-        self.location = location
+        super().__init__(read_only=False)
+        self._store, self.location = store, location
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Fenced) and other.location == self.location
+
+    async def get(self, *arguments: Any, **options: Any) -> Buffer | None:
+        return await self._store.get(*arguments, **options)
+
+    async def get_partial_values(self, *arguments: Any, **options: Any) -> Any:
+        return await self._store.get_partial_values(*arguments, **options)
+
+    async def exists(self, key: str) -> bool:
+        return await self._store.exists(key)
+
+    def list(self) -> AsyncIterator[str]:
+        return self._store.list()
+
+    def list_prefix(self, prefix: str) -> AsyncIterator[str]:
+        return self._store.list_prefix(prefix)
+
+    def list_dir(self, prefix: str) -> AsyncIterator[str]:
+        return self._store.list_dir(prefix)
+
+    async def delete(self, key: str) -> None:
+        raise NotImplementedError("even an empty chunk is written; `Location.delete` removes them")
 
     async def set(self, key: str, value: Buffer) -> None:
         if self.location.folder:
@@ -158,7 +217,7 @@ class _Fenced(WrapperStore[ZarrStore]):
             return
         owner = await self._store.get(OWNER, default_buffer_prototype())
         if owner is None or json.loads(owner.to_bytes())["token"] != self.location.token:
-            raise self._superseded()
+            raise Superseded.at(self.location)
         await self._store.set(key, value)
 
     def _replace(self, path: Path, content: bytes) -> None:
@@ -172,7 +231,7 @@ class _Fenced(WrapperStore[ZarrStore]):
             temporary.replace(path)
         except OSError:
             if not self.location.is_current():
-                raise self._superseded() from None
+                raise Superseded.at(self.location) from None
             temporary.unlink(missing_ok=True)
             raise
         folder = os.open(path.parent, os.O_RDONLY)
@@ -180,6 +239,3 @@ class _Fenced(WrapperStore[ZarrStore]):
             os.fsync(folder)
         finally:
             os.close(folder)
-
-    def _superseded(self) -> Superseded:
-        return Superseded(f"{self.location.url} was removed, or another run has taken it over")

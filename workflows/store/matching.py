@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.model.declare import InputFile
-from workflows.model.source import digest
+from workflows.model.digests import digest
 from workflows.store.layout import Block, block_shape, region
 from workflows.store.store import DamagedFile, Store
 from workflows.study.study import Study

@@ -3,86 +3,137 @@
 import json
 import os
 import platform
-from importlib.metadata import PackageNotFoundError, version
+from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
-from workflows.model.inputs import FileWatch, file_digest
-from workflows.model.source import digest
+from workflows.model.digests import MISSING, digest, file_digest
+from workflows.model.inputs import Inputs, search_digest
+from workflows.model.libraries import versions, with_requirements
 from workflows.store.location import FILES, Location
-from workflows.store.store import keep_file
+from workflows.store.store import DamagedFile, fetch_file, keep_file
 
+# Recorded for every store, whatever its model imports.
 PACKAGES = ("slotsweep", "numpy", "scipy", "finufft", "zarr", "xarray", "dask", "distributed")
-READ, WRITTEN = f"{FILES}/read", f"{FILES}/written"
+READ, WRITTEN, SEARCHED = f"{FILES}/read", f"{FILES}/written", f"{FILES}/searched"
 MAX_KEPT_BYTES = 64 * 2**20
+Record = dict[str, str]  # `name`, which may be relative to the study, and `digest`
 
 
-def software() -> dict[str, str]:
-    """Versions of Python and of the packages that compute or store results."""
-    versions = {"python": platform.python_version()}
-    for package in PACKAGES:
-        try:
-            versions[package] = version(package)
-        except PackageNotFoundError:
-            versions[package] = "not installed"
-    return versions
+def software(libraries: Iterable[str] = ()) -> dict[str, str]:
+    """Versions of Python, of the packages that we use, and of these libraries and theirs."""
+    names = dict.fromkeys([*PACKAGES, *sorted(with_requirements(libraries))])
+    return {"python": platform.python_version()} | versions(names)
 
 
 def software_changes(old: dict[str, str], new: dict[str, str]) -> list[str]:
-    """The differences, in words."""
-    names = dict.fromkeys([*old, *new])
-    return [f"{n} {old.get(n)} -> {new.get(n)}" for n in names if old.get(n) != new.get(n)]
+    """The differences in what both record, in words."""
+    return [f"{n} {old[n]} -> {new[n]}" for n in old if new.get(n, old[n]) != old[n]]
 
 
-def record_inputs(location: Location, watch: FileWatch, recorded: set[str]) -> None:
-    """Note in the store the files that a model has opened, before the results that used them.
+def installed_changes(old: dict[str, str]) -> list[str]:
+    """How the software that is installed differs from a record, in words."""
+    return software_changes(old, versions(old) | software())
+
+
+def record_inputs(location: Location, inputs: Inputs, recorded: set[str]) -> None:
+    """Note in the store what a model has taken in, before the results that used it.
 
     Each record has a key of its own, so workers do not overwrite each other's.
     """
-    for path in sorted(watch.written - recorded):
-        if path in watch.read:
-            name = _portable(path, watch.directory)
-            location.put(f"{WRITTEN}/{digest(name.encode())}", json.dumps(name).encode())
-            recorded.add(path)
-    for path, content_digest in watch.inputs().items():
+    inputs.note_updates()
+    for path in sorted((inputs.written & inputs.read.keys()) - recorded):
+        name = inputs.portable(path)
+        location.put(f"{WRITTEN}/{digest(name.encode())}", json.dumps(name).encode())
+        recorded.add(path)
+    for path, content_digest in inputs.files().items():
         if (path + content_digest) not in recorded:
-            record = {"name": _portable(path, watch.directory), "digest": content_digest}
-            if file_digest(path) == content_digest and os.path.getsize(path) <= MAX_KEPT_BYTES:
-                keep_file(location, Path(path).read_bytes())
-            content = json.dumps(record).encode()
-            location.put(f"{READ}/{digest(content)}", content)
+            record_file(location, inputs.directory, inputs.portable(path), content_digest)
             recorded.add(path + content_digest)
+    for pattern, found in inputs.searched.items():
+        # If it now finds something else, the model was looking for its own output.
+        if pattern + found not in recorded and search_digest(pattern, inputs.directory) == found:
+            _put(location, SEARCHED, pattern, found)
+        recorded.add(pattern + found)
 
 
-def recorded_inputs(location: Location) -> list[dict[str, Any]]:
-    """Name and digest of each data file that the model read; names may be relative to the study."""
-    written = {location.get_json(f"{WRITTEN}/{key}") for key in location.keys(WRITTEN)}
-    records = (location.get_json(f"{READ}/{key}") for key in sorted(location.keys(READ)))
-    return [record for record in records if record and record["name"] not in written]
+def record_file(location: Location, directory: str, name: str, content_digest: str) -> None:
+    """Note an input file, and keep a copy unless it is large."""
+    path = os.path.join(directory, name)
+    if content_digest == MISSING:
+        return
+    if file_digest(path) == content_digest and os.path.getsize(path) <= MAX_KEPT_BYTES:
+        keep_file(location, Path(path).read_bytes())
+    _put(location, READ, name, content_digest)
+
+
+def recorded_inputs(location: Location) -> list[Record]:
+    """The data files that the model read or the study declared."""
+    written = [location.get_json(f"{WRITTEN}/{key}") for key in location.keys(WRITTEN)]
+    return [record for record in _records(location, READ).values() if record["name"] not in written]
 
 
 def changed_inputs(location: Location, directory: str) -> list[str]:
     """The recorded data files that now differ, for a study in `directory`."""
     records = recorded_inputs(location)
-    changed = (
-        r["name"] for r in records if file_digest(os.path.join(directory, r["name"])) != r["digest"]
-    )
+    return sorted({r["name"] for r in records if _now(READ, r["name"], directory) != r["digest"]})
+
+
+def changed_searches(location: Location, directory: str) -> list[str]:
+    """The paths and wildcards that the model looked for, and that now find something else."""
+    records = _records(location, SEARCHED).values()
+    changed = (r["name"] for r in records if _now(SEARCHED, r["name"], directory) != r["digest"])
     return sorted(set(changed))
 
 
+def accept_inputs(location: Location, directory: str) -> None:
+    """Bring the records up to date, once a change has been accepted."""
+    for kind in (READ, SEARCHED):
+        for key, record in _records(location, kind).items():
+            if (now := _now(kind, record["name"], directory)) != record["digest"]:
+                if now != MISSING:
+                    _put(location, kind, record["name"], now)
+                location.delete([key])
+
+
+def forget_searches(location: Location, patterns: list[str]) -> None:
+    records = _records(location, SEARCHED).items()
+    location.delete(key for key, record in records if record["name"] in patterns)
+
+
 def copy_inputs(source: Location, target: Location) -> None:
-    """Points taken from another store depend on the files that it recorded."""
+    """Points taken from another store depend on what it recorded."""
     for record in recorded_inputs(source):
-        if (kept := source.get(f"{FILES}/{record['digest']}")) is not None:
+        if not isinstance(kept := fetch_file(source, record["digest"]), DamagedFile):
             keep_file(target, kept)
-        content = json.dumps(record).encode()
-        target.put(f"{READ}/{digest(content)}", content)
+        _put(target, READ, record["name"], record["digest"])
+    for record in _records(source, SEARCHED).values():
+        _put(target, SEARCHED, record["name"], record["digest"])
 
 
 def forget_inputs(location: Location) -> None:
     """Drop the records, once the results that they describe are gone."""
-    location.delete([f"{kind}/{key}" for kind in (READ, WRITTEN) for key in location.keys(kind)])
+    kinds = (READ, WRITTEN, SEARCHED)
+    location.delete([f"{kind}/{key}" for kind in kinds for key in location.keys(kind)])
 
 
-def _portable(path: str, directory: str) -> str:
-    return os.path.relpath(path, directory) if Path(path).is_relative_to(directory) else path
+def _now(kind: str, name: str, directory: str) -> str:
+    if kind == SEARCHED:
+        return search_digest(name, directory)
+    return file_digest(os.path.join(directory, name))
+
+
+def _put(location: Location, kind: str, name: str, value: str) -> None:
+    content = json.dumps({"name": name, "digest": value}).encode()
+    location.put(f"{kind}/{digest(content)}", content)
+
+
+def _records(location: Location, kind: str) -> dict[str, Record]:
+    """By key. One that cannot be read stands for a file that has changed."""
+    records = {}
+    for key in (f"{kind}/{name}" for name in sorted(location.keys(kind))):
+        match location.get_json(key):
+            case {"name": str(name), "digest": str(value)} if "\0" not in name:
+                records[key] = {"name": name, "digest": value}
+            case _:
+                records[key] = {"name": "(whose record is damaged)", "digest": "damaged"}
+    return records

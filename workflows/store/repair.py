@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.store.arrays import array_specs, detail_path, state_path
-from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Block, block_shape
+from workflows.store.arrays import array_specs, detail_path, origin_path, state_path
+from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, STATES, Block, block_shape
 from workflows.store.rewrite import write_coordinates
-from workflows.store.store import Store
+from workflows.store.store import Snapshot, Store
 
 
 @dataclass
@@ -23,19 +23,22 @@ class Damage:
     lost: NDArray[Any] | None = None
 
 
-def find_damage(store: Store) -> list[Damage]:
-    """Read every chunk that a finished point relies on, against its checksum."""
-    layout = store.layout
-    found = [
-        Damage(path)
-        for path, spec in array_specs(layout).items()
-        if spec.values is not None and _intact(store, path, {}, needed=True) is None
-    ]
-    for stage in layout.stages:
-        for block in layout.blocks(layout.dims(stage)):
-            found += _stage_damage(store, stage, block)
+def find_damage(store: Store, thorough: bool = True) -> list[Damage]:
+    """Read every chunk that a finished point relies on, against its checksum.
+
+    If not `thorough`, only `status` and `reason` are read, and the other chunks need only exist.
+    """
+    store, layout = store if isinstance(store, Snapshot) else Snapshot(store), store.layout
+    coordinates = [path for path, spec in array_specs(layout).items() if spec.values is not None]
+    found = [Damage(path) for path in coordinates if not store.has_chunk(path, {})]
+    if thorough:
+        found = [Damage(p) for p in coordinates if _intact(store, p, {}, needed=True) is None]
+        for stage in layout.stages:
+            for block in layout.blocks(layout.dims(stage)):
+                found += _stage_damage(store, stage, block)
     for block in layout.blocks(layout.dims()):
-        found += _status_damage(store, block)
+        damage = list(_status_damage(store, block))
+        found += damage or ([] if thorough else _missing_outputs(store, block))
     return found
 
 
@@ -72,31 +75,39 @@ def _stage_damage(store: Store, stage: str, block: Block) -> Iterator[Damage]:
     for path, points in (needs | {detail_path(stage): state >= INFEASIBLE}).items():
         if _intact(store, path, block, needed=bool(points.any())) is None:
             yield Damage(path, block, stage, np.asarray(points))
+    if _intact(store, origin_path(stage), block, needed=False) is None:
+        yield Damage(origin_path(stage), block, stage, np.asarray(state != PENDING))
+
+
+def _missing_outputs(store: Store, block: Block) -> list[Damage]:
+    needed = store.layout.variables if np.any(store.read("status", block) == OK) else ()
+    return [Damage(name, block) for name in needed if not store.has_chunk(name, block)]
 
 
 def _status_damage(store: Store, block: Block) -> Iterator[Damage]:
-    status = _intact(store, "status", block, needed=False)
+    status, stages = _intact(store, "status", block, needed=False), store.layout.stages
     if status is None:
         yield Damage("status", block)
-    elif _intact(store, "reason", block, needed=bool((status >= INFEASIBLE).any())) is None:
+        return
+    noted = status.all() and any(store.has_chunk(detail_path(s), block) for s in stages)
+    if _intact(store, "reason", block, bool(noted or (status >= INFEASIBLE).any())) is None:
         yield Damage("reason", block)
-    elif status.any() and not all(
-        store.has_chunk(state_path(s), block) for s in store.layout.stages
-    ):
+    elif status.any() and not all(store.has_chunk(state_path(s), block) for s in stages):
         yield Damage("status", block)
 
 
 def _intact(store: Store, path: str, block: Block, needed: bool) -> NDArray[Any] | None:
     """A chunk's values; None if it is corrupt, or missing though `needed`."""
-    present = store.has_chunk(path, block)
-    if needed and not present:
-        return None
+    if not store.has_chunk(path, block):
+        return None if needed else np.zeros(block_shape(block), np.uint8)
     try:
-        return store.read(path, block)
+        values = store.read(path, block)
     except OSError:
         raise
     except Exception:  # the codecs fail in many ways
         return None
+    count = {"uint8": len(STATES), "uint16": len(store.layout.origins)}.get(values.dtype.name)
+    return None if count and values.max(initial=0) >= count else values
 
 
 def _drop(store: Store, item: Damage) -> None:

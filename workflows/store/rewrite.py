@@ -2,6 +2,7 @@
 
 import json
 import re
+import uuid
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
@@ -16,12 +17,15 @@ from workflows.store.arrays import (
     array_specs,
     detail_path,
     filled,
+    origin_path,
     state_path,
 )
 from workflows.store.layout import FAILED, OK, PENDING, Block, Layout, region
 from workflows.store.location import FILES, PRIVATE, Location
-from workflows.store.matching import Match, comparable, match
-from workflows.store.store import ROOT, ROOT_COPY, Store, keep_file
+from workflows.store.matching import comparable
+from workflows.store.overlap import Overlap
+from workflows.store.store import GENERATION, ROOT, ROOT_COPY, Store, keep_file
+from workflows.store.validate import check_layout
 
 GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
 CHUNK_KEYS = {"default": re.compile(r"c(/\d+)*"), "v2": re.compile(r"\d+(\.\d+)*")}
@@ -38,6 +42,7 @@ def write_layout(
 
     Points of a stage that gains an output, or is in `redo`, become pending and keep their values.
     """
+    check_layout(layout)
     specs = array_specs(layout)
     carried = None if discard else old
     redo = {*redo, *(_stages_with_new_outputs(layout, carried) if carried else ())}
@@ -45,22 +50,29 @@ def write_layout(
     if old:
         gone = {*old.layout.obsolete, *old.metadata} - set(specs)
         layout = replace(layout, obsolete=sorted(gone))
+    rebuilt = set(specs) - kept - {FILES}
+    if rebuilt:
+        layout = renewed(layout)
     metadata = {
         path: spec.metadata(_encoding(old, path, path in kept)) for path, spec in specs.items()
     }
     store = Store(location, layout, metadata)
-    rebuilt = set(specs) - kept - {FILES}
     for path in rebuilt:
         _delete_chunks(store, path, current=True)
     write_coordinates(store, rebuilt)
     if carried:
-        for stage in set(layout.stages) & set(carried.layout.stages):
+        for stage in layout.stages:
             _carry(carried, store, stage, rebuilt, stage in redo)
         if "status" in rebuilt:
             for block in layout.blocks(layout.dims()):
                 store.write_status(block)
     commit(store)
     return store
+
+
+def renewed(layout: Layout) -> Layout:
+    """The layout of a new generation, in which datasets that were open before refuse to read."""
+    return replace(layout, generation=uuid.uuid4().hex)
 
 
 def commit(store: Store) -> None:
@@ -71,23 +83,23 @@ def commit(store: Store) -> None:
         "title": layout.study.name,
         "model": layout.study.source.reference,
         "fingerprint": layout.study.source.fingerprint,
-        "software": json.dumps(layout.software[-1:] and layout.software[-1]),
+        "software": json.dumps(layout.origins[-1].software),
         "study": json.dumps(layout.study.to_json(lambda content: keep_file(location, content))),
         "layout": json.dumps(layout.to_json()),
     }
     members = store.metadata | {PRIVATE: GROUP}
     consolidated = {"kind": "inline", "must_understand": False, "metadata": members}
     root = GROUP | {"attributes": attributes, "consolidated_metadata": consolidated}
-    documents = {ROOT: root, ROOT_COPY: root} | {f"{p}/{ROOT}": m for p, m in members.items()}
-    for key, document in documents.items():
-        if location.get(key) != (content := json.dumps(document).encode()):
-            location.put(key, content)
+    documents = {ROOT: json.dumps(root), GENERATION: layout.generation}
+    documents |= {ROOT_COPY: documents[ROOT]}
+    documents |= {f"{path}/{ROOT}": json.dumps(member) for path, member in members.items()}
+    for key, text in documents.items():
+        if location.get(key) != text.encode():
+            location.put(key, text.encode())
     for path in set(store.metadata) - {FILES}:
         _delete_chunks(store, path, current=False)
     for path in layout.obsolete:
-        if re.fullmatch(rf"({PRIVATE}/)?[^./][^/]*", path) and path != PRIVATE:
-            keys = [k for k in location.keys(path) if k == ROOT or _is_chunk(k)]
-            _remove(location, path, keys)
+        _remove(location, path, [k for k in location.keys(path) if k == ROOT or _is_chunk(k)])
 
 
 def write_coordinates(store: Store, paths: Collection[str]) -> None:
@@ -97,22 +109,23 @@ def write_coordinates(store: Store, paths: Collection[str]) -> None:
             store.write(path, {}, spec.values)
 
 
-def take_points(source: Store, store: Store) -> int:
-    """Fill pending points from another store of the same code; returns how many were completed."""
+def take_points(source: Store, store: Store, unnamed: Collection[str]) -> int:
+    """Fill pending points from another store; returns how many were completed.
+
+    The `unnamed` stages may return more outputs than either store knows of.
+    """
     layout = store.layout
     before = np.count_nonzero(store.read("status"))
-    for stage in set(layout.stages) & set(source.layout.stages):
-        names = layout.outputs_of(stage)
-        if not set(names) <= set(source.layout.outputs_of(stage)):
+    for stage in layout.stages:
+        overlap = Overlap(layout, stage, source)
+        if not overlap.complete or stage in unnamed:
             continue
-        mapping = match(layout.study, source.layout.study, layout.stages[stage])
         for block in layout.blocks(layout.dims(stage)):
-            wanted = mapping.found(block) & (store.read(state_path(stage), block) == PENDING)
-            if wanted.any():
-                state = mapping.read(source, state_path(stage), block)
+            if (wanted := store.read(state_path(stage), block) == PENDING).any():
+                state = overlap.state(block)
                 wanted = wanted & (state != PENDING) & (state != FAILED)
-                _copy_outputs(source, store, mapping, names, block, wanted & (state == OK))
-                _copy_state(source, store, mapping, stage, block, state, wanted)
+                _copy_outputs(overlap, store, overlap.outputs, block, wanted & (state == OK))
+                _copy_state(overlap, store, stage, block, state, wanted)
     for block in layout.blocks(layout.dims()):
         if not store.read("status", block).all():
             store.write_status(block)
@@ -135,8 +148,13 @@ def _unchanged(layout: Layout, specs: dict[str, ArraySpec], old: Store, redo: se
     }
     touched: set[str] = set()
     for stage, parameters in layout.stages.items():
-        if stage in redo or moved & set(parameters) or stage not in old.layout.stages:
-            touched |= {state_path(stage), detail_path(stage), "status", "reason"}
+        if (
+            stage in redo
+            or moved & set(parameters)
+            or Overlap(layout, stage, old).stages != [stage]
+        ):
+            touched |= {path(stage) for path in (state_path, detail_path, origin_path)}
+            touched |= {"status", "reason"}
         if moved & set(parameters):
             touched |= set(layout.outputs_of(stage))
 
@@ -156,48 +174,41 @@ def _encoding(old: Store | None, path: str, keep: bool) -> Any:
 
 def _carry(old: Store, store: Store, stage: str, rebuilt: set[str], redo: bool) -> None:
     layout = store.layout
-    names = [n for n in layout.outputs_of(stage) if n in rebuilt and n in old.layout.variables]
-    if not names and state_path(stage) not in rebuilt:
+    if not rebuilt & {state_path(stage), *layout.outputs_of(stage)}:
         return
-    mapping = match(layout.study, old.layout.study, layout.stages[stage])
+    overlap = Overlap(layout, stage, old)
+    names = [name for name in overlap.outputs if name in rebuilt]
     for block in layout.blocks(layout.dims(stage)):
-        if not (found := mapping.found(block)).any():
-            continue
-        state = np.where(found, mapping.read(old, state_path(stage), block), PENDING)
-        _copy_outputs(old, store, mapping, names, block, state == OK)
+        state = overlap.state(block)
+        _copy_outputs(overlap, store, names, block, state == OK)
         if state_path(stage) in rebuilt:
             done = (state != PENDING) & ~((state == OK) & redo)
-            _copy_state(old, store, mapping, stage, block, state, done)
+            _copy_state(overlap, store, stage, block, state, done)
 
 
 def _copy_outputs(
-    source: Store, store: Store, mapping: Match, names: list[str], block: Block, where: NDArray[Any]
+    source: Overlap, store: Store, names: list[str], block: Block, where: NDArray[Any]
 ) -> None:
     for name in names if where.any() else ():
         variable = store.layout.variables[name]
         own_shape = tuple(store.layout.own_axes[axis].size for axis in variable.own)
-        values, old = (
-            filled(where.shape + own_shape, variable.dtype),
-            mapping.read(source, name, block),
-        )
+        values, old = filled(where.shape + own_shape, variable.dtype), source.values(name, block)
         values[region(map(slice, old.shape))] = old
         store.write(name, block, values, where)
 
 
 def _copy_state(
-    source: Store,
+    source: Overlap,
     store: Store,
-    mapping: Match,
     stage: str,
     block: Block,
     state: NDArray[Any],
     where: NDArray[Any],
 ) -> None:
-    detail = None
-    if any(map(_is_chunk, source.location.keys(detail_path(stage)))):
-        detail = mapping.read(source, detail_path(stage), block)
-        detail = detail if np.any(where & (detail != "")) else None
-    store.write_state(stage, block, state.astype(np.uint8), detail, np.asarray(where))
+    if where.any():
+        detail = source.detail(block)
+        detail = detail if detail is not None and np.any(where & (detail != "")) else None
+        store.write_state(stage, block, state, detail, np.asarray(where), source.origin(block))
 
 
 def _is_chunk(key: str) -> bool:

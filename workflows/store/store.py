@@ -1,6 +1,8 @@
 """Read and write a store block by block. The root's consolidated metadata is the one truth."""
 
-import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,13 +12,17 @@ from numpy.typing import NDArray
 from zarr.storage import StorePath
 
 from workflows.errors import InputError
-from workflows.model.source import digest
-from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, state_path
+from workflows.model.digests import digest
+from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, origin_path, state_path
 from workflows.store.layout import OK, PENDING, Block, Layout, block_shape
 from workflows.store.location import FILES, PRIVATE, Location
+from workflows.store.notes import joined
+from workflows.store.validate import Metadata, described
 
 ROOT = "zarr.json"
 ROOT_COPY = f"{FILES}/root.json"
+GENERATION = f"{FILES}/generation"
+FETCHED_VALUES = 10**7
 
 
 @dataclass
@@ -25,7 +31,7 @@ class Store:
 
     location: Location
     layout: Layout
-    metadata: dict[str, dict[str, Any]]  # of each array, by path
+    metadata: Metadata
     _arrays: dict[str, zarr.Array] = field(default_factory=dict, repr=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -65,8 +71,12 @@ class Store:
         state: NDArray[Any],
         detail: NDArray[Any] | None,
         where: NDArray[Any],
+        origin: NDArray[Any] | None = None,
     ) -> None:
-        """Mark points done. Their outputs must have been written."""
+        """Mark points done, by default as of the last origin. Their outputs must be written."""
+        if last := len(self.layout.origins) - 1:
+            origin = np.full(state.shape, last, np.uint16) if origin is None else origin
+            self.write(origin_path(stage), block, origin, where)
         if detail is None and self.has_chunk(detail_path(stage), block):
             detail = filled(state.shape, "str")
         if detail is not None:
@@ -74,7 +84,10 @@ class Store:
         self.write(state_path(stage), block, state, where)
 
     def write_status(self, block: Block) -> NDArray[Any]:
-        """Combine the stages' states over a block of the whole grid; the worst wins."""
+        """Combine the stages' states over a block of the whole grid; the worst wins.
+
+        An ok point's reason holds the notes of all its stages.
+        """
         status = np.full(block_shape(block), OK, np.uint8)
         pending, reason = np.zeros(status.shape, bool), None
         for stage in self.layout.stages:
@@ -85,9 +98,8 @@ class Store:
             if self.has_chunk(detail_path(stage), block):
                 reason = filled(status.shape, "str") if reason is None else reason
                 cause = _first_lines(self.read(detail_path(stage), block))[(*spread, ...)]
-                reason = np.where(
-                    (state > status) | ((state == status) & (reason == "")), cause, reason
-                )
+                noted = _join(reason, cause, (state == OK) & (status == OK))
+                reason = np.where(state > status, cause, noted)
             pending |= state == PENDING
             status = np.maximum(status, state)
         if reason is not None:
@@ -104,10 +116,31 @@ class Store:
         return self.array(path).metadata.encode_chunk_key(tuple(index))
 
     def has_chunk(self, path: str, block: Block) -> bool:
-        return self.location.get(f"{path}/{self.chunk_key(path, block)}") is not None
+        return self.location.has(f"{path}/{self.chunk_key(path, block)}")
 
     def _selection(self, path: str, block: Block) -> Any:
         return tuple(block.get(dim, slice(None)) for dim in self.dims(path)) or ...
+
+
+class Snapshot(Store):
+    """A store that is only read. It is listed once, and small chunks are fetched once."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store.location, store.layout, store.metadata)
+        self._keys = set(store.location.keys(""))
+        self._fetched: dict[str, NDArray[Any]] = {}
+
+    def has_chunk(self, path: str, block: Block) -> bool:
+        return f"{path}/{self.chunk_key(path, block)}" in self._keys
+
+    def read(self, path: str, block: Block | None = None) -> NDArray[Any]:
+        if self.location.folder or path not in ("status", "reason"):
+            return super().read(path, block)
+        if (key := f"{path}{block}") not in self._fetched:
+            if sum(values.size for values in self._fetched.values()) > FETCHED_VALUES:
+                return super().read(path, block)
+            self._fetched[key] = super().read(path, block)
+        return self._fetched[key]
 
 
 def open_store(location: Location) -> Store:
@@ -122,18 +155,30 @@ def find_store(location: Location) -> Store | None:
     root = _read_root(location)
     if root is None:
         return None
-    attributes = root["attributes"]
-    if attributes["slotsweep_format"] > FORMAT_VERSION:
+    if (version := root["attributes"]["slotsweep_format"]) > FORMAT_VERSION:
         raise InputError(
-            f"{location} has format {attributes['slotsweep_format']}, from a later slotsweep "
-            f"than this one, which reads format {FORMAT_VERSION}. Upgrade slotsweep."
+            f"{location} has format {version}, from a later slotsweep "
+            f"than this one, which reads up to format {FORMAT_VERSION}. Upgrade slotsweep."
         )
-    study, layout = json.loads(attributes["study"]), json.loads(attributes["layout"])
-    members = root["consolidated_metadata"]["metadata"]
-    arrays = {path: m for path, m in members.items() if m["node_type"] == "array"}
-    return Store(
-        location, Layout.from_json(layout, study, lambda key: fetch_file(location, key)), arrays
-    )
+    try:
+        return Store(location, *described(root, lambda key: fetch_file(location, key)))
+    except InputError as error:
+        raise InputError(
+            f"{location} is not a valid store, so it is left alone: {str(error)[:300]}. "
+            "Get a sound copy, or run its study into another --out."
+        ) from error
+
+
+def root_attributes(location: Location) -> dict[str, Any]:
+    """Those of a store that has been opened."""
+    return (_our_root(location) or {}).get("attributes", {})
+
+
+def generation(location: Location) -> str | None:
+    """What `Layout.generation` now is there; None if the store has gone."""
+    if (token := location.get(GENERATION)) is not None:
+        return token.decode(errors="replace")
+    return "" if location.has(ROOT_COPY) or location.has(ROOT) else None  # as in format 1
 
 
 def keep_file(location: Location, content: bytes) -> str:
@@ -155,28 +200,59 @@ class DamagedFile(bytes):
 
 
 def _read_root(location: Location) -> dict[str, Any] | None:
-    try:
-        for key in (ROOT, ROOT_COPY):
-            root = location.get_json(key)
-            if _is_ours(root):
-                return root
+    with _reading(location):
+        _refuse_links(location)
+        if root := _our_root(location):
+            return root
         begun = (location.folder / FILES).is_dir() if location.folder else location.keys(PRIVATE)
         if location.is_empty() or (begun and location.get(ROOT) is None):
             return None
-    except InputError:
-        raise
-    except Exception as error:  # each file system and object store has its own
-        raise InputError(f"cannot read {location}: {type(error).__name__}: {error}") from error
+    if begun:
+        raise InputError(
+            f"{location} is damaged: neither {ROOT} nor its copy, {ROOT_COPY}, describes a store. "
+            "Restore one from a backup, or choose another path."
+        )
     raise InputError(
         f"{location} exists and is not a slotsweep store, so it is left alone. Choose another path."
     )
 
 
-def _is_ours(root: Any) -> bool:
-    if not isinstance(root, dict) or not root.get("consolidated_metadata"):
-        return False
-    described = "slotsweep_format" in root.get("attributes", {})
-    return described and FILES in root["consolidated_metadata"]["metadata"]
+def _our_root(location: Location) -> dict[str, Any] | None:
+    for key in (ROOT, ROOT_COPY):
+        match root := location.get_json(key):
+            case {
+                "attributes": {"slotsweep_format": int()},
+                "consolidated_metadata": {"metadata": dict(members)},
+            } if FILES in members:
+                return root
+    return None
+
+
+def _refuse_links(location: Location) -> None:
+    folder = location.folder
+    may_be_store = folder and any(os.path.lexists(folder / name) for name in (ROOT, PRIVATE))
+    if may_be_store and (link := location.first_link()):
+        raise InputError(
+            f"{location} holds a link or a special file, {link}, which a store never does; it is "
+            "left alone. If you made the link yourself, put a copy of its target in its place."
+        )
+
+
+@contextmanager
+def _reading(location: Location) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except Exception as error:  # each file system and object store has its own
+        raise InputError(f"cannot read {location}: {type(error).__name__}: {error}") from error
+
+
+def _join(reasons: NDArray[Any], notes: NDArray[Any], where: NDArray[Any]) -> NDArray[Any]:
+    result, notes = reasons.copy(), np.broadcast_to(notes, reasons.shape)
+    where = where & (notes != "")
+    result[where] = [joined(pair) for pair in zip(reasons[where], notes[where], strict=True)]
+    return result
 
 
 def _first_lines(details: NDArray[Any]) -> NDArray[Any]:

@@ -1,24 +1,28 @@
-"""Progress, causes of failure and best points of a store, read a block at a time."""
+"""Progress, causes of failure, notes and origins of a store, read a block at a time."""
 
 import re
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from workflows.store.arrays import detail_path, state_path
-from workflows.store.layout import INFEASIBLE, OK, STATES, Block
+from workflows.store.arrays import detail_path, origin_path
+from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, STATES, Block, block_shape
+from workflows.store.notes import SEPARATOR
 from workflows.store.store import Store
 from workflows.study.study import Study
 from workflows.units import show
 
 Index = dict[str, int]
 MAX_CAUSES = 200
+MIXED = "This store is mixed: --keep-results kept results from before a change of code or inputs."
 
 
 @dataclass
 class Cause:
-    """Points that are infeasible, or failed, for a reason that differs only in its numbers."""
+    """Points in one state, with a reason or a note that differs only in its numbers."""
 
     state: str
     reason: str
@@ -36,24 +40,8 @@ def counts(store: Store) -> dict[str, int]:
 
 
 def causes(store: Store) -> list[Cause]:
-    """Failures first, and the commonest first."""
-    groups: dict[tuple[int, str], Cause] = {}
-    for block in store.layout.blocks(store.layout.dims()):
-        status = store.read("status", block).ravel()
-        if not (places := np.flatnonzero(status >= INFEASIBLE)).size:
-            continue
-        reasons = store.read("reason", block).ravel()
-        kinds = {text: re.sub(r"[-+]?\d[\d.,e+-]*", "#", text) for text in set(reasons[places])}
-        for place, state, reason in zip(
-            places.tolist(), status[places].tolist(), reasons[places], strict=True
-        ):
-            key = state, kinds[reason]
-            if key not in groups and len(groups) >= MAX_CAUSES:
-                key, reason = (state, ""), "other causes"
-            if key not in groups:
-                groups[key] = Cause(STATES[state], reason, 0, _index(block, place))
-            groups[key].count += 1
-    found = sorted(groups.values(), key=lambda cause: (cause.state != "failed", -cause.count))
+    """Why points are infeasible or failed: failures first, and the commonest first."""
+    found = _grouped(store, (FAILED, INFEASIBLE))
     for cause in (c for c in found if c.state == "failed"):
         details = (
             value_at(store, detail_path(stage), cause.example) for stage in store.layout.stages
@@ -61,20 +49,80 @@ def causes(store: Store) -> list[Cause]:
         cause.traceback = next(
             (d.partition("\n")[2] for d in details if d.startswith(cause.reason)), ""
         )
-    return found
+    return sorted(found, key=lambda cause: cause.state != "failed")
 
 
-def best_point(store: Store, output: str) -> Index | None:
-    """Where an output is best, by its declared sense."""
-    variable, best, where = store.layout.variables[output], -np.inf, None
-    sign = 1 if variable.better == "higher" else -1
-    for block in store.layout.blocks(store.layout.dims(variable.stage)):
-        values = sign * store.read(output, block).ravel().astype(float)
-        good = (store.read(state_path(variable.stage), block).ravel() == OK) & ~np.isnan(values)
-        place = int(np.argmax(np.where(good, values, -np.inf)))
-        if good[place] and values[place] > best:
-            best, where = values[place], _index(block, place)
-    return where
+def notes(store: Store) -> list[Cause]:
+    """The notes on ok points, the commonest first. A point may have several."""
+    return _grouped(store, (OK,))
+
+
+def points_by_origin(store: Store) -> list[int]:
+    """How many finished points each origin wrote. A point counts for its newest stage's."""
+    layout = store.layout
+    total = np.zeros(len(layout.origins), int)
+    for block in layout.blocks(layout.dims()):
+        newest = np.zeros(block_shape(block), int)
+        for stage in (s for s in layout.stages if store.has_chunk(origin_path(s), block)):
+            spread = tuple(slice(None) if d in layout.dims(stage) else None for d in block)
+            newest = np.maximum(newest, store.read(origin_path(stage), block)[(*spread, ...)])
+        done = np.ravel(newest)[store.read("status", block).ravel() != PENDING]
+        total += np.bincount(done, minlength=len(total))[: len(total)]
+    return total.tolist()
+
+
+def caveats(store: Store) -> list[str]:
+    """What a reader must know of the code that wrote the results."""
+    origins, lines = store.layout.origins, [MIXED] * store.layout.mixed
+    if not all(origin.notes_misses for origin in origins):
+        written = zip(origins, points_by_origin(store), strict=True)
+        if count := sum(n for origin, n in written if not origin.notes_misses):
+            lines.append(
+                f"{count:,} of the points came from a version that did not note what a design "
+                "misses. `design` checks one of them; --overwrite computes all anew."
+            )
+    return lines
+
+
+def describe_origins(store: Store) -> list[tuple[str, str]]:
+    """Labelled lines on which code wrote how many points; none if it was all the same."""
+    layout = store.layout
+    if len(layout.origins) == 1:
+        return []
+    lines = []
+    for i, (origin, count) in enumerate(zip(layout.origins, points_by_origin(store), strict=True)):
+        text = f"{count:,} point{'s' * (count != 1)} by code {origin.code}"
+        text += f", after a change: {'; '.join(origin.changes)}." if origin.changes else "."
+        ending = "The earlier results were kept on request." * origin.kept
+        lines.append((f"origin {i}", " ".join(filter(None, (text, origin.finding, ending)))))
+    return lines
+
+
+def _grouped(store: Store, states: tuple[int, ...]) -> list[Cause]:
+    groups: dict[tuple[int, str], Cause] = {}
+    for block in store.layout.blocks(store.layout.dims()):
+        for state, text, count, place in _texts(store, block, states):
+            for reason in filter(None, text.split(SEPARATOR)) if state == OK else [text]:
+                key = state, re.sub(r"[-+]?\d[\d.,e+-]*", "#", reason)
+                if key not in groups and len(groups) >= MAX_CAUSES:
+                    key, reason = (state, ""), "other causes"
+                if key not in groups:
+                    groups[key] = Cause(STATES[state], reason, 0, grid_index(block, place))
+                groups[key].count += count
+    return sorted(groups.values(), key=lambda cause: -cause.count)
+
+
+def _texts(
+    store: Store, block: Block, states: tuple[int, ...]
+) -> Iterator[tuple[int, str, int, int]]:
+    """Each distinct state and reason in a block, with its count and its first place."""
+    status = store.read("status", block).ravel()
+    places = np.flatnonzero(np.isin(status, states))
+    if places.size and (OK not in states or store.has_chunk("reason", block)):
+        reasons = store.read("reason", block).ravel()[places]
+        pairs = list(zip(status[places].tolist(), reasons.tolist(), strict=True))
+        first = dict(zip(pairs[::-1], places[::-1].tolist(), strict=True))
+        yield from ((*pair, count, first[pair]) for pair, count in Counter(pairs).items())
 
 
 def value_at(store: Store, path: str, index: Index) -> Any:
@@ -96,10 +144,7 @@ def describe_point(study: Study, index: Index) -> str:
     return ", ".join(f"{name}={show(value, study.units.get(name))}" for name, value in values)
 
 
-def _index(block: Block, place: int) -> Index:
-    index = (
-        np.unravel_index(place, [span.stop - span.start for span in block.values()])
-        if block
-        else ()
-    )
+def grid_index(block: Block, place: int) -> Index:
+    """The point at a flat place in a block."""
+    index = np.unravel_index(place, block_shape(block)) if block else ()
     return {dim: span.start + int(i) for (dim, span), i in zip(block.items(), index, strict=True)}

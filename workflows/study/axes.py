@@ -1,11 +1,12 @@
-"""Read the axes under `sweep`."""
+"""Read the values under `fixed` and the axes under `sweep`."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import RESERVED, InputFile, Model, Parameter
-from workflows.study import ranges, sampling
+from workflows.study import labels, ranges, sampling
+from workflows.study.mixtures import stray_bare_number
 from workflows.study.schema import (
     MAX_AXIS,
     DistributionSpec,
@@ -15,7 +16,7 @@ from workflows.study.schema import (
     ZipSpec,
 )
 from workflows.study.study import Axis
-from workflows.study.values import ValueReader, checked
+from workflows.study.values import ValueReader, checked, label
 from workflows.study.yaml_file import Document, Key
 
 
@@ -33,6 +34,11 @@ class AxisReader:
             hint = suggestion(key[-1], self.model.parameters)
             raise self.document.error(key, f"not a parameter of {self.model.name}. {hint}")
         return self.model.parameters[key[-1]]
+
+    def fixed(self, name: str, raw: Any) -> Any:
+        """One entry of `fixed`."""
+        key = ("fixed", name)
+        return self._items(self.parameter(*key), [raw], key, indexed=False)[0]
 
     def axis(self, name: str, raw: Any) -> Axis:
         """One entry of `sweep`."""
@@ -65,28 +71,31 @@ class AxisReader:
         for unit, (member, raw) in zip(points.T, spec.over.items(), strict=True):
             key = ("sweep", name, "over", member)
             parameter = self.parameter(*key)
-            given = self.document.validate(DistributionSpec, raw, *key).model_dump(
-                exclude_none=True
-            )
+            shape = self.document.validate(DistributionSpec, raw, *key)
+            given = {kind: pair for kind, pair in shape if pair is not None}
             with self.document.at(*key):
-                kind, first, second = self._distribution(parameter, given)
+                kind, first, second = self._distribution(parameter, given, key)
                 drawn = sampling.distributed(unit, kind, first, second)
                 columns[member] = tuple(_checked_draw(parameter, value) for value in drawn)
             shapes[member] = {kind: [first, second]}
         return Axis(name, columns, {"sample": spec.sample, "seed": spec.seed, "over": shapes})
 
     def _distribution(
-        self, parameter: Parameter, given: dict[str, Any]
+        self, parameter: Parameter, given: dict[str, Any], key: Key
     ) -> tuple[str, float, float]:
         if len(given) != 1:
             raise InputError("give either uniform: [low, high] or normal: [mean, sigma]")
         if parameter.choices or parameter.kind not in (float, None):
             raise InputError("only continuous parameters can be sampled")
-        [(kind, (first, second))] = given.items()
-        first = self.values.value(parameter, first)
-        if kind == "uniform":
-            second = self.values.value(parameter, second)
-        first, second = (float(self.values.number(parameter, v)) for v in (first, second))
+        if any(None in pair for pair in given.values()):
+            raise InputError("no value is given")
+        [(kind, pair)] = given.items()
+        ends, spreads = (pair, []) if kind == "uniform" else (pair[:1], pair[1:])
+        first, second = (
+            *(float(self.values.value(parameter, end)) for end in ends),
+            *(float(self.values.number(parameter, s, difference=True)) for s in spreads),
+        )
+        self._check_mixture(parameter, key, ends, spreads)
         if second < (first if kind == "uniform" else 0):
             raise InputError("high is below low" if kind == "uniform" else "sigma is negative")
         return kind, first, second
@@ -95,20 +104,58 @@ class AxisReader:
         if isinstance(raw, dict) and "values" not in raw:
             spec = self.document.validate(RangeSpec, raw, *key)
             with self.document.at(*key):
-                return self._range(parameter, spec)
+                return self._range(parameter, spec, key)
         items, unit, where = raw if isinstance(raw, list) else [raw], "", key
         if isinstance(raw, dict):
             listed = self.document.validate(ValuesSpec, raw, *key)
             items, unit, where = listed.values, listed.unit, (*key, "values")
-        column = []
-        for i, item in enumerate(items):
-            with self.document.at(*where, i, label=parameter.name):
-                column.append(self.values.value(parameter, item, unit))
+        column = self._items(parameter, items, where, unit)
         with self.document.at(*key):
             _check_uniform(column)
         return column
 
-    def _range(self, parameter: Parameter, spec: RangeSpec) -> list[Any]:
+    def _items(
+        self, parameter: Parameter, items: list[Any], key: Key, unit: str = "", indexed: bool = True
+    ) -> list[Any]:
+        """Values that are read together, since each helps to tell what the others mean."""
+        untyped = parameter.kind is None and not parameter.choices and not unit
+        as_labels = labels.find(parameter, items) if untyped else [False] * len(items)
+        read = []
+        for i, (item, is_label) in enumerate(zip(items, as_labels, strict=True)):
+            place = (*key, i) if indexed else key
+            with self.document.at(*place, label=parameter.name):
+                if untyped and isinstance(item, list | dict):
+                    read.append(self._nested(parameter, item, place))
+                elif is_label:
+                    read.append(label(parameter, item))
+                else:
+                    read.append(self.values.value(parameter, item, unit))
+        if untyped and (doubt := labels.doubt(parameter, read)):
+            self.document.warn((*key, parameter.name), doubt)
+        if not unit:
+            numbers = [raw for raw, v in zip(items, read, strict=True) if type(v) in (int, float)]
+            self._check_mixture(parameter, key, numbers, [])
+        return read
+
+    def _nested(self, parameter: Parameter, raw: list[Any] | dict[str, Any], key: Key) -> Any:
+        """A list or a mapping that is one value. Its quantities convert; no unit is recorded."""
+        inner = replace(self, values=ValueReader(self.values.directory))
+        part = Parameter(parameter.name, default=None, kind=None)
+        if isinstance(raw, dict):
+            return {k: inner._nested(part, [v], (*key, k))[0] for k, v in raw.items()}
+        if all(type(item) in (int, float) for item in raw):  # from Python, and perhaps infinite
+            return raw
+        if labels.units_agree(raw):
+            return inner._items(part, raw, key)
+        return [inner._nested(part, [item], (*key, i))[0] for i, item in enumerate(raw)]
+
+    def _check_mixture(
+        self, parameter: Parameter, key: Key, numbers: list[Any], spreads: list[Any]
+    ) -> None:
+        if stray := stray_bare_number(numbers, spreads, self.values.unit_of(parameter)):
+            self.document.warn((*key, parameter.name), stray)
+
+    def _range(self, parameter: Parameter, spec: RangeSpec, key: Key) -> list[Any]:
         if parameter.choices or parameter.kind not in (float, int, None):
             raise InputError("a range needs a numeric parameter. List the values in [ ].")
         if (spec.step is None) == (spec.num is None):
@@ -121,10 +168,13 @@ class AxisReader:
         if spec.num is not None:
             numbers = ranges.spaced(start, stop, spec.num, spec.scale == "log")
         else:
-            numbers = ranges.stepped(
-                start, stop, self.values.number(parameter, spec.step, spec.unit)
-            )
-        return [checked(parameter, number) for number in numbers]
+            step = self.values.number(parameter, spec.step, spec.unit, difference=True)
+            numbers = ranges.stepped(start, stop, step)
+        column = [checked(parameter, number) for number in numbers]
+        if not spec.unit:
+            steps = [] if spec.step is None else [spec.step]
+            self._check_mixture(parameter, key, [spec.start, spec.stop], steps)
+        return column
 
 
 def _checked_draw(parameter: Parameter, value: float) -> int | float:
@@ -142,4 +192,7 @@ def _check_uniform(column: list[Any]) -> None:
     if not sorts <= {float, bool, str, InputFile}:
         raise InputError("an axis holds numbers, text or true and false; not lists or blanks")
     if len(sorts) > 1:
-        raise InputError("the values mix text and numbers. Check the units, or quote them all.")
+        raise InputError(
+            "the values mix text and numbers. Check the units, or quote the numbers. "
+            + labels.AS_TEXT
+        )

@@ -17,6 +17,7 @@ def study_schema(models: Mapping[str, Model]) -> Schema:
     """Keys and choices for each of `models`. Units and ranges are checked when a study loads."""
     root = _spec(schema.StudySpec)
     root["properties"]["model"] |= {"anyOf": [{"enum": list(models)}, {"pattern": ":"}]}
+    root["properties"]["depends"] |= {"anyOf": [_spec(schema.DependsSpec), {"type": "null"}]}
     sample = _spec(schema.SampleSpec)
     sample["properties"]["over"]["additionalProperties"] = _spec(schema.DistributionSpec)
     plain = [{"not": {"type": "object"}}, _spec(schema.RangeSpec), _spec(schema.ValuesSpec)]

@@ -1,19 +1,23 @@
 """Read and validate a study, before any work is done."""
 
 import os
+import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from workflows.errors import InputError
 from workflows.model.declare import REQUIRED, Model, check_output_name
+from workflows.model.depends import Depends
 from workflows.model.loader import load_model
 from workflows.model.source import find_source
 from workflows.study.axes import AxisReader
-from workflows.study.schema import MAX_AXES, MAX_POINTS, StudySpec
+from workflows.study.schema import MAX_AXES, MAX_POINTS, DependsSpec, StudySpec
 from workflows.study.study import Axis, Study
 from workflows.study.values import ValueReader
 from workflows.study.yaml_file import Document, parse_yaml, read_yaml
+from workflows.units import show
 
 
 def load_study(
@@ -26,24 +30,23 @@ def load_study(
     if isinstance(source, Mapping):
         document, directory = Document("study", _as_data(source)), Path.cwd()
     else:
-        document, directory = read_yaml(Path(source)), Path(source).absolute().parent.resolve()
+        document = read_yaml(Path(source), spellings=True)
+        directory = Path(source).absolute().parent.resolve()
     spec = document.validate(StudySpec, document.data)
     _override(spec, document, _as_data(overrides or {}))
+    depends = _depends(document, spec, directory)
     with document.at("model"):
-        code = find_source(spec.model.strip(), directory)
+        code = replace(find_source(spec.model.strip(), directory), depends=depends)
         model = load_model(code, fresh=True)
 
     reader = AxisReader(document, model, ValueReader(directory))
-    fixed = {}
-    for name, raw in (spec.fixed or {}).items():
-        with document.at("fixed", name):
-            fixed[name] = reader.values.value(reader.parameter("fixed", name), raw)
+    fixed = {name: reader.fixed(name, raw) for name, raw in (spec.fixed or {}).items()}
     axes = _axes(reader, spec.sweep or {}, set(fixed))
     given = {*fixed, *(name for axis in axes for name in axis.columns)}
     with document.at("model"):
         defaults, follows = _defaults(model, given)
     declared = {p.name: p.unit for p in model.parameters.values() if p.unit is not None}
-    return Study(
+    study = Study(
         name=Path(document.name).stem if spec.name is None else str(spec.name),
         source=code,
         fixed=defaults | fixed,
@@ -54,6 +57,10 @@ def load_study(
         meanings={p.name: p.meaning for p in model.parameters.values() if p.meaning},
         description=spec.description or "",
     )
+    for name in sorted(given):
+        if message := _set_in_vain(study, model, name, given):
+            document.warn(("fixed" if name in fixed else "sweep", name), message)
+    return study
 
 
 def parse_settings(settings: list[str], option: str = "--set") -> dict[str, Any]:
@@ -63,7 +70,7 @@ def parse_settings(settings: list[str], option: str = "--set") -> dict[str, Any]
         name, equals, text = setting.partition("=")
         if not equals or not name.strip():
             raise InputError(f'{option} {setting}: expected NAME=VALUE, as in "diameter=600 mm"')
-        result[name.strip()] = parse_yaml(text, f"{option} {name}").data
+        result[name.strip()] = parse_yaml(text, f"{option} {name}", spellings=True).data
     return result
 
 
@@ -89,6 +96,17 @@ def _override(spec: StudySpec, document: Document, overrides: dict[str, Any]) ->
     spec.fixed, spec.sweep = sections["fixed"], sections["sweep"]
 
 
+def _depends(document: Document, spec: StudySpec, directory: Path) -> Depends:
+    given = {k: [v] if isinstance(v, str) else v for k, v in (spec.depends or {}).items()}
+    declared = document.validate(DependsSpec, given, "depends")
+    for kind, wrong in (("files", r"^\s*$|\0"), ("environment", r"^$|[\0=$\s]")):
+        for i, entry in enumerate(getattr(declared, kind)):
+            if re.search(wrong, entry):
+                raise document.error(("depends", kind, i), f"{entry!r} is not a plain name")
+    with document.at("depends", "files"):
+        return Depends.read(declared.files, declared.environment, str(directory))
+
+
 def _axes(reader: AxisReader, sweep: dict[str, Any], taken: set[str]) -> tuple[Axis, ...]:
     if len(sweep) > MAX_AXES:
         raise reader.document.error(("sweep",), f"more than {MAX_AXES} axes. Zip or sample some.")
@@ -108,20 +126,30 @@ def _axes(reader: AxisReader, sweep: dict[str, Any], taken: set[str]) -> tuple[A
 
 
 def _defaults(model: Model, given: set[str]) -> tuple[dict[str, Any], dict[str, str]]:
-    defaults, follows = {}, {}
-    for parameter in (p for p in model.parameters.values() if p.name not in given):
-        if parameter.default_from:
-            follows[parameter.name] = parameter.default_from
-        elif parameter.default is REQUIRED:
-            raise InputError(f'{model.name} needs "{parameter.name}". Put it under fixed or sweep.')
-        elif parameter.default is None or isinstance(parameter.default, str | int | float):
-            defaults[parameter.name] = parameter.default  # any other stays in the model's code
+    others = [p for p in model.parameters.values() if p.name not in given]
+    if needed := [p.name for p in others if p.default is REQUIRED and not p.default_from]:
+        raise InputError(f'{model.name} needs "{needed[0]}". Put it under fixed or sweep.')
     try:
         if model.check:
             model.check(given)
     except ValueError as error:
         raise InputError(str(error)) from error
-    return defaults, follows
+    return model.defaults(p.name for p in others)  # any other default stays in the model's code
+
+
+def _set_in_vain(study: Study, model: Model, name: str, given: set[str]) -> str | None:
+    """A warning if the outputs ignore `name` and use the parameter that it would have followed."""
+    leader = model.parameters[name].default_from if name in model.parameters else None
+    if not leader or leader in given or leader not in study.fixed or study.outputs is None:
+        return None
+    used = set().union(*(model.parameters_of(model.producer(o)) for o in study.outputs))
+    default = study.fixed[leader]
+    if name in used or leader not in used or set(study.column(name)[1]) == {default}:
+        return None
+    return (
+        f"none of the outputs depends on it. They depend on {leader}, which is left at "
+        f"{show(default, study.units.get(leader))}. Set {leader}."
+    )
 
 
 def _outputs(

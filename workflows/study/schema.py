@@ -20,6 +20,12 @@ class StudySpec(Spec):
     outputs: list[str] | None = Field(None, min_length=1, description="Default: the usual ones")
     name: Any = Field(None, description="Default: the file's name")
     description: str | None = None
+    depends: dict[str, Any] | None = Field(None, description="Inputs that cannot be seen")
+
+
+class DependsSpec(Spec):
+    files: list[str] = Field([], description="Files, folders or wildcards, relative to the study")
+    environment: list[str] = Field([], description="Names of environment variables")
 
 
 class RangeSpec(Spec):

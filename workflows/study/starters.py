@@ -19,6 +19,8 @@ from workflows.study.yaml_file import read_yaml
 FOLDERS = (OWN_ROOT / "workflows" / "studies", OWN_ROOT / "studies")
 DEFAULT_MODEL = "rlsa.single_layer"
 DEFAULT_SWEEP = {"diameter": "{start: 300 mm, stop: 600 mm, step: 100 mm}"}
+# Set in a starter, in place of a default of zero, which no real antenna has.
+REALISTIC = {"wall_thickness": "0.5 mm", "loss_tangent": "0.0005"}
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -79,7 +81,8 @@ def _starter(model: Model, name: str, sweep: dict[str, str]) -> str:
         leader = model.parameters[p.default_from or p.name]
         value = "" if leader.default is REQUIRED else default_text(leader)
         required = p.default is REQUIRED and not p.default_from
-        setting = f"{'' if required else '# '}{p.name}: {value}"
+        realistic = REALISTIC.get(p.name) if p.default == 0 else None
+        setting = f"{'' if required or realistic else '# '}{p.name}: {realistic or value}"
         lines.append(f"  {setting:<34} # {'; '.join(filter(None, [p.meaning, valid_range(p)]))}")
     lines.append("sweep:  # NAME: [a, b, c], or NAME: {start: a, stop: b, step: c}")
     lines += [f"  {parameter}: {axis}" for parameter, axis in sweep.items()]

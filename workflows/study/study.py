@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from workflows.model.declare import InputFile
-from workflows.model.source import ModelSource, Module
+from pydantic import TypeAdapter
+
+from workflows.model.declare import InputFile, Model
+from workflows.model.source import ModelSource
 
 
 @dataclass(frozen=True)
@@ -63,6 +65,12 @@ class Study:
                 return axis.name, axis.columns[parameter]
         return None, (self.fixed[parameter],) if parameter in self.fixed else ()
 
+    def with_defaults(self, model: Model) -> "Study":
+        """The study, with the defaults of any parameters that the model has gained since."""
+        known = set(self.parameters)
+        fixed, follows = model.defaults(name for name in model.parameters if name not in known)
+        return replace(self, fixed=fixed | self.fixed, follows=follows | self.follows)
+
     def to_json(self, keep: Callable[[bytes], str]) -> dict[str, Any]:
         """Plain data; `keep` puts a file's contents away and returns its key."""
 
@@ -75,10 +83,12 @@ class Study:
             name: {"path": module.path, "content": keep(module.text.encode())}
             for name, module in self.source.modules.items()
         }
+        depends = {k: v for k, v in vars(self.source.depends).items() if k != "values"}
+        model = vars(self.source) | {"modules": modules, "depends": depends}
         return {
             "name": self.name,
             "description": self.description,
-            "model": asdict(self.source) | {"modules": modules},
+            "model": model,
             "fixed": {name: plain(value) for name, value in self.fixed.items()},
             "sweep": [
                 {
@@ -96,31 +106,21 @@ class Study:
 
     @classmethod
     def from_json(cls, data: dict[str, Any], fetch: Callable[[str], bytes]) -> "Study":
-        """The inverse of `to_json`. No code is run."""
+        """The inverse of `to_json`, with every field's type checked. No code is run."""
 
         def full(value: Any) -> Any:
             if isinstance(value, dict) and "$file" in value:
-                return InputFile(value["$file"], fetch(value["content"]))
+                return InputFile(str(value["$file"]), fetch(value["content"]))
             return value
 
         modules = {
-            name: Module(module["path"], fetch(module["content"]).decode())
+            name: {"path": module["path"], "text": fetch(module["content"]).decode()}
             for name, module in data["model"]["modules"].items()
         }
-        axes = (
-            Axis(
-                a["name"], {k: tuple(map(full, c)) for k, c in a["columns"].items()}, a["sampling"]
-            )
-            for a in data["sweep"]
-        )
-        return cls(
-            name=data["name"],
-            source=ModelSource(**data["model"] | {"modules": modules}),
-            fixed={name: full(value) for name, value in data["fixed"].items()},
-            axes=tuple(axes),
-            outputs=None if data["outputs"] is None else tuple(data["outputs"]),
-            follows=data["follows"],
-            units=data["units"],
-            meanings=data["meanings"],
-            description=data["description"],
-        )
+        axes = [
+            axis | {"columns": {k: tuple(map(full, c)) for k, c in axis["columns"].items()}}
+            for axis in data["sweep"]
+        ]
+        fixed = {name: full(value) for name, value in data["fixed"].items()}
+        parts = {"source": data["model"] | {"modules": modules}, "fixed": fixed, "axes": axes}
+        return TypeAdapter(cls).validate_python(data | parts)

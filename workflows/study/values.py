@@ -10,11 +10,18 @@ from typing import Any
 
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import InputFile, Parameter
+from workflows.study.labels import AS_TEXT, is_accident
+from workflows.study.yaml_file import Written, value_of
 from workflows.text import read_bytes
-from workflows.units import convert, show, si_unit, split_quantity
+from workflows.units import convert, show, si_unit, split_quantity, unit_name
 
 MAX_FILE_BYTES = 64 * 2**20
 LIKELY_UNITS = {"m": ("mm", "um"), "Hz": ("GHz", "MHz"), "": ("%",)}
+AMBIGUOUS_UNITS = {
+    "C": '"degC" or "coulomb"',
+    "[umkM]?Nm": '"N m" for a torque',  # to pint, a yarn count
+    ".*W/mK": '"W/m/K" or "W/millikelvin"',
+}
 Number = int | Decimal
 
 
@@ -26,7 +33,7 @@ class ValueReader:
     units: dict[str, str] = field(default_factory=dict)
 
     def value(self, parameter: Parameter, raw: Any, unit: str = "") -> Any:
-        """What the model gets for a value as written; `unit` applies to a bare number."""
+        """What the model gets for a value that is no label; `unit` applies to a bare number."""
         if raw is None:
             if parameter.default is None:
                 return None
@@ -36,26 +43,29 @@ class ValueReader:
         if parameter.kind is InputFile:
             return self._file(parameter, str(raw))
         if parameter.kind is bool:
-            if not isinstance(raw, bool):
+            if not isinstance(value_of(raw), bool):
                 raise InputError(f'"{raw}" is neither true nor false')
-            return raw
+            return value_of(raw)
         if parameter.kind is str and not isinstance(raw, list | dict):
+            if unit:
+                raise InputError(f'it takes text, so "unit: {unit}" cannot apply. Leave that out.')
             return str(raw)
-        if parameter.kind is None and not _is_quantity(raw):
-            return _plain(raw)
         return checked(parameter, self.number(parameter, raw, unit), _is_bare(raw) and not unit)
 
-    def number(self, parameter: Parameter, raw: Any, unit: str = "") -> Number:
+    def number(
+        self, parameter: Parameter, raw: Any, unit: str = "", difference: bool = False
+    ) -> Number:
         """An exact number in the parameter's unit, whatever its range."""
-        number, own_unit = _split(raw)
+        number, own_unit = split_number(raw)
         if not (unit := own_unit or unit):
             return number
-        target = parameter.unit
-        if target is None:
-            if (target := si_unit(unit)) is None:
-                raise InputError(f'"{unit}" is not a known unit')
-            target = self.units.setdefault(parameter.name, target)
-        return convert(Decimal(number), unit, target)
+        if parameter.unit is None:
+            self.units.setdefault(parameter.name, _stored_unit(unit))
+        return convert(Decimal(number), unit, self.unit_of(parameter), difference)
+
+    def unit_of(self, parameter: Parameter) -> str:
+        """The unit in which a parameter's numbers reach the model, as far as it is known."""
+        return self.units.get(parameter.name, "") if parameter.unit is None else parameter.unit
 
     def _file(self, parameter: Parameter, name: str) -> InputFile:
         path = self.directory / Path(name.replace("\\", "/")).expanduser()
@@ -109,7 +119,9 @@ def _out_of_range(parameter: Parameter, value: float, bare: bool) -> str:
     return message
 
 
-def _split(raw: Any) -> tuple[Number, str]:
+def split_number(raw: Any) -> tuple[Number, str]:
+    """The number and the unit, possibly empty, of a value as written."""
+    raw = value_of(raw)
     if isinstance(raw, Integral) and not isinstance(raw, bool):
         return int(raw), ""
     if isinstance(raw, Real | Decimal) and not isinstance(raw, bool):
@@ -126,28 +138,34 @@ def _split(raw: Any) -> tuple[Number, str]:
 
 
 def _is_bare(raw: Any) -> bool:
-    return not _split(raw)[1]
+    return not split_number(raw)[1]
 
 
-def _is_quantity(raw: Any) -> bool:
-    """Whether an untyped value is a number. Text is, if it ends in a unit: `12 GHz`, not `5G`."""
-    if isinstance(raw, str):
-        found = split_quantity(raw)
-        if found and not found[1]:
-            return raw[0] in "−–"
-        glued = bool(re.fullmatch(r"[\d.]+[A-Z]", raw))
-        return found is not None and not glued and si_unit(found[1]) is not None
-    return isinstance(raw, Real | Decimal) and not isinstance(raw, bool)
+def _stored_unit(unit: str) -> str:
+    """The SI unit for a parameter that declares none."""
+    name = unit_name(unit)
+    if name is None:
+        raise InputError(f'"{unit}" is not a known unit')
+    for pattern, spellings in AMBIGUOUS_UNITS.items():
+        if re.fullmatch(pattern, unit):
+            raise InputError(f'"{unit}" may mean two units. Write {spellings}. {AS_TEXT}')
+    if is_accident(unit) or (len(unit) == 1 and name.endswith("_constant")):
+        raise InputError(f'"{unit}" would be "{name}". Check it, or spell it out. {AS_TEXT}')
+    if (target := si_unit(unit)) is None:
+        raise InputError(
+            f'"{unit}" ({name}) cannot be converted to SI. Use another unit, or a bare number. '
+            f"{AS_TEXT}"
+        )
+    return target
 
 
-def _plain(raw: Any) -> Any:
-    if isinstance(raw, list | tuple):
-        return [_plain(item) for item in raw]
-    if isinstance(raw, dict):
-        return {key: _plain(item) for key, item in raw.items()}
-    if isinstance(raw, Decimal):
-        return float(raw)
-    if raw is None or isinstance(raw, str | bool | int | float):
+def label(parameter: Parameter, raw: Any) -> Any:
+    """What a parameter of no declared type gets for a value that is not read as a number."""
+    if isinstance(raw, Written):
+        return raw.value if isinstance(raw.value, bool) else raw.text
+    if raw is None and parameter.default is not None:
+        raise InputError("no value is given")
+    if raw is None or isinstance(raw, str | bool):
         return raw
     raise InputError(f"a {type(raw).__name__} cannot be kept in a store. Use numbers or text.")
 

@@ -1,6 +1,7 @@
 """YAML 1.2 as plain data, with exact decimals and the line of every value."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -14,7 +15,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from workflows.errors import InputError, suggestion
+from workflows.errors import InputError, InputWarning, suggestion
 from workflows.text import decode, read_bytes
 
 MAX_BYTES = 4 * 2**20
@@ -32,6 +33,22 @@ class LocatedError(InputError):
     """An error that already names its file and line."""
 
 
+@dataclass(frozen=True)
+class Written:
+    """A number, true or false, with its spelling, which a text parameter gets instead."""
+
+    value: int | Decimal | bool
+    text: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def value_of(raw: Any) -> Any:
+    """A value without its spelling."""
+    return raw.value if isinstance(raw, Written) else raw
+
+
 @dataclass
 class Document:
     """Data, and where each part of it came from."""
@@ -39,6 +56,7 @@ class Document:
     name: str
     data: Any = None
     places: dict[Key, str] = field(default_factory=dict)
+    spellings: bool = False  # whether numbers, true and false are `Written`
 
     def error(self, key: Key, message: str) -> LocatedError:
         """An error that names the nearest known line and the last name in `key`."""
@@ -48,6 +66,10 @@ class Document:
         text = re.sub(r"(\S{150})\S{20,}", r"\1...", label + message)
         text = text if len(text) < 2000 else f"{text[:300]} ... {text[-300:]}"
         return LocatedError(f"{place}: {text}")
+
+    def warn(self, key: Key, message: str) -> None:
+        """Issue an `InputWarning`, located as an error is."""
+        warnings.warn(str(self.error(key, message)), InputWarning, stacklevel=2)
 
     @contextmanager
     def at(self, *key: str | int, label: str | None = None) -> Iterator[None]:
@@ -64,7 +86,7 @@ class Document:
         if not isinstance(data, dict):
             raise self.error(key, f"expected keys such as {', '.join(list(spec.model_fields)[:3])}")
         try:
-            return spec.model_validate(data)
+            return spec.model_validate({name: value_of(item) for name, item in data.items()})
         except ValidationError as error:
             first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         where = (*key, *first["loc"])
@@ -72,15 +94,16 @@ class Document:
             raise self.error(where, f"unknown key. {suggestion(where[-1], spec.model_fields)}")
         if first["type"] == "missing":
             raise self.error(key, f'"{where[-1]}" is missing')
-        raise self.error(where, first["msg"].replace("Input should be", "expected"))
+        message = first["msg"].removeprefix("Value error, ")
+        raise self.error(where, message.replace("Input should be", "expected"))
 
 
-def read_yaml(path: Path) -> Document:
+def read_yaml(path: Path, spellings: bool = False) -> Document:
     """Read a file."""
-    return parse_yaml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path))
+    return parse_yaml(decode(read_bytes(path, MAX_BYTES), str(path)), str(path), spellings)
 
 
-def parse_yaml(text: str, name: str) -> Document:
+def parse_yaml(text: str, name: str, spellings: bool = False) -> Document:
     """Parse text. Tags are not acted on; `no` is text and `010` is ten."""
     text = text.replace("\xa0", " ").replace("\u202f", " ")
     try:
@@ -95,7 +118,7 @@ def parse_yaml(text: str, name: str) -> Document:
         raise InputError(f"{name}: not valid YAML: {' '.join(str(error).split())}") from error
     except RecursionError:
         raise InputError(f"{name}: nested more than {MAX_DEPTH} deep") from None
-    document = Document(name)
+    document = Document(name, spellings=spellings)
     document.data = None if root is None else _convert(root, (), document)
     return document
 
@@ -121,7 +144,9 @@ def _convert(node: Node, key: Key, document: Document) -> Any:
         return [_convert(item, (*key, i), document) for i, item in enumerate(node.value)]
     if isinstance(node, MappingNode):
         return _mapping(node, key, document)
-    return _scalar(node)
+    value = _scalar(node)
+    spelt = document.spellings and isinstance(value, int | Decimal)
+    return Written(value, node.value) if spelt else value
 
 
 def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Any]:

@@ -1,9 +1,11 @@
 """`new`."""
 
+import numpy as np
 import pytest
 
 from workflows import InputError, load_study
 from workflows.catalogue import MODELS
+from workflows.engine.point import Point
 from workflows.study.starters import bundled_studies, new_files, question, write_new
 
 
@@ -24,7 +26,7 @@ def test_a_bundled_study_comes_with_its_inputs_and_its_question(name):
 
 
 @pytest.mark.parametrize("name", MODELS)
-def test_a_starter_shows_its_models_defaults(name):
+def test_a_starter_has_its_models_defaults_and_real_materials(name):
     path = written(name)
     if "\n  layout: " in path.read_text():  # there is no default table
         with pytest.raises(InputError, match="layout: no value is given"):
@@ -32,7 +34,16 @@ def test_a_starter_shows_its_models_defaults(name):
         return
     plain = load_study(path)
     assert plain.source.reference == name
-    assert plain.fixed == load_study({"model": name}).fixed
+    real = {"wall_thickness": 5e-4, "loss_tangent": 5e-4}
+    radial = name.startswith(("rlsa.", "link.")) and name != "link.budget"
+    assert plain.fixed == load_study({"model": name}).fixed | (real if radial else {})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "rlsa.layout"])
+def test_a_starter_runs(name):
+    found = Point(load_study(written(name)), {})
+    assert np.isfinite(found.output("s11" if "s11" in found.model.outputs else "link_margin"))
 
 
 def test_the_command(files):

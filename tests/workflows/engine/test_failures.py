@@ -13,20 +13,21 @@ def failed(found):
     return {x: found.reason.sel(x=x).item() for x in found.x.values[found.status == 3]}
 
 
-def test_exceptions_are_grouped_kept_and_retried(work):
-    work.model("""
+def test_exceptions_are_grouped_kept_and_retried(work, tmp_path_factory):
+    licence = tmp_path_factory.mktemp("server") / "licence"
+    work.model(f"""
         def f(x):
             note(x)
-            if x in (7, 8, 30) and not os.path.exists("mended"):
-                raise ValueError(f"no licence for {x}") if x < 30 else SystemExit(4)
-            return {"y": x}
+            if x in (7, 8, 30) and not os.path.exists("{licence}"):
+                raise ValueError(f"no licence for {{x}}") if x < 30 else SystemExit(4)
+            return {{"y": x}}
     """)
     assert list(failed(work.run(GRID))) == [7, 8, 30]
     report = work.cli("status", work.store, code=1)
     assert "2 failed: ValueError: no licence for" in report
     assert 'model.py", line' in report
     work.calls()
-    work.write("mended", "")
+    licence.touch()
     assert len(failed(work.run())) == 3
     found = work.run(retry_failed=True)
     assert sorted(work.calls()) == ["30", "7", "8"]

@@ -104,3 +104,15 @@ def test_tolerances_and_thinning(show, tmp_path, client, monkeypatch):
     choose(page, "Design", "b=1")
     assert "25.0%" in page.inner_text("#tolerance")
     assert "of 64 values of trial" in page.inner_text("#explorer")
+
+
+def test_a_mixed_store_and_its_notes_are_shown(show, work):
+    work.model("def f(x): return {'y': x, 'z': -x, 'reason': f'{x} dB too high'}")
+    work.run("sweep: {x: [1, 2]}")
+    assert "mixed" not in show(work.store).inner_text("body")
+    work.model("def f(x): return {'y': 2 * x, 'z': -x}")
+    work.run("sweep: {x: [1, 2, 3]}", keep_results=True)
+    page = show(work.store)
+    assert page.get_by_text("This store is mixed").first.is_visible()
+    assert "y moved by up to 2 at x=2" in page.text_content("body")
+    assert "1 dB too high" in page.inner_text("body")

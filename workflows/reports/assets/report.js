@@ -1,17 +1,18 @@
 // The page's sections.
 const STATE_COLOURS = { ok: "#1a8f62", infeasible: "#c79a00", failed: "#c62f3e", pending: "#b9c1c9" };
 
-function statusSection({ counts, causes }) {
+function statusSection({ counts, causes, caveats }) {
   const states = Object.keys(STATE_COLOURS).filter((state) => counts[state]);
-  const rows = causes.map((cause) => [`${count(cause.count)}\u00a0${cause.state}`, make("div", {}, cause.reason,
+  const rows = causes.map((cause) => [`${count(cause.count)}\u00a0${cause.state === "ok" ? "with a note" : cause.state}`, make("div", {}, cause.reason,
     cause.traceback && make("details", {}, make("summary", {}, "traceback"), make("pre", {}, cause.traceback))), cause.example]);
-  const list = rows.length > 0 && table(["points", "cause", "first at"], rows);
+  const list = rows.length > 0 && table(["points", "cause or note", "first at"], rows);
   if (list) list.querySelector("th").style.minWidth = "130px";
   return [
     make("div", { class: "meter" }, states.map((state) =>
       make("div", { style: `flex:${counts[state]};min-width:3px;background:${STATE_COLOURS[state]}` }))),
     legend(states.map((state) => [STATE_COLOURS[state], `${count(counts[state])} ${state}`])),
     counts.pending > 0 && make("p", {}, "The run is unfinished, so everything below rests on part of the grid."),
+    caveats.length > 0 && make("div", { class: "warning", role: "alert" }, caveats.map((text) => make("p", {}, text))),
     list,
   ];
 }

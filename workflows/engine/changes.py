@@ -1,0 +1,148 @@
+"""What has changed around a store's results since they were computed."""
+
+import re
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from workflows.model.declare import InputFile, Model
+from workflows.model.depends import Depends
+from workflows.model.digests import code_digest
+from workflows.model.libraries import BUILD, versions, with_requirements
+from workflows.model.source import ModelSource, is_solver
+from workflows.store.layout import Layout, Origin
+from workflows.store.provenance import (
+    PACKAGES,
+    changed_inputs,
+    changed_searches,
+    installed_changes,
+)
+from workflows.store.store import Store
+from workflows.study.study import Study
+
+SEARCH = re.compile(r"\b([ir]?glob|(list|scan|iter)dir|walk|exists|is_?(file|dir))\(")
+
+
+@dataclass
+class Changes:
+    """In words, by what each means for the stored results."""
+
+    barred: list[str] = field(default_factory=list)  # no new result can stand beside them
+    edits: list[str] = field(default_factory=list)  # the user's own, who must say to keep them
+    doubts: list[str] = field(default_factory=list)  # a recomputed sample decides
+    harmless: list[str] = field(default_factory=list)  # software that the model does not use
+    searches: list[str] = field(default_factory=list)  # the wildcards behind some of the doubts
+
+    @property
+    def serious(self) -> list[str]:
+        return [*self.barred, *self.edits, *self.doubts]
+
+    @property
+    def all(self) -> list[str]:
+        return [*self.serious, *self.harmless]
+
+
+def changes_since(store: Store, study: Study, model: Model) -> Changes:
+    """Why the store's results might not be what the study's model gives now."""
+    layout, source = store.layout, study.source
+    found = code_changes(layout.study.source, source)
+    found.barred += _other_terms(layout, study, model)
+    declared = layout.study.source.depends
+    found.edits += declared.changes(source.depends)
+    found.doubts += [f"{entry} is newly under depends" for entry in declared.added(source.depends)]
+    dropped = declared.environment.keys() - source.depends.environment.keys()
+    found.doubts += declared.changes(Depends.read((), dropped, source.directory))
+    if not source.bundled:
+        files = changed_inputs(store.location, source.directory)
+        found.edits += [f"the input file {name} has changed" for name in files]
+        found.searches = changed_searches(store.location, source.directory)
+        found.doubts += [f"files have come or gone at {pattern}" for pattern in found.searches]
+        found.doubts += _unrecorded(layout.origins[-1], source)
+    found.edits = list(dict.fromkeys(found.edits))
+    recorded, used = layout.origins[-1].software, with_requirements(source.libraries)
+    for line in installed_changes(recorded):
+        name = line.partition(" ")[0].removesuffix(BUILD)
+        idle = name in ("python", *PACKAGES) and name not in used
+        solves = source.bundled and name == "python"
+        (found.harmless if idle and not solves else found.doubts).append(line)
+    return found
+
+
+def _other_terms(layout: Layout, study: Study, model: Model) -> list[str]:
+    """The units and coordinates by which the store would mislabel a new result."""
+    outputs = [(v, model.outputs[n]) for n, v in layout.variables.items() if n in model.outputs]
+    units = [(name, was, study.units.get(name, was)) for name, was in layout.study.units.items()]
+    units += [(output.name, variable.unit, output.unit or "") for variable, output in outputs]
+    axes = (pair for v, output in outputs for pair in zip(v.own, output.dims, strict=False))
+    moved = {
+        name
+        for name, dim in axes
+        if (axis := layout.own_axes[name]).values and not axis.is_at(dim.values, dim.unit)
+    }
+    return [
+        f"{name} was in {was or 'no unit'} and is now in {now or 'no unit'}"
+        for name, was, now in units
+        if was != now
+    ] + [f"the dimension {name} has other coordinates" for name in sorted(moved)]
+
+
+def _unrecorded(origin: Origin, source: ModelSource) -> list[str]:
+    """What a user's model depends on, and the store has no record of."""
+    lines = [
+        f"{name}, which the model imports, has no recorded version"
+        for name in versions(source.libraries)
+        if name not in origin.software and not name.endswith(BUILD)
+    ]
+    if not origin.notes_searches and any(SEARCH.search(m.text) for m in source.modules.values()):
+        lines.append("the model's searches for files have no record")
+    return lines
+
+
+def code_changes(old: ModelSource, new: ModelSource) -> Changes:
+    """The differences between two versions of a model."""
+    found = Changes()
+    renamed = f"the model was {old.reference} and is now {new.reference}"
+    if old.bundled or new.bundled:
+        if old.reference != new.reference:
+            return Changes(barred=[renamed])
+    elif (old.module, old.attribute) != (new.module, new.attribute):
+        found.edits.append(renamed)
+    if edited := [n for n in old.modules if n in new.modules and not _same_code(old, new, n)]:
+        names = [Path(new.modules[name].path).name for name in edited]
+        more = f" and {len(names) - 5} more" if len(names) > 5 else ""
+        found.edits.append(f"the model's code has changed: {', '.join(names[:5])}{more}")
+    elif others := sorted(old.modules.keys() ^ new.modules.keys()):
+        found.doubts.append(f"the code that is followed differs in {', '.join(others[:5])}")
+    if _solvers(old) != _solvers(new):
+        found.doubts.append("the solver code has changed")
+    return found
+
+
+def with_files_of(old: Study, new: Study) -> tuple[Study, list[str]]:
+    """The old study with the new one's contents of the files that both name; and the changes."""
+    changed: dict[str, None] = {}
+
+    def renewed(parameter: str, values: tuple[object, ...]) -> tuple[object, ...]:
+        now = {v.name: v for v in new.column(parameter)[1] if isinstance(v, InputFile)}
+        edited = [v for v in values if isinstance(v, InputFile) and now.get(v.name, v) != v]
+        changed.update(dict.fromkeys(f"the input file {v.name} has changed" for v in edited))
+        return tuple(now.get(v.name, v) if isinstance(v, InputFile) else v for v in values)
+
+    fixed = {name: renewed(name, (value,))[0] for name, value in old.fixed.items()}
+    axes = tuple(
+        replace(axis, columns={name: renewed(name, c) for name, c in axis.columns.items()})
+        for axis in old.axes
+    )
+    return replace(old, fixed=fixed, axes=axes), list(changed)
+
+
+def _same_code(old: ModelSource, new: ModelSource, name: str) -> bool:
+    """The stored text decides where the digests differ, as format 1 made them another way."""
+    try:
+        now = new.digests.get(name)
+        return old.digests.get(name) == now or code_digest(old.modules[name].text) == now
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return False
+
+
+def _solvers(source: ModelSource) -> dict[str, str]:
+    return {name: value for name, value in source.digests.items() if is_solver(name)}

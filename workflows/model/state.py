@@ -1,0 +1,43 @@
+"""What a user's code could carry from one call to the next: its globals, and the random streams."""
+
+import inspect
+import io
+import pickle
+import random
+import sys
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from workflows.model.digests import digest
+from workflows.model.source import ModelSource
+
+MAX_BYTES = 2**20  # of one value; the rest of it is not looked at
+
+
+def module_state(source: ModelSource) -> dict[str, str]:
+    """A digest of each such value in this process, by its name."""
+    values: dict[str, Any] = {"random": random.getstate(), "numpy.random": np.random.get_state()}
+    for module in filter(None, map(sys.modules.get, source.modules)):
+        values |= {n: v for n, v in vars(module).items() if not n.startswith("__") and _is_data(v)}
+    return {name: _digest(value) for name, value in values.items()}
+
+
+def _digest(value: Any) -> str:
+    """Of as much of a value as pickles."""
+    start = _Start()
+    with suppress(Exception):
+        pickle.dump(value, start, protocol=5)
+    return digest(start.getvalue())
+
+
+def _is_data(value: Any) -> bool:
+    return not (inspect.ismodule(value) or inspect.isroutine(value) or inspect.isclass(value))
+
+
+class _Start(io.BytesIO):
+    def write(self, data: Any) -> int:
+        if self.tell() > MAX_BYTES:
+            raise BufferError
+        return super().write(pickle.PickleBuffer(data).raw()[:MAX_BYTES])

@@ -1,0 +1,31 @@
+"""Notes on points that have results: what they miss, or why an output has no value."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+SEPARATOR = " | "
+MAX_MESSAGE = 1000
+
+
+def one_line(text: str) -> str:
+    """Text made fit for a reason: one line of bounded length, in valid Unicode."""
+    return " ".join(text[:MAX_MESSAGE].split()).encode(errors="replace").decode()
+
+
+def notes_in(reason: object, outputs: Collection[str] = ()) -> Iterator[str]:
+    """The notes in what a stage returned as `reason`: text, a list, or a mapping by output.
+
+    A mapping's entry counts if it is about one of `outputs`, or has the key "".
+    """
+    if isinstance(reason, Mapping):
+        reason = [note for name, note in reason.items() if not name or name in outputs]
+    if isinstance(reason, list):
+        for item in reason:
+            yield from notes_in(item, outputs)
+    elif reason:
+        yield one_line(str(reason))
+
+
+def joined(texts: Iterable[str]) -> str:
+    """The distinct notes in some texts, as one."""
+    notes = (note for text in texts for note in text.split(SEPARATOR) if note)
+    return SEPARATOR.join(dict.fromkeys(notes))

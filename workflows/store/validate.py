@@ -1,0 +1,128 @@
+"""A store may come from anyone. Its description is checked here, once, before anything uses it."""
+
+import json
+import math
+import re
+from collections.abc import Callable
+from typing import Any
+
+from pydantic import ValidationError
+
+from workflows.errors import InputError
+from workflows.model.declare import RESERVED, InputFile
+from workflows.store.arrays import ENCODINGS, FILLS, array_specs, origin_path
+from workflows.store.layout import Layout
+from workflows.store.location import PRIVATE
+from workflows.study.schema import MAX_AXES, MAX_POINTS
+from workflows.study.study import Axis
+
+Metadata = dict[str, dict[str, Any]]  # zarr's, of each array by path
+MAX_BLOCKS = 100_000
+MAX_OWN_VALUES = 2**28  # of one output at one point
+SORTS = ({int, float}, {bool}, {str}, {InputFile})
+COMPARED = ("zarr_format", "node_type", "shape", "chunk_grid", "data_type")
+
+
+def described(root: dict[str, Any], fetch: Callable[[str], bytes]) -> tuple[Layout, Metadata]:
+    """The layout and the arrays that a root describes; `InputError` says what is wrong with it."""
+    try:
+        study, layout = (json.loads(root["attributes"][key]) for key in ("study", "layout"))
+        found = Layout.from_json(layout, study, fetch)
+        check_layout(found)
+        return found, _arrays(found, root["consolidated_metadata"]["metadata"])
+    except InputError:
+        raise
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise InputError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from error
+    except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError, RuntimeError) as e:
+        raise InputError(f"its description is malformed ({type(e).__name__}: {e})") from e
+
+
+def check_layout(layout: Layout) -> None:
+    """Refuse names that would lead out of the store, and parts that do not fit together."""
+    study = layout.study
+    swept = [name for axis in study.axes for name in dict.fromkeys((axis.name, *axis.columns))]
+    obsolete = (path.removeprefix(f"{PRIVATE}/") for path in layout.obsolete)
+    for name in (*swept, *layout.variables, *layout.own_axes, *layout.stages, *obsolete):
+        _check_name(name)
+    for name in study.source.digests | study.source.modules:
+        _require(not re.search(r"[/\\\0]", name), f"{name!r} cannot name a module")
+    for names in ([*layout.variables], [*layout.own_axes]):
+        taken = [*swept, *names, *RESERVED]
+        _require(len(set(taken)) == len(taken), "two of its arrays have one name")
+    _require(len(study.axes) <= MAX_AXES, "it has too many axes")
+    for axis in study.axes:
+        _check_axis(axis)
+    _require(study.points <= MAX_POINTS, "it has too many points")
+    _check_blocks(layout)
+    for name, variable in layout.variables.items():
+        known = variable.stage in layout.stages and set(variable.own) <= layout.own_axes.keys()
+        _require(known and variable.dtype in FILLS, f"the output {name!r} is not described")
+        size = math.prod(layout.own_axes[dim].size for dim in variable.own)
+        _require(size <= MAX_OWN_VALUES, f"the output {name!r} is too large")
+    for name, own in layout.own_axes.items():
+        fits = own.values is None or len(own.values) == own.size
+        _require(fits and 0 < own.size <= MAX_OWN_VALUES, f"the axis {name!r} has a wrong length")
+    _require(all(0 <= s < math.inf for s in layout.seconds.values()), "a time is out of range")
+    _require(bool(layout.origins), "it does not say what wrote it")
+
+
+def _check_name(name: str) -> None:
+    plain = re.fullmatch(r"[^./\\\x00-\x1f\ud800-\udfff][^/\\\x00-\x1f\ud800-\udfff]*", name)
+    if not plain or len(name.encode()) > 240 or name in (PRIVATE, "zarr.json"):
+        raise InputError(f"{name[:80]!r} cannot name an array: use letters, digits and underscores")
+
+
+def _check_axis(axis: Axis) -> None:
+    lengths = {len(column) for column in axis.columns.values()}
+    whole = len(lengths) == 1 and 0 not in lengths and (len(axis.columns) < 2 or not axis.is_simple)
+    sorts = (set(map(type, column)) for column in axis.columns.values())
+    plain = all(any(found <= sort for sort in SORTS) for found in sorts)
+    _require(whole and plain, f"the axis {axis.name!r} has wrong values")
+    if axis.sampling is not None:
+        over = axis.sampling["over"]
+        shapes = [(kind, *map(float, pair)) for s in over.values() for kind, pair in s.items()]
+        known = all(len(shape) == 3 and shape[0] in ("uniform", "normal") for shape in shapes)
+        seeded = type(axis.sampling["seed"]) is int and type(axis.sampling["sample"]) is str
+        each = over.keys() == axis.columns.keys() and len(shapes) == len(over)
+        _require(known and seeded and each, f"the axis {axis.name!r} has a wrong sampling")
+
+
+def _check_blocks(layout: Layout) -> None:
+    sizes = layout.study.sizes
+    fit = layout.chunks.keys() == sizes.keys() and all(
+        0 < layout.chunks[dim] <= size for dim, size in sizes.items()
+    )
+    _require(fit, "its blocks do not fit its axes")
+    _require(math.prod(layout.block_counts(layout.dims())) <= MAX_BLOCKS, "it has too many blocks")
+
+
+def _arrays(layout: Layout, members: Metadata) -> Metadata:
+    """The arrays as this release would declare them, so that no codec of the sender's is run."""
+    for path, member in members.items():
+        for name in path.removeprefix(f"{PRIVATE}/").split("/") if path != PRIVATE else ():
+            _check_name(name)
+        _require(member["zarr_format"] == 3, f"{path!r} is not in zarr format 3")
+    arrays, optional = {}, set(map(origin_path, layout.stages))  # format 1 has no origins
+    for path, spec in array_specs(layout).items():
+        if path in optional and path not in members:
+            arrays[path] = spec.metadata(ENCODINGS[0])
+            continue
+        _require(path in members, f"it lacks the array {path!r}")
+        encoding = members[path]["chunk_key_encoding"]
+        _require(encoding in ENCODINGS, f"the array {path!r} has unknown chunk keys")
+        arrays[path] = spec.metadata(encoding)
+        same = _essentials(members[path]) == _essentials(arrays[path])
+        _require(same, f"the array {path!r} is not as the study describes it")
+    return arrays
+
+
+def _essentials(array: dict[str, Any]) -> list[Any]:
+    lists = (array.get(key) or [] for key in ("dimension_names", "storage_transformers"))
+    return [*(array[key] for key in COMPARED), *lists, [codec["name"] for codec in array["codecs"]]]
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise InputError(fault)
