@@ -5,6 +5,7 @@ name: link-smallest-antenna
 model: link.single_layer
 fixed:
   design_frequency: 11.85 GHz
+  wall_thickness: 0.5 mm
   taper: max_gain
   noise_figure: 1.5 dB
   required_carrier_to_noise: 14 dB

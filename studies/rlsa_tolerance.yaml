@@ -6,6 +6,7 @@ model: rlsa.single_layer
 fixed:
   design_frequency: 11.85 GHz
   diameter: 450 mm
+  wall_thickness: 0.5 mm
   taper_level: 22 dB
 sweep:
   trial:

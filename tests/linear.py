@@ -17,7 +17,7 @@ def tables(slot_set):
     return cached_set_tables(slot_set, cell, 1e-3, 12e9, "coupled")
 
 
-def row_tables(sets, guide, length_error):
+def row_tables(sets, guide, length_error=0.0):
     """`family_tables`, remembered."""
     key = sets.slot_set, sets.cell, guide, length_error
     if key not in _ROW_TABLES:

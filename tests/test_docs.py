@@ -3,13 +3,16 @@
 import json
 import re
 import runpy
+import shlex
+import shutil
 
 import jsonschema
 import pytest
 from ruamel.yaml import YAML
 
+from tests.decisions import command
 from tests.support import ROOT
-from workflows import load_study
+from workflows import load_study, run
 
 DOCS = ROOT / "docs"
 
@@ -51,3 +54,43 @@ def test_the_example_models(work):
     assert found[0].status.values.tolist() == [2, 1]
     assert found[0].guide_wavelength[1] == pytest.approx(0.0397, abs=1e-4)
     assert (found[1].taper_efficiency.dims, found[1].field.dims) == (("count",), ("count", "angle"))
+
+
+def test_the_example_of_depends(files):
+    files.model("def f(): return {}")
+    files.write("tables/copper.h5", "")
+    depends = load_study(files.study(blocks("own-models.md", "yaml")[2])).source.depends
+    assert [*depends.digests, *depends.environment] == ["tables/copper.h5", "MESH_LEVEL"]
+
+
+def test_the_python_snippets(files, monkeypatch):
+    monkeypatch.chdir(files.folder)
+    files.model("""
+        def f(diameter):
+            if diameter > 0.35:
+                raise Infeasible("too wide")
+            return {"gain": 30, "grade": "a"}
+    """)
+    files.study("fixed: {diameter: 0.1}")
+    names = {}
+    for code in blocks("commands.md", "python") + blocks("store.md", "python"):
+        exec(code, names)
+    assert names["gain"].fillna(-1).values.tolist() == [30, -1]
+    assert names["good"].grade.fillna("none").values.tolist() == ["a", "none"]
+
+
+@pytest.mark.slow
+def test_the_example_commands(work, monkeypatch):
+    """On the bundled studies, thinned to the design that the examples choose."""
+    monkeypatch.chdir(work.folder)
+    shutil.copytree(ROOT / "studies", "studies")
+    (work.folder / "docs" / "figures").mkdir(parents=True)
+    chosen = {"diameter": [0.5, 0.6], "permittivity": [1.5], "coupling": [20], "taper_level": [22]}
+    run(load_study("studies/rlsa_trade_off.yaml", chosen), cluster=work.client)
+    scripts = blocks("analysis.md", "sh") + blocks("exports.md", "sh")
+    lines = "".join(scripts).replace("\\\n", "").splitlines()
+    for _, *arguments in map(shlex.split, lines):
+        cluster = ["--cluster", work.client.scheduler.address] * (arguments[0] == "run")
+        command(*arguments, *cluster, code=0)
+        assert "--to" not in arguments or (work.folder / arguments[-1]).stat().st_size
+    assert len(lines) >= 7

@@ -6,19 +6,38 @@ import shlex
 import ezdxf
 import pytest
 
-from tests.support import ROOT
+from tests.support import ROOT, point
 
 NUMBER = r"-?\d+(?:\.\d+)?"
 
 
 def assert_printed(line, output):
-    """Some line of the output has the same words, and numbers within 5 %."""
-    wanted = pytest.approx([float(n) for n in re.findall(NUMBER, line)], rel=0.05)
+    """Some line of the output has the same words, up to any "...", and the same numbers."""
+    words = line.removesuffix("...").split()
+    wanted = pytest.approx([float(n) for n in re.findall(NUMBER, line)], rel=1e-3)
+    lines = (" ".join(printed.split()[: len(words)]) for printed in output.splitlines())
     assert any(
-        re.sub(NUMBER, "#", printed).split() == re.sub(NUMBER, "#", line).split()
+        re.sub(NUMBER, "#", printed) == re.sub(NUMBER, "#", " ".join(words))
         and [float(n) for n in re.findall(NUMBER, printed)] == wanted
-        for printed in output.splitlines()
+        for printed in lines
     ), f"the tutorial shows\n{line}\nbut the command printed\n{output}"
+
+
+def as_cut(folder, **changes):
+    """The worst gain and sidelobe of the plate that was handed over, built as its remarks say."""
+    remarks = (folder / "dish.csv.txt").read_text()
+    labels = {
+        "wall_thickness": r"Thickness: (\S+ mm)",
+        "guide_height": r"Height: (\S+ mm)",
+        "permittivity": r"permittivity ([\d.]+)",
+        "loss_tangent": r"loss tangent ([\d.]+)",
+        "diameter": r"absorber at a diameter of (\S+ mm)",
+        "polarization": r"(\w+)-hand",
+    }
+    fixed = {name: re.search(label, remarks)[1] for name, label in labels.items()} | changes
+    table = str(folder / "dish.csv")
+    ends = [point("rlsa.layout", layout=table, frequency=f, **fixed) for f in (11.7e9, 12e9)]
+    return min(p.output("gain") for p in ends), max(p.output("sidelobe_level") for p in ends)
 
 
 @pytest.mark.slow
@@ -36,3 +55,5 @@ def test_the_tutorial(work):
     plate = ezdxf.readfile(work.folder / "dish.dxf").modelspace()
     assert plate.query("CIRCLE").first.dxf.radius == pytest.approx(185)
     assert len(plate.query("LWPOLYLINE")) > 500
+    assert as_cut(work.folder) == pytest.approx((30.702, -17.028), abs=0.005)
+    assert as_cut(work.folder, wall_thickness=0)[0] < 30  # the thickness is no detail

@@ -66,6 +66,10 @@ class Pattern:
 
         A sidelobe that phase error has merged into the beam still counts, as a shoulder.
         """
+        return self._sidelobe_level
+
+    @cached_property
+    def _sidelobe_level(self) -> float:
         main, *others = self.lobes
         shoulders = (
             shoulder_level(angles, power, CUT_SAMPLES) for angles, power in self._beam_cuts

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 
 from slotcore.aperture.slots import Slots, periodic_gap
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, wavenumber
-from slotcore.errors import Infeasible
+from slotcore.errors import refuse
 from slotcore.kernels.basis import Basis, slot_basis
 from slotcore.kernels.green import HalfSpace, ParallelPlates, Region, far_images
 from slotcore.kernels.profile import edge_profile
@@ -35,6 +35,7 @@ class RowMatrices:
     radiation: ComplexArray  # [n, n], the outside's conductance
     guide_waves: ComplexArray  # [direction, mode, n]: TEM, then the two first evanescent modes
     moments: ComplexArray  # [direction, slot, n]: outside, about each slot's centre
+    conductance: ComplexArray  # [n, n], the guide's; kept only if it is lossy, and else empty
 
 
 @dataclass(frozen=True)
@@ -81,8 +82,9 @@ def row_matrices(cell: Cell, slots: Slots, frequency: float) -> RowMatrices:
     outside = _region_admittance(HalfSpace(k0), cell.period, slots, bases, sources, k0)
     waves = _guide_waves(plates, cell.period, sources, k0)
     moments = _moments(slots, sources, k0)
+    conductance = inside.real + 0j if cell.guide.loss_tangent else np.zeros((0, 0), complex)
     if cell.guide.wall_thickness == 0:
-        return RowMatrices(inside + outside, outside.real + 0j, waves, moments)
+        return RowMatrices(inside + outside, outside.real + 0j, waves, moments, conductance)
 
     holes = [
         wall_admittance(basis, length, width, cell.guide.wall_thickness, k0)
@@ -94,18 +96,33 @@ def row_matrices(cell: Cell, slots: Slots, frequency: float) -> RowMatrices:
         radiation=block_diag(0 * inside, outside.real),
         guide_waves=np.concatenate([waves, 0 * waves], axis=-1),
         moments=np.concatenate([0 * moments, moments], axis=-1),
+        conductance=np.pad(conductance, (0, len(conductance))),
     )
 
 
+def misfits(slots: Slots, wavelength: float, least_length: float = 0.0) -> list[str]:
+    """Why slots are too wide, of those over `least_length`, or too long for this wavelength."""
+    problems, longest = [], MAX_WAVELENGTHS * wavelength
+    wide = slots.width > MAX_WIDTH_RATIO * slots.length * (1 + 1e-9)
+    if (wide := wide & (slots.length > least_length)).any():
+        problems.append(
+            f"a slot is not narrow: its width must be under {MAX_WIDTH_RATIO} of its length, "
+            f"{MAX_WIDTH_RATIO * slots.length[wide].min() * 1e3:.3g} mm"
+        )
+    if slots.length.max() > longest:
+        problems.append(
+            f"a slot is longer than the wavelength in the guide: {longest * 1e3:.3g} mm"
+        )
+    return problems
+
+
 def _checked_gap(cell: Cell, slots: Slots, frequency: float) -> float:
-    cell.require_single_mode(frequency)
-    if np.any(slots.width > MAX_WIDTH_RATIO * slots.length * (1 + 1e-9)):
-        raise Infeasible(f"a slot is not narrow: its width is over {MAX_WIDTH_RATIO} of its length")
-    if slots.length.max() > MAX_WAVELENGTHS * cell.guide.wavelength(frequency):
-        raise Infeasible("a slot is longer than the wavelength in the guide")
     gap = periodic_gap(slots, cell.period)
-    if gap <= 0:
-        raise Infeasible("slots overlap: shorten them or widen the angular spacing")
+    refuse(
+        *cell.higher_modes(frequency),
+        *misfits(slots, cell.guide.wavelength(frequency)),
+        "slots overlap: shorten them or widen the angular spacing" if gap <= 0 else "",
+    )
     return gap
 
 

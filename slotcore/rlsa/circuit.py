@@ -74,9 +74,8 @@ class Circuit:
         wound = self.spreading * np.exp(-2j * np.pi * ratio * self.design.slot_turn)
         moments = [s.read(solution.moments[..., i] * unwound) for i, s in enumerate(self.stencils)]
         backward = np.column_stack([s.read(solution.backward * unwound) for s in self.stencils])
-        radiated, transmitted, reflected = (
-            float(self.share @ power)
-            for power in (solution.radiated, solution.transmitted, solution.reflected)
+        radiated, transmitted, reflected, dissipated = (
+            float(self.share @ power) for power in solution.powers
         )
         return Response(
             frequency=frequency,
@@ -87,9 +86,7 @@ class Circuit:
             radiated=radiated,
             termination_loss=transmitted,
             reflection_loss=reflected,
-            dielectric_loss=1 - radiated - transmitted - reflected
-            if cell.guide.loss_tangent
-            else 0.0,
+            dielectric_loss=dissipated,
             beam=self.design.beam,
         )
 

@@ -8,11 +8,12 @@ from slotcore.aperture.polarization import UNIT_VECTORS, Polarization
 from slotcore.aperture.radiation import Dipoles, radiated_power
 from slotcore.aperture.slots import Slots, touching_pairs
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, wavenumber
-from slotcore.errors import Infeasible
+from slotcore.errors import Infeasible, refuse
 from slotcore.kernels.array import Samples
 from slotcore.kernels.basis import SlotModel
 from slotcore.kernels.quadrature import chebyshev_nodes, chebyshev_weights
-from slotcore.rlsa.cell import MAX_WAVELENGTHS, MAX_WIDTH_RATIO
+from slotcore.rlsa.cell import misfits
+from slotcore.rlsa.dissipation import dissipated
 from slotcore.rlsa.guide import RadialGuide
 from slotcore.rlsa.ports import Feed, Ports, Rim
 from slotcore.rlsa.response import Response
@@ -21,7 +22,6 @@ from slotcore.rlsa.system import System
 FEED_CLEARANCE = 0.1  # wavelengths in the guide that slots must keep from the centre
 IDLE_LENGTH = 0.2  # wavelengths in the guide; a shorter slot hardly couples, whatever its shape
 PATTERN_POINTS = 3  # dipoles that stand for each slot in the pattern
-BALANCE = 0.005  # a solve whose powers miss the input by more is refused
 
 
 @dataclass(frozen=True)
@@ -65,24 +65,20 @@ class FullWave:
         system = System(self.slots, self.guide, frequency, self.slot_model)
         radii = float(self.slots.inner_radii().min()), self.diameter / 2
         ports = Ports(system.samples, self.guide, frequency, radii, self.feed, self.rim)
-        incident = ports.incident()
-        voltages = system.solve(incident, ports.echo)
+        voltages = system.solve(ports.incident(), ports.echo)
         inner, flow, absorbed = voltages[0], ports.flow(voltages[0]), 0.0
-        if self.guide.loss_tangent:  # Poynting's theorem over the dielectric's whole surface
-            field = incident + ports.echo(inner) - system.inner_currents(inner)
-            absorbed = 1 - flow.reflected - flow.residual - float(np.vdot(inner, field).real)
+        if self.guide.loss_tangent:
+            given = float(np.vdot(inner, system.inner_currents(inner)).real)
+            absorbed = dissipated(system.samples, inner, ports.waves(inner), given)
 
         current = (system.samples.current @ voltages[-1][..., None])[..., 0]
-        radiated = _radiated(system.samples, current, frequency)
-        if not abs((total := radiated + flow.reflected + flow.residual + absorbed) - 1) < BALANCE:
-            raise Infeasible(f"the full-wave solve is not accurate here: powers sum to {total:.3f}")
         response = Response(
             frequency=frequency,
             slots=self.slots,
             moments=current.sum(axis=1),
             polarization=self.polarization or "right",
             s11=flow.s11,
-            radiated=radiated,
+            radiated=_radiated(system.samples, current, frequency),
             termination_loss=flow.residual,
             reflection_loss=flow.reflected,
             dielectric_loss=absorbed,
@@ -94,23 +90,20 @@ class FullWave:
         return replace(response, polarization=_strongest(response))
 
     def _require_valid(self, frequency: float) -> None:
-        self.guide.require_single_mode(frequency)
         slots, wavelength = self.slots, self.guide.wavelength(frequency)
-        wide = slots.width > MAX_WIDTH_RATIO * slots.length * (1 + 1e-9)
-        if np.any(wide & (slots.length > IDLE_LENGTH * wavelength)):
-            raise Infeasible(
-                f"a slot is not narrow: its width is over {MAX_WIDTH_RATIO} of its length"
-            )
-        if slots.length.max() > MAX_WAVELENGTHS * wavelength:
-            raise Infeasible("a slot is longer than the wavelength in the guide")
+        problems = misfits(slots, wavelength, IDLE_LENGTH * wavelength)
         if slots.inner_radii().min() < FEED_CLEARANCE * wavelength:
-            raise Infeasible(
+            problems.append(
                 f"a slot lies within {FEED_CLEARANCE * wavelength * 1e3:.2g} mm of the centre, "
                 "where the feed or the absorber sits"
             )
         squared = wavenumber(frequency) ** 2 - (np.pi / slots.length.max()) ** 2
         if squared * self.guide.wall_thickness**2 > (np.pi / 2) ** 2:
-            raise Infeasible("the plate is so thick that the slots resonate through its depth")
+            problems.append(
+                "the plate is so thick that the slots resonate through its depth: it must be "
+                f"under {np.pi / 2e-3 / np.sqrt(squared):.3g} mm"
+            )
+        refuse(self.guide.higher_modes(frequency), *problems)
 
 
 def _dipoles(

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from slotcore.constants import LIGHT_SPEED, wavenumber
-from slotcore.errors import Infeasible
+from slotcore.errors import Infeasible, refuse
 from slotcore.kernels.basis import SlotModel
 
 CUTOFF_MARGIN = 0.98  # closer to a cut-off, the higher mode reaches across many rows
@@ -43,13 +43,14 @@ class RadialGuide:
         """Frequency above which a second mode travels between the plates."""
         return float(LIGHT_SPEED / (2 * self.height * np.sqrt(self.permittivity)))
 
-    def require_single_mode(self, frequency: float) -> None:
-        """Refuse a frequency at which the TEM wave is not alone."""
-        if frequency > CUTOFF_MARGIN * self.cutoff:
-            raise Infeasible(
-                f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz its height must be "
-                f"under {CUTOFF_MARGIN * self.wavelength(frequency) / 2e-3:.3g} mm"
-            )
+    def higher_modes(self, frequency: float) -> str:
+        """Why the TEM wave is not alone at this frequency; empty if it is."""
+        if frequency <= CUTOFF_MARGIN * self.cutoff:
+            return ""
+        return (
+            f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz its height must be "
+            f"under {CUTOFF_MARGIN * self.wavelength(frequency) / 2e-3:.3g} mm"
+        )
 
 
 @dataclass(frozen=True)
@@ -66,11 +67,17 @@ class Cell:
         along_row = LIGHT_SPEED / (self.period * np.sqrt(self.guide.permittivity))
         return min(self.guide.cutoff, float(along_row))
 
+    def higher_modes(self, frequency: float) -> list[str]:
+        """Why the TEM wave is not alone, across the height and along the row."""
+        widest = CUTOFF_MARGIN * LIGHT_SPEED / (frequency * np.sqrt(self.guide.permittivity))
+        along_row = ""
+        if self.period > widest:
+            along_row = (
+                f"the rows carry higher modes: at {frequency / 1e9:.4g} GHz the angular spacing "
+                f"must be under {widest * 1e3:.3g} mm"
+            )
+        return [self.guide.higher_modes(frequency), along_row]
+
     def require_single_mode(self, frequency: float) -> None:
         """Refuse a frequency at which the TEM wave is not alone."""
-        self.guide.require_single_mode(frequency)
-        if frequency > CUTOFF_MARGIN * self.cutoff:
-            raise Infeasible(
-                f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz the angular spacing "
-                f"must be under {CUTOFF_MARGIN * self.guide.wavelength(frequency) * 1e3:.3g} mm"
-            )
+        refuse(*self.higher_modes(frequency))

@@ -5,9 +5,11 @@ from typing import Literal
 import numpy as np
 from scipy.integrate import cumulative_trapezoid, trapezoid
 from scipy.optimize import minimize_scalar
+from scipy.special import j0
 
+from slotcore.aperture.cuts import shoulder_level
 from slotcore.aperture.tapers import circular_taylor, hansen
-from slotcore.constants import BoolArray, FloatArray
+from slotcore.constants import BoolArray, FloatArray, decibels
 
 DiscTaper = Literal["uniform", "hansen", "taylor", "max_gain"]
 
@@ -27,6 +29,14 @@ def wanted_amplitude(radius: FloatArray, taper: DiscTaper, level: float) -> Floa
         return np.ones_like(radius)
     shape = hansen if taper == "hansen" else circular_taylor
     return shape(radius / radius[-1], level)
+
+
+def ideal_sidelobe_level(centre: float, taper: DiscTaper, level: float) -> float:
+    """Of a continuous disc with the taper, unlit within this fraction of its radius [dB]."""
+    radius, angle = np.linspace(centre, 1, 48), np.linspace(0, 20, 161)  # k R sin θ
+    rings = j0(np.outer(angle, radius)) * wanted_amplitude(radius, taper, level) * radius
+    power = trapezoid(rings, axis=1) ** 2
+    return decibels(shoulder_level(angle, power, 0) / power[0])
 
 
 def coupling_for(radius: FloatArray, amplitude: FloatArray, limit: float) -> FloatArray:

@@ -10,7 +10,7 @@ from typing import Literal
 
 import numpy as np
 from scipy import fft
-from scipy.special import hankel1, hankel2, jv
+from scipy.special import h1vp, h2vp, hankel1, hankel2, jv
 
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray, wavenumber
 from slotcore.kernels.array import Samples
@@ -28,6 +28,19 @@ class Flow:
     s11: complex
     reflected: float
     residual: float
+
+
+@dataclass(frozen=True)
+class Waves:
+    """What the centre and the rim add to the slots' own field."""
+
+    wavenumber: complex
+    radius: float
+    scale: float  # E_z of a wave of unit amplitude
+    orders: IntArray
+    from_centre: ComplexArray  # amplitudes of H⁽²⁾_m
+    from_rim: ComplexArray  # amplitudes of J_m
+    at_ports: float  # loss between the ports' waves, of power |a|², and the flux of their field
 
 
 class Ports:
@@ -90,12 +103,35 @@ class Ports:
         inward = (returned + from_rim) / 2
         outward = sent + from_centre + from_rim / 2
         at_centre = float(np.abs(inward) ** 2 @ (1 - (1 - self._taken) ** 2))
-        at_rim = 0.0 if self._reflects else float(np.sum(np.abs(outward * self._decay) ** 2))
+        phase = self._k * self._radius
+        carried = _flux(hankel2(self._orders, phase), phase * h2vp(self._orders, phase))
+        at_rim = 0.0 if self._reflects else float(np.abs(outward) ** 2 @ carried)
         if self._feed == "centre":
             return Flow(complex(inward @ self._symmetric), at_centre, at_rim)
-        phase = self._k * self._radius
         ratio = hankel2(0, phase) / hankel1(0, phase) / self._decay
         return Flow(complex(outward @ self._symmetric * ratio), at_rim, at_centre)
+
+    def waves(self, voltages: ComplexArray) -> Waves:
+        """The waves that enter from the centre and the rim.
+
+        In a lossy guide a port's two waves do not carry their powers apart. The field's flux
+        falls short of them by δ|a|²/π at the centre, from the small-argument form of a H⁽²⁾_0,
+        and by their cross term at an edge feed.
+        """
+        sent = self._sent(voltages)
+        from_centre, from_rim = self._waves(sent, self._returned(voltages), 1.0)
+        at_ports = -2 * np.angle(self._k) / np.pi * abs(from_centre @ self._symmetric) ** 2
+        if self._feed == "edge":
+            phase = self._k * self._radius
+            amplitudes = np.array(
+                [self._decay, (sent + from_centre + from_rim / 2) @ self._symmetric]
+            )
+            value = amplitudes * [hankel1(0, phase), hankel2(0, phase)]
+            slope = amplitudes * [h1vp(0, phase), h2vp(0, phase)] * phase
+            at_ports += _flux(value, slope[::-1]).sum()
+        return Waves(
+            self._k, self._radius, self._scale, self._orders, from_centre, from_rim, float(at_ports)
+        )
 
     def _waves(
         self, sent: ComplexArray, returned: ComplexArray, source: float
@@ -173,6 +209,11 @@ class Ports:
 def highest_order(phase: float) -> int:
     """The order beyond which J_m is below about 1e-4 within this electrical radius."""
     return int(phase + 3 * np.cbrt(phase)) + 3
+
+
+def _flux(value: ComplexArray, slope: ComplexArray) -> FloatArray:
+    """The outward power of a wave u through a circle, from u and ρ ∂u/∂ρ there."""
+    return -np.pi / 2 * (value.conj() * slope).imag
 
 
 def _emitted(overlaps: ComplexArray, orders: IntArray | FloatArray) -> ComplexArray:

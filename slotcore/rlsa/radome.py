@@ -63,8 +63,8 @@ class Covered:
                 f"{LEAST_SPACING * LIGHT_SPEED / frequency * 1e3:.2g} mm"
             )
         bare = self.antenna.solve(frequency)
-        s11, radiated = _loaded(bare, self.radome, np.array(self.spacing))
-        lost = bare.reflection_loss + bare.radiated - float(radiated)
+        s11, radiated, scattered = _loaded(bare, self.radome, np.array(self.spacing))
+        lost = bare.reflection_loss + float(abs(s11) ** 2 - abs(bare.s11) ** 2 + scattered)
         return replace(bare, s11=complex(s11), radiated=float(radiated), reflection_loss=lost)
 
 
@@ -87,16 +87,21 @@ def round_trip(bare: Response) -> complex:
     return complex(-bare.radiated * reaction / bare.pattern.radiated_power)
 
 
-def _loaded(bare: Response, radome: Radome, spacing: FloatArray) -> tuple[ComplexArray, FloatArray]:
-    """S11 by eq. F-8, and the power that passes the radome.
+def _loaded(
+    bare: Response, radome: Radome, spacing: FloatArray
+) -> tuple[ComplexArray, FloatArray, FloatArray]:
+    """S11 by eq. F-8, the power that passes the radome, and that which the plate scatters.
 
-    S33 is that of a lossless antenna whose termination takes nothing from the returning beam.
+    S33 is that of a lossless antenna whose termination takes nothing from the returning beam. The
+    plate scatters the part of that beam which matches neither the feed nor the beam itself.
     """
     own = radome.reflection(bare.frequency)
     if abs(own) > MAX_REFLECTION:
         raise Infeasible("the radome reflects over -6 dB, and resonates with the plate")
     load, trip = own * np.exp(-2j * wavenumber(bare.frequency) * spacing), round_trip(bare)
-    echoes = 1 / (1 + load * np.conj(bare.s11) * trip / bare.radiated)
-    return bare.s11 + load * trip * echoes, bare.radiated * (1 - abs(own) ** 2) * np.abs(
-        echoes
-    ) ** 2
+    s33 = -np.conj(bare.s11) * trip / bare.radiated
+    echoes = 1 / (1 - load * s33)
+    rising = bare.radiated * np.abs(echoes) ** 2
+    unmatched = 1 - abs(trip) ** 2 / bare.radiated - abs(s33) ** 2
+    s11 = bare.s11 + load * trip * echoes
+    return s11, rising * (1 - abs(own) ** 2), rising * abs(own) ** 2 * unmatched

@@ -11,11 +11,12 @@ from slotcore.aperture.polarization import Polarization, component, far_field
 from slotcore.aperture.radiation import Dipoles
 from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, wavenumber
+from slotcore.power import require_balance
 
 
 @dataclass(frozen=True)
 class Response:
-    """Slot moments and power fractions for unit incident power."""
+    """Slot moments and power fractions for unit incident power. No power is a remainder."""
 
     frequency: float
     slots: Slots
@@ -28,7 +29,11 @@ class Response:
     dielectric_loss: float
     beam: tuple[float, float] = (0.0, 0.0)
     dipoles: Dipoles | None = None  # finer sources for the pattern than one dipole a slot
-    caveat: str = ""  # what the analysis is known to get wrong here
+
+    def __post_init__(self) -> None:
+        require_balance(
+            self.radiated, self.termination_loss, self.reflection_loss, self.dielectric_loss
+        )
 
     @cached_property
     def pattern(self) -> Pattern:

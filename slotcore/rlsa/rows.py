@@ -44,6 +44,11 @@ class RowsSolution:
     radiated: FloatArray  # [line], power fractions from here on
     transmitted: FloatArray  # just past the last row
     reflected: FloatArray  # just before the first row
+    dissipated: FloatArray  # in the dielectric, from position 0 to the last row
+
+    @property
+    def powers(self) -> tuple[FloatArray, ...]:
+        return self.radiated, self.transmitted, self.reflected, self.dissipated
 
 
 @dataclass(frozen=True)
@@ -52,18 +57,19 @@ class _System:
 
     admittance: ComplexArray
     outside: ComplexArray  # its Hermitian part gives the radiated power
-    incident: ComplexArray  # [line, row, n], for a unit wave at the row
+    received: ComplexArray  # [line, row, 2 (forward, backward), n], of a unit wave at the row
     sent: ComplexArray  # [line, row, 2 (backward, forward), n], TEM waves at the row
     moments: ComplexArray  # [line, row, slot, n]
+    inside: ComplexArray | None  # of a lossy guide, without the TEM wave from row to row
 
 
 def solve_rows(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float) -> RowsSolution:
     """Solve each line of rows; `matrices` has leading axes [line, row]."""
     system = _system(cell, rows, matrices, frequency, tem=True)
     lines, count = rows.position.shape
-    square = (lines, system.incident[0].size, -1)
+    square = (lines, system.received[0, :, FORWARD].size, -1)
     travel = np.exp(-1j * cell.guide.wavenumber(frequency) * rows.position)
-    incident = (system.incident * travel[..., None]).reshape(lines, -1, 1)
+    incident = (system.received[:, :, FORWARD] * travel[..., None]).reshape(lines, -1, 1)
     weights = np.linalg.solve(system.admittance.reshape(square), incident)
     radiated = weights.conj().swapaxes(1, 2) @ system.outside.reshape(square) @ weights
 
@@ -76,7 +82,33 @@ def solve_rows(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float) 
         radiated=radiated.real.ravel(),
         transmitted=np.abs(forward[np.arange(lines), rows.present.sum(axis=1) - 1]) ** 2,
         reflected=np.abs(np.sum(backward * travel, axis=1) / travel[:, 0]) ** 2,
+        dissipated=_dissipated(system, rows, cell.guide.wavenumber(frequency), weights),
     )
+
+
+def _dissipated(system: _System, rows: Rows, k: complex, weights: ComplexArray) -> FloatArray:
+    """The dielectric's loss [line], for the unknowns `weights` [line, row, 1, n].
+
+    Each TEM wave loses 1 - exp(-2αd) of its power on the way to the next row. Within a row, the
+    waves that pass lose power to its own; and its evanescent field has a conductance, which is
+    that of all the guide's modes without the TEM one.
+    """
+    if system.inside is None:
+        return np.zeros(len(weights))
+    back, taken = np.moveaxis(np.sum(system.sent * weights, axis=-1), -1, 0)
+    travel = np.exp(-1j * k * rows.position)
+    forward = travel * (1 - np.cumsum(taken / travel, axis=1)) + taken  # arriving at each row
+    backward = back - np.cumsum((back * travel)[:, ::-1], axis=1)[:, ::-1] / travel
+    kept = np.exp(2 * k.imag * np.diff(rows.position, prepend=0))
+    on_the_way = np.abs(forward) ** 2 * (1 / kept - 1) * rows.present
+    on_the_way[:, 1:] += (np.abs(backward - back) ** 2 * (1 - kept))[:, 1:]
+
+    ahead, behind = np.moveaxis(np.sum(system.received * weights.conj(), axis=-1), -1, 0)
+    passing = forward * (2 * taken.conj() - ahead) + backward * (2 * back.conj() - behind)
+    unknowns = weights[:, :, 0]
+    every_mode = np.einsum("lri,lrisj,lsj->lr", unknowns.conj(), system.inside, unknowns).real
+    evanescent = every_mode - np.abs(back) ** 2 - np.abs(taken) ** 2
+    return np.sum(on_the_way + passing.real + evanescent, axis=1)
 
 
 def solve_in_phase(
@@ -89,7 +121,7 @@ def solve_in_phase(
     """
     system = _system(cell, rows, matrices, frequency, tem=False)
     admittance = system.admittance[0].sum(axis=2).mean(axis=0)
-    weights = np.linalg.solve(admittance, system.incident[0, 0])
+    weights = np.linalg.solve(admittance, system.received[0, 0, FORWARD])
     backward, taken = system.sent[0, 0] @ weights
     return complex(backward), complex(1 - taken), system.moments[0, 0] @ weights
 
@@ -119,12 +151,18 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     diagonal = np.arange(rows.position.shape[1])
     admittance[:, diagonal, :, diagonal, :] = own.swapaxes(0, 1)
     outside[:, diagonal, :, diagonal, :] = radiation.swapaxes(0, 1)
+    inside = None
+    if cell.guide.loss_tangent:
+        inside = _guide_coupling(rows.position, received, sent, plates, tem=False)
+        conductance = tests.swapaxes(-1, -2) @ matrices.conductance @ shapes
+        inside[:, diagonal, :, diagonal, :] = conductance.swapaxes(0, 1)
     return _System(
         admittance,
         outside,
-        received[:, :, FORWARD, 0],
+        received[:, :, :, 0],
         sent[:, :, :, 0] / 2,
         moments[:, :, BROADSIDE],
+        inside,
     )
 
 

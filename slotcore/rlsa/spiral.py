@@ -159,7 +159,7 @@ def single_layer(
     radius = np.linspace(inner_radius, outer, SAMPLES)
     last_turn = radius > outer - matching * curve.spacing_at(np.array(longest))
     limit = np.where(last_turn, strongest, coupling_limit)
-    coupling = limit.copy()
+    coupling = limit.astype(float)
     graded = coupling_profile(radius[~last_turn], coupling_limit, taper, taper_level)
     coupling[~last_turn] = np.minimum(graded, coupling_limit)
     stretch = pitch_stretch(curve, radius, curve.length_for(coupling))
@@ -188,7 +188,10 @@ def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: Plan) -> Sp
     )
     if len(touching := touching_pairs(slots)):
         where = radius.ravel()[touching[0, 0]]
-        raise Infeasible(f"slots overlap at a radius of {where * 1e3:.0f} mm")
+        raise Infeasible(
+            f"slots overlap at a radius of {where * 1e3:.0f} mm: lessen the coupling or the tilt, "
+            "or widen the angular spacing"
+        )
     slots = slots if hand == "right" else slots.mirrored()
     return SpiralDesign(curve.frequency, diameter, hand, spiral, slots, turn, plan, winding)
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore.aperture.slots import Slots
-from slotcore.constants import LIGHT_SPEED, FloatArray, wavenumber
+from slotcore.constants import FloatArray, wavenumber
 from slotcore.errors import Infeasible
 from slotcore.kernels.outline import Cut
 from slotcore.kernels.parallel import exterior_matrix
+from slotcore.power import require_balance
 from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.interior import Interior
 from slotcore.waveguide.limits import require_in_wall, require_row, require_slots
@@ -71,17 +72,14 @@ class LinearArray:
         radiated = float(np.vdot(voltages, exterior.real @ voltages).real)
         if radiated < 1e-20:
             raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
+        require_balance(radiated, abs(s[0, 0]) ** 2)
         by_slot = voltages.reshape(len(self.slots), -1)
         return Response(frequency, self.cut, self.slots, by_slot, complex(s[0, 0]), radiated)
 
     def working_frequency(self, nominal: float) -> float:
         """`nominal`, or else the frequency that the slots' spacing suits, if that gains more."""
-        candidates, gains = [nominal], {}
-        if len(self.slots) > 1:
-            step = np.ptp(self.slots.x) / (len(self.slots) - 1)
-            rate = np.hypot(1 / step, 1 / self.guide.width) / np.sqrt(self.guide.permittivity)
-            candidates.append(float(rate * LIGHT_SPEED / 2))
-        for frequency in candidates:
+        gains = {}
+        for frequency in (nominal, *self.guide.spaced_for(self.slots.x)):
             with suppress(Infeasible):
                 gains[frequency] = self.solve(frequency).gain()
         return max(gains, key=gains.__getitem__, default=nominal)

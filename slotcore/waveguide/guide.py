@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.constants import LIGHT_SPEED, wavenumber
+from slotcore.constants import LIGHT_SPEED, FloatArray, wavenumber
 from slotcore.errors import Infeasible
 
 # EIA inner width, inner height and wall, in thousandths of an inch.
@@ -55,6 +55,13 @@ class RectangularGuide:
     def standard(cls, name: str) -> "RectangularGuide":
         """An empty guide of `STANDARD`."""
         return cls(*(mils * 254 / 1e7 for mils in STANDARD[name]))
+
+    def spaced_for(self, places: FloatArray) -> list[float]:
+        """The frequency at which these slots lie λg/2 apart on average; none for a lone slot."""
+        if not (span := float(np.ptp(places))):
+            return []
+        rate = np.hypot((len(places) - 1) / span, 1 / self.width) / np.sqrt(self.permittivity)
+        return [float(rate * LIGHT_SPEED / 2)]
 
     def as_built(self, height_error: float, permittivity_error: float) -> "RectangularGuide":
         """The guide with these errors added."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from slotcore.aperture.slots import Slots, touching_pairs
 from slotcore.constants import LIGHT_SPEED, BoolArray
-from slotcore.errors import Infeasible
+from slotcore.errors import Infeasible, refuse
 from slotcore.kernels.outline import Cut
 from slotcore.waveguide.guide import RectangularGuide
 
@@ -30,28 +30,30 @@ def greatest_offset(guide: RectangularGuide, cut: Cut) -> float:
 
 def require_in_wall(guide: RectangularGuide, cut: Cut, slots: Slots) -> None:
     """Refuse a slot that cuts into a side wall."""
-    reach = greatest_offset(guide, cut)
-    _refuse(
-        np.abs(slots.y) > reach * (1 + 1e-12),
-        f"leaves the broad wall: its offset may be at most {reach * 1e3:.4g} mm",
-    )
+    refuse(_outside(guide, cut, slots))
 
 
 def require_slots(guide: RectangularGuide, cut: Cut, slots: Slots, frequency: float) -> None:
-    """Refuse a frequency, or a slot taken alone, that cannot be solved."""
+    """Refuse a frequency, or slots taken alone, that cannot be solved."""
     guide.phase_constant(frequency)
     shortest, longest = length_range(guide, cut, frequency)
-    require_in_wall(guide, cut, slots)
-    _refuse(
-        slots.length < shortest * (1 - 1e-12),
-        f"is too wide for the narrow-slot model: it must be at least {LEAST_ASPECT:g} widths long",
+    too_wide = (
+        f"the slot is wider than the guide is high, {guide.height * 1e3:.4g} mm: the narrow-slot "
+        "model fails"
     )
-    _refuse(
-        slots.length > longest * (1 + 1e-12),
-        f"is longer than the {longest * 1e3:.4g} mm that the model takes at this frequency",
+    refuse(
+        _outside(guide, cut, slots),
+        _first(
+            slots.length < shortest * (1 - 1e-12),
+            f"is too wide for the narrow-slot model: it must be at least {LEAST_ASPECT:g} widths, "
+            f"{shortest * 1e3:.4g} mm, long",
+        ),
+        _first(
+            slots.length > longest * (1 + 1e-12),
+            f"is longer than the {longest * 1e3:.4g} mm that the model takes at this frequency",
+        ),
+        too_wide if cut.width > guide.height else "",
     )
-    if cut.width > guide.height:
-        raise Infeasible("the slot is wider than the guide is high: the narrow-slot model fails")
 
 
 def require_row(slots: Slots, short: float | None) -> None:
@@ -59,13 +61,20 @@ def require_row(slots: Slots, short: float | None) -> None:
     if len(touching := touching_pairs(slots)):
         raise Infeasible("slots {} and {} overlap".format(*touching[0] + 1))
     if short is not None:
-        _refuse(
-            slots.x + slots.length / 2 >= short,
-            "runs into the short: put the short half a guide wavelength further on",
-        )
+        problem = "runs into the short: put the short half a guide wavelength further on"
+        refuse(_first(slots.x + slots.length / 2 >= short, problem))
 
 
-def _refuse(wrong: BoolArray, problem: str) -> None:
-    if wrong.any():
-        which = f"slot {np.argmax(wrong) + 1}" if len(wrong) > 1 else "the slot"
-        raise Infeasible(f"{which} {problem}")
+def _outside(guide: RectangularGuide, cut: Cut, slots: Slots) -> str:
+    reach = greatest_offset(guide, cut)
+    return _first(
+        np.abs(slots.y) > reach * (1 + 1e-12),
+        f"leaves the broad wall: its offset may be at most {reach * 1e3:.4g} mm",
+    )
+
+
+def _first(wrong: BoolArray, problem: str) -> str:
+    """The problem, said of the first slot that has it; empty if none has."""
+    if not wrong.any():
+        return ""
+    return f"slot {np.argmax(wrong) + 1} {problem}" if len(wrong) > 1 else f"the slot {problem}"

@@ -56,7 +56,8 @@ def with_defaults(parameters: list[Parameter], **defaults: Any) -> list[Paramete
     return [replace(p, default=defaults.get(p.name, p.default)) for p in parameters]
 
 
-def explained(values: Mapping[str, float], **reasons: str) -> dict[str, Any]:
-    """The values, with a reason for each of the named ones that is NaN."""
-    notes = [f"{name}: {why}" for name, why in reasons.items() if math.isnan(values[name])]
-    return {**values, "reason": "; ".join(notes)}
+def explained(values: Mapping[str, Any], why: str = "", **reasons: str) -> dict[str, Any]:
+    """The values, with a reason for each that is NaN: its own in `reasons`, or else `why`."""
+    known = {name: reasons.get(name, why) for name in values}
+    notes = {n: f"{n}: {text}" for n, text in known.items() if text and math.isnan(values[n])}
+    return {**values, "reason": notes}

@@ -26,6 +26,13 @@ _NUMBER = re.compile(r"[-+]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][-+]?[0-9]{1,3})?
 _THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}")
 _NO_VALUE = re.compile(r"#[A-Z][A-Z/0_]+[!?]?|#{3,}|(?i:[-+]?(nan|inf|n/?a))")
 _MINUS = str.maketrans({"−": "-", "–": "-", "‐": "-", "‑": "-", "\u200b": None, "\ufeff": None})
+# Words of a heading that make its column geometry, as a unit of length or angle does.
+_GEOMETRY = re.compile(
+    "x|y|z|r|rho|theta|phi|angle|tilt|rotation|orientation|inclination|slant|azimuth|phase|length|"
+    "len|width|offset|depth|height|thickness|radius|diameter|position|spacing|pitch|wall|side|face|"
+    "layer|shape|ends?"
+)
+_REMARK = re.compile("notes?|comments?|remarks?|id|name|label")
 Row = tuple[int, list[str]]  # its number in the file, and its cells
 
 
@@ -50,7 +57,10 @@ class Table:
 
 
 def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
-    """Read named columns, and no others. `x_mm` also finds `X (mm)`, and converts `x_in`."""
+    """Read named columns. `x_mm` also finds `X (mm)`, and converts `x_in`.
+
+    Any other column is passed over, unless it holds geometry: then the table is refused.
+    """
     rows, numbers = _rows(file)
     start, found = _header(file.name, rows, required, optional)
     header, body = rows[start][1], _uncommented(rows[start + 1 :])
@@ -62,6 +72,7 @@ def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str]
                 f"{file.name}, row {row}: {len(cells)} cells under {len(header)} headings. "
                 "Decimal commas need semicolons or tabs between the cells."
             )
+    _refuse_geometry(file.name, header, body, found, (*required, *optional))
     columns = {
         name: factor * np.array([numbers.read(row, i, name) for row in body])
         for name, (i, factor) in found.items()
@@ -216,6 +227,35 @@ def _header(
         best = max(best, found, key=len)
     missing = ", ".join(column for column in required if column not in best)
     raise InputError(f"{name} has no column {missing}. Its header needs: {','.join(required)}")
+
+
+def _refuse_geometry(
+    name: str,
+    header: list[str],
+    body: list[Row],
+    found: dict[str, tuple[int, float]],
+    known: Sequence[str],
+) -> None:
+    """Refuse the filled columns that are not read, and would change the antenna if they were."""
+    filled = {i for _, cells in body for i, cell in enumerate(cells) if cell}
+    unread = sorted(filled - {i for i, _ in found.values()})
+    if dropped := [f'"{header[i][:40]}"' for i in unread if _is_geometry(header[i], known)]:
+        raise InputError(
+            f"{name}: this model cannot honour {', '.join(dropped[:8])}; it reads "
+            f"{', '.join(known)}. Rename or remove such a column, or begin its heading with "
+            '"note" to have it passed over.'
+        )
+
+
+def _is_geometry(heading: str, known: Sequence[str]) -> bool:
+    """By its words or its unit, or as a known column whose unit is missing or misspelt."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", heading.replace("°", " deg").replace("µ", "u"))
+    words = re.findall(r"[^\W\d_]+", spaced.lower())
+    if not words or _REMARK.fullmatch(words[0]) or _REMARK.fullmatch(words[-1]):
+        return False
+    units = {unit for spellings in UNITS.values() for unit in spellings}
+    stems = {column.rpartition("_")[0] for column in known}
+    return any(map(_GEOMETRY.fullmatch, words)) or words[-1] in units or words[0] in stems
 
 
 def _spellings(column: str) -> dict[str, str]:

@@ -23,8 +23,19 @@ class Plate:
     outline: Contour
     slots: list[Contour]
     table: dict[str, Iterable[Any]]  # the family's slot table; headings carry the units
-    frame: str  # in words: where the feed lies, and any size that the table leaves out
+    frame: str  # in words: where the feed lies
     beneath: dict[str, list[Contour]] = field(default_factory=dict)  # slots of lower plates
+    build: dict[str, str] = field(default_factory=dict)  # what else a workshop needs, by label
+    notes: tuple[str, ...] = ()  # what the design misses
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that goes with the drawing, a line each."""
+        return [
+            f"Seen from the radiating side: {self.frame}.",
+            *(f"{label.capitalize()}: {text}." for label, text in self.build.items()),
+            *(f"Note: {note}." for note in self.notes),
+        ]
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +16,8 @@ from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import patterns, plates
 from workflows.exports.antenna import Family, Plate, Radiation
-from workflows.exports.chosen import Request, Solver, solver_for
+from workflows.exports.build import NO_THICKNESS
+from workflows.exports.chosen import Request, Solver, representative, solver_for
 from workflows.exports.families import family_of
 from workflows.exports.ports import write_ports
 from workflows.exports.sheet import Sweep, write_sheet
@@ -23,6 +25,9 @@ from workflows.exports.touchstone import stored_curve, write_touchstone
 from workflows.model.loader import load_model
 from workflows.reports import canvas
 from workflows.reports.views import thinned
+from workflows.store.layout import OK
+from workflows.store.notes import SEPARATOR
+from workflows.store.summary import value_at
 from workflows.units import show
 
 PLATES = {".csv": plates.write_table, ".dxf": plates.write_dxf, ".gbr": plates.write_gerber}
@@ -30,13 +35,16 @@ PATTERNS = {".cut": patterns.write_cut, ".ffd": patterns.write_ffd}
 SUFFIXES = (*PLATES, ".s1p", ".s2p", ".sNp", *PATTERNS, *canvas.SUFFIXES)
 SHEET_FREQUENCIES, SHEET_SPAN = 21, 0.05  # computed, and their reach each way, if the store has few
 THIN_RIM = 1e-3  # m
+APART = ("frequency", "analysis", "pattern_range")  # as are the errors, from what is built
 
 
 def write_design(path: Path, request: Request) -> str:
     """Write the file, and return what it holds, in words."""
     suffix = path.suffix.lower()
     if ports := re.fullmatch(r"\.s(\d+)p", suffix):
-        return f"S-parameters of {request.title(_write_scattering(path, int(ports[1]), request))}"
+        index = _write_scattering(path, int(ports[1]), request)
+        _stored_notes(request, index)
+        return f"S-parameters of {request.title(index)}"
     with solver_for(request) as solver:
         if (family := family_of(solver.model)) is None:
             raise InputError(
@@ -50,13 +58,44 @@ def write_design(path: Path, request: Request) -> str:
         if suffix in canvas.SUFFIXES:
             radiation = _radiation(family, point, frequency) if family.radiation else None
             sweep = _sweep(solver, family, index, point, frequency)
-            write_sheet(
-                path, request.title(index), family.plate(point, request.margin), radiation, sweep
-            )
-            return f"pictures of {request.title(index)}"
+            plate = _plate(solver, family, index, point)
+            write_sheet(path, request.title(index), plate, radiation, sweep)
+            return f"pictures of {request.title(index)}\n{_sizes(plate)}"
         radiation = _radiation(family, point, frequency)
         PATTERNS[suffix](path, radiation)
+        for note in point.notes():
+            request.note(note)
         return f"far field at {show(radiation.frequency, 'Hz')} of {request.title(index)}"
+
+
+def _plate(solver: Solver, family: Family, index: Index, point: Point) -> Plate:
+    """The plate with its notes, which are printed too."""
+    request, checked = solver.request, point.notes()
+    bare = "wall_thickness" in point.model.parameters and point.parameter("wall_thickness") == 0
+    notes = [NO_THICKNESS] * bare + checked
+    for note in notes:
+        request.note(note)
+    plate = family.plate(point, request.margin)
+    # An axis that does not shape the plate need not be chosen, yet sizes and notes may vary on it.
+    others = [name for axis in solver.study.axes if axis.name not in index for name in axis.columns]
+    if others := [n for n in others if checked or not (n in APART or n.endswith("_error"))]:
+        units = solver.study.units
+        place = ", ".join(f"{n}={show(point.parameter(n), units.get(n))}" for n in others)
+        plate = replace(
+            plate, build=plate.build | {"analysed at": f"{place}; --at chooses another"}
+        )
+    return replace(plate, notes=tuple(notes))
+
+
+def _sizes(plate: Plate) -> str:
+    return "\n".join(replace(plate, notes=()).remarks)
+
+
+def _stored_notes(request: Request, index: Index) -> None:
+    whole = representative(request.store, index)
+    if value_at(request.store, "status", whole) == OK:
+        for note in filter(None, value_at(request.store, "reason", whole).split(SEPARATOR)):
+            request.note(note)
 
 
 def _write_scattering(path: Path, count: int, request: Request) -> Index:
@@ -79,13 +118,15 @@ def _write_scattering(path: Path, count: int, request: Request) -> Index:
 def _write_plate(path: Path, solver: Solver, family: Family) -> str:
     request = solver.request
     index, point = solver.choose(_but_frequency(solver, solver.axes_of(family.plate_stage)))
-    plate = family.plate(point, request.margin)
+    plate = _plate(solver, family, index, point)
     PLATES[path.suffix.lower()](path, plate, request.title(index))
     if path.suffix.lower() != ".csv" and (rim := _rim(plate)) < THIN_RIM:
         request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
     count = len(plate.slots)
     what = f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
-    return f"{what}\nSeen from the radiating side: {plate.frame}."
+    if path.suffix.lower() == ".csv":
+        what += f", and what follows in {plates.remarks_path(path).name}"
+    return f"{what}\n{_sizes(plate)}"
 
 
 def _rim(plate: Plate) -> float:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
+from textwrap import wrap
 
 import numpy as np
 
@@ -12,22 +13,32 @@ from workflows.exports.antenna import Plate
 from workflows.exports.files import one_line, replacing, write_csv
 from workflows.exports.shapes import Contour, arc_centre
 
+LINE = 90  # characters of a DXF's remarks, across the plate
 GERBER_REACH = 10.0  # m; coordinates have four digits before the point
 
 
 def write_table(path: Path, plate: Plate, title: str) -> None:
-    """One row a slot, to a nanometre, so that analysing the table gives the design's results."""
+    """One row a slot, to a nanometre, so that analysing the table gives the design's results.
+
+    A table has no room for remarks, so they go in a text file beside it.
+    """
     columns = (
         [v if isinstance(v, str) else round(float(v), 6) + 0.0 for v in column]
         for column in plate.table.values()
     )
-    write_csv(path, list(plate.table), zip(*columns, strict=True))
+    with replacing(remarks_path(path)) as draft:
+        draft.write_text("\n".join([title, *plate.remarks, ""]), encoding="utf-8")
+        write_csv(path, list(plate.table), zip(*columns, strict=True))
+
+
+def remarks_path(table: Path) -> Path:
+    return table.with_name(f"{table.name}.txt")
 
 
 def write_dxf(path: Path, plate: Plate, title: str) -> None:
     """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE.
 
-    Each lower plate's slots have a layer of their own.
+    Each lower plate's slots have a layer of their own. The remarks are below the plate, on NOTES.
     """
     document = require_extra("ezdxf", "export").new("R2010", units=4)
     document.header.custom_vars.append("design", one_line(title)[:250])
@@ -47,8 +58,14 @@ def write_dxf(path: Path, plate: Plate, title: str) -> None:
                 space.add_lwpolyline(vertices.tolist(), "xyb", close=True, dxfattribs=style)
     edge = plate.outline.polygon() * 1e3
     low, high = (edge.real.min(), edge.imag.min()), (edge.real.max(), edge.imag.max())
-    space.reset_extents((*low, 0), (*high, 0))
     size = max(np.ptp(edge.real), np.ptp(edge.imag))
+    document.layers.add("NOTES", color=8)
+    lines = [part for text in (title, *plate.remarks) for part in wrap(one_line(text), LINE)]
+    for number, line in enumerate(lines, 2):
+        low = low[0], edge.imag.min() - number * 1.6 * size / LINE
+        space.add_text(line, height=size / LINE, dxfattribs={"layer": "NOTES", "insert": low})
+    space.reset_extents((*low, 0), (*high, 0))
+    size = max(size, high[1] - low[1])
     document.set_modelspace_vport(1.1 * size, np.mean([low, high], axis=0).tolist())
     with replacing(path) as draft:
         document.saveas(draft)
@@ -58,9 +75,8 @@ def write_gerber(path: Path, plate: Plate, title: str) -> None:
     """Gerber X2 of the top copper: the plate is a dark region, and each slot a clear one."""
     if np.abs(plate.outline.polygon()).max() >= GERBER_REACH:
         raise InputError(f"Gerber cannot hold a plate that reaches {GERBER_REACH:g} m. Use .dxf.")
-    comments = (title, f"Seen from the radiating side; {plate.frame}")
     lines = [
-        *(f"G04 {re.sub(r'[*%]', '?', one_line(text))}*" for text in comments),
+        *(f"G04 {re.sub(r'[*%]', '?', one_line(text))}*" for text in (title, *plate.remarks)),
         f"%TF.GenerationSoftware,slotsweep,slotsweep,{version('slotsweep')}*%",
         "%TF.FileFunction,Copper,L1,Top*%",
         "%TF.FilePolarity,Positive*%",

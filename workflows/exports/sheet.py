@@ -1,7 +1,10 @@
 """One antenna on one page: plate, aperture, far field and frequency response."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 import numpy as np
@@ -14,11 +17,15 @@ from workflows.reports.canvas import COLOURS, canvas
 from workflows.units import show
 
 APERTURE_RANGE, PATTERN_RANGE = 20, 50  # dB
+S_FLOOR, BELOW_MEDIAN = -40, 15  # dB; S-parameters are shown down to the lower of the two
+WIDTH, REMARK_HEIGHT = 13, 0.155  # inches
+TITLE_LENGTH, REMARK_LENGTH = 110, 190  # characters to a line
+BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
 # Rows of panels, with their heights in inches: Plate, Amplitude, pHase, Cuts, U-v, Gain, S11.
 LAYOUTS = {
     "broad": {"PPAAHH": 4.0, "CCCCUU": 4.0, "GGGSSS": 3.0},
     "long": {"PPPPPP": 1.6, "AAAHHH": 2.6, "CCCCUU": 4.0, "GGGSSS": 2.8},
-    "lone": {"PPCCUU": 3.8, "GGGSSS": 3.2},
+    "lone": {"PPCCUU": 4.2, "GGGSSS": 3.2},
 }
 NAMES = {"right": "RHCP", "left": "LHCP", "x": "polarised along x", "y": "polarised along y"}
 
@@ -36,7 +43,7 @@ def write_sheet(
 ) -> None:
     """A model with no far field gets its plate and its S-parameters."""
     if radiation is None:
-        with canvas(path, title, (13, 4.4)) as figure:
+        with _page(path, title, plate, 4.4) as figure:
             drawing, size, phase = figure.subplots(1, 3)
             _plate(drawing, plate)
             _scattering(size, sweep)
@@ -45,18 +52,37 @@ def write_sheet(
     edge = plate.outline.points
     long = not plate.outline.is_circle and np.ptp(edge.real) > 2.5 * np.ptp(edge.imag)
     rows = LAYOUTS["lone" if len(plate.slots) == 1 else "long" if long else "broad"]
-    with canvas(path, title, (13, sum(rows.values()))) as figure:
+    with _page(path, title, plate, sum(rows.values())) as figure:
         axes = figure.subplot_mosaic(";".join(rows), height_ratios=list(rows.values()))
         _plate(axes["P"], plate)
         if "A" in axes:
             (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
         _cuts(axes["C"], radiation)
+        axes["C"].legend(ncols=4 if "A" in axes else 2, **BELOW)
         _map(axes["U"], radiation)
         axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
         axes["G"].set(xlabel="frequency [GHz]", ylabel="gain [dBi]", title="Realised gain")
         _scattering(axes["S"], sweep)
         for key in "GS":
             axes[key].axvline(radiation.frequency / 1e9, color="#7b8590", lw=0.8, ls=":")
+
+
+@contextmanager
+def _page(path: Path, title: str, plate: Plate, height: float) -> Iterator[Any]:
+    """A figure with its whole title above `height` inches of panels, and the remarks below."""
+    lines = _lines(" ".join(replace(plate, notes=()).remarks), REMARK_LENGTH)
+    lines += [part for note in plate.notes for part in _lines(f"Note: {note}.", REMARK_LENGTH)]
+    heading, foot = _lines(title, TITLE_LENGTH), REMARK_HEIGHT * (len(lines) + 1)
+    height += foot + 0.2 * (len(heading) - 1)
+    with canvas(path, "", (WIDTH, height)) as figure:
+        figure.suptitle("\n".join(heading), fontsize=11, fontweight="bold", wrap=True)
+        figure.text(0.01, 0.06 / height, "\n".join(lines), fontsize=8.5, va="bottom")
+        figure.get_layout_engine().set(rect=(0, foot / height, 1, 1 - foot / height))
+        yield figure
+
+
+def _lines(text: str, length: int) -> list[str]:
+    return wrap("".join(c if c.isprintable() else " " for c in text), length)
 
 
 def _polygons(slots: list[Contour]) -> list[FloatArray]:
@@ -145,7 +171,6 @@ def _cuts(axes: Any, radiation: Radiation) -> None:
     axes.set(xlim=(-90, 90), ylim=(top - PATTERN_RANGE, top + 3), xticks=range(-90, 91, 30))
     axes.set(xlabel="θ [degree]", ylabel="gain [dBi]")
     axes.set_title(f"Pattern at {show(radiation.frequency, 'Hz')}: {figures}")
-    axes.legend(loc="best", frameon=True, edgecolor="none", framealpha=0.85)
 
 
 def _map(axes: Any, radiation: Radiation) -> None:
@@ -167,11 +192,17 @@ def _curve(sweep: Sweep, values: FloatArray) -> tuple[FloatArray, FloatArray, st
 
 def _scattering(axes: Any, sweep: Sweep, phase: bool = False) -> None:
     names = [name for name in ("s11", "s21") if name in sweep.curves]
+    floors = []
     for name in names:
         s = sweep.curves[name]
         values = np.angle(s, deg=True) if phase else 20 * np.log10(np.abs(s) + 1e-15)
         axes.plot(*_curve(sweep, values), label=name.upper())
+        if not phase and np.isfinite(values).any():
+            floors.append(min(S_FLOOR, np.nanmedian(values) - BELOW_MEDIAN))
+    if floors and axes.get_ylim()[0] < min(floors):  # a designed match is rounding, not detail
+        top = axes.dataLim.ymax
+        axes.set_ylim(min(floors), top + 0.05 * (top - min(floors)))
     label = "phase [degree]" if phase else "magnitude [dB]"
     axes.set(xlabel="frequency [GHz]", ylabel=label, title=" and ".join(map(str.upper, names)))
     if len(names) > 1:
-        axes.legend()
+        axes.legend(ncols=2, **BELOW)

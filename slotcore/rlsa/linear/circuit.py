@@ -23,10 +23,6 @@ from slotcore.rlsa.rows import Rows, RowsSolution, solve_rows
 from slotcore.rlsa.table import RowTable
 
 FEED_PHASE = np.exp(0.75j * np.pi)  # of the feed's cylindrical wave, against a plane one
-INTERLEAVED = (
-    "the circuit analysis misses how rings of parallel pairs scatter off each other, so its gain "
-    "is about 1 dB high and its reflection low: confirm with analysis: full_wave"
-)
 
 
 @dataclass(frozen=True)
@@ -59,10 +55,10 @@ class RingCircuit:
         if abs(frequency / design.frequency - 1) > MAX_DETUNING:
             raise Infeasible(f"the frequency is over {MAX_DETUNING:.0%} from the design frequency")
         k, slots, origin = cell.guide.wavenumber(frequency), design.slots, design.origin
-        powers, values = np.zeros(3), np.zeros((len(slots), 2), complex)
+        powers, values = np.zeros(4), np.zeros((len(slots), 2), complex)
         for lines in self.lines:
             found = lines.solve(frequency)
-            powers += lines.share * np.sum([found.radiated, found.transmitted, found.reflected], 1)
+            powers += lines.share * np.sum(found.powers, axis=1)
             backward = found.backward[..., None] / np.full(
                 found.moments.shape, found.moments.shape[-1]
             )
@@ -75,7 +71,7 @@ class RingCircuit:
         mirrored = np.prod(QUADRANTS, axis=1)[origin.quadrant]  # an image's current is reversed
         spreading = np.sqrt(cell.period / (2 * np.pi * np.hypot(slots.x, slots.y)))
         moments, backward = values.T * spreading * self._phase(origin.radius, azimuth, k)
-        radiated, transmitted, reflected = map(float, powers)
+        radiated, transmitted, reflected, dissipated = map(float, powers)
         return Response(
             frequency=frequency,
             slots=slots,
@@ -85,9 +81,8 @@ class RingCircuit:
             radiated=radiated,
             termination_loss=transmitted,
             reflection_loss=reflected,
-            dielectric_loss=float(1 - powers.sum()) if cell.guide.loss_tangent else 0.0,
+            dielectric_loss=dissipated,
             beam=design.beam,
-            caveat=INTERLEAVED if design.tables.slot_set == "parallel" else "",
         )
 
     def row_reflection(self, frequency: float, azimuth: FloatArray) -> FloatArray:

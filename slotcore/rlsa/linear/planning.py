@@ -87,5 +87,7 @@ def _filling(tables: SetTables, plan: Plan) -> Plan:
         for radius, edge in zip(rings.radius, plan.diameter / 2 - reach.max(axis=1), strict=True):
             spare.append(np.interp(edge, radius, rings.number) % 1)
     shifts = np.arange(32) / 32
-    best = shifts[np.argmin(np.sum(np.subtract.outer(spare, shifts) % 1, axis=0))]
+    bare = np.sum(np.subtract.outer(spare, shifts) % 1, axis=0)
+    # Shifts half a ring apart often tie, and rounding must not choose between their plates.
+    best = shifts[np.argmax(bare < bare.min() + 1e-6)]
     return replace(plan, lead=plan.lead + 2 * np.pi * best)

@@ -19,6 +19,7 @@ from slotcore.constants import (
 )
 from slotcore.errors import Infeasible
 from slotcore.kernels.parallel import exterior_own
+from slotcore.power import require_balance
 from slotcore.waveguide.planar.exterior import fill_mutual, silent_functions
 from slotcore.waveguide.planar.geometry import PlanarArray
 from slotcore.waveguide.planar.guides import Guides
@@ -43,7 +44,7 @@ class PlanarResponse(Response):
 
     @property
     def far_field_power(self) -> float:
-        """The fraction radiated, from the far field and not from the ports."""
+        """The fraction radiated, from the far field and not from the conductances."""
         return self.pattern.radiated_power * (self.frequency / LIGHT_SPEED) ** 2 / FREE_IMPEDANCE
 
 
@@ -54,9 +55,9 @@ def _inverse(drive: ComplexArray) -> ComplexArray:
 def solve(array: PlanarArray, frequency: float, coupled: int = COUPLED) -> PlanarResponse:
     """Voltages and S-parameters at one frequency."""
     system = System(array, frequency, coupled)
-    voltages, scattering = system.solve()
+    voltages, scattering, radiated = system.solve()
     reflected = scattering @ array.drive
-    radiated = 1 - float(np.vdot(reflected, reflected).real)
+    require_balance(radiated, float(np.vdot(reflected, reflected).real))
     if radiated < 1e-9:
         raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
     return PlanarResponse(
@@ -93,6 +94,8 @@ class System:
 
         outer = self._bordered[: sizes[0], : sizes[0]].reshape(count, coupled, count, coupled)
         fill_mutual(outer, array.cut, array.slots, wavenumber(frequency))
+        self._mutual_conductance = self._bordered[: sizes[0], : sizes[0]].real.copy()
+        self._outside = exterior_own(array.cut, array.slots.length, wavenumber(frequency))
         self._add_radiating(Guides(array, 0, frequency))
         for level in range(1, len(array.layers)):
             self._add_feeds(Guides(array, level, frequency), level)
@@ -101,8 +104,8 @@ class System:
     def unknowns(self) -> int:
         return len(self._bordered)
 
-    def solve(self) -> tuple[ComplexArray, ComplexArray]:
-        """Voltages [port, slot, function] and S. The matrix is overwritten."""
+    def solve(self) -> tuple[ComplexArray, ComplexArray, float]:
+        """Voltages [port, slot, function], S and the power radiated. The matrix is overwritten."""
         matrix, ports = self._bordered, self._ports
         rows = matrix[ports].copy()
         matrix[ports] = 0
@@ -114,7 +117,17 @@ class System:
         voltages = np.empty((len(ports), len(self.array.slots), self.array.cut.size), complex)
         for slots, unknowns, recover in self._recover:
             voltages[:, slots] = (recover @ found[unknowns]).T.reshape(len(ports), len(slots), -1)
-        return voltages, -rows @ found / 2
+        drive = self.array.drive
+        radiated = self._radiated(
+            np.tensordot(drive, voltages, 1), found[: self._firsts[1]] @ drive
+        )
+        return voltages, -rows @ found / 2, radiated
+
+    def _radiated(self, voltages: ComplexArray, coupled: ComplexArray) -> float:
+        """V* G V for the half space's conductance G: of each slot, and between them."""
+        own = np.einsum("si,sij,sj->", voltages.conj(), self._outside.real, voltages).real
+        parts = coupled.real, coupled.imag
+        return float(own + sum(part @ self._mutual_conductance @ part for part in parts))
 
     def _unknowns(self, level: int, slots: IntArray) -> IntArray:
         size = self.array.cut.size if level else self.coupled
@@ -124,7 +137,6 @@ class System:
         """Reduce each guide to its slots' coupled functions and its coupling slot's lower face."""
         cut, size = self.array.cut, self.array.cut.size
         walls = holes(cut, guides.slots, self.frequency) if cut.thickness else None
-        outside = exterior_own(cut, self.array.slots.length, wavenumber(self.frequency))
         silent = silent_functions(cut, self.coupled)
         for guide, network in enumerate(guides.networks()):
             members = guides.members(guide)
@@ -132,7 +144,7 @@ class System:
             if walls is not None:
                 network = network.through_wall(*map(block_diagonal, walls[:, members]))
             matrix = _bordered(network, guides, guide)
-            matrix[:faces, :faces] += block_diagonal(outside[slots])
+            matrix[:faces, :faces] += block_diagonal(self._outside[slots])
             for _ in range(2):
                 matrix[:faces] = (silent.T @ matrix[:faces].reshape(len(slots), size, -1)).reshape(
                     faces, -1

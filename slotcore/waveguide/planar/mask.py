@@ -180,6 +180,13 @@ def beam_direction(mask: Mask | None) -> tuple[float, float]:
     return float(middle.real), float(middle.imag)
 
 
+def worst_sidelobe(pattern: Pattern, mask: Mask) -> complex:
+    """The direction u + jv, outside the shaped region, that is highest against its limit."""
+    samples = Samples.of(mask, _step(pattern))
+    excess = np.where(samples.shaped, -np.inf, levels(pattern, samples.points) - samples.upper)
+    return complex(samples.points[np.argmax(excess)])
+
+
 def fit(pattern: Pattern, mask: Mask | None) -> Fit:
     """With no mask there is only a sidelobe level."""
     if mask is None:

@@ -38,5 +38,6 @@ def test_random_points(name):
             assert "is failed" not in str(error), fixed
             continue
         assert np.max(np.abs(values["s11"])) <= 1, fixed
+        assert not [n for n in found.notes() if len(n) > 300 or n.startswith("not checked")], fixed
         solved += 1
     assert solved

@@ -62,4 +62,5 @@ def test_the_smallest_antenna_that_closes_the_link(tmp_path, client):
     assert smallest == pytest.approx(0.45, abs=0.02)
     text = command("pareto", store, "--min", "diameter", "--where", "link_margin >= 0")
     assert f"{smallest * 1e3:.0f} mm" in text
-    assert "1 of 78 designs" in text
+    tied = int((found.link_margin.sel(diameter=smallest) >= 0).all("frequency").sum())
+    assert f"{tied} of 78 designs" in text

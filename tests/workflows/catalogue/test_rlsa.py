@@ -28,6 +28,7 @@ def test_default_pair_is_reference_b2(sweep):
     assert found.coupling_factor.idxmax() == pytest.approx(12.4e9, rel=0.01)
 
 
+@pytest.mark.slow
 def test_optimum_coupling_is_inverse_to_diameter(sweep):
     """Eq. 5-4, and fig. 5-4 at 600 mm."""
     products, diameters = np.arange(2.4, 4.21, 0.05), np.array([0.3, 0.4, 0.6, 0.8, 1.0])
@@ -46,6 +47,7 @@ def test_bandwidth_of_a_one_metre_double_layer():
     assert found.output("peak_frequency") == pytest.approx(12e9, rel=0.002)
 
 
+@pytest.mark.slow
 def test_trends_of_section_5_4(sweep):
     outputs = ["peak_gain", "bandwidth"]
     filled = sweep("rlsa.double_layer", outputs, permittivity=[1.3, 1.6, 1.9])

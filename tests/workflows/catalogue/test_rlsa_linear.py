@@ -56,6 +56,7 @@ def test_a_parallel_pair_has_a_shorter_second_slot():
     assert level(pair.output("s11")) < -50
 
 
+@pytest.mark.slow
 def test_a_200_mm_row():
     """Fig. 7-11."""
     assert antenna(slot_set="plain", **L6).output("row_reflection") == pytest.approx(-2.5, abs=1.5)

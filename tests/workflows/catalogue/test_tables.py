@@ -104,3 +104,17 @@ def test_any_text_is_read_or_refused(text):
         assert "t.csv" in str(error)
     else:
         assert np.isfinite(found["x_mm"]).all()
+
+
+@pytest.mark.parametrize(
+    "heading", ["wall", "width_mm", "Tilt (°)", "slotDepth", "z", "X [furlong]", "gap (mm)"]
+)
+def test_a_geometry_column_is_never_dropped(heading):
+    with pytest.raises(InputError, match="cannot honour"):
+        table(f"x_mm,angle_deg,{heading}\n1,2,3\n")
+    assert len(table(f"x_mm,angle_deg,{heading}\n1,2,\n")) == 1
+
+
+@pytest.mark.parametrize("heading", ["slot", "No.", "note on width", "wall id", "conductance"])
+def test_other_columns_are_passed_over(heading):
+    assert table(f"{heading},x_mm,angle_deg\n7,1,2\n")["x_mm"] == [1]

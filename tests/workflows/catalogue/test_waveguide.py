@@ -17,7 +17,7 @@ def test_defaults_give_every_output(model):
     found = point(model)
     for name in found.model.outputs:
         assert np.isfinite(found.output(name)).all(), name
-    for name in found.model.stages:
+    for name in found.model.stages.keys() - {"drawn_misses"}:  # which only stands in
         pickle.dumps(found.stage(name))
 
 
@@ -88,6 +88,27 @@ def test_a_table_needs_no_design_frequency():
     assert found.output("lower_frequency") < 3.4045e9 < found.output("upper_frequency")
 
 
+def listed(folder, extra="", value="", **fixed):
+    """Four slots 30 mm apart, with a further column."""
+    rows = (f"{30 * i},{3 * (-1) ** i},15.4,{value}\n" for i in range(4))
+    (folder / "table.csv").write_text(f"z_mm,offset_mm,length_mm,{extra}\n" + "".join(rows))
+    return point(ARRAY, layout=str(folder / "table.csv"), design_frequency="9.375 GHz", **fixed)
+
+
+def test_a_tables_wavelengths_are_the_guides_whatever_its_pitch(tmp_path):
+    found = listed(tmp_path)
+    assert found.output("guide_wavelength") == pytest.approx(44.74e-3, abs=5e-6)
+    assert found.output("wavelength") == pytest.approx(31.98e-3, abs=5e-6)
+
+
+def test_a_tables_width_is_honoured(tmp_path):
+    usual, stated = (listed(tmp_path, **f).output("s11") for f in ({}, {"slot_width": "3 mm"}))
+    assert listed(tmp_path, "width_mm", 3).output("s11") == pytest.approx(stated)
+    assert abs(stated - usual) > 0.01
+    with pytest.raises(InputError, match="slot_width differs from the 3 mm"):
+        listed(tmp_path, "width_mm", 3, slot_width="2 mm").output("s11")
+
+
 def test_as_built_errors_change_the_analysis_alone():
     drawn, cut = (point(ARRAY, slot_count=4, slot_length_error=e) for e in (0, "0.2 mm"))
     assert np.array_equal(drawn.output("slot_lengths"), cut.output("slot_lengths"))
@@ -102,10 +123,13 @@ def test_as_built_errors_change_the_analysis_alone():
         ("layout", "z_mm,offset_mm,length_mm\n0,2,15\n10,2,15\n", "row 3: this slot overlaps"),
         ("layout", "z_mm,offset_mm,length_mm\n0,x,15\n", "row 2, offset_mm"),
         ("layout", "z_mm,length_mm\n0,15\n", "no column offset_mm"),
+        ("layout", "z_mm,offset_mm,length_mm,angle_deg\n0,2,15,20\n", "row 2: .*must be 0"),
+        ("layout", "z_mm,offset_mm,length_mm,wall\n0,2,15,bottom\n", 'cannot honour "wall"'),
+        ("layout", "z_mm,offset_mm,length_mm,width_mm\n0,2,15,1\n22,2,15,2\n", "row 3: width_mm"),
         ("weights", "weight\n1\n-3\n", "row 3: a weight must be above zero"),
         ("weights", "weight\n" + "1\n" * 201, "row 202: an array has at most 200"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_bad_tables_are_refused_on_loading(tmp_path, name, text, message):
     (tmp_path / "table.csv").write_text(text)

@@ -7,7 +7,7 @@ from slotcore.link import Link
 from workflows.catalogue import common
 from workflows.catalogue.common import real
 from workflows.errors import InputError
-from workflows.model.declare import Model, Parameter, Stage
+from workflows.model.declare import Check, Model, Parameter, Stage
 
 
 def link(
@@ -40,6 +40,15 @@ def reception(
 ) -> dict[str, float]:
     margin = gain - required_gain
     return {"carrier_to_noise": required_carrier_to_noise + margin, "link_margin": margin}
+
+
+def shortfall(link_margin: float, required_gain: float) -> str | None:
+    if not link_margin < 0:
+        return None
+    return (
+        f"C/N is {-link_margin:.2f} dB short of required_carrier_to_noise: the link needs a gain "
+        f"of {required_gain:.2f} dBi. Use a larger antenna, or lower the noise"
+    )
 
 
 def _loss(name: str, meaning: str, default: float) -> Parameter:
@@ -87,6 +96,7 @@ STAGES = [
         ],
         seconds=2e-6,
     ),
+    Check(shortfall, seconds=2e-6),
 ]
 MODEL = Model(
     "link.budget",

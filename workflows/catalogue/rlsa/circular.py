@@ -1,6 +1,7 @@
 """`rlsa.double_layer` and `rlsa.single_layer`: circularly polarised spirals of slot pairs."""
 
 import math
+from functools import partial
 
 from slotcore import Infeasible
 from slotcore.constants import LIGHT_SPEED
@@ -18,11 +19,16 @@ from slotcore.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.rlsa.table import RowTable
 from slotcore.rlsa.tilt import Tilt
 from workflows.catalogue import common
-from workflows.catalogue.rlsa import beam, figures, parameters
+from workflows.catalogue.notes import Drawn, Verdict
+from workflows.catalogue.rlsa import beam, figures, notes, parameters
+from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Model, Parameter, Stage
 
+DOUBLE_DEFAULTS = parameters.TABLE_5_1 | {"coupling": 5.3}
+SINGLE_DEFAULTS = parameters.TABLE_6_1 | {"coupling": 20.0}
 
-def curve(
+
+def attempt(
     design_frequency: float,
     permittivity: float,
     guide_height: float,
@@ -31,37 +37,49 @@ def curve(
     wall_thickness: float,
     slot_model: SlotModel,
     row_model: RowModel,
-) -> CouplingCurve:
+) -> Attempt[CouplingCurve]:
     cell = Cell(
         RadialGuide(guide_height, permittivity, wall_thickness), angular_spacing, slot_model
     )
-    return coupling_curve(cell, slot_width, design_frequency, row_model)
+    return Row(coupling_curve, cell, slot_width, design_frequency, (row_model,)).attempt()
+
+
+def curve(attempt: Attempt[CouplingCurve]) -> CouplingCurve:
+    return attempt.result()
+
+
+def drawn_table(curve: CouplingCurve) -> RowTable:
+    return pair_table(curve, curve.cell.guide)
 
 
 def table(
     curve: CouplingCurve,
+    drawn_table: RowTable,
     loss_tangent: float,
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
 ) -> RowTable:
+    if not any((loss_tangent, permittivity_error, guide_height_error, slot_length_error)):
+        return drawn_table
     guide = curve.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
     return pair_table(curve, guide, slot_length_error)
 
 
 def double_layer(
-    curve: CouplingCurve,
+    attempt: Attempt[CouplingCurve],
     diameter: float,
     inner_radius: float,
     coupling: float,
     polarization: Hand,
     tilt: Tilt,
 ) -> SpiralDesign:
-    return spiral.double_layer(curve, diameter, inner_radius, coupling, polarization, tilt)
+    draw = partial(spiral.double_layer, hand=polarization, tilt=tilt)
+    return drafted(attempt, draw, (diameter, inner_radius, coupling), DOUBLE_DEFAULTS)
 
 
 def single_layer(
-    curve: CouplingCurve,
+    attempt: Attempt[CouplingCurve],
     diameter: float,
     inner_radius: float,
     coupling: float,
@@ -71,17 +89,15 @@ def single_layer(
     matching_slots: bool,
     tilt: Tilt,
 ) -> SpiralDesign:
-    return spiral.single_layer(
-        curve,
-        diameter,
-        inner_radius,
-        coupling,
-        taper,
-        taper_level,
-        polarization,
-        matching_slots,
-        tilt,
+    draw = partial(
+        spiral.single_layer,
+        taper=taper,
+        taper_level=taper_level,
+        hand=polarization,
+        matching=matching_slots,
+        tilt=tilt,
     )
+    return drafted(attempt, draw, (diameter, inner_radius, coupling), SINGLE_DEFAULTS)
 
 
 def design(draft: SpiralDesign, curve: CouplingCurve, refine: int, rim: Rim) -> SpiralDesign:
@@ -95,6 +111,10 @@ def antenna(
         return spiral_full_wave(design, table.cell, rim).cut_longer(slot_length_error)
     parameters.require_absorbing(rim)
     return spiral_circuit(design, table)
+
+
+def drawn(design: SpiralDesign, ideal: Verdict, drawn_table: RowTable) -> Drawn:
+    return notes.solved(design, ideal, lambda: spiral_circuit(design, drawn_table))
 
 
 def cost(
@@ -115,7 +135,12 @@ def cost(
 
 
 def _model(
-    name: str, meaning: str, draft: Stage, own: list[Parameter], defaults: dict[str, float]
+    name: str,
+    meaning: str,
+    draft: Stage,
+    ideal: Stage,
+    own: list[Parameter],
+    defaults: dict[str, float],
 ) -> Model:
     shared = [
         parameters.DIAMETER,
@@ -128,17 +153,21 @@ def _model(
         parameters.PATTERN_RANGE,
     ]
     stages = [
-        Stage(curve, seconds=0.4),
+        Stage(attempt, seconds=0.4),
+        Stage(curve, seconds=1e-6),
+        Stage(drawn_table, seconds=0.35),
         Stage(table, seconds=0.35),
         beam.TILT,
         draft,
         figures.refining(design, cost),
         beam.POINTING,
         Stage(antenna, seconds=1e-3),
+        ideal,
+        Stage(drawn, seconds=figures.seconds(figures.circuit_cost, 4)),
     ]
     return Model(
         name,
-        [*stages, *figures.stages(cost)],
+        [*stages, *figures.stages(cost), *notes.CHECKS],
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),
@@ -149,13 +178,15 @@ DOUBLE_LAYER = _model(
     "rlsa.double_layer",
     "Circularly polarised radial line antenna with like slots in an inward wave",
     Stage(double_layer, name="draft", seconds=0.005),
-    [Parameter("coupling", "1/m", "Coupling factor, α", default=5.3, low=0.1, high=1000)],
-    parameters.TABLE_5_1,
+    notes.UNTAPERED,
+    [Parameter("coupling", "1/m", "Coupling factor, α", low=0.1, high=1000)],
+    DOUBLE_DEFAULTS,
 )
 SINGLE_LAYER = _model(
     "rlsa.single_layer",
     "Circularly polarised radial line antenna with graded slots in an outward wave",
     Stage(single_layer, name="draft", seconds=0.005),
+    notes.IDEAL,
     [
         parameters.GREATEST_COUPLING,
         parameters.TAPER,
@@ -167,5 +198,5 @@ SINGLE_LAYER = _model(
             kind=bool,
         ),
     ],
-    parameters.TABLE_6_1,
+    SINGLE_DEFAULTS,
 )

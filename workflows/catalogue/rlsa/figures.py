@@ -66,7 +66,7 @@ def band(design: Design, antenna: Antenna) -> dict[str, Any]:
         "peak_frequency": found.peak_frequency,
         "bandwidth": found.width,
     }
-    return explained(values, bandwidth="the band runs past the guide's single-mode range")
+    return explained(values, "the band runs past the guide's single-mode range")
 
 
 def response(antenna: Antenna, frequency: float) -> Response:
@@ -83,7 +83,6 @@ def power(design: Design, response: Response) -> dict[str, Any]:
         "dielectric_loss": response.dielectric_loss,
         "axial_ratio": response.pattern.axial_ratio(),
         "s11": response.s11,
-        "reason": response.caveat,
     }
 
 

@@ -12,16 +12,20 @@ from slotcore.kernels.basis import SlotModel
 from slotcore.rlsa.cost import Cost, full_wave_cost
 from slotcore.rlsa.full_wave import FullWave
 from slotcore.rlsa.guide import RadialGuide
+from slotcore.rlsa.phasing import Phasing
 from slotcore.rlsa.ports import Feed, Rim
 from slotcore.rlsa.tilt import direction
 from workflows.catalogue import common
 from workflows.catalogue.rlsa import figures, parameters
 from workflows.catalogue.tables import Table, read_table
 from workflows.errors import InputError
-from workflows.model.declare import InputFile, Model, Parameter, Stage
+from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
+from workflows.units import show
 
 COLUMNS = ("x_mm", "y_mm", "length_mm", "width_mm", "angle_deg")
 OVERLAPS_NAMED = 5
+LOADED = 0.8  # slots slow the wave: our designs work at 0.84 to 0.96 of their unloaded frequency
+FAR = 0.1  # beyond that range, relative
 ROUNDING = 1e-5  # of the diameter, by which a table's rounded slots may cross it
 POLARIZATIONS: dict[str, Polarization] = {"right": "right", "left": "left", "x": "x", "y": "y"}
 
@@ -95,6 +99,27 @@ def antenna(
     ).cut_longer(slot_length_error)
 
 
+def phasing(
+    design: Layout, permittivity: float, feed: Feed, beam_tilt: float, beam_azimuth: float
+) -> tuple[Phasing, float | None]:
+    beam = direction(np.radians(beam_tilt), np.radians(beam_azimuth))
+    found = Phasing(design.slots, permittivity, feed == "edge", beam)
+    return found, found.best_frequency()
+
+
+def far_frequency(phasing: tuple[Phasing, float | None], frequency: float) -> str | None:
+    slots, unloaded = phasing
+    if not unloaded or LOADED * (1 - FAR) < frequency / unloaded < 1 + FAR:
+        return None
+    if slots.coherence(frequency) > slots.coherence(unloaded) / 2:
+        return None
+    low, high = (show(share * unloaded, "Hz", 2) for share in (LOADED, 1))
+    return (
+        f"frequency {show(frequency, 'Hz')} is far from that of the slot table, which lies from "
+        f"{low} to {high}: its slots do not add in phase. Set frequency nearer"
+    )
+
+
 def cost(
     layout: InputFile,
     diameter: float,
@@ -150,7 +175,9 @@ MODEL = Model(
     [
         Stage(design, seconds=1e-3),
         Stage(antenna, seconds=0.01),
+        Stage(phasing, seconds=0.05),
         *figures.stages(cost, usual_band=False),
+        Check(far_frequency, seconds=3e-4),
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),
     meaning="Full-wave analysis of any table of slots on a radial line",

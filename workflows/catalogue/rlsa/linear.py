@@ -1,7 +1,6 @@
 """`rlsa.linear`: linearly polarised rings of slot sets."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,15 +26,24 @@ from slotcore.rlsa.table import RowTable
 from slotcore.rlsa.tilt import Tilt
 from workflows.catalogue import common
 from workflows.catalogue.common import real
-from workflows.catalogue.rlsa import beam, figures, parameters, radome
-from workflows.model.declare import Dimension, Model, Parameter, Stage
+from workflows.catalogue.notes import Drawn, Verdict
+from workflows.catalogue.rlsa import beam, figures, notes, parameters, radome
+from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
+from workflows.model.declare import Check, Dimension, Model, Parameter, Stage
 
+DEFAULTS = parameters.TABLE_7_3 | {"coupling": 27.0}
 ROW_AZIMUTH = Dimension(
     "row_azimuth", "degree", "From the polarisation", values=tuple(map(float, range(0, 181, 15)))
 )
 
 
-def sets(
+def _tabulate(
+    cell: Cell, slot_width: float, frequency: float, slot_set: LinearSet, rows: RowModel
+) -> SetTables:
+    return set_tables(slot_set, cell, slot_width, frequency, rows)
+
+
+def attempt(
     slot_set: LinearSet,
     design_frequency: float,
     permittivity: float,
@@ -45,25 +53,37 @@ def sets(
     wall_thickness: float,
     slot_model: SlotModel,
     row_model: RowModel,
-) -> SetTables:
+) -> Attempt[SetTables]:
     guide = RadialGuide(guide_height, permittivity, wall_thickness)
     cell = Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
-    return set_tables(slot_set, cell, slot_width, design_frequency, row_model)
+    return Row(_tabulate, cell, slot_width, design_frequency, (slot_set, row_model)).attempt()
+
+
+def sets(attempt: Attempt[SetTables]) -> SetTables:
+    return attempt.result()
+
+
+def drawn_table(sets: SetTables) -> tuple[RowTable, ...]:
+    return family_tables(sets, sets.cell.guide)
 
 
 def table(
     sets: SetTables,
+    drawn_table: tuple[RowTable, ...],
     loss_tangent: float,
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
 ) -> tuple[RowTable, ...]:
+    if not any((loss_tangent, permittivity_error, guide_height_error, slot_length_error)):
+        return drawn_table
     guide = sets.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
     return family_tables(sets, guide, slot_length_error)
 
 
 def draft(
-    sets: SetTables,
+    attempt: Attempt[SetTables],
+    slot_set: LinearSet,
     diameter: float,
     inner_radius: float,
     coupling: float,
@@ -72,8 +92,12 @@ def draft(
     tilt: Tilt,
     polarization: Axis,
 ) -> RingDesign:
-    plan = ring_plan(sets, diameter, inner_radius, coupling, taper, taper_level, tilt, polarization)
-    return lay_out(sets, plan)
+    def draw(tables: SetTables, diameter: float, inner: float, limit: float) -> RingDesign:
+        plan = ring_plan(tables, diameter, inner, limit, taper, taper_level, tilt, polarization)
+        return lay_out(tables, plan)
+
+    defaults = DEFAULTS | {"angular_spacing": parameters.spacing_of(slot_set, None)}
+    return drafted(attempt, draw, (diameter, inner_radius, coupling), defaults)
 
 
 def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
@@ -97,6 +121,10 @@ def row_check(design: RingDesign, table: tuple[RowTable, ...], frequency: float)
     azimuth = np.radians(ROW_AZIMUTH.values or ())
     power = ring_circuit(design, table).row_reflection(frequency, azimuth)
     return {"row_reflection": 10 * np.log10(power)}
+
+
+def drawn(design: RingDesign, ideal: Verdict, drawn_table: tuple[RowTable, ...]) -> Drawn:
+    return notes.solved(design, ideal, lambda: ring_circuit(design, drawn_table))
 
 
 def cost(
@@ -136,7 +164,7 @@ PARAMETERS = [
         choices=parameters.LINEAR_SETS,
         aliases=parameters.SET_ALIASES,
     ),
-    replace(parameters.GREATEST_COUPLING, default=27.0),
+    parameters.GREATEST_COUPLING,
     parameters.TAPER,
     parameters.TAPER_LEVEL,
     parameters.DIAMETER,
@@ -165,7 +193,9 @@ ROW_REFLECTION = real(
 MODEL = Model(
     "rlsa.linear",
     [
-        Stage(sets, seconds=table_seconds),
+        Stage(attempt, seconds=table_seconds),
+        Stage(sets, seconds=1e-6),
+        Stage(drawn_table, seconds=table_seconds),
         Stage(table, seconds=table_seconds),
         beam.TILT,
         Stage(draft, seconds=0.2),
@@ -174,9 +204,13 @@ MODEL = Model(
         Stage(bare, seconds=0.04),
         *radome.stages(cost),
         Stage(row_check, [ROW_REFLECTION], seconds=0.06),
+        notes.IDEAL,
+        Stage(drawn, seconds=0.06),
         *figures.stages(cost, linear=True),
+        *notes.CHECKS,
+        Check(notes.interleaved, seconds=1e-6),
     ],
-    common.with_defaults(PARAMETERS, **parameters.TABLE_7_3),
+    common.with_defaults(PARAMETERS, **DEFAULTS),
     meaning="Linearly polarised radial line antenna with graded slot sets in an outward wave",
     infeasible=(Infeasible,),
     check=radome.check,

@@ -29,7 +29,7 @@ HAND = Parameter(
     aliases={"rhcp": "right", "lhcp": "left", "right_hand": "right", "left_hand": "left"},
 )
 GREATEST_COUPLING = Parameter(
-    "coupling", "1/m", "Greatest coupling factor, α_max", default=20.0, low=0.1, high=1000
+    "coupling", "1/m", "Greatest coupling factor, α_max", low=0.1, high=1000
 )
 TAPER = Parameter(
     "taper",

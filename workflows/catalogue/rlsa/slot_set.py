@@ -18,17 +18,21 @@ from slotcore.rlsa.equivalent import (
     series_impedance,
 )
 from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.linear.optimise import Search
+from slotcore.rlsa.linear.optimise import Search, Trial
 from slotcore.rlsa.linear.sets import LinearSet, kind_at
 from slotcore.rlsa.linear.tables import set_of_coupling, set_of_length
 from slotcore.rlsa.sets import circular_pair, single_slot
 from workflows.catalogue import common
 from workflows.catalogue.common import real
+from workflows.catalogue.notes import far_note
+from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.rlsa import parameters
 from workflows.catalogue.rlsa.figures import SLOT
-from workflows.model.declare import Model, Output, Parameter, Stage
+from workflows.catalogue.rlsa.sizes import cell_sizes, row_changes
+from workflows.model.declare import Check, Model, Output, Parameter, Stage
 
 LEAST_ANGLE = 1.0  # degrees
+FAR = 0.1  # of design_frequency
 Row = tuple[Cell, Slots]
 
 
@@ -67,9 +71,23 @@ def cell(
     return Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
 
 
+def sized(search: Search | None, slot_length: float, coupling: float | None) -> Trial | None:
+    """The linear set that the search finds."""
+    if search is None:
+        return None
+    length = None if coupling else slot_length
+    with suggesting(lambda: _changes(search.cell, search.width, length, search.frequency)):
+        return set_of_coupling(search, coupling) if coupling else set_of_length(search, slot_length)
+
+
+def _changes(cell: Cell, width: float, length: float | None, frequency: float) -> dict[str, float]:
+    sizes = cell_sizes(cell, width) | ({"slot_length": length} if length else {})
+    return row_changes(cell, sizes, frequency, parameters.TABLE_5_1)
+
+
 def row(
     cell: Cell,
-    search: Search | None,
+    sized: Trial | None,
     slot_set: str,
     slot_length: float,
     coupling: float | None,
@@ -79,18 +97,16 @@ def row(
     design_frequency: float,
 ) -> Row:
     """The cell and its slots."""
-    if search:
-        found = (
-            set_of_coupling(search, coupling) if coupling else set_of_length(search, slot_length)
-        )
-        return cell, found.slots
+    if sized:
+        return cell, sized.slots
     if coupling:
         raise Infeasible(f"coupling sizes only the linear sets: give {slot_set} a slot_length")
     angle = math.radians(slot_angle)
     if slot_set == "single":
         return cell, single_slot(slot_length, slot_width, angle)
     if pair_spacing is None:
-        return cell, quarter_wave_pair(cell, slot_length, slot_width, angle, design_frequency)
+        with suggesting(lambda: _changes(cell, slot_width, slot_length, design_frequency)):
+            return cell, quarter_wave_pair(cell, slot_length, slot_width, angle, design_frequency)
     return cell, circular_pair(slot_length, slot_width, pair_spacing, cell.period, angle)
 
 
@@ -100,9 +116,17 @@ def geometry(row: Row) -> dict[str, Any]:
     return sizes | {"slot_angles": np.degrees(slots.angle)}
 
 
-def scattering(row: Row, frequency: float) -> dict[str, Any]:
+def _changes_at(row: Row, frequency: float, design_frequency: float) -> dict[str, float]:
+    cell, slots = row
+    changes = _changes(cell, slots.width.max(), slots.length.max(), frequency)
+    moved = changes and frequency != design_frequency and len(slots) > 1
+    return {"design_frequency": frequency} | changes if moved else changes
+
+
+def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str, Any]:
     """S-parameters of the row alone."""
-    solution = solve_row(*row, frequency)
+    with suggesting(lambda: _changes_at(row, frequency, design_frequency)):
+        solution = solve_row(*row, frequency)
     return {
         "s11": solution.s11,
         "s21": solution.s21,
@@ -112,10 +136,13 @@ def scattering(row: Row, frequency: float) -> dict[str, Any]:
     }
 
 
-def factors(row: Row, search: Search | None, frequency: float, row_model: str) -> dict[str, Any]:
+def factors(
+    row: Row, search: Search | None, frequency: float, design_frequency: float, row_model: str
+) -> dict[str, Any]:
     """What a travelling-wave design needs."""
     solve = coupled_row_factors if row_model == "coupled" else one_row_factors
-    found = solve(*row, frequency, search.azimuth if search else None)
+    with suggesting(lambda: _changes_at(row, frequency, design_frequency)):
+        found = solve(*row, frequency, search.azimuth if search else None)
     return {
         "coupling_factor": found.coupling,
         "slow_wave_factor": found.slow_wave,
@@ -123,8 +150,18 @@ def factors(row: Row, search: Search | None, frequency: float, row_model: str) -
     }
 
 
-def row_seconds(slot_set: str) -> float:
-    return 0.01 if slot_set in ("single", "circular_pair") else 0.4
+def detuned(
+    slot_set: str, pair_spacing: float | None, frequency: float, design_frequency: float
+) -> str | None:
+    """A single slot, or a pair of a given spacing, is designed for no frequency."""
+    given = slot_set == "single" or (slot_set == "circular_pair" and pair_spacing is not None)
+    if given or abs(frequency / design_frequency - 1) <= FAR:
+        return None
+    return far_note(frequency, design_frequency, "the set's slots are spaced for the latter")
+
+
+def sizing_seconds(slot_set: str) -> float:
+    return 2e-6 if slot_set in ("single", "circular_pair") else 0.4
 
 
 def check(given: set[str]) -> None:
@@ -193,10 +230,12 @@ MODEL = Model(
     [
         Stage(cell, seconds=2e-6),
         Stage(search, seconds=2e-6),
-        Stage(row, seconds=row_seconds),
+        Stage(sized, seconds=sizing_seconds),
+        Stage(row, seconds=0.01),
         Stage(geometry, GEOMETRY, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(factors, FACTORS, seconds=0.004),
+        Check(detuned, seconds=2e-6),
     ],
     common.with_defaults(
         PARAMETERS, **parameters.TABLE_5_1 | {"angular_spacing": None}, row_model="isolated"

@@ -44,18 +44,24 @@ def plate(design: Design) -> dict[str, Any]:
     }
 
 
-def worksheet(design: Design) -> dict[str, Any]:
-    guide, count, frequency = design.array.guide, len(design.array.slots), design.frequency
-    unknown = np.full(count, np.nan)
+def worksheet(design: Design, design_frequency: float) -> dict[str, Any]:
+    guide, count = design.array.guide, len(design.array.slots)
+    unknown, (low, high) = np.full(count, np.nan), guide.band
+    guided = low < design_frequency < high  # a slot table need not suit the design frequency
     values: dict[str, Any] = {
-        "wavelength": LIGHT_SPEED / frequency,
-        "guide_wavelength": guide.guide_wavelength(frequency),
-        "rectangular_length": rectangular_length(frequency),
-        "uniform_offset": uniform_offset(guide, count, frequency),
+        "wavelength": LIGHT_SPEED / design_frequency,
+        "guide_wavelength": guide.guide_wavelength(design_frequency) if guided else np.nan,
+        "rectangular_length": rectangular_length(design_frequency),
+        "uniform_offset": uniform_offset(guide, count, design_frequency) if guided else np.nan,
         "slot_weights": unknown if design.weights is None else design.weights,
         "slot_conductances": unknown if design.conductances is None else design.conductances,
     }
-    return explained(values, uniform_offset="so few equal slots cannot match the guide")
+    unguided = "design_frequency is outside the guide's single-mode range: set one within it"
+    return explained(
+        values,
+        guide_wavelength=unguided,
+        uniform_offset="so few equal slots cannot match the guide" if guided else unguided,
+    )
 
 
 def _step(design: Design, share: float) -> float:
@@ -74,7 +80,7 @@ def match_values(
     lower, upper = matched_band(reflection, start, step)
     return explained(
         {"bandwidth": upper - lower, "lower_frequency": lower, "upper_frequency": upper},
-        bandwidth="no band of S11 below -10 dB lies nearby, within the single-mode range",
+        "no band of S11 below -10 dB lies nearby, within the single-mode range",
     )
 
 
@@ -90,7 +96,7 @@ def band_values(gain: Callable[[float], float], start: float, step: float) -> di
         "peak_frequency": found.peak_frequency,
         "gain_bandwidth": found.width,
     }
-    return explained(values, gain_bandwidth="the band runs past the guide's single-mode range")
+    return explained(values, "the band runs past the guide's single-mode range")
 
 
 def response(antenna: LinearArray, frequency: float) -> Response:

@@ -1,5 +1,7 @@
 """`waveguide.linear_array`: a resonant line of longitudinal slots, designed or given."""
 
+from dataclasses import replace
+
 from slotcore import Infeasible
 from slotcore.aperture.tapers import LineTaper, line_taper
 from slotcore.constants import FloatArray
@@ -9,9 +11,16 @@ from slotcore.waveguide.closed_form import Mapping, closed_form, conductances
 from slotcore.waveguide.elliott import elliott
 from slotcore.waveguide.guide import RectangularGuide
 from workflows.catalogue import common
-from workflows.catalogue.waveguide import figures, parameters
+from workflows.catalogue.refusals import suggesting
+from workflows.catalogue.waveguide import figures, notes, parameters
 from workflows.catalogue.waveguide.figures import Design
-from workflows.catalogue.waveguide.inputs import MOST_SLOTS, read_layout, read_weights
+from workflows.catalogue.waveguide.inputs import (
+    MOST_SLOTS,
+    read_layout,
+    read_weights,
+    require_listed,
+)
+from workflows.catalogue.waveguide.sizes import array_changes
 from workflows.model.declare import InputFile, Model, Parameter, Stage
 
 DEFAULT_COUNT = 10
@@ -39,24 +48,29 @@ def design(
     slot_length: float | None,
     end_spacing: str,
     short_distance: float | None,
+    slot_width: float | None,
     layout: InputFile | None,
 ) -> Design:
     def end() -> float:
         return END_SPACINGS[end_spacing] * guide.guide_wavelength(design_frequency)
 
-    short = short_distance or end()
     if layout is not None:
-        slots = cut.slots(*read_layout(layout))
+        listed, short = read_layout(layout), short_distance or end()
+        cut = replace(cut, width=listed.width or cut.width)
+        require_listed("slot_width", slot_width, cut.width, layout)
+        slots = cut.slots(listed.positions, listed.offsets, listed.lengths)
         array = LinearArray(guide, cut, slots, float(slots.x[-1] + short))
         array.require_cut()
         return Design(array, array.working_frequency(design_frequency), short)
-    wanted = conductances(amplitudes, conductance_mapping)
-    if method == "closed_form":
-        array = closed_form(guide, cut, wanted, design_frequency, short, slot_length)
-    elif slot_length:
+    if slot_length and method != "closed_form":
         raise Infeasible("elliott finds each slot's length: slot_length is for closed_form only")
-    else:
-        array = elliott(guide, cut, wanted**0.5, design_frequency, short)
+    wanted = conductances(amplitudes, conductance_mapping)
+    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+        short = short_distance or end()
+        if method == "closed_form":
+            array = closed_form(guide, cut, wanted, design_frequency, short, slot_length)
+        else:
+            array = elliott(guide, cut, wanted**0.5, design_frequency, short)
     return Design(array, design_frequency, end(), amplitudes, wanted)
 
 
@@ -158,7 +172,7 @@ PARAMETERS = [
     ),
     Parameter(
         "layout",
-        meaning="Slot table to analyse in place of a design: z_mm, offset_mm, length_mm",
+        meaning="Slot table to analyse, not design: z_mm, offset_mm, length_mm, perhaps width_mm",
         default=None,
         kind=InputFile,
         check=read_layout,
@@ -173,7 +187,9 @@ MODEL = Model(
         Stage(amplitudes, seconds=1e-3),
         Stage(design, seconds=figures.solves(20)),
         Stage(antenna, seconds=1e-5),
+        notes.DRAWN,
         *figures.STAGES,
+        *notes.CHECKS,
     ],
     common.with_defaults(PARAMETERS, design_frequency=9.375e9),
     meaning="Resonant linear array of longitudinal slots: design, and full-wave analysis",

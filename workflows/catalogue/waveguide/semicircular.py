@@ -13,8 +13,10 @@ from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.semicircular import ArcSolution
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
-from workflows.catalogue.waveguide import parameters
+from workflows.catalogue.refusals import suggesting
+from workflows.catalogue.waveguide import assumed, parameters
 from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
+from workflows.catalogue.waveguide.sizes import arc_changes, ring_changes
 from workflows.model.declare import Dimension, Model, Output, Parameter, Stage
 
 ARC_ANGLE = Dimension(
@@ -27,7 +29,8 @@ def arc(inner_radius: float, outer_radius: float, tilt: float) -> Arc:
 
 
 def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> ArcSolution:
-    return semicircular.solve_arc(guide, arc, frequency)
+    with suggesting(lambda: arc_changes(guide, arc, frequency)):
+        return semicircular.solve_arc(guide, arc, frequency)
 
 
 def scattering(solution: ArcSolution) -> dict[str, Any]:
@@ -54,16 +57,19 @@ def cuts(solution: ArcSolution) -> dict[str, Any]:
 
 
 def tuned_frequency(guide: RectangularGuide, arc: Arc) -> dict[str, Any]:
+    with suggesting(lambda: arc_changes(guide, arc)):
+        found = semicircular.resonant_frequency(guide, arc)
     return explained(
-        {"resonant_frequency": semicircular.resonant_frequency(guide, arc)},
-        resonant_frequency="the phase of S21 has no zero in the single-mode range",
+        {"resonant_frequency": found},
+        "the phase of S21 has no zero in the single-mode range",
     )
 
 
 def tuned_radius(
     guide: RectangularGuide, outer_radius: float, tilt: float, frequency: float
 ) -> dict[str, Any]:
-    found = semicircular.resonant_arc(guide, outer_radius, math.radians(tilt), frequency)
+    with suggesting(lambda: ring_changes(guide, outer_radius, frequency)):
+        found = semicircular.resonant_arc(guide, outer_radius, math.radians(tilt), frequency)
     values = dict.fromkeys((output.name for output in RADIUS), math.nan)
     if found:
         values = {
@@ -74,8 +80,7 @@ def tuned_radius(
         }
     return explained(
         values,
-        resonant_radius="no inner radius zeroes the phase of S21: try more tilt, "
-        "or another outer radius",
+        "no inner radius zeroes the phase of S21: try more tilt, or another outer radius",
     )
 
 
@@ -135,6 +140,7 @@ MODEL = Model(
         Stage(cuts, CUTS, seconds=0.005),
         Stage(tuned_frequency, [FREQUENCY], seconds=0.07),
         Stage(tuned_radius, RADIUS, seconds=0.2),
+        assumed.WALL,
     ],
     common.with_defaults(PARAMETERS, frequency=10.6e9),
     meaning="A semi-circular narrow-wall slot: S-parameters, circuits, resonance and patterns",

@@ -9,14 +9,17 @@ from slotcore.waveguide import slot
 from slotcore.waveguide.guide import RectangularGuide
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
-from workflows.catalogue.waveguide import parameters
+from workflows.catalogue.refusals import suggesting
+from workflows.catalogue.waveguide import assumed, parameters
+from workflows.catalogue.waveguide.sizes import slot_changes
 from workflows.model.declare import Model, Parameter, Stage
 
 
 def scattering(
     guide: RectangularGuide, cut: Cut, slot_offset: float, slot_length: float, frequency: float
 ) -> dict[str, Any]:
-    found = slot.solve_slots(guide, cut, slot_offset, slot_length, frequency)
+    with suggesting(lambda: slot_changes(guide, cut, slot_offset, slot_length, frequency)):
+        found = slot.solve_slots(guide, cut, slot_offset, slot_length, frequency)
     return {
         "s11": found.s11[0],
         "s21": found.s21[0],
@@ -29,13 +32,14 @@ def scattering(
 def tuned_length(
     guide: RectangularGuide, cut: Cut, slot_offset: float, frequency: float
 ) -> dict[str, Any]:
-    length, conductance = slot.resonant_length(guide, cut, slot_offset, frequency), math.nan
+    with suggesting(lambda: slot_changes(guide, cut, slot_offset, None, frequency)):
+        length, conductance = slot.resonant_length(guide, cut, slot_offset, frequency), math.nan
     if not math.isnan(length):
         found = slot.solve_slots(guide, cut, slot_offset, length, frequency)
         conductance = found.admittance[0].real
     return explained(
         {"resonant_length": length, "resonant_conductance": conductance},
-        resonant_length="the susceptance has no zero: the slot is too near the centre, or too wide",
+        "the susceptance has no zero: the slot is too near the centre, or too wide",
     )
 
 
@@ -77,6 +81,8 @@ MODEL = Model(
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(tuned_length, LENGTH, seconds=0.06),
         Stage(tuned_frequency, FREQUENCY, seconds=0.05),
+        assumed.WALL,
+        assumed.BOARD_WIDTH,
     ],
     common.with_defaults(PARAMETERS, slot_length=15.5e-3, frequency=9.375e9),
     meaning="A longitudinal broad-wall slot: S-parameters, admittance and resonance",

@@ -1,9 +1,9 @@
 """`waveguide.slot`: one longitudinal slot, a two-port that is the same from both ends."""
 
 from workflows.engine.point import Point
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate
 from workflows.exports.shapes import rectangle, straight_slot
-from workflows.units import show
 
 
 def plate(point: Point, margin: float) -> Plate:
@@ -12,8 +12,7 @@ def plate(point: Point, margin: float) -> Plate:
     outline = rectangle(length + guide.width + 2 * margin, guide.width + 2 * margin)
     slot = straight_slot(length, cut.width, cut.ends).placed(1j * offset)
     table = {"z_mm": [0.0], "offset_mm": [offset * 1e3], "length_mm": [length * 1e3]}
-    frame = f"fed from -x; the slot is {show(cut.width, 'm')} wide with {cut.ends} ends"
-    return Plate(outline, [slot], dict(table), frame)
+    return Plate(outline, [slot], dict(table), "fed from -x", build=build.rectangular(guide, cut))
 
 
 FAMILY = Family("scattering", plate, symmetric=True)

@@ -2,9 +2,9 @@
 
 from slotcore.waveguide.response import FanBeam
 from workflows.engine.point import Point
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.shapes import rectangle, straight_slot
-from workflows.units import show
 
 
 def plate(point: Point, margin: float) -> Plate:
@@ -18,11 +18,13 @@ def plate(point: Point, margin: float) -> Plate:
         for x, y, length in zip(slots.x, slots.y, slots.length, strict=True)
     ]
     table = {"z_mm": slots.x * 1e3, "offset_mm": slots.y * 1e3, "length_mm": slots.length * 1e3}
-    frame = (
-        f"fed from -x; the short is {show(array.short - slots.x[-1], 'm')} beyond the last slot's "
-        f"centre; slots are {show(array.cut.width, 'm')} wide with {array.cut.ends} ends"
-    )
-    return Plate(outline.placed((start + array.short) / 2), contours, dict(table), frame)
+    short = build.size(array.short - slots.x[-1])
+    sizes = build.rectangular(array.guide, array.cut) | {
+        "end": f"the short is {short} beyond the last slot's centre",
+        "polarisation": build.POLARIZATIONS["y"],
+    }
+    outline, sizes = outline.placed((start + array.short) / 2), sizes | build.frequency(point)
+    return Plate(outline, contours, dict(table), "fed from -x", build=sizes)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

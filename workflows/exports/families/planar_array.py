@@ -8,13 +8,14 @@ import numpy as np
 from slotcore.aperture.slots import Slots
 from slotcore.kernels.outline import Cut
 from slotcore.waveguide.planar.analysis import solve
+from slotcore.waveguide.planar.geometry import PlanarArray
 from slotcore.waveguide.planar.mask import fit
 from workflows.catalogue.waveguide.planar.figures import aimed, band_step
 from workflows.catalogue.waveguide.planar.table import slot_table
 from workflows.engine.point import Point
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.shapes import Contour, disc, rectangle, straight_slot
-from workflows.units import show
 
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
 
@@ -38,12 +39,32 @@ def plate(point: Point, margin: float) -> Plate:
         outline = rectangle(np.ptp(x) + 2 * margin, np.ptp(y) + 2 * margin).placed(middle)
     slots, *lower = (_contours(array.cut, layer.slots) for layer in array.layers)
     frame = (
-        f"guides run along x and their feeds along y, all {show(array.guide.height, 'm')} "
-        f"high; slots have {array.cut.ends} ends; the .csv and .dxf hold the coupling slots too"
+        "guides run along x and their feeds along y; the .csv and .dxf hold the lower plates too"
     )
     table: dict[str, Iterable[Any]] = dict(slot_table(array))
     table |= {name: [f"{number:.0f}" for number in table[name]] for name in ("layer", "port")}
-    return Plate(outline, slots, table, frame, dict(zip(BENEATH, lower, strict=False)))
+    beneath = dict(zip(BENEATH, lower, strict=False))
+    return Plate(outline, slots, table, frame, beneath, _build(array) | build.frequency(point))
+
+
+def _build(array: PlanarArray) -> build.Build:
+    sizes, rows = (
+        build.rectangular(array.guide, array.cut),
+        np.unique(array.layers[0].axis.round(7)),
+    )
+    sizes["thickness"] += ", in every slotted plate" * bool(array.guide.wall_thickness)
+    if len(rows) > 1:
+        pitch = np.diff(rows).min()
+        between = build.size(round(max(pitch - array.guide.width, 0), 6))
+        sizes["rows"] = f"{build.size(round(pitch, 6))} apart, which leaves walls of {between}"
+    lower = "feed and input guides" if len(array.layers) > 2 else "feed guides"
+    sizes[lower] = f"{build.size(array.feed.width)} wide and as high as the others"
+    sizes["ends"] = "each guide's shorts and port are start_mm and end_mm in the .csv"
+    if len(array.drive) > 1:
+        sizes["ports"] = (
+            f"{len(array.drive)}, to be driven as drive and drive_phase_deg in the .csv"
+        )
+    return sizes | {"polarisation": build.POLARIZATIONS["y"]}
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

@@ -1,14 +1,24 @@
 """Radial line antennas: a `design` with slots, and an `antenna` that solves it."""
 
+import math
+from contextlib import suppress
+
 import numpy as np
 
 from slotcore.aperture.slots import Slots
+from slotcore.rlsa.guide import RadialGuide
+from slotcore.rlsa.radome import Covered, Slab
+from slotcore.rlsa.spiral import SpiralDesign
 from workflows.engine.point import Point
+from workflows.errors import InputError
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.shapes import Contour, disc, rectangle
 
+GUIDE = ("guide_height", "permittivity", "wall_thickness", "loss_tangent")
 
-def slotted_plate(outline: Contour, slots: Slots, frame: str) -> Plate:
+
+def slotted_plate(outline: Contour, slots: Slots, frame: str, sizes: build.Build) -> Plate:
     """A plate of rectangular slots, with the radial line slot table."""
     shapes = zip(slots.x, slots.y, slots.length, slots.width, slots.angle, strict=True)
     contours = [rectangle(n, w).placed(complex(x, y), angle) for x, y, n, w, angle in shapes]
@@ -19,12 +29,63 @@ def slotted_plate(outline: Contour, slots: Slots, frame: str) -> Plate:
         "width_mm": slots.width * 1e3,
         "angle_deg": np.degrees(slots.angle) % 180,
     }
-    return Plate(outline, contours, dict(table), frame)
+    return Plate(outline, contours, dict(table), frame, build=sizes)
+
+
+def plates_apart(guide: RadialGuide) -> build.Build:
+    return {
+        "filling": build.filling(guide.permittivity, guide.loss_tangent),
+        "height": f"{build.size(guide.height)} between the plates' inner faces",
+        "thickness": build.thickness(guide.wall_thickness),
+    }
 
 
 def plate(point: Point, margin: float) -> Plate:
+    design, sizes = point.stage("design"), build.Build()
+    if point.model.parameters.keys() >= {*GUIDE, "rim", "polarization"}:  # a user's model may not
+        sizes = plates_apart(RadialGuide(*map(point.parameter, GUIDE)))
+        sizes |= _ends(point) | _beam(point) | _radome(point) | build.frequency(point)
+    outline = disc(design.diameter + 2 * margin)
+    return slotted_plate(outline, design.slots, "feed at the origin", sizes)
+
+
+def _ends(point: Point) -> build.Build:
+    """Where the wave enters the slotted guide, and what ends it."""
     design = point.stage("design")
-    return slotted_plate(disc(design.diameter + 2 * margin), design.slots, "feed at the origin")
+    inward = isinstance(design, SpiralDesign) and design.spiral.inward
+    at = f"at a diameter of {build.size(design.diameter)}"
+    if inward or ("feed" in point.model.parameters and point.parameter("feed") == "edge"):
+        clear = build.size(round(2 * float(design.slots.inner_radii().min()), 4))
+        return {
+            "rim": f"a matched bend {at}, from a lower guide with a matched probe at its centre",
+            "centre": f"an absorber, within a diameter of {clear}",
+        }
+    end = "a conducting wall" if point.parameter("rim") == "reflecting" else "an absorber"
+    return {"rim": f"{end} {at}", "centre": "a matched probe, which is not designed here"}
+
+
+def _beam(point: Point) -> build.Build:
+    if (hand := point.parameter("polarization")) == "auto":
+        with suppress(InputError):  # infeasible at this frequency
+            hand = point.stage("response").polarization
+    sizes = {"polarisation": build.POLARIZATIONS.get(hand, "not known")}
+    if any(beam := getattr(point.stage("design"), "beam", (0.0, 0.0))):
+        tilt, towards = math.asin(math.hypot(*beam)), math.atan2(beam[1], beam[0])
+        sizes["beam"] = (
+            f"{math.degrees(tilt):.3g} degrees from broadside, at an azimuth of "
+            f"{math.degrees(towards):.4g} degrees from +x towards +y"
+        )
+    return sizes
+
+
+def _radome(point: Point) -> build.Build:
+    if not isinstance(covered := point.outcome("antenna"), Covered):
+        return {}
+    if isinstance(radome := covered.radome, Slab):
+        sheet = f"{build.size(radome.thickness)} of relative permittivity {radome.permittivity:g}"
+    else:
+        sheet = f"a thin sheet that reflects {20 * math.log10(radome.size):.3g} dB"
+    return {"radome": f"{sheet}, with its near face {build.size(covered.spacing)} above the plate"}
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

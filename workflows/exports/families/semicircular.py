@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from workflows.engine.point import Point
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.shapes import half_ring, rectangle
 
@@ -18,7 +19,8 @@ def plate(point: Point, margin: float) -> Plate:
         "tilt_deg": [math.degrees(arc.tilt)],
     }
     outline = rectangle(2 * (height + margin), height + 2 * margin)
-    return Plate(outline, [slot], dict(table), "fed from -x; the origin is the circle's centre")
+    frame = "the narrow wall, fed from -x; the origin is the circle's centre"
+    return Plate(outline, [slot], dict(table), frame, build=build.rectangular(point.stage("guide")))
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

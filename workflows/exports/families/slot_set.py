@@ -3,8 +3,9 @@
 import numpy as np
 
 from workflows.engine.point import Point
+from workflows.exports import build
 from workflows.exports.antenna import Family, Plate
-from workflows.exports.families.radial import slotted_plate
+from workflows.exports.families.radial import plates_apart, slotted_plate
 from workflows.exports.shapes import rectangle
 
 
@@ -12,7 +13,10 @@ def plate(point: Point, margin: float) -> Plate:
     cell, slots = point.stage("row")
     along, across = 2 * (np.abs(slots.corners()).max(axis=(0, 1)) + slots.width.max() + margin)
     outline = rectangle(along, max(across, cell.period))
-    return slotted_plate(outline, slots, "one set of the row; the wave travels along +x")
+    sizes = plates_apart(cell.guide) | {
+        "row": f"sets repeat every {build.size(cell.period)} along y"
+    }
+    return slotted_plate(outline, slots, "one set of the row; the wave travels along +x", sizes)
 
 
 FAMILY = Family("row", plate)

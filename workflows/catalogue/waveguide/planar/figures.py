@@ -70,25 +70,22 @@ def report(design: Design) -> dict[str, Any]:
         values: dict[str, Any] = {
             output.name: v for output, v in zip(outputs.REPORT, blank, strict=True)
         }
-        return explained(values, excitation_error=NO_DESIGN)
-    names = named(feeding, found.errors, found.unrealised)
-    notes = [] if found.converged else [f"the design has not settled in {found.iterations} steps"]
-    if names:
-        notes.append(f"the excitation is missed by up to {found.errors.max():.2g} at {names}")
+        return values
     return {
         "converged": found.converged,
         "design_iterations": found.iterations,
         "excitation_error": float(found.errors.max()),
-        "unrealised_slots": names,
+        "unrealised_slots": named(feeding, found.errors, found.unrealised),
         "slot_excitations": aim.excitation[aim.lattice.present],
-        "reason": "; ".join(notes),
     }
 
 
 def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> dict[str, Any]:
     fit = mask.fit(aim.pattern(design_frequency), beam_mask) if aim else mask.Fit(*[np.nan] * 3)
     values = {"wanted_ripple": fit.ripple, "wanted_sidelobe_level": fit.sidelobe_level}
-    return explained(values, wanted_ripple="there is no mask" if aim else NO_DESIGN)
+    if aim is None:
+        return explained(values, NO_DESIGN)
+    return explained(values, "there are no sidelobes", wanted_ripple="there is no mask")
 
 
 def _size(antenna: PlanarArray) -> float:
@@ -157,7 +154,7 @@ def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
         values,
         sidelobe_level="there are no sidelobes",
         beamwidth="the beam has no -3 dB points in one plane",
-        ripple="there is no mask",
+        mask_margin="there is no mask",
     )
 
 

@@ -16,12 +16,15 @@ from slotcore.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
 from slotcore.waveguide.planar.mask import Listed, Mask, Outline
 from slotcore.waveguide.planar.synthesis import Synthesis
 from workflows.catalogue import common
+from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import parameters
-from workflows.catalogue.waveguide.planar import cost, figures
+from workflows.catalogue.waveguide.inputs import require_listed
+from workflows.catalogue.waveguide.planar import cost, figures, notes
 from workflows.catalogue.waveguide.planar.figures import Aim, Design
 from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
 from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT, PARAMETERS, check
 from workflows.catalogue.waveguide.planar.table import read_layout
+from workflows.catalogue.waveguide.sizes import array_changes, planar_changes
 from workflows.model.declare import InputFile, Model, Stage
 
 LEAST_ANGLE = 1.0  # degrees
@@ -36,9 +39,12 @@ class Given:
 
 
 def feed_guide(
-    guide: RectangularGuide, feed_width: float | None, design_frequency: float
+    guide: RectangularGuide, cut: Cut, feed_width: float | None, design_frequency: float
 ) -> RectangularGuide:
-    return replace(guide, width=feed_width) if feed_width else usual_feed(guide, design_frequency)
+    if feed_width:
+        return replace(guide, width=feed_width)
+    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+        return usual_feed(guide, design_frequency)
 
 
 def given(
@@ -55,19 +61,15 @@ def given(
     if layout is None:
         return Given(None, given_excitation(excitation, excitation_phase) if excitation else None)
     array = read_layout(layout).array(guide, feed_guide, cut, design_frequency)
-    widths = (
-        ("slot_width", slot_width, array.cut.width),
-        ("feed_width", feed_width, array.feed.width),
-    )
-    for name, stated, listed in widths:
-        if stated and not math.isclose(stated, listed, rel_tol=1e-3):
-            raise Infeasible(f"{name} differs from the {listed * 1e3:.5g} mm in {layout.name}")
+    require_listed("slot_width", slot_width, array.cut.width, layout)
+    require_listed("feed_width", feed_width, array.feed.width, layout)
     return Given(array, None)
 
 
 def lattice(
     guide: RectangularGuide,
     feed_guide: RectangularGuide,
+    cut: Cut,
     given: Given,
     design_frequency: float,
     rows: int | None,
@@ -76,7 +78,8 @@ def lattice(
 ) -> Lattice | None:
     if given.array:
         return None
-    sizes = steps(guide, feed_guide, design_frequency)
+    with suggesting(lambda: planar_changes(guide, feed_guide, cut, design_frequency)):
+        sizes = steps(guide, feed_guide, design_frequency)
     if given.excitation is not None:
         return Lattice(given.excitation != 0, *sizes)
     if diameter:
@@ -160,10 +163,11 @@ def design(
             refine,
         )
 
-    if aim.synthesis:
-        excitation, found = designing.design_to_mask(aim.synthesis, aim.excitation, realise)
-    else:
-        excitation, found = aim.excitation, realise(aim.excitation)
+    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+        if aim.synthesis:
+            excitation, found = designing.design_to_mask(aim.synthesis, aim.excitation, realise)
+        else:
+            excitation, found = aim.excitation, realise(aim.excitation)
     return Design(
         found.array, design_frequency, replace(aim, excitation=excitation), feeding, found
     )
@@ -187,7 +191,9 @@ MODEL = Model(
         Stage(aim, seconds=cost.SYNTHESIS),
         Stage(design, seconds=cost.DESIGN, memory=cost.MEMORY),
         Stage(antenna, seconds=1e-5),
+        *notes.STAGES,
         *figures.STAGES,
+        *notes.CHECKS,
     ],
     common.with_defaults(PARAMETERS, design_frequency=9.375e9),
     meaning="Planar array of longitudinal slots: beam synthesis, design, and full-wave analysis",

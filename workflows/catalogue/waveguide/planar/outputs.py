@@ -48,7 +48,11 @@ REPORT = [
         kind=int,
         usual=False,
     ),
-    real("excitation_error", "", "Greatest error in a slot's excitation, over the largest"),
+    real(
+        "excitation_error",
+        "",
+        "Greatest error in a slot's excitation, over the largest; NaN for a table",
+    ),
     Output("unrealised_slots", "", "Slots that miss their excitation", kind=str, usual=False),
     _complex("slot_excitations", "", "Moments designed for, over the largest", SLOT),
 ]
@@ -90,7 +94,7 @@ LOBES = [
         meaning="Highest co-polar sidelobe; with a mask, beyond its transition",
     ),
     replace(common.BEAMWIDTH, meaning="Half-power beamwidth, the mean of that along u and along v"),
-    real("ripple", "dB", "Ripple each way in the mask's shaped region"),
+    real("ripple", "dB", "Ripple each way in the mask's shaped region; NaN with no mask"),
     real(
         "mask_margin",
         "dB",

@@ -17,12 +17,12 @@ from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.planar.geometry import Layer, PlanarArray
 from slotcore.waveguide.planar.lattice import MOST_SLOTS
 from workflows.catalogue.tables import Table, read_table
+from workflows.catalogue.waveguide.inputs import SAME, along_guide
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
 
 REQUIRED = ("layer", "x_mm", "guide_y_mm", "offset_mm", "length_mm", "angle_deg")
 OPTIONAL = ("port", "width_mm", "guide_width_mm", "start_mm", "end_mm", "drive", "drive_phase_deg")
-SAME = 2e-3  # mm, or degrees: values closer than this are one
 
 
 def slot_table(array: PlanarArray) -> dict[str, FloatArray]:
@@ -150,7 +150,7 @@ def _require_sizes(table: Table) -> None:
             table.require(
                 (table[name] >= 0.01) & (table[name] <= 600), f"{name} must be from 0.01 to 600"
             )
-    along = np.abs((table["angle_deg"] + 90) % 180 - 90) < SAME
+    along = along_guide(table)
     table.require(~radiating | along, "a radiating slot lies along its guide: angle_deg must be 0")
     table.require(radiating | (table["offset_mm"] == 0), "a coupling slot's offset_mm must be 0")
     if ("start_mm" in table.columns) != ("end_mm" in table.columns):

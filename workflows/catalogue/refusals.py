@@ -1,0 +1,34 @@
+"""Refusals that give every size to change at once."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+
+from slotcore import Infeasible
+from workflows.units import show
+
+Settings = Mapping[str, float | str]  # by parameter
+UNITS = {"coupling": "1/m", "design_frequency": "Hz"}  # all others are lengths
+
+
+def rounded(size: float) -> float:
+    """A size to suggest, of two significant digits."""
+    return float(f"{size:.2g}")
+
+
+def as_typed(settings: Settings) -> str:
+    """Settings as a study file takes them."""
+    return ", ".join(f"{name}: {show(v, UNITS.get(name, 'm'))}" for name, v in settings.items())
+
+
+def with_settings(problem: object, settings: Settings) -> Infeasible:
+    """A refusal, and the settings that lift it, if any are known."""
+    return Infeasible(f"{problem}. Set {as_typed(settings)}" if settings else str(problem))
+
+
+@contextmanager
+def suggesting(settings: Callable[[], Settings]) -> Iterator[None]:
+    """Add the settings to any refusal within. They are worked out only then."""
+    try:
+        yield
+    except Infeasible as problem:
+        raise with_settings(problem, settings()) from None

@@ -1,0 +1,132 @@
+"""The stages that check a radial line design against what was asked.
+
+The antenna as drawn is solved by the circuit analysis, which costs little beside either analysis.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from slotcore import Infeasible
+from slotcore.aperture.tapers import UNIFORM_DISC_LEVEL
+from slotcore.constants import decibels
+from slotcore.rlsa.guide import CUTOFF_MARGIN, RadialGuide
+from slotcore.rlsa.illumination import DiscTaper, ideal_sidelobe_level
+from slotcore.rlsa.linear.layout import RingDesign
+from slotcore.rlsa.ports import Rim
+from slotcore.rlsa.radome import Covered
+from slotcore.rlsa.response import Antenna, Response
+from slotcore.rlsa.spiral import SpiralDesign
+from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
+from workflows.catalogue.refusals import as_typed, rounded
+from workflows.catalogue.rlsa.sizes import INNER_RADIUS, Attempt
+from workflows.model.declare import Check, Stage
+
+DEEPER = 4.0  # dB by which a taper is tried deeper
+DEEPEST = 40.0  # dB; a deeper taper is lost in the slots' own errors
+WORTHWHILE = 1.0  # dB of sidelobe, for a change to be named as a remedy
+PLAIN = "plain sets reflect, so the aperture does not follow the taper. Set slot_set: cancelling"
+ECHO = ("with the rim's echo", "let the rim absorb")
+Design = SpiralDesign | RingDesign
+
+
+def ideal(design: Design, permittivity: float, taper: DiscTaper, taper_level: float) -> Verdict:
+    """The continuous aperture that the design plans. Its cause serves for the slots as well."""
+    if taper not in ("hansen", "taylor") or taper_level <= UNIFORM_DISC_LEVEL:
+        return Verdict()
+    inner, outer = design.plan.radius[[0, -1]]
+    if isinstance(design, RingDesign):
+        if design.tables.slot_set == "plain":
+            return Verdict(Goal.of_taper(taper_level), cause=PLAIN)
+        outer = design.plan.lit_radius
+    guided = RadialGuide(1, permittivity).wavelength(design.frequency)
+
+    def level(inner: float = inner, asked: float = taper_level) -> float:
+        return ideal_sidelobe_level(inner / outer, taper, asked)
+
+    own, least, remedy = level(), rounded(INNER_RADIUS * guided), "Widen diameter"
+    if least < inner and level(least) < own - WORTHWHILE:
+        remedy = f"Set {as_typed({'inner_radius': least})}, or widen diameter"
+    elif (deeper := taper_level + DEEPER) <= DEEPEST and level(asked=deeper) < own - WORTHWHILE:
+        remedy = "Raise taper_level beyond the level that is needed, or widen diameter"
+    cause = (
+        f"an ideal aperture with this unslotted centre gives {own:.1f} dB, and some "
+        f"{(outer - inner) / guided:.0f} turns of slots follow the taper only coarsely. {remedy}"
+    )
+    return Verdict(Goal.of_taper(taper_level), own, cause)
+
+
+def untapered() -> Verdict:
+    return Verdict()
+
+
+def solved(design: Design, ideal: Verdict, circuit: Callable[[], Antenna]) -> Drawn:
+    """The antenna as drawn. If it is too tilted for the circuit, its gain has no bound."""
+    try:
+        response = circuit().solve(design.frequency)
+    except Infeasible:
+        return Drawn(ideal, design.frequency, math.inf)
+    level = response.pattern.sidelobe_level() if ideal.goal else math.nan
+    return Drawn(ideal.then(level, ideal.cause), design.frequency, decibels(response.gain()))
+
+
+def misses(
+    drawn: Drawn,
+    antenna: Antenna,
+    response: Response,
+    rim: Rim,
+    loss_tangent: float,
+    permittivity_error: float,
+    guide_height_error: float,
+    slot_length_error: float,
+) -> list[str]:
+    def built_gain() -> float:
+        return decibels(antenna.solve(drawn.frequency).gain())
+
+    ways = as_built(permittivity_error, guide_height_error, slot_length_error)
+    if rim == "reflecting":
+        ways.append(ECHO)
+    differs = ways or loss_tangent or isinstance(antenna, Covered)
+    built = built_gain if differs or math.isinf(drawn.gain) else None
+    notes = drawn.far_notes(response.frequency, decibels(response.gain()), built)
+    if drawn.verdict.goal and not notes:
+        notes = drawn.goal_notes(response.frequency, response.pattern.sidelobe_level(), ways)
+    return notes
+
+
+def grating_lobe(design: Design, attempt: Attempt[Any], permittivity: float) -> str | None:
+    """Turns a guide wavelength apart add again opposite the tilt, at sin θ = √εr - 2 sin θ0."""
+    tilt = math.hypot(*design.beam)
+    if (sine := math.sqrt(permittivity) - 2 * tilt) > 1:
+        return None
+    enough = math.ceil(10 * (1 + 2 * tilt) ** 2 + 1) / 10
+    cell = attempt.row.cell
+    denser = replace(cell, guide=replace(cell.guide, permittivity=enough))
+    settings = f"permittivity: {enough:g}"
+    if design.frequency > CUTOFF_MARGIN * denser.cutoff:
+        scale = math.sqrt(permittivity / enough)
+        sizes = {"guide_height": cell.guide.height, "angular_spacing": cell.period}
+        settings += f", {as_typed({name: rounded(scale * size) for name, size in sizes.items()})}"
+    return (
+        f"a grating lobe, some {abs(math.degrees(math.asin(sine))):.0f} degrees from broadside, "
+        f"takes gain from the beam: the turns lie too far apart. Set {settings}"
+    )
+
+
+def interleaved(analysis: str, slot_set: str) -> str | None:
+    if (analysis, slot_set) != ("circuit", "parallel"):
+        return None
+    return (
+        "the circuit analysis misses how rings of parallel pairs scatter off each other, so its "
+        "gain is about 1 dB high and its reflection low: confirm with analysis: full_wave"
+    )
+
+
+IDEAL = Stage(ideal, seconds=2e-3)
+UNTAPERED = Stage(untapered, name="ideal", seconds=1e-6)
+CHECKS = [
+    Check(misses, seconds=2e-5),
+    Check(drawn_misses, seconds=5e-6, unless="misses"),
+    Check(grating_lobe, seconds=5e-6),
+]

@@ -1,0 +1,94 @@
+"""The stages that check a linear array against what was asked."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.constants import decibels
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.array import LinearArray
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.planar.lattice import Lattice
+from slotcore.waveguide.planar.synthesis import wanted_pattern
+from slotcore.waveguide.response import FanBeam, Response
+from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses
+from workflows.catalogue.waveguide import assumed
+from workflows.catalogue.waveguide.figures import Design, solves
+from workflows.catalogue.waveguide.grating import on_lattice
+from workflows.catalogue.waveguide.inputs import read_layout
+from workflows.model.declare import Check, InputFile, Stage
+
+LEVELLED = ("chebyshev", "taylor", "taylor_one_parameter")
+ROOTS = "amplitude mapping radiates the roots of the weights. Set conductance_mapping: power"
+UNCOUPLED = "closed_form leaves out the slots' coupling and detuning. Set method: elliott"
+OFFSETS = "the slots do not radiate quite as their weights. Raise taper_level a little"
+
+
+def drawn(
+    design: Design,
+    taper: str,
+    taper_level: float,
+    weights: InputFile | None,
+    method: str,
+    conductance_mapping: str,
+    slot_length: float | None,
+) -> Drawn:
+    if design.weights is None:
+        gain = math.nan
+        with suppress(Infeasible):
+            gain = decibels(design.array.solve(design.frequency).gain())
+        return Drawn(Verdict(), design.frequency, gain, designed=False)
+    response = design.array.solve(design.frequency)
+    ideal = _ideal(design, taper_level if taper in LEVELLED and weights is None else None)
+    uncoupled = UNCOUPLED + "; leave out slot_length" * bool(slot_length)
+    cause = uncoupled if method == "closed_form" else OFFSETS
+    cause = ROOTS if conductance_mapping == "amplitude" else cause
+    verdict = ideal.then(FanBeam(response.pattern).sidelobe_level(), cause)
+    return Drawn(verdict, design.frequency, decibels(response.gain()))
+
+
+def _ideal(design: Design, asked: float | None) -> Verdict:
+    guide, frequency, weights = design.array.guide, design.frequency, np.array([design.weights])
+
+    def level(lattice: Lattice) -> float:
+        return FanBeam(wanted_pattern(lattice, weights + 0j, frequency)).sidelobe_level()
+
+    line = Lattice(weights > 0, guide.guide_wavelength(frequency) / 2, guide.width)
+    return on_lattice(level, line, guide, frequency, asked)
+
+
+def misses(
+    drawn: Drawn,
+    antenna: LinearArray,
+    response: Response,
+    sidelobe_level: float,
+    guide_height_error: float,
+    permittivity_error: float,
+    slot_length_error: float,
+) -> list[str]:
+    def built_gain() -> float:
+        return decibels(antenna.solve(drawn.frequency).gain())
+
+    errors = as_built(guide_height_error, permittivity_error, slot_length_error)
+    at = response.frequency
+    far = drawn.far_notes(at, decibels(response.gain()), built_gain if errors else None)
+    return far or drawn.goal_notes(at, sidelobe_level, errors)
+
+
+def table_width(
+    guide: RectangularGuide, cut: Cut, slot_width: float | None, layout: InputFile | None
+) -> str | None:
+    if layout is None:
+        return assumed.board_width(guide, cut, slot_width)
+    return assumed.assumed_width(cut, slot_width, read_layout(layout).width is None)
+
+
+DRAWN = Stage(drawn, seconds=solves(2))
+CHECKS = [
+    Check(misses, seconds=5e-5),
+    Check(drawn_misses, seconds=5e-6, unless="misses"),
+    assumed.WALL,
+    Check(table_width, seconds=2e-4),
+]

@@ -1,0 +1,183 @@
+"""The stages that check a planar array against what was asked."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from slotcore import Infeasible
+from slotcore.aperture.pattern import Pattern
+from slotcore.constants import LIGHT_SPEED, decibels
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.guide import RectangularGuide
+from slotcore.waveguide.planar import mask
+from slotcore.waveguide.planar.analysis import solve
+from slotcore.waveguide.planar.geometry import PlanarArray
+from slotcore.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.waveguide.planar.mask import Mask
+from slotcore.waveguide.planar.synthesis import wanted_pattern
+from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
+from workflows.catalogue.waveguide import assumed, grating
+from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
+from workflows.catalogue.waveguide.planar.figures import Aim, Design, aimed
+from workflows.catalogue.waveguide.planar.table import read_layout
+from workflows.catalogue.waveguide.sizes import USUAL_WIDTH
+from workflows.model.declare import Check, InputFile, Stage
+
+MASK = Goal(0.0, 0.0, "the pattern breaks the mask by {:.2f} dB")
+TOO_FINE = (
+    "the mask asks more than so few slots can give. Use more rows and columns, or ease the mask "
+    "by its transition, ripple or level"
+)
+NOT_FOR_IT = "the given {0} does not suit it. Ease the mask, or leave out {0} to design for it"
+UNREFINED = "the design equations alone leave errors in the slots. Set refine: true"
+UNREALISED = "some slots miss their excitation. See to that first"
+OFFSETS = "the slots' offsets raise lobes that the excitation lacks"
+LOWER = "Lower guide_height to a quarter, or use more columns, to make them smaller"
+SPARSER = 1.05  # than the usual lattice, for its grating lobe to be blamed for a broken mask
+
+
+def ideal(
+    aim: Aim | None,
+    beam_mask: Mask | None,
+    guide: RectangularGuide,
+    design_frequency: float,
+    taper: str,
+    taper_level: float,
+    excitation: InputFile | None,
+) -> Verdict:
+    """The excitation on its lattice."""
+    if aim is None:
+        return Verdict(MASK) if beam_mask else Verdict()
+    if beam_mask:
+        pattern = aim.pattern(design_frequency)
+        cause = TOO_FINE if aim.synthesis else NOT_FOR_IT.format("excitation")
+        cause = _aliased(aim.lattice, pattern, beam_mask, guide, design_frequency) or cause
+        return Verdict(MASK, -mask.fit(pattern, beam_mask).margin, cause)
+
+    def level(lattice: Lattice) -> float:
+        return mask.free_sidelobe_level(wanted_pattern(lattice, aim.excitation, design_frequency))
+
+    asked = None if excitation or taper == "uniform" else taper_level
+    return grating.on_lattice(level, aim.lattice, guide, design_frequency, asked)
+
+
+def _aliased(
+    lattice: Lattice, pattern: Pattern, limits: Mask, guide: RectangularGuide, frequency: float
+) -> str:
+    """The cause, if the mask is broken most by the beam's image, on a needlessly sparse lattice."""
+    usual = grating.resized(guide, frequency, USUAL_WIDTH)
+    spacing, pitch = steps(usual, usual_feed(usual, frequency), frequency)
+    worst, wavelength = mask.worst_sidelobe(pattern, limits), LIGHT_SPEED / frequency
+    for step, needed, axis in ((lattice.spacing, spacing, 1), (lattice.pitch, pitch, 1j)):
+        sources = worst + np.array([-1, 1]) * axis * wavelength / step
+        if step > SPARSER * needed and (limits.limits(sources)[1] >= 0).any():
+            return grating.grating_cause(lattice, frequency, usual)
+    return ""
+
+
+def _gain(array: PlanarArray, frequency: float, beam_mask: Mask | None) -> tuple[float, Pattern]:
+    found = solve(array, frequency)
+    return decibels(found.radiated * aimed(found, beam_mask).directivity()), found.pattern
+
+
+def drawn(
+    design: Design,
+    ideal: Verdict,
+    beam_mask: Mask | None,
+    refine: bool,
+    coupling_angle: float | None,
+) -> Drawn:
+    found = design.found
+    if not (found or beam_mask):  # a slot table, of which nothing is asked
+        return _table(design, ideal)
+    if not found:
+        cause = NOT_FOR_IT.format("layout")
+    elif not refine:
+        cause = UNREFINED
+    elif found.unrealised.any():
+        cause = UNREALISED
+    else:
+        cause = f"{OFFSETS}. {'Leave out coupling_angle' if coupling_angle else LOWER}"
+    gain, pattern = _gain(design.array, design.frequency, beam_mask)
+    fit = mask.fit(pattern, beam_mask)
+    verdict = ideal.then(-fit.margin if beam_mask else fit.sidelobe_level, cause)
+    return Drawn(verdict, design.frequency, gain, designed=bool(found))
+
+
+def _table(design: Design, ideal: Verdict) -> Drawn:
+    """At the design frequency, or the one that its slots' spacing suits, if that gains more."""
+    array, gains = design.array, {}
+    top = array.layers[0]
+    row = top.slots.x[top.owner == np.bincount(top.owner).argmax()]
+    for frequency in (design.frequency, *array.guide.spaced_for(row)):
+        with suppress(Infeasible):
+            gains[frequency] = _gain(array, frequency, None)[0]
+    best = max(gains, key=gains.__getitem__, default=design.frequency)
+    return Drawn(ideal, best, gains.get(best, math.nan), designed=False)
+
+
+def misses(
+    drawn: Drawn,
+    antenna: PlanarArray,
+    beam_mask: Mask | None,
+    frequency: float,
+    gain: float,
+    sidelobe_level: float,
+    mask_margin: float,
+    guide_height_error: float,
+    permittivity_error: float,
+    slot_length_error: float,
+) -> list[str]:
+    def built_gain() -> float:
+        return _gain(antenna, drawn.frequency, beam_mask)[0]
+
+    errors = as_built(guide_height_error, permittivity_error, slot_length_error)
+    far = drawn.far_notes(frequency, gain, built_gain if errors else None)
+    return far or drawn.goal_notes(frequency, -mask_margin if beam_mask else sidelobe_level, errors)
+
+
+def ideal_misses(ideal: Verdict) -> list[str]:
+    return ideal.notes
+
+
+def unsettled(design: Design) -> list[str]:
+    found, feeding = design.found, design.feeding
+    if not (found and feeding):
+        return []
+    remedy = "Raise the weakest amplitudes and keep the phases nearer 0 or 180 degrees"
+    if design.aim and not design.aim.excitation.imag.any():
+        remedy = "Use more slots in each subarray, or a milder taper"
+    texts = []
+    if not found.converged:
+        texts.append(
+            f"the design has not converged in {found.iterations} steps: it is out by "
+            f"{found.worst:.2g} in a slot's excitation or a port's reflection. {remedy}"
+        )
+    if found.unrealised.any():
+        texts.append(
+            f"the excitation is missed at {found.unrealised.sum()} of {len(found.errors)} slots, "
+            f"by {found.errors.max():.2g} of the largest at "
+            f"{feeding.name(int(found.errors.argmax()))}; unrealised_slots lists them. {remedy}"
+        )
+    return texts
+
+
+def table_width(
+    guide: RectangularGuide, cut: Cut, slot_width: float | None, layout: InputFile | None
+) -> str | None:
+    if layout is None:
+        return assumed.board_width(guide, cut, slot_width)
+    unstated = "width_mm" not in read_layout(layout).table.columns
+    return assumed.assumed_width(cut, slot_width, unstated)
+
+
+STAGES = [Stage(ideal, seconds=0.05), Stage(drawn, seconds=solves(1.3), memory=MEMORY)]
+CHECKS = [
+    Check(misses, seconds=2e-5),
+    Check(drawn_misses, seconds=5e-6, unless="misses"),
+    Check(ideal_misses, seconds=5e-6, unless="drawn_misses"),
+    Check(unsettled, seconds=2e-5),
+    assumed.WALL,
+    Check(table_width, seconds=2e-4),
+]

@@ -1,0 +1,135 @@
+"""Sizes within the waveguide models' range, for a point that is refused."""
+
+import math
+from dataclasses import replace
+
+from slotcore.constants import LIGHT_SPEED
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.arc import Arc
+from slotcore.waveguide.closed_form import usual_width
+from slotcore.waveguide.guide import STANDARD, RectangularGuide, standard_wall
+from slotcore.waveguide.limits import (
+    LEAST_ASPECT,
+    MOST_HEIGHTS,
+    greatest_offset,
+    length_range,
+    slot_wavelength,
+)
+from slotcore.waveguide.planar.lattice import usual_feed
+from slotcore.waveguide.semicircular import LEAST_RATIO
+from workflows.catalogue.refusals import rounded
+
+Changes = dict[str, float | str]
+# The guide's width, in wavelengths in its filling, is that of WR-90 at 9.375 GHz. Its slots then
+# lie about as far apart as its neighbours do, which keeps both kinds of grating lobe furthest out.
+USUAL_WIDTH = 0.715
+SAME_SIZE = 0.005  # relative
+RESONANT = 0.48  # of the wavelength along a slot
+ROOM = 1.25  # the factor that a design may need on that length, either way
+
+
+def suited_width(guide: RectangularGuide, frequency: float) -> float:
+    """The usual width of a guide with this filling."""
+    return USUAL_WIDTH * LIGHT_SPEED / (frequency * math.sqrt(guide.permittivity))
+
+
+def standard_name(guide: RectangularGuide) -> str | None:
+    """The standard guide that has this section, to half a per cent."""
+    for name in STANDARD:
+        other = RectangularGuide.standard(name)
+        if (
+            max(abs(other.width / guide.width - 1), abs(other.height / guide.height - 1))
+            < SAME_SIZE
+        ):
+            return name
+    return None
+
+
+def fitted_guide(guide: RectangularGuide, frequency: float) -> tuple[RectangularGuide, Changes]:
+    """A guide with one mode at this frequency; a standard one stays standard, if one has."""
+    if _single_mode(guide, frequency):
+        return guide, {}
+    width = suited_width(guide, frequency)
+    name = min(STANDARD, key=lambda n: abs(math.log(RectangularGuide.standard(n).width / width)))
+    standard = replace(RectangularGuide.standard(name), permittivity=guide.permittivity)
+    if standard_name(guide) and _single_mode(standard, frequency):
+        return standard, {"waveguide": name}
+    lowest = replace(guide, height=guide.width / 2)
+    width = guide.width if _single_mode(lowest, frequency) else rounded(width)
+    height = guide.height if guide.height <= width / 2 else rounded(0.45 * width)
+    wall = guide.wall_thickness
+    wall = standard_wall(width) if wall == standard_wall(guide.width) else wall
+    changes: Changes = {"guide_height": height}
+    if width != guide.width:
+        changes = {"guide_width": width} | changes
+    return RectangularGuide(width, height, wall, guide.permittivity), changes
+
+
+def _single_mode(guide: RectangularGuide, frequency: float) -> bool:
+    return guide.height < guide.width and guide.band[0] < frequency < guide.band[1]
+
+
+def _fitted(
+    guide: RectangularGuide, cut: Cut, frequency: float, length: tuple[float, float]
+) -> tuple[RectangularGuide, Cut, Changes]:
+    """A guide and a cut that take slots from the least to the greatest `length`."""
+    new, changes = fitted_guide(guide, frequency)
+    if cut.width == usual_width(guide):  # the default follows the guide
+        cut = replace(cut, width=usual_width(new))
+    if length[1] > MOST_HEIGHTS * new.height:
+        changes["guide_height"] = height = rounded(1.1 * length[1] / MOST_HEIGHTS)
+        new = replace(new, height=height)
+    if cut.width > min(new.height, length[0] / LEAST_ASPECT):
+        width = rounded(min(usual_width(new), 0.8 * new.height, 0.8 * length[0] / LEAST_ASPECT))
+        changes["slot_width"], cut = width, replace(cut, width=width)
+    return new, cut, changes
+
+
+def array_changes(guide: RectangularGuide, cut: Cut, frequency: float) -> Changes:
+    """What slots near resonance need."""
+    length = RESONANT * slot_wavelength(guide, frequency)
+    return _fitted(guide, cut, frequency, (length / ROOM, length * ROOM))[2]
+
+
+def planar_changes(
+    guide: RectangularGuide, feed: RectangularGuide, cut: Cut, frequency: float
+) -> Changes:
+    """The same, with a feed guide that spaces the rows."""
+    new = fitted_guide(guide, frequency)[0]
+    changes, feed = array_changes(guide, cut, frequency), replace(new, width=feed.width)
+    if not _single_mode(feed, frequency) or feed.guide_wavelength(frequency) / 2 < new.width:
+        changes["feed_width"] = float(f"{usual_feed(new, frequency).width:.3g}")
+    return changes
+
+
+def slot_changes(
+    guide: RectangularGuide, cut: Cut, offset: float, length: float | None, frequency: float
+) -> Changes:
+    """What a lone slot needs. In another guide, it is given a resonant length."""
+    tall = replace(guide, height=math.inf)
+    longest = length_range(tall, cut, frequency)[1] * _single_mode(guide, frequency)
+    resonant = rounded(RESONANT * slot_wavelength(guide, frequency))
+    size = length if length and length <= longest else resonant
+    guide, cut, changes = _fitted(guide, cut, frequency, (size, size))
+    if length and size != length:
+        changes["slot_length"] = size
+    if abs(offset) > (reach := greatest_offset(guide, cut)):
+        changes["slot_offset"] = math.copysign(rounded(reach / 3), offset)
+    return changes
+
+
+def ring_changes(guide: RectangularGuide, outer_radius: float, frequency: float | None) -> Changes:
+    """What a semi-circular slot's outer edge needs. In another guide, it fills the narrow wall."""
+    new, changes = fitted_guide(guide, frequency) if frequency else (guide, {})
+    if changes or outer_radius > new.height / 2:
+        changes["outer_radius"] = rounded(0.47 * new.height)
+    return changes
+
+
+def arc_changes(guide: RectangularGuide, arc: Arc, frequency: float | None = None) -> Changes:
+    """The same for both its edges."""
+    changes = ring_changes(guide, arc.outer_radius, frequency)
+    outer = float(changes.get("outer_radius", arc.outer_radius))
+    if not LEAST_RATIO * outer <= arc.inner_radius < outer:
+        changes["inner_radius"] = rounded(0.8 * outer)
+    return changes

@@ -1,0 +1,54 @@
+"""What a workshop needs beside the plate, in words."""
+
+from slotcore.kernels.outline import Cut
+from slotcore.waveguide.guide import RectangularGuide
+from workflows.catalogue.waveguide.sizes import standard_name
+from workflows.engine.point import Point
+from workflows.units import show
+
+Build = dict[str, str]  # by label, in the order of printing
+POLARIZATIONS = {
+    "right": "right-hand circular (IEEE); a plate mounted face down gives the other hand",
+    "left": "left-hand circular (IEEE); a plate mounted face down gives the other hand",
+    "x": "linear, along x",
+    "y": "linear, along y",
+}
+NO_THICKNESS = (
+    "the plate is analysed with no thickness, and real metal detunes its slots: 0.5 mm sheet can "
+    "cost 3 dB of gain. Set wall_thickness to the metal's, and run again"
+)
+
+
+def size(length: float) -> str:
+    return show(length, "m")
+
+
+def filling(permittivity: float, loss_tangent: float = 0.0) -> str:
+    if permittivity == 1 and not loss_tangent:
+        return "air"
+    loss = f"loss tangent {loss_tangent:g}" if loss_tangent else "taken as lossless"
+    return f"relative permittivity {permittivity:g}, {loss}; it fills the guide but not the slots"
+
+
+def thickness(wall: float) -> str:
+    return f"{size(wall)} of metal" if wall else "0 mm, which no metal has"
+
+
+def frequency(point: Point) -> Build:
+    """The frequency designed for, if the model has one. That of a slot table is not known."""
+    names = point.model.parameters
+    if "design_frequency" not in names or ("layout" in names and point.parameter("layout")):
+        return {}
+    return {"design frequency": show(point.parameter("design_frequency"), "Hz")}
+
+
+def rectangular(guide: RectangularGuide, cut: Cut | None = None) -> Build:
+    """A rectangular guide, and the cut of its straight slots."""
+    name = standard_name(guide)
+    section = f"{size(guide.width)} wide and {size(guide.height)} high inside"
+    build = {
+        "guide": f"{section} ({name})" if name else section,
+        "filling": filling(guide.permittivity),
+        "thickness": thickness(guide.wall_thickness),
+    }
+    return build | ({"slots": f"{size(cut.width)} wide, with {cut.ends} ends"} if cut else {})
