@@ -1,8 +1,9 @@
 """Where tasks run: local processes, a running scheduler, or a batch queue."""
 
-from cluster.batch import BatchQueue, Profile
+from cluster.batch import BatchQueue
 from cluster.local import LocalProcesses
 from cluster.pool import ClusterError, Pool, Starter
+from cluster.profile import Profile
 from cluster.remote import RunningScheduler
 
 __all__ = [

@@ -1,4 +1,4 @@
-"""Worker processes on this machine, on loopback only."""
+"""Worker processes on this machine, on loopback, that admit only this run."""
 
 import logging
 import os
@@ -7,23 +7,26 @@ import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import ModuleSpec
+from tempfile import TemporaryDirectory
 from typing import Any
 from unittest.mock import patch
 
 import dask
 import psutil
 from dask.system import cpu_count
-from distributed import Client, LocalCluster
+from distributed import Client, Nanny, Security, SpecCluster
 from distributed.system import memory_limit
 
 from cluster.pool import ONE_THREAD, ClusterError, Pool, Say, dashboard_line, quiet_logs
+from cluster.scheduler import PrivateScheduler
 
 MAX_OVERSUBSCRIPTION = 8
 WORKER_BYTES = 250 * 2**20  # an idle worker with its imports
-SETTINGS = {
+SETTINGS: dict[str, Any] = {
     "distributed.scheduler.allowed-failures": 0,  # the engine retries, and finds the guilty point
     "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for long
     "distributed.deploy.lost-worker-timeout": "3650d",  # or repeated crashes empty the cluster
+    "distributed.worker.http.routes": [],  # that port is open to every account
     "distributed.worker.profile.enabled": False,
     "distributed.admin.tick.interval": "200ms",
     "distributed.admin.tick.limit": "1h",
@@ -52,6 +55,7 @@ class LocalProcesses:
         with ExitStack() as stack:
             stack.enter_context(patch.dict(os.environ, ONE_THREAD))
             stack.enter_context(dask.config.set(SETTINGS))
+            stack.enter_context(_private_scratch())
             stack.enter_context(quiet_logs())
             # Workers load models by reference, so they need not run the user's script again.
             main = sys.modules["__main__"]
@@ -60,24 +64,40 @@ class LocalProcesses:
             )
             cluster = stack.enter_context(self._cluster())
             client = stack.enter_context(Client(cluster, set_as_default=False))
-            self.say(f"{self.expected_workers} local workers. {dashboard_line(client)}")
-            try:
-                yield Pool(client, self.say, self.expected_workers, self.worker_memory)
-            finally:
-                _end_workers(cluster)
+            stack.callback(_end_workers, cluster)
+            dashboard = dashboard_line(cluster.scheduler.dashboard_link)
+            self.say(f"{self.expected_workers} local workers. {dashboard}")
+            pool = Pool(client, self.expected_workers, self.worker_memory)
+            yield stack.enter_context(pool.watched())
 
-    def _cluster(self) -> LocalCluster:
-        return LocalCluster(
-            n_workers=self.expected_workers,
-            threads_per_worker=1,
-            host="127.0.0.1",
-            dashboard_address="127.0.0.1:0",
-            worker_dashboard_address="127.0.0.1:0",
-            memory_limit=0,
-            silence_logs=logging.CRITICAL + 1,
-            preload=[__name__],
-            scheduler_kwargs={"dashboard": True},
+    def _cluster(self) -> SpecCluster:
+        """Mutual TLS, with a certificate that only this run's processes hold."""
+        security, silent = Security.temporary(), logging.CRITICAL + 1
+        both = {"host": "127.0.0.1", "protocol": "tls://", "security": security}
+        both |= {"dashboard_address": "127.0.0.1:0"}
+        worker = {"nthreads": 1, "memory_limit": 0, "preload": [__name__], "silence_logs": silent}
+        return SpecCluster(
+            scheduler={"cls": PrivateScheduler, "options": both | {"port": 0, "dashboard": True}},
+            workers={
+                number: {"cls": Nanny, "options": both | worker | {"dashboard": False}}
+                for number in range(self.expected_workers)
+            },
+            security=security,
+            silence_logs=silent,
         )
+
+
+@contextmanager
+def _private_scratch() -> Iterator[None]:
+    """Dask imports from its scratch folder, whose usual name another account could take first."""
+    parent = dask.config.get("temporary-directory", None)
+    if parent:
+        os.makedirs(parent, exist_ok=True)
+    with (
+        TemporaryDirectory(prefix="slotsweep-", dir=parent, ignore_cleanup_errors=True) as folder,
+        dask.config.set({"temporary-directory": folder}),
+    ):
+        yield
 
 
 def dask_setup(worker: Any) -> None:
@@ -86,7 +106,7 @@ def dask_setup(worker: Any) -> None:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
 
 
-def _end_workers(cluster: LocalCluster) -> None:
+def _end_workers(cluster: SpecCluster) -> None:
     """Kill our own workers rather than wait for their tasks; stores are safe against that."""
     for nanny in cluster.workers.values():
         nanny.status = type(nanny.status).closing_gracefully  # so that it does not restart them

@@ -9,4 +9,4 @@ maximum_jobs: 16
 # account: my-project
 # interface: ib0        # the network between this machine and the nodes
 # setup: [module load python]
-# directives: ['-R "select[avx2]"']
+# directives: ['-R "rusage[mem=2048]"']   # `memory` is only a limit; this reserves it, in your site's unit

@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from importlib.util import find_spec
-from typing import Any, Protocol
+from typing import Protocol
 
 from distributed import Client
+
+from cluster.watch import Watch, WorkerRecord, repeating
 
 Say = Callable[[str], None]
 ONE_THREAD = dict.fromkeys(
@@ -25,14 +27,12 @@ class Pool:
     """A client, and what is known of its workers."""
 
     client: Client
-    say: Say
     limit: int | None = None  # the most workers that it may grow to
     memory: float | None = None  # bytes that all workers share, if they are on one machine
-    diagnose: Callable[[], str | None] = lambda: None  # why no worker will come, if that is known
-    _seen: tuple[float, list[dict[str, Any]]] = field(default=(-1e9, []), repr=False)
-    _waiting_since: float | None = None
+    diagnose: Callable[[], str | None] = lambda: None  # why the run cannot go on, if it cannot
+    _seen: tuple[float, list[WorkerRecord]] = field(default=(-1e9, []), repr=False)
 
-    def workers(self, max_age: float = 2.0) -> list[dict[str, Any]]:
+    def workers(self, max_age: float = 2.0) -> list[WorkerRecord]:
         """The scheduler's record of each worker."""
         if time.monotonic() - self._seen[0] > max_age:
             if self.client.status != "running":
@@ -58,16 +58,16 @@ class Pool:
             time.sleep(0.1)
 
     def check(self) -> None:
-        """Say so if there are no workers, and give up if none will come."""
-        if self.workers():
-            self._waiting_since = None
-            return
+        """Give up if the scheduler has gone, or if no worker will come."""
+        self.workers()
         if fault := self.diagnose():
             raise ClusterError(fault)
-        self._waiting_since = self._waiting_since or time.monotonic()
-        if time.monotonic() - self._waiting_since > 5:
-            self.say("Waiting for workers; Ctrl-C stops, and the same command resumes.")
-            self._waiting_since = time.monotonic() + 600
+
+    @contextmanager
+    def watched(self, describe: Callable[[], str] = str) -> Iterator["Pool"]:
+        """Meanwhile, warn of workers that are absent, paused or taking no tasks."""
+        with repeating(Watch(self.client, describe).look, grace=1):
+            yield self
 
 
 class Starter(Protocol):
@@ -79,10 +79,10 @@ class Starter(Protocol):
     def start(self) -> AbstractContextManager[Pool]: ...
 
 
-def dashboard_line(client: Client) -> str:
+def dashboard_line(link: str) -> str:
     """The dashboard's address; its pages need an extra."""
     hint = "" if find_spec("bokeh") else " (its pages need: pip install 'slotsweep[dashboard]')"
-    return f"Dashboard: {client.dashboard_link}{hint}"
+    return f"Dashboard: {link}{hint}"
 
 
 @contextmanager

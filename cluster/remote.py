@@ -37,11 +37,12 @@ class RunningScheduler:
     @contextmanager
     def start(self) -> Iterator[Pool]:
         if isinstance(self.target, Client):
-            yield Pool(self.target, self.say)
+            with Pool(self.target).watched() as pool:
+                yield pool
             return
-        with quiet_logs(), self._connect() as client:
-            self.say(f"Scheduler {self.target}. {dashboard_line(client)}")
-            yield Pool(client, self.say)
+        with quiet_logs(), self._connect() as client, Pool(client).watched() as pool:
+            self.say(f"Scheduler {self.target}. {dashboard_line(client.dashboard_link)}")
+            yield pool
 
     def _connect(self) -> Client:
         try:

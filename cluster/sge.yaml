@@ -9,6 +9,6 @@ maximum_jobs: 16
 # account: my-project
 # interface: ib0        # the network between this machine and the nodes
 # setup: [module load python]
-# directives: ['-l arch=lx-amd64']
+# directives: ['-pe smp 8']   # needed for more than one core; `qconf -spl` lists the names
 options:
-  resource_spec: h_vmem=2G    # SGE has no standard name for memory: use your site's
+  resource_spec: h_vmem=2G    # for each core. SGE has no standard name for memory: use your site's

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 import pytest
 from distributed import LocalCluster, Security
 
-from tests.support import ROOT
+from tests.support import ROOT, tls_environment
 from workflows import InputError, open_results, run
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
@@ -65,14 +65,14 @@ def test_tls(files):
     files.model("def f(x): return {'y': 3 * x}")
     files.study("sweep: {x: [1, 2]}")
     security = Security.temporary()
-    names = {"CA_FILE": "ca_file", "CLIENT__CERT": "client_cert", "CLIENT__KEY": "client_key"}
-    environment = os.environ | {
-        f"DASK_DISTRIBUTED__COMM__TLS__{k}": str(files.write(v, getattr(security, f"tls_{v}")))
-        for k, v in names.items()
-    }
+    paths = {k: str(files.write(k, pem)) for k, pem in tls_environment(security).items()}
+    environment, without = (
+        os.environ | paths,
+        {k: v for k, v in os.environ.items() if k not in paths},
+    )
     with LocalCluster(n_workers=1, threads_per_worker=1, security=security, **LOOPBACK) as cluster:
         command = "run", "study.yaml", "--out", "out.zarr", "--cluster", cluster.scheduler_address
-        assert "needs certificates" in files.cli(*command, code=2)
+        assert "needs certificates" in files.cli(*command, code=2, env=without)
         assert "tls://127.0.0.1" in files.cli(*command, env=environment)
     assert open_results(files.store).y.values.tolist() == [3, 6]
 

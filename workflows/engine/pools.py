@@ -46,7 +46,10 @@ def read_profile(path: Path) -> Profile:
             f"such as those in {BUNDLED_PROFILES}."
         )
     document = read_yaml(path)
-    return document.validate(Profile, document.data)
+    profile = document.validate(Profile, document.data)
+    if fault := profile.fault():
+        raise document.error(fault[:1], fault[1])
+    return profile
 
 
 def check_workers(pool: Pool, job: Job) -> None:

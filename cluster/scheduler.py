@@ -1,0 +1,53 @@
+"""The scheduler of a cluster that a run starts for itself."""
+
+import secrets
+from typing import Any
+
+from distributed import Scheduler, SchedulerPlugin
+from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
+from tornado.routing import Router
+from tornado.web import Application
+
+SPARE_LIVES = 1000
+
+
+class PrivateScheduler(Scheduler):
+    """Serves HTTP under a secret path. TLS does not cover that port, whose pages show logs."""
+
+    def __init__(self, http_prefix: str | None = None, **options: Any) -> None:
+        self.secret_path = "/" + (http_prefix or secrets.token_hex(16)).strip("/")
+        super().__init__(http_prefix=self.secret_path, **options)
+        self.http_server.request_callback = _Gate(self.http_application, self.secret_path)
+        self.add_plugin(_SpareProven(self))
+
+    @property
+    def dashboard_link(self) -> str:
+        scheme = "https" if self.http_server.ssl_options else "http"
+        host, port = self.http_server.address, self.http_server.port
+        return f"{scheme}://{host}:{port}{self.secret_path}/status"
+
+
+class _SpareProven(SchedulerPlugin):
+    """A task that has finished once is not blamed for deaths while dask computes it again.
+
+    The workers of a job die together, so a lost value is often sent to one that is already dead.
+    Were it to fail there, dask would never recompute what was made from it, and tasks would hang.
+    """
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        self.tasks = scheduler.tasks
+
+    def transition(self, key: Any, start: str, finish: str, *args: Any, **options: Any) -> None:
+        if finish == "memory":
+            self.tasks[key].suspicious = -SPARE_LIVES
+
+
+class _Gate(Router):
+    """Answers 404 outside the path. Dask alone would give it away, at `/` and `/sitemap.json`."""
+
+    def __init__(self, application: Application, path: str) -> None:
+        self.application, self.path, self.nothing = application, f"{path}/".encode(), Application()
+
+    def find_handler(self, request: HTTPServerRequest, **options: Any) -> HTTPMessageDelegate:
+        knows = secrets.compare_digest(request.path.encode()[: len(self.path)], self.path)
+        return (self.application if knows else self.nothing).find_handler(request, **options)
