@@ -24,6 +24,8 @@ lint: $(VENV)/test.installed
 constraints:
 	uv pip compile pyproject.toml --extra test --extra lint --universal --python-version 3.11 \
 		--quiet --no-header --no-annotate -o constraints.txt
+	uv pip compile pyproject.toml --extra all --resolution lowest-direct --python-version 3.11 \
+		--quiet --no-header --no-annotate >constraints-lowest.txt
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
