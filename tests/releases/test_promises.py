@@ -96,7 +96,7 @@ def test_every_model_has_a_study_to_record():
     assert named >= MODELS.keys()
 
 
-@pytest.mark.parametrize(("release", "name"), cases(quick="(?!link_.*(layer|linear))"))
+@pytest.mark.parametrize(("release", "name"), cases(quick="(?!(link|rlsa)_(double|linear)|link_s)"))
 def test_a_store_opens_whole_and_its_values_hold(release, name, tmp_path, client):
     study, store = unpacked(release, name, tmp_path)
     old, plain = open_results(store).load(), xr.open_zarr(store).load()
@@ -115,7 +115,7 @@ def test_a_store_opens_whole_and_its_values_hold(release, name, tmp_path, client
     assert moved.keys() == CORRECTED.get((release, name), set()), moved
 
 
-@pytest.mark.parametrize(("release", "name"), cases(quick="own_model|rlsa_slot_set"))
+@pytest.mark.parametrize(("release", "name"), cases(quick="own_model|waveguide_slot"))
 def test_a_store_is_resumed_reused_and_extended(release, name, tmp_path, client):
     path, store = unpacked(release, name, tmp_path)
     old = open_results(store).load()

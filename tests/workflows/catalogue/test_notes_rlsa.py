@@ -100,6 +100,7 @@ def test_a_lossy_filling_is_not_taken_for_a_far_frequency():
     assert lossy.notes() == []
 
 
+@pytest.mark.slow
 def test_a_radome_is_not_taken_for_a_far_frequency():
     fixed = {"diameter": 0.3, "radome_reflection": 6.2, "radome_spacing": 0.0125}
     covered = point("rlsa.linear", **fixed, frequency="11.6 GHz")

@@ -224,6 +224,7 @@ def test_a_fixed_slot_length_must_go_with_the_closed_form():
     only_note(found, "Set method: elliott; leave out slot_length")
 
 
+@pytest.mark.slow
 def test_a_planar_table_far_from_its_frequency(work):
     fixed = "guide_width: 8.9 mm, guide_height: 4.3 mm, wall_thickness: 0.5 mm, frequency: {} GHz"
     sound = "rows: 4, columns: 4, taper: uniform, design_frequency: 24 GHz"

@@ -135,6 +135,7 @@ def test_power_balances_and_loss_is_that_of_the_dielectric():
     assert lossy.output("gain") < lossless.output("gain") - 0.2
 
 
+@pytest.mark.slow
 def test_as_built_errors_move_the_peak_and_leave_the_design():
     drawn = point("rlsa.single_layer", diameter=0.4)
     for error in ({"permittivity_error": 0.03}, {"slot_length_error": "0.1 mm"}):
@@ -179,6 +180,7 @@ def test_infeasible_designs_say_why(fixed, reason):
         point("rlsa.single_layer", **fixed).output("gain")
 
 
+@pytest.mark.slow
 def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
     axes = {"diameter": [0.25, 0.3], "permittivity": [1.4, 1.5], "frequency": [11.7e9, 12e9]}
     outputs = ["gain", "bandwidth", "sidelobe_level", "s11", "slot_lengths"]

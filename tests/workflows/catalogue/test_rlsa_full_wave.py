@@ -23,6 +23,7 @@ def space(tmp_path):
         yield workspace
 
 
+@pytest.mark.slow
 def test_one_study_holds_both_analyses(client, tmp_path):
     outputs = ["gain", "termination_loss", "sidelobe_level", "asymmetry", "aperture_field"]
     study = {
@@ -41,6 +42,7 @@ def test_one_study_holds_both_analyses(client, tmp_path):
     assert (found.asymmetry < 0.2).all()
 
 
+@pytest.mark.slow
 def test_twisted_pairs_send_little_back():
     """Pairs at 45° to the radius return 3 % in the second azimuthal mode."""
     full, fast = (
@@ -50,6 +52,7 @@ def test_twisted_pairs_send_little_back():
     assert full.output("gain") == pytest.approx(fast.output("gain"), abs=0.1)
 
 
+@pytest.mark.slow
 def test_a_reflecting_rim_turns_the_residual_power_into_the_other_hand():
     open_, walled = (
         point("rlsa.single_layer", **SMALL, rim=r) for r in ("absorbing", "reflecting")
@@ -92,6 +95,7 @@ def test_refinement_flattens_the_phase_and_keeps_the_limits():
         ("rlsa.double_layer", {"coupling": 14}),
     ],
 )
+@pytest.mark.slow
 def test_refinement_never_makes_a_design_worse(model, fixed):
     plain, better = (point(model, **SMALL, **fixed, refine=n) for n in (0, 3))
     assert better.output("gain") >= plain.output("gain")
@@ -99,6 +103,7 @@ def test_refinement_never_makes_a_design_worse(model, fixed):
         assert better.output("sidelobe_level") <= plain.output("sidelobe_level")
 
 
+@pytest.mark.slow
 def test_matching_slots_radiate_the_residual_power():
     plain, matched = (point("rlsa.single_layer", **SMALL, matching_slots=m) for m in (False, True))
     assert matched.output("termination_loss") < 0.4 * plain.output("termination_loss")
@@ -177,6 +182,7 @@ def test_the_memory_estimate_bounds_what_a_solve_allocates(fixed):
     assert peak < estimate < 3 * peak
 
 
+@pytest.mark.slow
 def test_plan_shows_memory_and_a_solve_that_cannot_fit_is_refused(space):
     space.study("fixed: {analysis: full_wave}", "rlsa.single_layer")
     assert "MiB for the largest point" in space.cli("plan", "study.yaml")

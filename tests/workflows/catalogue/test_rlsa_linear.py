@@ -164,6 +164,7 @@ def test_radome_slabs():
     assert Sheet(abs(thin)).reflection(12e9) == pytest.approx(thin, rel=0.005)
 
 
+@pytest.mark.slow
 def test_the_best_radome_spacing():
     """Eq. F-10, on an antenna that is off tune."""
     given = L6 | {"slot_set": "plain", "radome_reflection": -18}
@@ -177,6 +178,7 @@ def test_the_best_radome_spacing():
     assert again.output("s11") == pytest.approx(best.output("s11"))
 
 
+@pytest.mark.slow
 def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
     spacing, given = 0.011, SMALL | FULL
     covered = antenna(radome_reflection=-56, radome_spacing=spacing, **given)

@@ -94,6 +94,7 @@ def test_late_writes_of_an_earlier_runs_workers_do_no_harm(work):
     assert open_results(work.store).y.values.tolist() == ["new"] * 4
 
 
+@pytest.mark.slow
 def test_a_full_disk_stops_the_run_and_loses_nothing(work):
     work.store.mkdir()
     mount = ["mount", "-t", "tmpfs", "-o"]

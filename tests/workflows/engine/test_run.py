@@ -192,6 +192,7 @@ assert zarr.open_group({str(work.store)!r}, use_consolidated=False).members(max_
     subprocess.run([sys.executable, "-W", "error", "-c", script], check=True)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(files):
     files.model("def f(x): return {'y': 2 * x}")
     files.study("sweep: {x: [1, 2]}")
