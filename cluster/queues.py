@@ -137,9 +137,8 @@ class Queue:
         with suppress(OSError):
             named = [p for p in self.logs.iterdir() if job_id in re.findall(r"\d+", p.name)]
             lines = [(path, line) for path in sorted(named, reverse=True) for line in _tail(path)]
-            for path, line in [entry for entry in lines if TROUBLE.search(entry[1])][-1:] or lines[
-                -1:
-            ]:
+            if telling := [entry for entry in lines if TROUBLE.search(entry[1])] or lines:
+                path, line = telling[-1]
                 return f"{path} says: {line}"
         return f"It left no log in {self.logs}, which the nodes must be able to write."
 

@@ -42,15 +42,15 @@ def run(
         from workflows.engine.runner import Options, execute
 
         options = Options(
-            workers,
-            cluster,
-            reuse,
-            retry_failed,
-            timeout,
-            overwrite,
-            keep_going,
-            True,
-            keep_results,
+            workers=workers,
+            cluster=cluster,
+            reuse=reuse,
+            retry_failed=retry_failed,
+            timeout=timeout,
+            overwrite=overwrite,
+            keep_going=keep_going,
+            progress=True,
+            keep_results=keep_results,
         )
         finished = execute(loaded, out, options)
     except KeyboardInterrupt:

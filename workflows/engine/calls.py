@@ -25,10 +25,14 @@ SLOW_CALLS = 200
 
 @dataclass(frozen=True)
 class Stop:
-    """Stands in for the value of a point that has none. The first line of `detail` is the cause."""
+    """Stands in for the value of a point that has none."""
 
     state: int
-    detail: str
+    detail: str  # the cause, and then any traceback
+
+    @property
+    def cause(self) -> str:
+        return self.detail.splitlines()[0]
 
 
 def failure(cause: str, trace: str = "") -> Stop:
@@ -39,7 +43,7 @@ def failure(cause: str, trace: str = "") -> Stop:
 def as_notes(finding: Any) -> Any:
     """What a check returned, or a note that it could not be made."""
     if type(finding) is Stop:
-        return f"not checked against what was asked: {finding.detail.splitlines()[0]}"
+        return f"not checked against what was asked: {finding.cause}"
     return finding
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from distributed import Future, KilledWorker
 
 from cluster import Pool
-from workflows.engine.estimates import level_memory
+from workflows.engine.estimates import level_memory, point_memory
 from workflows.engine.graph import Graph
 from workflows.engine.job import Job
 from workflows.engine.outputs import widened
@@ -60,20 +60,14 @@ class Driver:
             "probe", probe, self._job, layout, points, suspect is not None, suspect
         )
         self._probes.append((future, points))
-        start = time.monotonic()
-        while not future.done():
-            if patience and time.monotonic() - start > patience:
-                return None
-            self.pool.check()
-            time.sleep(0.005)
-        return self._report(future)
+        return self._report(future) if self._wait(future, patience) else None
 
     def recompute(self, layout: Layout, trials: list[Trial], seen: Inputs) -> list[dict[str, Any]]:
         """What the model gives at each trial; what it takes in is added to `seen`.
 
         Neighbours go to one worker, to share stages.
         """
-        memory = max(level_memory(self.graph, level) for level in self.graph.levels)
+        memory = point_memory(self.graph)
         fitting = int(self.pool.memory // memory) if self.pool.memory and memory else len(trials)
         size = -(-len(trials) // max(min(self.pool.most_workers(), fitting), 1))
         groups = [trials[i : i + size] for i in range(0, len(trials), size)]
@@ -81,9 +75,7 @@ class Driver:
         results = []
         for group, future in zip(groups, futures, strict=True):
             for _ in range(MAX_WORKER_DEATHS):
-                while not future.done():
-                    self.pool.check()
-                    time.sleep(0.01)
+                self._wait(future)
                 if not _was_killed(future):
                     break
                 self._use(self.job)
@@ -173,6 +165,16 @@ class Driver:
             except queue.Empty:
                 self.pool.check()
 
+    def _wait(self, future: Future, patience: float | None = None) -> bool:
+        """Whether a task ends within `patience` seconds. The pool is checked meanwhile."""
+        start = time.monotonic()
+        while not future.done():
+            if patience and time.monotonic() - start > patience:
+                return False
+            self.pool.check()
+            time.sleep(0.005)
+        return True
+
     def _report(self, future: Future) -> Report | None:
         """A task's report, without its values or queueing behind other tasks. None if killed."""
         client = self.pool.client
@@ -183,9 +185,7 @@ class Driver:
                 )
             except Exception:  # the worker has just gone; dask computes the task again
                 pass
-        while not future.done():
-            self.pool.check()
-            time.sleep(0.01)
+        self._wait(future)
         return None if _was_killed(future) else future.result().report
 
     def _after_death(self, task: Task, future: Future, schedule: Schedule) -> None:

@@ -102,7 +102,7 @@ def origins(study: Study, earlier: list[Earlier], sampled: set[str]) -> list[Ori
     for layout in (each.store.layout for each in earlier):
         found += [origin for origin in layout.origins if origin not in found]
     imported = [name for origin in found[-1:] for name in origin.software]  # some only as it ran
-    libraries = {*study.source.libraries, *imported} - {"python"} - {*PACKAGES}
+    libraries = set(imported) - {"python", *PACKAGES}
     now = Origin(
         code=study.source.fingerprint,
         software=software({*study.source.libraries, *libraries, *libraries_of(sampled)}),

@@ -58,6 +58,11 @@ def level_memory(graph: Graph, level: Level, block: Block | None = None) -> floa
     return max((max(estimated(stage.memory, graph.study, block)) for stage in stages), default=0.0)
 
 
+def point_memory(graph: Graph) -> float:
+    """The most that any call of the study is declared to need."""
+    return max(level_memory(graph, level) for level in graph.levels)
+
+
 def choose_chunks(graph: Graph, layout: Layout, workers: int) -> dict[str, int]:
     """Points a block along each axis: worth scheduling, yet enough blocks to share and resume."""
     seconds, sizes = stage_seconds(graph, layout.seconds), graph.study.sizes

@@ -8,7 +8,7 @@ from statistics import fmean
 import numpy as np
 
 from workflows.engine.driver import spread_points
-from workflows.engine.estimates import POINT_SECONDS, choose_chunks, level_memory, stage_seconds
+from workflows.engine.estimates import POINT_SECONDS, choose_chunks, point_memory, stage_seconds
 from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
 from workflows.engine.outputs import as_batch, declared_outputs, widened
@@ -60,7 +60,7 @@ def plan(study: Study, workers: int) -> Plan:
         seconds={name: each[name] * node.calls for name, node in nodes.items()},
         tasks=sum(math.prod(layout.block_counts(level.dims)) for level in graph.levels),
         store_bytes=sum(math.prod(spec.shape) * np.dtype(spec.dtype).itemsize for spec in numeric),
-        memory=max(level_memory(graph, level) for level in graph.levels),
+        memory=point_memory(graph),
     )
 
 

@@ -41,7 +41,7 @@ class Point:
     def stage(self, name: str) -> Any:
         """What a stage returns here; `InputError` if the point is infeasible or fails."""
         if isinstance(value := self.outcome(name), Stop):
-            raise InputError(f"this point is {STATES[value.state]}: {value.detail.splitlines()[0]}")
+            raise InputError(f"this point is {STATES[value.state]}: {value.cause}")
         return value
 
     def output(self, name: str) -> Any:

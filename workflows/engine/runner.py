@@ -86,15 +86,15 @@ def run(
     from workflows.store.results import results_of_run
 
     options = Options(
-        workers,
-        cluster,
-        reuse,
-        retry_failed,
-        timeout,
-        overwrite,
-        keep_going,
-        progress,
-        keep_results,
+        workers=workers,
+        cluster=cluster,
+        reuse=reuse,
+        retry_failed=retry_failed,
+        timeout=timeout,
+        overwrite=overwrite,
+        keep_going=keep_going,
+        progress=progress,
+        keep_results=keep_results,
     )
     study = study if isinstance(study, Study) else load_study(study)
     return results_of_run(execute(study, out, options).store.location)

@@ -10,7 +10,7 @@ from workflows.catalogue.tolerances import tolerance
 from workflows.engine.calls import Stop
 from workflows.model.tolerance import ROUNDING
 from workflows.store.compare import excess, noise_scale
-from workflows.store.layout import INFEASIBLE, OK, STATES, Block, Layout, block_shape
+from workflows.store.layout import INFEASIBLE, OK, STATES, Block, Layout, block_shape, spread
 from workflows.store.overlap import Overlap
 from workflows.store.store import Store
 from workflows.store.summary import Index, describe_point, grid_index
@@ -123,7 +123,7 @@ def _moved(layout: Layout, name: str, pairs: list[tuple[Index, Any, Any]]) -> st
 def _state_change(layout: Layout, index: Index, was: int, result: Any) -> str:
     now = "ok"
     if isinstance(result, Stop):
-        now = f"{STATES[result.state]} ({result.detail.splitlines()[0][:120]})"
+        now = f"{STATES[result.state]} ({result.cause[:120]})"
     return f"the point{_at(layout, index)} was {STATES[was]} and is now {now}"
 
 
@@ -157,8 +157,9 @@ def _kinds(overlap: Overlap, stage: str, block: Block) -> Any:
     kind = overlap.state(own).astype(int)
     if (result := (kind == OK) | (kind == INFEASIBLE)).any():
         kind = kind + len(STATES) * overlap.their_origin(own)
-    spread = tuple(slice(None) if dim in own else None for dim in block)
-    return np.broadcast_to(np.where(result, kind, 0)[(*spread, ...)], block_shape(block)).ravel()
+    return np.broadcast_to(
+        np.where(result, kind, 0)[spread(own, block)], block_shape(block)
+    ).ravel()
 
 
 def _results(layout: Layout, trial: Trial) -> set[Any]:

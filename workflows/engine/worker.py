@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.engine.calls import Stop
-from workflows.engine.estimates import level_memory
+from workflows.engine.estimates import level_memory, point_memory
 from workflows.engine.evaluator import Evaluator, Memory
 from workflows.engine.graph import Node, Points
 from workflows.engine.job import Job
@@ -149,7 +149,7 @@ def recompute(
             return value
         return {name: _plain(value.get(name)) for name in layout.outputs_of(stage)}
 
-    with room_for(max(level_memory(job.graph, level) for level in job.graph.levels)):
+    with room_for(point_memory(job.graph)):
         for trial in trials:
             found.append({stage: result(stage, trial.index) for stage in trial.stages})
             for name, node in job.graph.nodes.items():  # what one point alone needs may be large

@@ -29,13 +29,20 @@ class Plate:
     notes: tuple[str, ...] = ()  # what the design misses
 
     @property
-    def remarks(self) -> list[str]:
-        """All that goes with the drawing, a line each."""
+    def build_lines(self) -> list[str]:
         return [
             f"Seen from the radiating side: {self.frame}.",
             *(f"{label.capitalize()}: {text}." for label, text in self.build.items()),
-            *(f"Note: {note}." for note in self.notes),
         ]
+
+    @property
+    def note_lines(self) -> list[str]:
+        return [f"Note: {note}." for note in self.notes]
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that goes with the drawing, a line each."""
+        return [*self.build_lines, *self.note_lines]
 
 
 @dataclass(frozen=True)

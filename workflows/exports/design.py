@@ -60,7 +60,7 @@ def write_design(path: Path, request: Request) -> str:
             sweep = _sweep(solver, family, index, point, frequency)
             plate = _plate(solver, family, index, point)
             write_sheet(path, request.title(index), plate, radiation, sweep)
-            return f"pictures of {request.title(index)}\n{_sizes(plate)}"
+            return "\n".join([f"pictures of {request.title(index)}", *plate.build_lines])
         radiation = _radiation(family, point, frequency)
         PATTERNS[suffix](path, radiation)
         for note in point.notes():
@@ -85,10 +85,6 @@ def _plate(solver: Solver, family: Family, index: Index, point: Point) -> Plate:
             plate, build=plate.build | {"analysed at": f"{place}; --at chooses another"}
         )
     return replace(plate, notes=tuple(notes))
-
-
-def _sizes(plate: Plate) -> str:
-    return "\n".join(replace(plate, notes=()).remarks)
 
 
 def _stored_notes(request: Request, index: Index) -> None:
@@ -126,7 +122,7 @@ def _write_plate(path: Path, solver: Solver, family: Family) -> str:
     what = f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
     if path.suffix.lower() == ".csv":
         what += f", and what follows in {plates.remarks_path(path).name}"
-    return f"{what}\n{_sizes(plate)}"
+    return "\n".join([what, *plate.build_lines])
 
 
 def _rim(plate: Plate) -> float:

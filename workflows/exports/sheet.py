@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
@@ -70,8 +70,8 @@ def write_sheet(
 @contextmanager
 def _page(path: Path, title: str, plate: Plate, height: float) -> Iterator[Any]:
     """A figure with its whole title above `height` inches of panels, and the remarks below."""
-    lines = _lines(" ".join(replace(plate, notes=()).remarks), REMARK_LENGTH)
-    lines += [part for note in plate.notes for part in _lines(f"Note: {note}.", REMARK_LENGTH)]
+    paragraphs = " ".join(plate.build_lines), *plate.note_lines
+    lines = [line for text in paragraphs for line in _lines(text, REMARK_LENGTH)]
     heading, foot = _lines(title, TITLE_LENGTH), REMARK_HEIGHT * (len(lines) + 1)
     height += foot + 0.2 * (len(heading) - 1)
     with canvas(path, "", (WIDTH, height)) as figure:

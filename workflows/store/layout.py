@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -151,6 +151,11 @@ def _format_1_origins(software: list[dict[str, str]], study: Study) -> list[dict
 def region(spans: Iterable[slice | int | None]) -> Any:
     """An index of leading axes that gives an array even if there are none."""
     return (*spans, ...)
+
+
+def spread(dims: Collection[str], over: Iterable[str]) -> Any:
+    """An index that lets an array on `dims` broadcast over a block with more axes."""
+    return region(slice(None) if dim in dims else None for dim in over)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:

@@ -8,7 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.store.arrays import array_specs, detail_path, origin_path, state_path
-from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, STATES, Block, block_shape
+from workflows.store.layout import (
+    FAILED,
+    INFEASIBLE,
+    OK,
+    PENDING,
+    STATES,
+    Block,
+    block_shape,
+    spread,
+)
 from workflows.store.rewrite import write_coordinates
 from workflows.store.store import Snapshot, Store
 
@@ -30,12 +39,13 @@ def find_damage(store: Store, thorough: bool = True) -> list[Damage]:
     """
     store, layout = store if isinstance(store, Snapshot) else Snapshot(store), store.layout
     coordinates = [path for path, spec in array_specs(layout).items() if spec.values is not None]
-    found = [Damage(path) for path in coordinates if not store.has_chunk(path, {})]
     if thorough:
         found = [Damage(p) for p in coordinates if _intact(store, p, {}, needed=True) is None]
         for stage in layout.stages:
             for block in layout.blocks(layout.dims(stage)):
                 found += _stage_damage(store, stage, block)
+    else:
+        found = [Damage(path) for path in coordinates if not store.has_chunk(path, {})]
     for block in layout.blocks(layout.dims()):
         damage = list(_status_damage(store, block))
         found += damage or ([] if thorough else _missing_outputs(store, block))
@@ -116,11 +126,9 @@ def _drop(store: Store, item: Damage) -> None:
 
 def _reopen(store: Store, stage: str, block: Block, points: NDArray[Any]) -> None:
     layout = store.layout
-    spread = tuple(slice(None) if dim in block else None for dim in layout.dims())
+    where = points[spread(block, layout.dims())]
     for whole in layout.blocks(layout.dims()):
         if all(whole[dim] == span for dim, span in block.items()):
             pending = np.full(block_shape(whole), PENDING, np.uint8)
-            store.write(
-                "status", whole, pending, np.broadcast_to(points[(*spread, ...)], pending.shape)
-            )
+            store.write("status", whole, pending, np.broadcast_to(where, pending.shape))
     store.write(state_path(stage), block, np.full(points.shape, PENDING, np.uint8), points)

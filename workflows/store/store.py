@@ -14,7 +14,7 @@ from zarr.storage import StorePath
 from workflows.errors import InputError
 from workflows.model.digests import digest
 from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, origin_path, state_path
-from workflows.store.layout import OK, PENDING, Block, Layout, block_shape
+from workflows.store.layout import OK, PENDING, Block, Layout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.notes import joined
 from workflows.store.validate import Metadata, described
@@ -91,13 +91,11 @@ class Store:
         status = np.full(block_shape(block), OK, np.uint8)
         pending, reason = np.zeros(status.shape, bool), None
         for stage in self.layout.stages:
-            spread = tuple(
-                slice(None) if d in self.dims(state_path(stage)) else None for d in block
-            )
-            state = self.read(state_path(stage), block)[(*spread, ...)]
+            widen = spread(self.dims(state_path(stage)), block)
+            state = self.read(state_path(stage), block)[widen]
             if self.has_chunk(detail_path(stage), block):
                 reason = filled(status.shape, "str") if reason is None else reason
-                cause = _first_lines(self.read(detail_path(stage), block))[(*spread, ...)]
+                cause = _first_lines(self.read(detail_path(stage), block))[widen]
                 noted = _join(reason, cause, (state == OK) & (status == OK))
                 reason = np.where(state > status, cause, noted)
             pending |= state == PENDING

@@ -9,7 +9,16 @@ from typing import Any
 import numpy as np
 
 from workflows.store.arrays import detail_path, origin_path
-from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, STATES, Block, block_shape
+from workflows.store.layout import (
+    FAILED,
+    INFEASIBLE,
+    OK,
+    PENDING,
+    STATES,
+    Block,
+    block_shape,
+    spread,
+)
 from workflows.store.notes import SEPARATOR
 from workflows.store.store import Store
 from workflows.study.study import Study
@@ -64,8 +73,8 @@ def points_by_origin(store: Store) -> list[int]:
     for block in layout.blocks(layout.dims()):
         newest = np.zeros(block_shape(block), int)
         for stage in (s for s in layout.stages if store.has_chunk(origin_path(s), block)):
-            spread = tuple(slice(None) if d in layout.dims(stage) else None for d in block)
-            newest = np.maximum(newest, store.read(origin_path(stage), block)[(*spread, ...)])
+            origin = store.read(origin_path(stage), block)
+            newest = np.maximum(newest, origin[spread(layout.dims(stage), block)])
         done = np.ravel(newest)[store.read("status", block).ravel() != PENDING]
         total += np.bincount(done, minlength=len(total))[: len(total)]
     return total.tolist()
