@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from workflows.model import describe
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
+from workflows.study import describe
 from workflows.study.editor_schema import study_schema
 
 INTRODUCTION = """# Models

@@ -7,7 +7,7 @@ import typer
 import workflows
 from cluster import Profile
 from workflows.cli.main import app
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
 from workflows.study import schema
 
 

@@ -13,7 +13,7 @@ from tempfile import TemporaryDirectory
 from interface import interface
 
 from workflows import run
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
 
 HERE = Path(__file__).resolve().parent
 

@@ -120,8 +120,8 @@ def _as_declared(study: Study, name: str, column: Sequence[Any], text: str) -> l
     """Other spellings that a bundled model takes, such as `rhcp`, or `-30 dB` for a taper."""
     if not study.source.bundled or isinstance(column[0], InputFile):
         return []
-    from workflows.model.loader import load_model
-    from workflows.model.source import find_source
+    from workflows.loading.loader import load_model
+    from workflows.loading.source import find_source
     from workflows.study.values import ValueReader
 
     parameters = load_model(find_source(study.source.reference, Path.cwd())).parameters

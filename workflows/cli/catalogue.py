@@ -16,9 +16,9 @@ def models(
     ] = None,
 ) -> None:
     """List the models, or describe one."""
-    from workflows.model import describe
-    from workflows.model.loader import bundled_models, load_model
-    from workflows.model.source import find_source
+    from workflows.loading.loader import bundled_models, load_model
+    from workflows.loading.source import find_source
+    from workflows.study import describe
 
     if name is None:
         table(("model", "what it is"), ((n, m.meaning) for n, m in bundled_models().items()))
@@ -52,7 +52,7 @@ def new(
 
 def schema() -> None:
     """Print the JSON Schema of study files, for editors."""
-    from workflows.model.loader import bundled_models
+    from workflows.loading.loader import bundled_models
     from workflows.study.editor_schema import study_schema
 
     print(json.dumps(study_schema(bundled_models())))

@@ -49,7 +49,8 @@ def pareto(
 ) -> None:
     """List the designs that meet the limits and that no other beats."""
     from workflows.analysis.pareto import find_front, read_objectives
-    from workflows.exports.files import heading, target, write_csv
+    from workflows.exports.cells import heading, write_csv
+    from workflows.files import target
 
     path = None if to is None else target(to, [".csv"])
     span, limits, index = read_question(open_with_outputs(store), where, band, at)
@@ -78,8 +79,8 @@ def tolerance(
     from itertools import chain, islice
 
     from workflows.analysis.tolerance import designs, judge
-    from workflows.exports.files import target
     from workflows.exports.yields import write_yields
+    from workflows.files import target
 
     path = None if to is None else target(to, [".csv"])
     span, limits, index = read_question(open_with_outputs(store), where, band, at)
@@ -110,7 +111,8 @@ def sensitivity(
     """Show each parameter's share of each output's variance (Sobol indices)."""
     from workflows.analysis.quantities import find_scalar, numeric_outputs
     from workflows.analysis.sensitivity import sensitivity as indices
-    from workflows.exports.files import target, write_csv
+    from workflows.exports.cells import write_csv
+    from workflows.files import target
 
     path = None if to is None else target(to, [".csv"])
     span, _, index = read_question(open_with_outputs(store), None, band, at)

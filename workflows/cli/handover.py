@@ -36,7 +36,7 @@ def design(
     from workflows.analysis.selection import match
     from workflows.exports.chosen import Request
     from workflows.exports.design import SUFFIXES, write_design
-    from workflows.exports.files import target
+    from workflows.files import target
 
     path, rim, opened = target(to, SUFFIXES), _margin(margin), open_intact(store)
     matches = match(opened.layout.study, at or [])
@@ -49,9 +49,9 @@ def export(
     to: Annotated[str, Option(metavar="FILE", help="Ends in .csv, .xlsx or .nc.")],
 ) -> None:
     """Write all of a store's results, with their units."""
-    from workflows.exports.files import target
     from workflows.exports.netcdf import write_netcdf
     from workflows.exports.tidy import write_tidy_csv, write_workbook
+    from workflows.files import target
     from workflows.store.summary import counts
 
     writers = {".csv": write_tidy_csv, ".xlsx": write_workbook, ".nc": write_netcdf}

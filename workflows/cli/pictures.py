@@ -33,7 +33,7 @@ def report(
 ) -> None:
     """Write one HTML file that shows a store, and works offline."""
     from workflows.analysis.pareto import read_objectives
-    from workflows.exports.files import target
+    from workflows.files import target
     from workflows.reports.contents import contents
     from workflows.reports.page import write_page
 
@@ -73,7 +73,7 @@ def plot(
     """Draw curves, a heat map (--y), or a Pareto front (--max, --min)."""
     from workflows.analysis.pareto import find_front, read_objectives
     from workflows.analysis.quantities import find
-    from workflows.exports.files import target
+    from workflows.files import target
     from workflows.reports import canvas, figures
     from workflows.reports.views import main_output, own_places
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from workflows.engine.private import IMMUTABLE, changeable_defaults, own_copy, with_copies
 from workflows.errors import Infeasible
+from workflows.loading.watch import Watch
 from workflows.model.declare import Model, Stage
-from workflows.model.watch import Watch
 from workflows.store.layout import FAILED, INFEASIBLE
 from workflows.store.notes import one_line
 

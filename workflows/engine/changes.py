@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from workflows.loading.depends import Depends
+from workflows.loading.digests import code_digest
+from workflows.loading.libraries import BUILD, versions, with_requirements
+from workflows.loading.source import ModelSource, is_solver
 from workflows.model.declare import InputFile, Model
-from workflows.model.depends import Depends
-from workflows.model.digests import code_digest
-from workflows.model.libraries import BUILD, versions, with_requirements
-from workflows.model.source import ModelSource, is_solver
 from workflows.store.layout import Layout, Origin
 from workflows.store.provenance import (
     PACKAGES,

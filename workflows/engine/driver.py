@@ -22,7 +22,7 @@ from workflows.engine.schedule import Schedule
 from workflows.engine.tasks import Task, plan_tasks
 from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, recompute, run_block
 from workflows.errors import RunStopped
-from workflows.model.inputs import Inputs
+from workflows.loading.inputs import Inputs
 from workflows.store.arrays import state_path
 from workflows.store.layout import FAILED, PENDING, Layout, region
 from workflows.store.rewrite import write_layout

@@ -8,8 +8,8 @@ import numpy as np
 from workflows.engine.changes import Changes, changes_since, with_files_of
 from workflows.engine.sample import Finding
 from workflows.errors import InputError
+from workflows.loading.libraries import libraries_of
 from workflows.model.declare import Model
-from workflows.model.libraries import libraries_of
 from workflows.store.arrays import state_path
 from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Layout, Origin
 from workflows.store.overlap import Overlap

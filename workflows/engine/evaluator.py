@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from workflows.engine.calls import Stop, as_notes, call_stage, failure
 from workflows.engine.graph import Graph, Node, Points
-from workflows.model.loader import watch_of
+from workflows.loading.loader import watch_of
 from workflows.store.layout import FAILED
 
 Caller = Callable[[str, list[str], Iterable[tuple[Any, ...]]], list[Any]]

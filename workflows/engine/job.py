@@ -14,12 +14,12 @@ from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
 from workflows.engine.sandbox import Sandbox
 from workflows.errors import InputError
+from workflows.loading.depends import Depends
+from workflows.loading.digests import digest
+from workflows.loading.libraries import versions
+from workflows.loading.loader import load_model
+from workflows.loading.source import OWN_ROOT, solver_digests
 from workflows.model.declare import Model
-from workflows.model.depends import Depends
-from workflows.model.digests import digest
-from workflows.model.libraries import versions
-from workflows.model.loader import load_model
-from workflows.model.source import OWN_ROOT, solver_digests
 from workflows.store.location import Location
 from workflows.store.provenance import software, software_changes
 from workflows.store.store import Store
@@ -117,7 +117,7 @@ def close_sandbox() -> None:
 @lru_cache(maxsize=1)
 def engine_digest() -> str:
     """A digest of the code that tasks run besides the model's."""
-    folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model"))
+    folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model", "loading"))
     return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.glob("*.py"))))
 
 

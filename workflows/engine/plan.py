@@ -14,7 +14,7 @@ from workflows.engine.graph import Graph
 from workflows.engine.outputs import as_batch, declared_outputs, widened
 from workflows.engine.prepare import first_layout
 from workflows.engine.sandbox import Sandbox
-from workflows.model.loader import load_model
+from workflows.loading.loader import load_model
 from workflows.store.arrays import array_specs
 from workflows.store.layout import Layout
 from workflows.study.study import Study

@@ -7,7 +7,7 @@ from workflows.engine.calls import Stop, as_notes
 from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
 from workflows.errors import InputError
-from workflows.model.loader import load_model
+from workflows.loading.loader import load_model
 from workflows.store.layout import STATES
 from workflows.store.notes import notes_in
 from workflows.study.study import Study

@@ -9,8 +9,8 @@ from workflows.engine.estimates import choose_chunks
 from workflows.engine.graph import Graph
 from workflows.engine.outputs import ALL_NAMED, declared_outputs, widened
 from workflows.errors import InputError
+from workflows.loading.inputs import Inputs
 from workflows.model.declare import Model
-from workflows.model.inputs import Inputs
 from workflows.store.layout import Layout, Variable
 from workflows.store.location import Location
 from workflows.store.provenance import (

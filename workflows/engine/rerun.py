@@ -11,7 +11,7 @@ from workflows.engine.changes import changes_since
 from workflows.engine.revive import revived
 from workflows.engine.runner import Options, PathLike, execute
 from workflows.errors import InputError
-from workflows.model.loader import load_model
+from workflows.loading.loader import load_model
 from workflows.store.compare import Difference, compare_values
 from workflows.store.layout import FAILED, PENDING
 from workflows.store.location import Location

@@ -8,10 +8,10 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from workflows.errors import InputError
-from workflows.model.depends import Depends
-from workflows.model.digests import digest
-from workflows.model.loader import load_model
-from workflows.model.source import ModelSource, Module, find_source, solver_digests
+from workflows.loading.depends import Depends
+from workflows.loading.digests import digest
+from workflows.loading.loader import load_model
+from workflows.loading.source import ModelSource, Module, find_source, solver_digests
 from workflows.store.provenance import recorded_inputs
 from workflows.store.store import DamagedFile, Store, fetch_file
 from workflows.study.study import Study

@@ -21,8 +21,8 @@ from workflows.engine.prepare import Start, examine, sized, write_store
 from workflows.engine.progress import Reporter
 from workflows.engine.sample import choose_trials, judge
 from workflows.errors import InputError, RunStopped
-from workflows.model.libraries import libraries_of
-from workflows.model.loader import load_model
+from workflows.loading.libraries import libraries_of
+from workflows.loading.loader import load_model
 from workflows.store.layout import Layout
 from workflows.store.lease import own
 from workflows.store.location import Location

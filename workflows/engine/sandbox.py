@@ -20,8 +20,8 @@ import cloudpickle
 
 from workflows.engine.calls import call_stage, failure
 from workflows.errors import RunStopped
-from workflows.model.loader import load_model, watch_of
-from workflows.model.source import ModelSource
+from workflows.loading.loader import load_model, watch_of
+from workflows.loading.source import ModelSource
 
 OUTSIDE_SIGNALS = (-signal.SIGKILL, -signal.SIGTERM)
 

@@ -22,9 +22,9 @@ from workflows.engine.outputs import Batch, Form, as_batch
 from workflows.engine.sample import Trial
 from workflows.engine.tasks import Task
 from workflows.errors import InputError
-from workflows.model.inputs import Inputs
-from workflows.model.loader import watch_of
-from workflows.model.state import module_state
+from workflows.loading.inputs import Inputs
+from workflows.loading.loader import watch_of
+from workflows.loading.state import module_state
 from workflows.model.tolerance import ROUNDING
 from workflows.store.arrays import filled, state_path
 from workflows.store.compare import excess

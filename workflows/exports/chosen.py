@@ -15,8 +15,8 @@ from workflows.engine.point import Point
 from workflows.engine.revive import revived
 from workflows.engine.sample import Finding, judge
 from workflows.errors import InputError
+from workflows.loading.loader import load_model
 from workflows.model.declare import Model
-from workflows.model.loader import load_model
 from workflows.store.arrays import state_path
 from workflows.store.layout import INFEASIBLE, OK, STATES
 from workflows.store.provenance import installed_changes

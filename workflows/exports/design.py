@@ -22,7 +22,7 @@ from workflows.exports.families import family_of
 from workflows.exports.ports import write_ports
 from workflows.exports.sheet import Sweep, write_sheet
 from workflows.exports.touchstone import stored_curve, write_touchstone
-from workflows.model.loader import load_model
+from workflows.loading.loader import load_model
 from workflows.reports import canvas
 from workflows.reports.views import thinned
 from workflows.store.layout import OK

@@ -10,8 +10,8 @@ import numpy as np
 from workflows.analysis.blocks import blocks
 from workflows.analysis.quantities import Array
 from workflows.errors import InputError, require_extra
-from workflows.exports.files import replacing
 from workflows.exports.tidy import real_parts
+from workflows.files import replacing
 from workflows.reports.facts import study_facts
 from workflows.store.arrays import array_specs, state_path
 from workflows.store.layout import OK, Block, block_shape

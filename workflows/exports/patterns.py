@@ -11,7 +11,7 @@ import numpy as np
 from slotcore.aperture.polarization import Polarization, component
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray
 from workflows.exports.antenna import Radiation
-from workflows.exports.files import replacing
+from workflows.files import replacing
 
 STEPS = (5.0, 3.0, 2.0, 1.0, 0.5, 0.25, 0.2, 0.1, 0.05)  # degrees; each divides 90
 

@@ -10,8 +10,9 @@ import numpy as np
 
 from workflows.errors import InputError, require_extra
 from workflows.exports.antenna import Plate
-from workflows.exports.files import one_line, replacing, write_csv
+from workflows.exports.cells import one_line, write_csv
 from workflows.exports.shapes import Contour, arc_centre
+from workflows.files import replacing
 
 LINE = 90  # characters of a DXF's remarks, across the plate
 GERBER_REACH = 10.0  # m; coordinates have four digits before the point

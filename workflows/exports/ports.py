@@ -10,8 +10,9 @@ from slotcore.constants import ComplexArray
 from workflows.analysis.selection import Index, frequency_axis
 from workflows.errors import InputError
 from workflows.exports.antenna import Family
+from workflows.exports.cells import one_line
 from workflows.exports.chosen import Solver
-from workflows.exports.files import one_line, replacing
+from workflows.files import replacing
 
 
 def write_ports(path: Path, count: int, solver: Solver, family: Family) -> Index:

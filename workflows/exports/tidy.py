@@ -14,7 +14,8 @@ import numpy as np
 from workflows.analysis.blocks import blocks
 from workflows.analysis.quantities import Array, coordinate
 from workflows.errors import InputError, require_extra
-from workflows.exports.files import heading, inert, replacing
+from workflows.exports.cells import heading, inert
+from workflows.files import replacing
 from workflows.reports.facts import study_facts
 from workflows.store.arrays import state_path
 from workflows.store.layout import OK, STATES, Block, block_shape

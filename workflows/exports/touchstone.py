@@ -11,9 +11,10 @@ from workflows.analysis.selection import Index, frequency_axis, pin
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports.antenna import Family
+from workflows.exports.cells import one_line
 from workflows.exports.chosen import Request, representative, solver_for
 from workflows.exports.families import family_of
-from workflows.exports.files import one_line, replacing
+from workflows.files import replacing
 from workflows.store.arrays import state_path
 from workflows.store.layout import OK, STATES
 from workflows.store.store import Store

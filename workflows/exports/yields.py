@@ -7,7 +7,7 @@ from typing import Any
 from workflows.analysis.band import Band
 from workflows.analysis.limits import Limit
 from workflows.analysis.tolerance import STATISTICS, Trials
-from workflows.exports.files import heading, write_csv
+from workflows.exports.cells import heading, write_csv
 from workflows.store.summary import swept_values
 
 

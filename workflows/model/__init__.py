@@ -1,1 +1,1 @@
-"""Declaring models, and loading them by name or from a file."""
+"""How a model is declared: its stages, parameters, outputs and tolerances."""

@@ -9,7 +9,7 @@ from textwrap import fill
 from typing import Any
 
 from workflows.errors import require_extra
-from workflows.exports.files import replacing
+from workflows.files import replacing
 
 SUFFIXES = (".png", ".svg", ".pdf")
 COLOURS = ("#0b66b3", "#d9561e", "#1a8f62", "#8a4fb0", "#c79a00", "#2aa5c4", "#c23a68", "#5b6570")

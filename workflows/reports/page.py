@@ -12,7 +12,7 @@ from importlib.resources import files
 from pathlib import Path
 from string import Template
 
-from workflows.exports.files import replacing
+from workflows.files import replacing
 from workflows.reports.contents import Data
 
 SCRIPTS = ("charts.js", "explorer.js", "report.js")

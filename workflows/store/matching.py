@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from workflows.loading.digests import digest
 from workflows.model.declare import InputFile
-from workflows.model.digests import digest
 from workflows.store.layout import Block, block_shape, region
 from workflows.store.store import DamagedFile, Store
 from workflows.study.study import Study

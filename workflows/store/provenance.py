@@ -6,9 +6,9 @@ import platform
 from collections.abc import Iterable
 from pathlib import Path
 
-from workflows.model.digests import MISSING, digest, file_digest
-from workflows.model.inputs import Inputs, search_digest
-from workflows.model.libraries import versions, with_requirements
+from workflows.loading.digests import MISSING, digest, file_digest
+from workflows.loading.inputs import Inputs, search_digest
+from workflows.loading.libraries import versions, with_requirements
 from workflows.store.location import FILES, Location
 from workflows.store.store import DamagedFile, fetch_file, keep_file
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from zarr.storage import StorePath
 
 from workflows.errors import InputError
-from workflows.model.digests import digest
+from workflows.loading.digests import digest
 from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, origin_path, state_path
 from workflows.store.layout import OK, PENDING, Block, Layout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location

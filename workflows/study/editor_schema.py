@@ -6,8 +6,8 @@ from typing import Any
 from pydantic import BaseModel
 
 from workflows.model.declare import Model, Parameter
-from workflows.model.describe import default_text
 from workflows.study import schema
+from workflows.study.describe import default_text
 from workflows.study.values import valid_range
 
 Schema = dict[str, Any]

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from workflows.errors import InputError
+from workflows.loading.depends import Depends
+from workflows.loading.loader import load_model
+from workflows.loading.source import find_source
 from workflows.model.declare import REQUIRED, Model, check_output_name
-from workflows.model.depends import Depends
-from workflows.model.loader import load_model
-from workflows.model.source import find_source
 from workflows.study.axes import AxisReader
 from workflows.study.schema import MAX_AXES, MAX_POINTS, DependsSpec, StudySpec
 from workflows.study.study import Axis, Study

@@ -8,10 +8,10 @@ from typing import Any
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError
+from workflows.loading.loader import load_model
+from workflows.loading.source import OWN_ROOT, find_source
 from workflows.model.declare import REQUIRED, Model
-from workflows.model.describe import default_text
-from workflows.model.loader import load_model
-from workflows.model.source import OWN_ROOT, find_source
+from workflows.study.describe import default_text
 from workflows.study.values import valid_range
 from workflows.study.yaml_file import read_yaml
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
+from workflows.loading.source import ModelSource
 from workflows.model.declare import InputFile, Model
-from workflows.model.source import ModelSource
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support import point
 from workflows import InputError, InputFile
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
 
 MODELS = {n: m for n, m in bundled_models().items() if n != "rlsa.layout" and "link." not in n}
 COSTLY = {"analysis", "refine", "diameter", "slot_count", "rows", "columns", "design_frequency"}

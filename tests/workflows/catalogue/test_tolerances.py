@@ -9,7 +9,7 @@ from slotcore.rlsa.tilt import Tilt
 from tests.linear import tables
 from tests.support import point
 from workflows.catalogue.tolerances import tolerance
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
 from workflows.model.tolerance import ROUNDING
 from workflows.store.compare import excess
 

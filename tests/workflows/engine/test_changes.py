@@ -9,7 +9,7 @@ import pytest
 
 from tests.decisions import command
 from workflows import InputError, load_study, open_results, run
-from workflows.model.digests import code_digest
+from workflows.loading.digests import code_digest
 
 ONE, TWO = "sweep: {x: [1]}\n", "sweep: {x: [1, 2]}\n"
 RUN = ("run", "study.yaml", "--out", "out.zarr", "--workers", 1)

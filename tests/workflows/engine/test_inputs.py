@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 from workflows import InputError
-from workflows.model.inputs import MAX_SEARCHES, Inputs, search_digest
-from workflows.model.watch import CLOCK_TICK
+from workflows.loading.inputs import MAX_SEARCHES, Inputs, search_digest
+from workflows.loading.watch import CLOCK_TICK
 from workflows.store.location import Location
 from workflows.store.provenance import recorded_inputs
 from workflows.store.store import ROOT, ROOT_COPY, open_store

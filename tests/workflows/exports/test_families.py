@@ -12,7 +12,7 @@ from tests.support import point
 from workflows import open_results
 from workflows.catalogue import MODELS
 from workflows.exports.families import family_of
-from workflows.model.loader import bundled_models
+from workflows.loading.loader import bundled_models
 
 ARRAY = """
     fixed: {slot_count: 6, slot_ends: round, slot_width: 1.5 mm}

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from importlib.util import source_from_cache
 from pathlib import Path
 
-from workflows.model.digests import digest, file_digest
-from workflows.model.libraries import OWN_PACKAGES, is_installed
-from workflows.model.source import OWN_ROOT
+from workflows.loading.digests import digest, file_digest
+from workflows.loading.libraries import OWN_PACKAGES, is_installed
+from workflows.loading.source import OWN_ROOT
 
 SYSTEM_FOLDERS = ("/proc", "/sys", "/dev", "/etc", "/usr", "/run", "/var/lib", "/var/cache")
 MAX_SEARCHES = 256  # paths; then as many folders, each for all its files of one suffix

@@ -12,9 +12,9 @@ from pathlib import Path
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
-from workflows.model.depends import Depends
-from workflows.model.digests import code_digest, digest
-from workflows.model.libraries import OWN_PACKAGES, is_installed, libraries_of
+from workflows.loading.depends import Depends
+from workflows.loading.digests import code_digest, digest
+from workflows.loading.libraries import OWN_PACKAGES, is_installed, libraries_of
 
 USER_MODULE = "slotsweep_user_model"
 OWN_ROOT = Path(__file__).resolve().parents[2]

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from workflows.model.digests import digest
-from workflows.model.source import ModelSource
+from workflows.loading.digests import digest
+from workflows.loading.source import ModelSource
 
 MAX_BYTES = 2**20  # of one value; the rest of it is not looked at
 

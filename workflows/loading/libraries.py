@@ -14,7 +14,7 @@ from importlib.metadata import (
 )
 from pathlib import Path
 
-from workflows.model.digests import digest
+from workflows.loading.digests import digest
 
 OWN_PACKAGES = ("workflows", "slotcore", "cluster")
 NOT_INSTALLED = "not installed"

@@ -16,9 +16,9 @@ from typing import Any
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
+from workflows.loading.source import MODEL_PATHS, ModelSource
+from workflows.loading.watch import Watch
 from workflows.model.declare import Model
-from workflows.model.source import MODEL_PATHS, ModelSource
-from workflows.model.watch import Watch
 
 
 class _SnapshotImporter(MetaPathFinder, Loader):

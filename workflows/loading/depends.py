@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from workflows.errors import InputError
-from workflows.model.digests import MISSING, digest, file_digest
+from workflows.loading.digests import MISSING, digest, file_digest
 
 MAX_FILES = 10_000
 

@@ -13,9 +13,9 @@ from types import FrameType
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from workflows.model.inputs import Inputs
-from workflows.model.libraries import is_installed
-from workflows.model.source import MODEL_PATHS, ModelSource
+from workflows.loading.inputs import Inputs
+from workflows.loading.libraries import is_installed
+from workflows.loading.source import MODEL_PATHS, ModelSource
 
 SEARCHES = {"glob.glob/2", "pathlib.Path.glob", "pathlib.Path.rglob", "os.listdir", "os.scandir"}
 EVENTS = {"open", "os.chdir", "os.putenv", "os.unsetenv", *SEARCHES}
