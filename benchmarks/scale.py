@@ -11,7 +11,7 @@ from distributed import Client
 from benchmarks.engine import MILLION, study, warm_workers
 from benchmarks.timing import Usage, measure, report
 from workflows import run
-from workflows.engine.driver import Driver
+from workflows.engine.dispatch import Dispatcher
 
 TEN_MILLION = (20, 20, 25, 40, 25)
 
@@ -29,7 +29,7 @@ def timed(given: dict[str, object], store: Path, client: Client) -> Timing:
     marks: dict[str, list[tuple[float, float]]] = {"_submit_block": [], "_account": []}
 
     def marking(name: str) -> Callable[..., object]:
-        method = getattr(Driver, name)
+        method = getattr(Dispatcher, name)
 
         def marked(*arguments: object) -> object:
             marks[name].append((time.perf_counter() - start, time.process_time()))
@@ -38,7 +38,7 @@ def timed(given: dict[str, object], store: Path, client: Client) -> Timing:
         return marked
 
     start = time.perf_counter()
-    with patch.multiple(Driver, **{name: marking(name) for name in marks}):
+    with patch.multiple(Dispatcher, **{name: marking(name) for name in marks}):
         usage = measure(lambda: run(given, store, cluster=client))
     sent, ended = marks.values()
     serial = usage.wall - (ended[-1][0] - sent[0][0])

@@ -9,7 +9,7 @@ from workflows.errors import Infeasible, InputError, InputWarning, RunStopped
 from workflows.model.declare import Dimension, InputFile, Model, Output, Parameter, Stage
 
 if TYPE_CHECKING:
-    from workflows.engine.runner import run
+    from workflows.engine.run import run
     from workflows.store.results import open_results
     from workflows.study.load import load_study
 
@@ -32,7 +32,7 @@ __all__ = [
 _LAZY = {
     "load_study": "workflows.study.load",
     "open_results": "workflows.store.results",
-    "run": "workflows.engine.runner",
+    "run": "workflows.engine.run",
 }
 
 

@@ -13,7 +13,7 @@ from cluster import BatchQueue, ClusterError, fleet, network, watch
 from cluster.queues import Queue
 from tests.support import ROOT, wait_until
 from workflows import InputError
-from workflows.engine.pools import read_profile
+from workflows.engine.clusters import read_profile
 
 
 @pytest.fixture

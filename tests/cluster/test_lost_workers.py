@@ -8,7 +8,7 @@ import pytest
 from cluster import LocalProcesses
 from tests.support import wait_until
 from workflows import RunStopped, run
-from workflows.engine import driver
+from workflows.engine import dispatch
 
 pytestmark = pytest.mark.slow
 MODEL = """
@@ -31,7 +31,7 @@ MODEL = """
 def test_a_block_is_not_blamed_for_the_deaths_of_workers_on_which_it_only_waited(
     files, monkeypatch
 ):
-    monkeypatch.setattr(driver, "MAX_WORKER_DEATHS", 3)
+    monkeypatch.setattr(dispatch, "MAX_WORKER_DEATHS", 3)
     files.model(MODEL.format(deaths=2, driver=os.getpid()))
     found = run(files.study("sweep: {x: [1, 2]}"), files.store, workers=1)
     assert found.y.values.tolist() == [2, 4]
@@ -39,7 +39,7 @@ def test_a_block_is_not_blamed_for_the_deaths_of_workers_on_which_it_only_waited
 
 
 def test_a_block_that_outlasts_every_worker_stops_the_run(files, monkeypatch):
-    monkeypatch.setattr(driver, "MAX_WORKER_DEATHS", 1)
+    monkeypatch.setattr(dispatch, "MAX_WORKER_DEATHS", 1)
     files.model(MODEL.format(deaths=99, driver=os.getpid()))
     with pytest.raises(RunStopped, match="more memory or time"):
         run(files.study("sweep: {x: [1]}"), files.store, workers=1)

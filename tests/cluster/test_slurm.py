@@ -12,7 +12,7 @@ from cluster import BatchQueue, fleet
 from cluster.queues import Queue
 from tests.support import wait_until
 from workflows import InputError, open_results, run
-from workflows.engine.pools import read_profile
+from workflows.engine.clusters import read_profile
 
 pytestmark = pytest.mark.slow
 RUN = ("run", "study.yaml", "--out", "out.zarr", "--cluster", "profile.yaml")

@@ -29,8 +29,8 @@ def rerun(
     timeout: Timeout = None,
 ) -> None:
     """Recompute a store from the store alone, and compare."""
-    from workflows.engine.rerun import rerun as recompute
-    from workflows.engine.runner import Options
+    from workflows.engine.reproduce import rerun as recompute
+    from workflows.engine.run import Options
 
     options = Options(workers, cluster, timeout=timeout, progress=True)
     chosen = (sample, seed) if sample else None
@@ -60,10 +60,10 @@ def diff(
     tolerance: Tolerance = TOLERANCE,
 ) -> None:
     """Show how two stores differ in inputs, software and values."""
-    from workflows.engine.changes import code_changes
-    from workflows.engine.compatibility import input_differences
     from workflows.store.compare import compare_values
+    from workflows.store.coverage import input_differences
     from workflows.store.provenance import software_changes
+    from workflows.store.staleness import code_changes
     from workflows.store.summary import counts
 
     first, second = open_intact(a), open_intact(b)

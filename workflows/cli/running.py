@@ -39,7 +39,7 @@ def run(
         loaded = load_study(study, parse_settings(settings or []))
 
         from workflows.cli.summaries import show_best, show_outcome
-        from workflows.engine.runner import Options, execute
+        from workflows.engine.run import Options, execute
 
         options = Options(
             workers=workers,
@@ -73,10 +73,10 @@ def plan(study: StudyArgument, workers: Workers = None, settings: Settings = Non
 
     from dask.system import cpu_count
 
-    from workflows.engine.plan import plan as make_plan
+    from workflows.engine.dry_run import forecast
 
     workers = max(workers or cpu_count(), 1)
-    found = make_plan(loaded, workers)
+    found = forecast(loaded, workers)
     grid = " x ".join(f"{size:,} {name}" for name, size in loaded.sizes.items())
     say(f"{loaded.name}: {loaded.source.reference}")
     say(f"Points:  {loaded.points:,}" + (f" = {grid}" if grid else ""))

@@ -18,16 +18,16 @@ Points = dict[str, NDArray[Any]]  # an index on each of some axes, for each of s
 class Node:
     """A stage on a study's grid.
 
-    On a zipped axis, rows may repeat in the columns that a stage uses. `first` then maps each row
-    to the first like it, and the stage runs only there. A node with no `stage` copies outputs out,
-    with the notes of the checks that are upstream of it.
+    On a zipped axis, rows may repeat in the columns that a stage uses. The stage then runs only at
+    each row's `first_equal_row`. A node with no `stage` copies outputs out, with the notes of the
+    checks that are upstream of it.
     """
 
     name: str
     stage: Stage | None
     parameters: tuple[str, ...]  # its own and those upstream
     sizes: dict[str, int]
-    first: dict[str, NDArray[Any]]
+    first_equal_row: dict[str, NDArray[Any]]
     upstream: dict[str, str]  # argument -> node
     stores: bool
 
@@ -39,14 +39,17 @@ class Node:
     def calls(self) -> int:
         """How many distinct inputs the stage has."""
         distinct = (
-            len(set(self.first[d].tolist())) if d in self.first else n
+            len(set(self.first_equal_row[d].tolist())) if d in self.first_equal_row else n
             for d, n in self.sizes.items()
         )
         return int(np.prod(list(distinct), dtype=np.int64)) if self.stage else 0
 
     def own_points(self, points: Points) -> Points:
         """Where this node is evaluated, for some points of a node downstream."""
-        return {d: self.first[d][points[d]] if d in self.first else points[d] for d in self.sizes}
+        return {
+            d: self.first_equal_row[d][points[d]] if d in self.first_equal_row else points[d]
+            for d in self.sizes
+        }
 
     def keys(self, points: Points, count: int) -> list[int]:
         """A number for each of this node's points."""
@@ -96,7 +99,7 @@ class Graph:
     def levels(self) -> list[Level]:
         groups: dict[Any, list[Node]] = {}
         for node in self.nodes.values():
-            repeats = tuple((dim, first.tobytes()) for dim, first in node.first.items())
+            repeats = tuple((dim, first.tobytes()) for dim, first in node.first_equal_row.items())
             groups.setdefault((node.dims, repeats), []).append(node)
         everywhere = tuple(self.study.sizes)
         groups[everywhere, ()] = groups.pop((everywhere, ()), [])

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from typing import Any
 
-from workflows.engine.calls import Stop, as_notes
-from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
+from workflows.engine.no_value import NoValue, as_notes
+from workflows.engine.worker.evaluate import Evaluator
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.store.layout import STATES
@@ -29,7 +29,7 @@ class Point:
         return self.study.column(name)[1][0]
 
     def outcome(self, name: str) -> Any:
-        """What a stage returns here, or a `Stop`."""
+        """What a stage returns here, or a `NoValue`."""
         node = self._evaluator.graph.value_nodes[name]
         return self._evaluator.values(node, {}, 1, remember=True)[0]
 
@@ -40,7 +40,7 @@ class Point:
 
     def stage(self, name: str) -> Any:
         """What a stage returns here; `InputError` if the point is infeasible or fails."""
-        if isinstance(value := self.outcome(name), Stop):
+        if isinstance(value := self.outcome(name), NoValue):
             raise InputError(f"this point is {STATES[value.state]}: {value.cause}")
         return value
 

@@ -3,15 +3,15 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from workflows.engine.compatibility import require_covered
-from workflows.engine.earlier import Earlier, has_results, origins
-from workflows.engine.estimates import choose_chunks
 from workflows.engine.graph import Graph
-from workflows.engine.outputs import ALL_NAMED, declared_outputs, widened
+from workflows.engine.output_types import ALL_NAMED, declared_outputs, widened
+from workflows.engine.resume.earlier import Earlier, has_results, origins
+from workflows.engine.sizing import choose_chunks
 from workflows.errors import InputError
 from workflows.loading.inputs import Inputs
 from workflows.model.declare import Model
-from workflows.store.layout import Layout, Variable
+from workflows.store.coverage import require_covered
+from workflows.store.layout import StoreLayout, Variable
 from workflows.store.location import Location
 from workflows.store.provenance import (
     accept_inputs,
@@ -33,7 +33,7 @@ class Start:
     """What a run starts from. The `old` store's points carry over if it is `resumed`."""
 
     graph: Graph
-    layout: Layout
+    layout: StoreLayout
     old: Store | None
     resumed: Earlier | None
     reused: Earlier | None
@@ -81,9 +81,9 @@ def examine(
     return Start(graph, layout, old, resumed, reused, Inputs(study.source.directory))
 
 
-def first_layout(graph: Graph) -> Layout:
+def first_layout(graph: Graph) -> StoreLayout:
     """A layout with no outputs yet, and blocks of one point."""
-    return Layout(
+    return StoreLayout(
         study=graph.study,
         stages={node.name: list(node.parameters) for node in graph.nodes.values() if node.stores},
         variables={},
@@ -93,7 +93,7 @@ def first_layout(graph: Graph) -> Layout:
     )
 
 
-def sized(start: Start, layout: Layout, workers: int) -> Layout:
+def sized(start: Start, layout: StoreLayout, workers: int) -> StoreLayout:
     """The layout with its blocks: those of the old store, if the grid has kept its shape."""
     old = start.resumed and start.resumed.store.layout
     if old and old.study.sizes == layout.study.sizes:
@@ -102,7 +102,7 @@ def sized(start: Start, layout: Layout, workers: int) -> Layout:
 
 
 def write_store(
-    location: Location, start: Start, layout: Layout, retry_failed: bool, say: Say
+    location: Location, start: Start, layout: StoreLayout, retry_failed: bool, say: Say
 ) -> Store:
     """Create, extend or replace the store, and take the points to be reused."""
     source = layout.study.source
@@ -153,7 +153,7 @@ def _with_stored_outputs(study: Study, store: Store, model: Model, say: Say) -> 
     return replace(study, outputs=(*study.outputs, *dropped))
 
 
-def _inherit(layout: Layout, old: Layout, model: Model) -> Layout:
+def _inherit(layout: StoreLayout, old: StoreLayout, model: Model) -> StoreLayout:
     asked = layout.study.outputs or ()
     variables = _restaged(old, model)
     return replace(
@@ -170,7 +170,7 @@ def _inherit(layout: Layout, old: Layout, model: Model) -> Layout:
     )
 
 
-def _restaged(old: Layout, model: Model) -> dict[str, Variable]:
+def _restaged(old: StoreLayout, model: Model) -> dict[str, Variable]:
     """A store's outputs, each with the stage that gives it today."""
     stages = {name: model.producers.get(name, model.open_stage) for name in old.variables}
     return {n: replace(old.variables[n], stage=stage) for n, stage in stages.items() if stage}
@@ -184,7 +184,7 @@ def _require_sound(source: Store) -> None:
         )
 
 
-def _adopt_forms(layout: Layout, other: Layout, model: Model) -> Layout:
+def _adopt_forms(layout: StoreLayout, other: StoreLayout, model: Model) -> StoreLayout:
     """Take the outputs' types and shapes from a store that is to be reused."""
     asked, complete = layout.study.outputs, other.study.outputs is None and other.names_known
     wanted = {

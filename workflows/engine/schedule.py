@@ -16,7 +16,7 @@ class Schedule:
         self.tasks, self._memory = tasks, memory
         self.rank = {task.id: i for i, task in enumerate(tasks)}
         self.ready = [i for i, task in enumerate(tasks) if not task.after]
-        self.flying: dict[object, tuple[Task, Future, float]] = {}
+        self.in_flight: dict[object, tuple[Task, Future, float]] = {}
         self.deaths: Counter[TaskId] = Counter()
         self._waits = {task.id: len(task.after) for task in tasks}
         self._readers = Counter(source for task in tasks for source in task.inputs)
@@ -28,9 +28,9 @@ class Schedule:
 
     def take(self, window: int, memory: float | None) -> Task | None:
         """The next task, if the window and the memory that workers share have room for it."""
-        if not self.ready or len(self.flying) >= window:
+        if not self.ready or len(self.in_flight) >= window:
             return None
-        in_use = sum(needed for _, _, needed in self.flying.values())
+        in_use = sum(needed for _, _, needed in self.in_flight.values())
         if memory and in_use and in_use + self._memory(self.tasks[self.ready[0]]) > memory:
             return None
         return self.tasks[heapq.heappop(self.ready)]
@@ -44,10 +44,10 @@ class Schedule:
         return [future for future in held if future is not None and future.status != "error"]
 
     def launch(self, task: Task, future: Future) -> None:
-        self.flying[future.key] = task, future, self._memory(task)
+        self.in_flight[future.key] = task, future, self._memory(task)
 
     def land(self, future: Future) -> Task:
-        return self.flying.pop(future.key)[0]
+        return self.in_flight.pop(future.key)[0]
 
     def retry(self, task: Task) -> None:
         heapq.heappush(self.ready, self.rank[task.id])

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.engine.graph import Graph, Level, Node
-from workflows.store.layout import Block, Layout, region
+from workflows.store.layout import Block, StoreLayout, region
 
 TaskId = tuple[int, tuple[int, ...]]  # level, and position in its grid of blocks
 Masks = dict[str, NDArray[Any]]
@@ -25,7 +25,7 @@ class Task:
     exports: Masks = field(default_factory=dict)  # the values that later tasks take from it
 
 
-def plan_tasks(graph: Graph, layout: Layout, pending: Masks) -> list[Task]:
+def plan_tasks(graph: Graph, layout: StoreLayout, pending: Masks) -> list[Task]:
     """Tasks in an order that lets shared values go early.
 
     `pending` has the points to do of each storing node, and under "status" those of the grid.
@@ -87,25 +87,25 @@ def _projected(mask: NDArray[Any], node: Node, source: Node) -> NDArray[Any]:
     mask = np.asarray(
         mask.any(axis=tuple(i for i, d in enumerate(node.dims) if d not in source.dims))
     )
-    for dim, first in source.first.items():
+    for dim, first in source.first_equal_row.items():
         axis, merged = source.dims.index(dim), np.zeros_like(mask)
         np.logical_or.at(np.moveaxis(merged, axis, 0), first, np.moveaxis(mask, axis, 0))
         mask = merged
     return mask
 
 
-def _covering(graph: Graph, layout: Layout, node: Node, block: Block) -> list[TaskId]:
+def _covering(graph: Graph, layout: StoreLayout, node: Node, block: Block) -> list[TaskId]:
     """The blocks of a node that hold its values for a block downstream."""
     spans = [
-        np.unique(node.first[dim][block[dim]] // layout.chunks[dim]).tolist()
-        if dim in node.first
+        np.unique(node.first_equal_row[dim][block[dim]] // layout.chunks[dim]).tolist()
+        if dim in node.first_equal_row
         else [block[dim].start // layout.chunks[dim]]
         for dim in node.dims
     ]
     return [(graph.level_of[node.name], index) for index in itertools.product(*spans)]
 
 
-def _block_order(graph: Graph, layout: Layout) -> list[tuple[int, ...]]:
+def _block_order(graph: Graph, layout: StoreLayout) -> list[tuple[int, ...]]:
     """Blocks of the whole grid, with the axes of the earliest levels varying slowest."""
     dims = layout.dims()
     by_size: list[Level] = sorted(graph.levels, key=lambda level: len(level.dims))

@@ -9,17 +9,17 @@ import numpy as np
 
 from workflows.analysis.blocks import blocks
 from workflows.analysis.selection import Index, Matches, frequency_axis, pin
-from workflows.engine.calls import Stop
-from workflows.engine.changes import code_changes
+from workflows.engine.no_value import NoValue
 from workflows.engine.point import Point
-from workflows.engine.revive import revived
-from workflows.engine.sample import Finding, judge
+from workflows.engine.resume.sample import Finding, judge
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.model.declare import Model
 from workflows.store.arrays import state_path
 from workflows.store.layout import INFEASIBLE, OK, STATES
 from workflows.store.provenance import installed_changes
+from workflows.store.revive import revived
+from workflows.store.staleness import code_changes
 from workflows.store.store import Store
 from workflows.store.summary import describe_point, grid_index, swept_values, value_at
 from workflows.study.study import Study
@@ -131,6 +131,6 @@ def _recomputed(store: Store, point: Point, index: Index) -> Finding:
     results = {}
     for stage in (s for s in layout.stages if value_at(store, state_path(s), index) == OK):
         found = {name: point.outcome(model.producer(name)) for name in layout.outputs_of(stage)}
-        stops = [result for result in found.values() if isinstance(result, Stop)]
+        stops = [result for result in found.values() if isinstance(result, NoValue)]
         results[stage] = stops[0] if stops else {n: r.get(n) for n, r in found.items()}
     return judge(layout, store, [(index, results)])

@@ -12,7 +12,7 @@ from zarr.core.buffer import default_buffer_prototype
 from zarr.storage import MemoryStore
 
 from workflows.model.declare import InputFile
-from workflows.store.layout import STATES, Layout
+from workflows.store.layout import STATES, StoreLayout
 from workflows.store.location import FILES, PRIVATE
 
 FORMAT_VERSION = 2
@@ -78,7 +78,7 @@ def filled(shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
     return np.full(shape, FILLS[dtype], object if dtype == "str" else dtype)
 
 
-def array_specs(layout: Layout) -> dict[str, ArraySpec]:
+def array_specs(layout: StoreLayout) -> dict[str, ArraySpec]:
     """Every array of the store, by path."""
     specs = _coordinates(layout)
     everywhere = layout.dims()
@@ -112,7 +112,7 @@ def _labels(unit: str | None, meaning: str) -> dict[str, Any]:
 
 
 def _gridded(
-    layout: Layout,
+    layout: StoreLayout,
     dims: tuple[str, ...],
     dtype: str,
     attributes: dict[str, Any],
@@ -128,7 +128,7 @@ def _gridded(
     )
 
 
-def _coordinates(layout: Layout) -> dict[str, ArraySpec]:
+def _coordinates(layout: StoreLayout) -> dict[str, ArraySpec]:
     def spec(dim: str, values: NDArray[Any], unit: str | None, meaning: str) -> ArraySpec:
         dtype = "str" if values.dtype == object else values.dtype.name
         return ArraySpec((dim,), values.shape, values.shape, dtype, _labels(unit, meaning), values)

@@ -64,7 +64,7 @@ class Origin:
 
 
 @dataclass(frozen=True)
-class Layout:
+class StoreLayout:
     """A store's description, kept in its root attributes."""
 
     study: Study
@@ -127,7 +127,7 @@ class Layout:
     @classmethod
     def from_json(
         cls, data: dict[str, Any], study: dict[str, Any], fetch: Callable[[str], bytes]
-    ) -> "Layout":
+    ) -> "StoreLayout":
         """The inverse of `to_json`, for any format, with every field's type checked."""
         parts: dict[str, Any] = {"study": Study.from_json(study, fetch)}
         for key in ("variables", "own_axes"):  # a unit or a meaning may have been left as None

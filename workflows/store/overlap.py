@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.store.arrays import detail_path, filled, origin_path, state_path
-from workflows.store.layout import OK, PENDING, Block, Layout, block_shape
+from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape
 from workflows.store.matching import match
 from workflows.store.notes import joined
 from workflows.store.store import Store
@@ -17,7 +17,7 @@ from workflows.store.store import Store
 class Overlap:
     """Results are found by output and by the parameters' values. Blocks are the layout's."""
 
-    def __init__(self, layout: Layout, stage: str, other: Store) -> None:
+    def __init__(self, layout: StoreLayout, stage: str, other: Store) -> None:
         self.layout, self.other, theirs = layout, other, other.layout
         wanted = layout.outputs_of(stage)
         self.outputs = [name for name in wanted if name in theirs.variables]

@@ -20,7 +20,7 @@ from workflows.store.arrays import (
     origin_path,
     state_path,
 )
-from workflows.store.layout import FAILED, OK, PENDING, Block, Layout, region
+from workflows.store.layout import FAILED, OK, PENDING, Block, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.matching import comparable
 from workflows.store.overlap import Overlap
@@ -33,7 +33,7 @@ CHUNK_KEYS = {"default": re.compile(r"c(/\d+)*"), "v2": re.compile(r"\d+(\.\d+)*
 
 def write_layout(
     location: Location,
-    layout: Layout,
+    layout: StoreLayout,
     old: Store | None = None,
     redo: Collection[str] = (),
     discard: bool = False,
@@ -70,7 +70,7 @@ def write_layout(
     return store
 
 
-def renewed(layout: Layout) -> Layout:
+def renewed(layout: StoreLayout) -> StoreLayout:
     """The layout of a new generation, in which datasets that were open before refuse to read."""
     return replace(layout, generation=uuid.uuid4().hex)
 
@@ -132,11 +132,13 @@ def take_points(source: Store, store: Store, unnamed: Collection[str]) -> int:
     return int(np.count_nonzero(store.read("status")) - before)
 
 
-def _stages_with_new_outputs(layout: Layout, old: Store) -> set[str]:
+def _stages_with_new_outputs(layout: StoreLayout, old: Store) -> set[str]:
     return {v.stage for name, v in layout.variables.items() if name not in old.layout.variables}
 
 
-def _unchanged(layout: Layout, specs: dict[str, ArraySpec], old: Store, redo: set[str]) -> set[str]:
+def _unchanged(
+    layout: StoreLayout, specs: dict[str, ArraySpec], old: Store, redo: set[str]
+) -> set[str]:
     """Arrays whose chunks can stay as they are."""
     before = array_specs(old.layout)
     new_study, old_study = layout.study, old.layout.study

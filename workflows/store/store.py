@@ -14,7 +14,7 @@ from zarr.storage import StorePath
 from workflows.errors import InputError
 from workflows.loading.digests import digest
 from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, origin_path, state_path
-from workflows.store.layout import OK, PENDING, Block, Layout, block_shape, spread
+from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.notes import joined
 from workflows.store.validate import Metadata, described
@@ -30,7 +30,7 @@ class Store:
     """A store as one version of its root metadata describes it."""
 
     location: Location
-    layout: Layout
+    layout: StoreLayout
     metadata: Metadata
     _arrays: dict[str, zarr.Array] = field(default_factory=dict, repr=False)
 
@@ -173,7 +173,7 @@ def root_attributes(location: Location) -> dict[str, Any]:
 
 
 def generation(location: Location) -> str | None:
-    """What `Layout.generation` now is there; None if the store has gone."""
+    """What `StoreLayout.generation` now is there; None if the store has gone."""
     if (token := location.get(GENERATION)) is not None:
         return token.decode(errors="replace")
     return "" if location.has(ROOT_COPY) or location.has(ROOT) else None  # as in format 1

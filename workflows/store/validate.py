@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from workflows.errors import InputError
 from workflows.model.declare import RESERVED, InputFile
 from workflows.store.arrays import ENCODINGS, FILLS, array_specs, origin_path
-from workflows.store.layout import Layout
+from workflows.store.layout import StoreLayout
 from workflows.store.location import PRIVATE
 from workflows.study.schema import MAX_AXES, MAX_POINTS
 from workflows.study.study import Axis
@@ -23,11 +23,11 @@ SORTS = ({int, float}, {bool}, {str}, {InputFile})
 COMPARED = ("zarr_format", "node_type", "shape", "chunk_grid", "data_type")
 
 
-def described(root: dict[str, Any], fetch: Callable[[str], bytes]) -> tuple[Layout, Metadata]:
+def described(root: dict[str, Any], fetch: Callable[[str], bytes]) -> tuple[StoreLayout, Metadata]:
     """The layout and the arrays that a root describes; `InputError` says what is wrong with it."""
     try:
         study, layout = (json.loads(root["attributes"][key]) for key in ("study", "layout"))
-        found = Layout.from_json(layout, study, fetch)
+        found = StoreLayout.from_json(layout, study, fetch)
         check_layout(found)
         return found, _arrays(found, root["consolidated_metadata"]["metadata"])
     except InputError:
@@ -39,7 +39,7 @@ def described(root: dict[str, Any], fetch: Callable[[str], bytes]) -> tuple[Layo
         raise InputError(f"its description is malformed ({type(e).__name__}: {e})") from e
 
 
-def check_layout(layout: Layout) -> None:
+def check_layout(layout: StoreLayout) -> None:
     """Refuse names that would lead out of the store, and parts that do not fit together."""
     study = layout.study
     swept = [name for axis in study.axes for name in dict.fromkeys((axis.name, *axis.columns))]
@@ -89,7 +89,7 @@ def _check_axis(axis: Axis) -> None:
         _require(known and seeded and each, f"the axis {axis.name!r} has a wrong sampling")
 
 
-def _check_blocks(layout: Layout) -> None:
+def _check_blocks(layout: StoreLayout) -> None:
     sizes = layout.study.sizes
     fit = layout.chunks.keys() == sizes.keys() and all(
         0 < layout.chunks[dim] <= size for dim, size in sizes.items()
@@ -98,7 +98,7 @@ def _check_blocks(layout: Layout) -> None:
     _require(math.prod(layout.block_counts(layout.dims())) <= MAX_BLOCKS, "it has too many blocks")
 
 
-def _arrays(layout: Layout, members: Metadata) -> Metadata:
+def _arrays(layout: StoreLayout, members: Metadata) -> Metadata:
     """The arrays as this release would declare them, so that no codec of the sender's is run."""
     for path, member in members.items():
         for name in path.removeprefix(f"{PRIVATE}/").split("/") if path != PRIVATE else ():

@@ -200,7 +200,7 @@ def test_no_more_solves_start_than_fit_in_memory(monkeypatch, tmp_path):
 
     def watched(self, task, future):
         launch(self, task, future)
-        in_use.append(sum(needed for _, _, needed in self.flying.values()))
+        in_use.append(sum(needed for _, _, needed in self.in_flight.values()))
 
     monkeypatch.setattr(Schedule, "launch", watched)
     study = {

@@ -4,7 +4,7 @@ import numpy as np
 import psutil
 import pytest
 
-from workflows.engine.private import COPIED_BYTES, MOST_FILES, with_copies
+from workflows.engine.worker.copies import COPIED_BYTES, MOST_FILES, with_copies
 
 GRID = "sweep: {x: {start: 0, stop: 39, step: 1}}\n"
 

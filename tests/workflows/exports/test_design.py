@@ -18,10 +18,10 @@ from slotcore.aperture.radiation import Dipoles
 from tests.decisions import command, make_store, read_csv, unfinish
 from tests.support import point
 from workflows import InputError, open_results
-from workflows.engine import revive
 from workflows.exports import patterns, plates, shapes
 from workflows.exports.antenna import Plate, Radiation
 from workflows.exports.families import radial
+from workflows.store import revive
 
 AT = ["--at", "diameter=20 cm", "--at", "polarization=lhcp"]
 FAR_FIELD = {"field_type": "e_field", "freqs_Hz": np.array([11.85e9])}

@@ -13,18 +13,18 @@ import numpy as np
 from distributed import Future, KilledWorker
 
 from cluster import Pool
-from workflows.engine.estimates import level_memory, point_memory
 from workflows.engine.graph import Graph
-from workflows.engine.job import Job
-from workflows.engine.outputs import widened
-from workflows.engine.sample import Trial
+from workflows.engine.output_types import widened
+from workflows.engine.resume.sample import Trial
 from workflows.engine.schedule import Schedule
+from workflows.engine.sizing import level_memory, point_memory
 from workflows.engine.tasks import Task, plan_tasks
-from workflows.engine.worker import DOUBTFUL_FAILURES, Report, probe, recompute, run_block
+from workflows.engine.worker.block import DOUBTFUL_FAILURES, Report, probe, recompute, run_block
+from workflows.engine.worker.context import RunContext
 from workflows.errors import RunStopped
 from workflows.loading.inputs import Inputs
 from workflows.store.arrays import state_path
-from workflows.store.layout import FAILED, PENDING, Layout, region
+from workflows.store.layout import FAILED, PENDING, StoreLayout, region
 from workflows.store.rewrite import write_layout
 from workflows.store.store import Store
 
@@ -33,10 +33,10 @@ MAX_WORKER_DEATHS = 8  # for one block, though its model runs in a child process
 ONE_LOSS_SECONDS = 2.0  # deaths so close together are those of one job's workers
 
 
-class Driver:
+class Dispatcher:
     """One run's tasks. `store` is replaced whenever an output needs a wider type or shape."""
 
-    def __init__(self, pool: Pool, graph: Graph, job: Job, keep_going: bool) -> None:
+    def __init__(self, pool: Pool, graph: Graph, context: RunContext, keep_going: bool) -> None:
         self.pool, self.graph, self.keep_going = pool, graph, keep_going
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
@@ -44,25 +44,27 @@ class Driver:
         self._probes: list[tuple[Future, list[dict[str, int]]]] = []
         self._arrivals: queue.Queue[Future] = queue.Queue()
         self._died: dict[object, float] = {}  # when each block last lost a worker
-        self._use(job)
+        self._use(context)
 
     @property
     def store(self) -> Store:
-        assert self.job.store
-        return self.job.store
+        assert self.context.store
+        return self.context.store
 
     def probe(
-        self, layout: Layout, count: int, suspect: str | None, patience: float | None
+        self, layout: StoreLayout, count: int, suspect: str | None, patience: float | None
     ) -> Report | None:
         """Evaluate points spread over the grid; blocks will reuse them. None if slow or fatal."""
         points = spread_points(self.graph.study.sizes, count)
         future = self._submit(
-            "probe", probe, self._job, layout, points, suspect is not None, suspect
+            "probe", probe, self._context, layout, points, suspect is not None, suspect
         )
         self._probes.append((future, points))
         return self._report(future) if self._wait(future, patience) else None
 
-    def recompute(self, layout: Layout, trials: list[Trial], seen: Inputs) -> list[dict[str, Any]]:
+    def recompute(
+        self, layout: StoreLayout, trials: list[Trial], seen: Inputs
+    ) -> list[dict[str, Any]]:
         """What the model gives at each trial; what it takes in is added to `seen`.
 
         Neighbours go to one worker, to share stages.
@@ -71,15 +73,17 @@ class Driver:
         fitting = int(self.pool.memory // memory) if self.pool.memory and memory else len(trials)
         size = -(-len(trials) // max(min(self.pool.most_workers(), fitting), 1))
         groups = [trials[i : i + size] for i in range(0, len(trials), size)]
-        futures = [self._submit("sample", recompute, self._job, layout, g, False) for g in groups]
+        futures = [
+            self._submit("sample", recompute, self._context, layout, g, False) for g in groups
+        ]
         results = []
         for group, future in zip(groups, futures, strict=True):
             for _ in range(MAX_WORKER_DEATHS):
                 self._wait(future)
                 if not _was_killed(future):
                     break
-                self._use(self.job)
-                future = self._submit("sample", recompute, self._job, layout, group, True)
+                self._use(self.context)
+                future = self._submit("sample", recompute, self._context, layout, group, True)
             else:
                 raise RunStopped("workers keep dying. Give them more memory or time, and repeat.")
             found, inputs = future.result()
@@ -90,14 +94,16 @@ class Driver:
 
     def run(self, store: Store, advance: Callable[[int], None]) -> None:
         """Finish the store's pending points; `advance` hears how many points are done."""
-        self._use(replace(self.job, store=store))
+        self._use(replace(self.context, store=store))
         schedule = self._schedule()
         advance(self._done)
-        unfit: list[Report] = []
-        while schedule.ready or schedule.flying:
-            if unfit and not schedule.flying:
-                self._widen(unfit)
-            while not unfit and (task := schedule.take(self.pool.window(), self.pool.memory)):
+        needs_widening: list[Report] = []
+        while schedule.ready or schedule.in_flight:
+            if needs_widening and not schedule.in_flight:
+                self._widen(needs_widening)
+            while not needs_widening and (
+                task := schedule.take(self.pool.window(), self.pool.memory)
+            ):
                 schedule.launch(task, self._submit_block(task, schedule))
             future = self._next_arrival()
             task = schedule.land(future)
@@ -105,19 +111,19 @@ class Driver:
                 self._after_death(task, future, schedule)
                 continue
             schedule.settle(task, future, report.finished)
-            unfit += [report] if report.unfit else []
+            needs_widening += [report] if report.needs_widening else []
             self._account(task, report)
             advance(self._done)
 
     def _schedule(self) -> Schedule:
-        store, self._doubted, self._failed = self.store, set(), Counter[str]()
+        store, self._all_failed_so_far, self._failed = self.store, set(), Counter[str]()
         pending = {"status": np.asarray(store.read("status") == PENDING)}
         for stage in store.layout.stages:
             state = store.read(state_path(stage))
             pending[stage] = np.asarray(state == PENDING)
             untried = not np.any((state != PENDING) & (state != FAILED))
             if untried and state.size > DOUBTFUL_FAILURES + SAMPLED_POINTS and not self.keep_going:
-                self._doubted.add(stage)
+                self._all_failed_so_far.add(stage)
         tasks = plan_tasks(self.graph, store.layout, pending)
         done = ~pending["status"]
         self._done = int(np.count_nonzero(done))
@@ -127,9 +133,9 @@ class Driver:
             tasks, lambda t: level_memory(self.graph, self.graph.levels[t.id[0]], t.block)
         )
 
-    def _use(self, job: Job) -> None:
-        self.job = job
-        self._job = self._submit("job", pickle.loads, pickle.dumps(job))
+    def _use(self, context: RunContext) -> None:
+        self.context = context
+        self._context = self._submit("context", pickle.loads, pickle.dumps(context))
 
     def _submit(
         self, name: str, function: Callable[..., Any], *arguments: Any, **options: Any
@@ -148,11 +154,11 @@ class Driver:
         future = self._submit(
             self.graph.levels[task.id[0]].name,
             run_block,
-            self._job,
+            self._context,
             task,
             [*probed, *schedule.values_for(task)],
             schedule.deaths[task.id] > 0,
-            set(self._doubted),
+            set(self._all_failed_so_far),
             priority=-schedule.rank[task.id],
         )
         future.add_done_callback(self._arrivals.put)
@@ -200,17 +206,19 @@ class Driver:
                 f"workers died {MAX_WORKER_DEATHS} times on one block. Give them more memory or "
                 "time, then repeat the command to go on."
             )
-        if self._job.status == "error":
-            self._use(self.job)
+        if self._context.status == "error":
+            self._use(self.context)
         schedule.retry(task)
 
     def _widen(self, reports: list[Report]) -> None:
         layout = self.store.layout
         for report in reports:
-            for stage, forms in report.unfit.items():
+            for stage, forms in report.needs_widening.items():
                 layout = widened(layout, stage, forms)
         reports.clear()
-        self._use(replace(self.job, store=write_layout(self.store.location, layout, self.store)))
+        self._use(
+            replace(self.context, store=write_layout(self.store.location, layout, self.store))
+        )
 
     def _account(self, task: Task, report: Report) -> None:
         if task.id in self._counted:
@@ -221,12 +229,12 @@ class Driver:
         for stage, seconds in report.seconds.items():
             self.seconds[stage] += seconds
         self._failed += report.failed
-        self._doubted -= report.worked
-        for stage in [s for s in self._doubted if self._failed[s] >= DOUBTFUL_FAILURES]:
+        self._all_failed_so_far -= report.worked
+        for stage in [s for s in self._all_failed_so_far if self._failed[s] >= DOUBTFUL_FAILURES]:
             self._stop_if_hopeless(stage)
 
     def _stop_if_hopeless(self, stage: str) -> None:
-        self._doubted.discard(stage)
+        self._all_failed_so_far.discard(stage)
         report = self.probe(self.store.layout, SAMPLED_POINTS, stage, None)
         if report and not report.worked and len({c.partition(":")[0] for c in report.causes}) == 1:
             cause, _, trace = report.causes[0].partition("\n")

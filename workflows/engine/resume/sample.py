@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from workflows.catalogue.tolerances import tolerance
-from workflows.engine.calls import Stop
+from workflows.engine.no_value import NoValue
 from workflows.model.tolerance import ROUNDING
 from workflows.store.compare import excess, noise_scale
-from workflows.store.layout import INFEASIBLE, OK, STATES, Block, Layout, block_shape, spread
+from workflows.store.layout import INFEASIBLE, OK, STATES, Block, StoreLayout, block_shape, spread
 from workflows.store.overlap import Overlap
 from workflows.store.store import Store
 from workflows.store.summary import Index, describe_point, grid_index
@@ -50,7 +50,7 @@ class Finding:
         return f"At {sample}: {'; '.join(self.moved)}."
 
 
-def choose_trials(layout: Layout, other: Store, seconds: float) -> list[Trial]:
+def choose_trials(layout: StoreLayout, other: Store, seconds: float) -> list[Trial]:
     """Points of the layout's grid at which `other` has results; each costs `seconds`.
 
     They cover each stage, state, origin and label, and then as much of each numeric axis as they
@@ -80,7 +80,9 @@ def choose_trials(layout: Layout, other: Store, seconds: float) -> list[Trial]:
     return sorted(chosen, key=lambda trial: list(trial.index.values()))
 
 
-def judge(layout: Layout, other: Store, results: Iterable[tuple[Index, dict[str, Any]]]) -> Finding:
+def judge(
+    layout: StoreLayout, other: Store, results: Iterable[tuple[Index, dict[str, Any]]]
+) -> Finding:
     """Set what some stages now give at some points beside what `other` holds."""
     overlaps = {stage: Overlap(layout, stage, other) for stage in layout.stages}
     pairs: dict[str, list[tuple[Index, Any, Any]]] = {}
@@ -103,7 +105,7 @@ def judge(layout: Layout, other: Store, results: Iterable[tuple[Index, dict[str,
     return finding
 
 
-def _moved(layout: Layout, name: str, pairs: list[tuple[Index, Any, Any]]) -> str | None:
+def _moved(layout: StoreLayout, name: str, pairs: list[tuple[Index, Any, Any]]) -> str | None:
     unit = layout.variables[name].unit
     allowed = tolerance(name, unit) if layout.study.source.bundled else ROUNDING
     scale = noise_scale(stored for _, stored, _ in pairs)
@@ -120,19 +122,19 @@ def _moved(layout: Layout, name: str, pairs: list[tuple[Index, Any, Any]]) -> st
     return f"{name} moved {how}{_at(layout, index)}"
 
 
-def _state_change(layout: Layout, index: Index, was: int, result: Any) -> str:
+def _state_change(layout: StoreLayout, index: Index, was: int, result: Any) -> str:
     now = "ok"
-    if isinstance(result, Stop):
+    if isinstance(result, NoValue):
         now = f"{STATES[result.state]} ({result.cause[:120]})"
     return f"the point{_at(layout, index)} was {STATES[was]} and is now {now}"
 
 
-def _at(layout: Layout, index: Index) -> str:
+def _at(layout: StoreLayout, index: Index) -> str:
     place = describe_point(layout.study, index)
     return f" at {place}" if place else ""
 
 
-def _candidates(layout: Layout, other: Store) -> Iterator[tuple[Trial, set[Any]]]:
+def _candidates(layout: StoreLayout, other: Store) -> Iterator[tuple[Trial, set[Any]]]:
     """From each block, the first, the last and some other points of each kind."""
     rng, stages = np.random.default_rng(0), list(layout.stages)
     overlaps = [Overlap(layout, stage, other) for stage in stages]
@@ -162,12 +164,12 @@ def _kinds(overlap: Overlap, stage: str, block: Block) -> Any:
     ).ravel()
 
 
-def _results(layout: Layout, trial: Trial) -> set[Any]:
+def _results(layout: StoreLayout, trial: Trial) -> set[Any]:
     """The stored results at a point. Points that differ on other axes share a stage's."""
     return {(s, *(trial.index[dim] for dim in layout.dims(s))) for s in trial.stages}
 
 
-def _labels(layout: Layout, index: Index) -> set[Any]:
+def _labels(layout: StoreLayout, index: Index) -> set[Any]:
     """The text and true-or-false values at a point. Each may choose another solver."""
     values = (
         (name, column[index[axis.name]])
@@ -177,7 +179,7 @@ def _labels(layout: Layout, index: Index) -> set[Any]:
     return {(n, getattr(v, "name", v)) for n, v in values if type(v) not in (int, float)}
 
 
-def _places(layout: Layout, index: Index, count: int) -> dict[Any, int]:
+def _places(layout: StoreLayout, index: Index, count: int) -> dict[Any, int]:
     """The stretch of each axis that a point lies in, and its worth."""
     places: dict[Any, int] = {}
     for dim, size in layout.study.sizes.items():

@@ -11,34 +11,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.engine.calls import Stop, as_notes, call_stage, failure
 from workflows.engine.graph import Graph, Node, Points
+from workflows.engine.no_value import NoValue, as_notes, failure
+from workflows.engine.worker.calls import call_stage
 from workflows.loading.loader import watch_of
 from workflows.store.layout import FAILED
 
 Caller = Callable[[str, list[str], Iterable[tuple[Any, ...]]], list[Any]]
-Memory = dict[str, dict[int, Any]]  # node -> point's key -> value
+Cache = dict[str, dict[int, Any]]  # node -> point's key -> value
 
 
 class Evaluator:
-    """Computes a node by pulling what it needs from upstream; `memory` holds what is known."""
+    """Computes a node by pulling what it needs from upstream; `cache` holds what is known."""
 
     def __init__(self, graph: Graph, caller: Caller | None = None) -> None:
         self.graph = graph
-        self.memory: Memory = defaultdict(dict)
+        self.cache: Cache = defaultdict(dict)
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
         self._caller = caller
         self._columns: dict[str, tuple[str | None, NDArray[Any]]] = {}
 
-    def learn(self, memory: Memory) -> None:
+    def learn(self, cache: Cache) -> None:
         """Take over values computed elsewhere."""
-        for name, values in memory.items():
-            self.memory[name].update(values)
+        for name, values in cache.items():
+            self.cache[name].update(values)
 
     def values(self, node: Node, points: Points, count: int, remember: bool = False) -> list[Any]:
-        """A value or a `Stop` for each point."""
-        points, known = node.own_points(points), self.memory[node.name]
+        """A value or a `NoValue` for each point."""
+        points, known = node.own_points(points), self.cache[node.name]
         if not (remember or known or node.name in self.graph.consumed):
             return self._compute(node, points, count)
         keys = node.keys(points, count)
@@ -56,12 +57,12 @@ class Evaluator:
         }
         if node.stage is None:
             return [_with_notes(*row) for row in zip(*columns.values(), strict=True)]
-        stops: dict[int, Stop] = {}
+        stops: dict[int, NoValue] = {}
         for argument, column in columns.items():
             source = nodes[node.upstream[argument]].stage
             if source and argument != source.name:
                 column = columns[argument] = [_output(value, argument) for value in column]
-            stops = {i: value for i, value in enumerate(column) if type(value) is Stop} | stops
+            stops = {i: value for i, value in enumerate(column) if type(value) is NoValue} | stops
         for name in node.stage.arguments.keys() - columns.keys():
             axis, values = self._column(name)
             if len(values):
@@ -99,14 +100,14 @@ class Evaluator:
 
 def _with_notes(result: Any, *findings: Any) -> Any:
     """A stage's result with what its checks found. A check that failed is tried again with it."""
-    if type(result) is Stop or not any(findings):
+    if type(result) is NoValue or not any(findings):
         return result
-    if failed := [f for f in findings if type(f) is Stop and f.state == FAILED]:
+    if failed := [f for f in findings if type(f) is NoValue and f.state == FAILED]:
         return failed[0]
     return result | {"reason": [result.get("reason"), *map(as_notes, findings)]}
 
 
 def _output(result: Any, name: str) -> Any:
-    if type(result) is Stop:
+    if type(result) is NoValue:
         return result
     return result[name] if name in result else failure(f'KeyError: no stage returned "{name}"')

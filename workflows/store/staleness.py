@@ -9,7 +9,7 @@ from workflows.loading.digests import code_digest
 from workflows.loading.libraries import BUILD, versions, with_requirements
 from workflows.loading.source import ModelSource, is_solver
 from workflows.model.declare import InputFile, Model
-from workflows.store.layout import Layout, Origin
+from workflows.store.layout import Origin, StoreLayout
 from workflows.store.provenance import (
     PACKAGES,
     changed_inputs,
@@ -67,7 +67,7 @@ def changes_since(store: Store, study: Study, model: Model) -> Changes:
     return found
 
 
-def _other_terms(layout: Layout, study: Study, model: Model) -> list[str]:
+def _other_terms(layout: StoreLayout, study: Study, model: Model) -> list[str]:
     """The units and coordinates by which the store would mislabel a new result."""
     outputs = [(v, model.outputs[n]) for n, v in layout.variables.items() if n in model.outputs]
     units = [(name, was, study.units.get(name, was)) for name, was in layout.study.units.items()]

@@ -15,14 +15,14 @@ from cluster import (
     RunningScheduler,
     Starter,
 )
-from workflows.engine.job import Job
+from workflows.engine.worker.context import RunContext
 from workflows.errors import InputError
 from workflows.study.yaml_file import read_yaml
 
 BUNDLED_PROFILES = Path(__file__).resolve().parents[2] / "cluster"
 
 
-def open_pool(cluster: Any, workers: int | None, say: Callable[[str], None]) -> Starter:
+def choose_cluster(cluster: Any, workers: int | None, say: Callable[[str], None]) -> Starter:
     """Check the options and return what starts the workers; nothing is started yet."""
     if workers is not None and workers < 1:
         raise InputError("--workers must be 1 or more")
@@ -52,7 +52,7 @@ def read_profile(path: Path) -> Profile:
     return profile
 
 
-def check_workers(pool: Pool, job: Job) -> None:
+def check_workers(pool: Pool, context: RunContext) -> None:
     """Wait for a worker, and have each one present check its code and the store."""
 
     def check(pickled: bytes) -> str | None:  # local, so that it reaches a worker without slotsweep
@@ -67,6 +67,6 @@ def check_workers(pool: Pool, job: Job) -> None:
         return None
 
     pool.wait_for_worker()
-    for fault in pool.client.run(check, pickle.dumps(job), on_error="ignore").values():
+    for fault in pool.client.run(check, pickle.dumps(context), on_error="ignore").values():
         if fault:
             raise InputError(fault)

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from workflows.engine.changes import Changes, changes_since, with_files_of
-from workflows.engine.sample import Finding
+from workflows.engine.resume.sample import Finding
 from workflows.errors import InputError
 from workflows.loading.libraries import libraries_of
 from workflows.model.declare import Model
 from workflows.store.arrays import state_path
-from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Layout, Origin
+from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Origin, StoreLayout
 from workflows.store.overlap import Overlap
 from workflows.store.provenance import PACKAGES, software
+from workflows.store.staleness import Changes, changes_since, with_files_of
 from workflows.store.store import Store
 from workflows.study.study import Study
 
@@ -75,7 +75,7 @@ def has_results(store: Store) -> bool:
     return any(np.any((state == OK) | (state == INFEASIBLE)) for state in states)
 
 
-def answers(store: Store, layout: Layout, model: Model, retry_failed: bool) -> bool:
+def answers(store: Store, layout: StoreLayout, model: Model, retry_failed: bool) -> bool:
     """Whether the store holds all that a layout asks for. Outputs that have only since become
     usual were not asked for."""
     study, held = layout.study, store.layout.variables

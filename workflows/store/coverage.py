@@ -2,19 +2,19 @@
 
 import numpy as np
 
-from workflows.engine.changes import with_files_of
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
 from workflows.store.arrays import state_path
-from workflows.store.layout import INFEASIBLE, OK, Layout
+from workflows.store.layout import INFEASIBLE, OK, StoreLayout
 from workflows.store.matching import comparable, match
 from workflows.store.provenance import recorded_inputs
+from workflows.store.staleness import with_files_of
 from workflows.store.store import Store
 from workflows.study.study import Study
 from workflows.units import show
 
 
-def require_covered(store: Store, wanted: Layout) -> None:
+def require_covered(store: Store, wanted: StoreLayout) -> None:
     """Refuse a study that has no place for some of the store's results."""
     layout, study = store.layout, wanted.study
     for stage, parameters in layout.stages.items():
@@ -107,7 +107,7 @@ def input_differences(first: Store, second: Store) -> list[str]:
     return lines + _other_coordinates(first.layout, second.layout)
 
 
-def _other_coordinates(a: Layout, b: Layout) -> list[str]:
+def _other_coordinates(a: StoreLayout, b: StoreLayout) -> list[str]:
     shared = ((v.own, b.variables[n].own) for n, v in a.variables.items() if n in b.variables)
     pairs = sorted({pair for own in shared for pair in zip(*own, strict=False)})
     return [

@@ -12,15 +12,15 @@ import cloudpickle
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.engine.calls import Stop
-from workflows.engine.estimates import level_memory, point_memory
-from workflows.engine.evaluator import Evaluator, Memory
 from workflows.engine.graph import Node, Points
-from workflows.engine.job import Job
-from workflows.engine.memory import room_for
-from workflows.engine.outputs import Batch, Form, as_batch
-from workflows.engine.sample import Trial
+from workflows.engine.no_value import NoValue
+from workflows.engine.output_types import Batch, Form, as_batch
+from workflows.engine.resume.sample import Trial
+from workflows.engine.sizing import level_memory, point_memory
 from workflows.engine.tasks import Task
+from workflows.engine.worker.context import RunContext
+from workflows.engine.worker.evaluate import Cache, Evaluator
+from workflows.engine.worker.memory import room_for
 from workflows.errors import InputError
 from workflows.loading.inputs import Inputs
 from workflows.loading.loader import watch_of
@@ -28,7 +28,7 @@ from workflows.loading.state import module_state
 from workflows.model.tolerance import ROUNDING
 from workflows.store.arrays import filled, state_path
 from workflows.store.compare import excess
-from workflows.store.layout import FAILED, OK, PENDING, Layout, block_shape
+from workflows.store.layout import FAILED, OK, PENDING, StoreLayout, block_shape
 from workflows.store.provenance import record_inputs
 
 BATCH_SECONDS = 0.05
@@ -45,7 +45,7 @@ class Report:
     points_done: int = 0  # in its block of `status`
     failed: Counter[str] = field(default_factory=Counter)
     worked: set[str] = field(default_factory=set)  # stages with a point that did not fail
-    unfit: dict[str, dict[str, Form]] = field(default_factory=dict)
+    needs_widening: dict[str, dict[str, Form]] = field(default_factory=dict)
     calls: Counter[str] = field(default_factory=Counter)
     seconds: dict[str, float] = field(default_factory=dict)
     causes: list[str] = field(default_factory=list)  # of a probe's failures
@@ -59,48 +59,56 @@ class Outcome:
     a user's classes, which a worker can unpickle only after loading the model."""
 
     report: Report
-    memory: bytes
+    pickled_values: bytes
     inputs: Inputs | None = None  # that a probe took in, to be recorded with its values
 
     def __sizeof__(self) -> int:
-        return len(self.memory)
+        return len(self.pickled_values)
 
 
 def run_block(
-    job: Job, task: Task, known: list[Outcome], isolated: bool, doubted: set[str]
+    context: RunContext,
+    task: Task,
+    known: list[Outcome],
+    isolated: bool,
+    all_failed_so_far: set[str],
 ) -> Outcome:
     """Compute a block's pending points and exports, saving as it goes.
 
-    It stops early if the store must be widened, or if a `doubted` stage does nothing but fail.
+    It stops early if the store must be widened, or if a stage in `all_failed_so_far` fails on.
     """
-    evaluator = job.evaluator(isolated)
+    evaluator = context.evaluator(isolated)
     for outcome in known:
-        evaluator.learn(pickle.loads(outcome.memory))
-        if outcome.inputs and (watch := watch_of(job.study.source)):
+        evaluator.learn(pickle.loads(outcome.pickled_values))
+        if outcome.inputs and (watch := watch_of(context.study.source)):
             watch.inputs.merge(outcome.inputs)
-    with room_for(level_memory(job.graph, job.graph.levels[task.id[0]], task.block)):
-        return _BlockRun(job, task, evaluator).run(doubted)
+    with room_for(level_memory(context.graph, context.graph.levels[task.id[0]], task.block)):
+        return _BlockRun(context, task, evaluator).run(all_failed_so_far)
 
 
 def probe(
-    job: Job, layout: Layout, points: list[dict[str, int]], isolated: bool, suspect: str | None
+    context: RunContext,
+    layout: StoreLayout,
+    points: list[dict[str, int]],
+    isolated: bool,
+    suspect: str | None,
 ) -> Outcome:
     """Evaluate single points, for their outputs' forms and their times, and keep the values.
 
     Given a `suspect` stage, it goes on until that one does not fail; otherwise for about a second.
     """
-    evaluator, report, start = job.evaluator(isolated), Report(), time.monotonic()
-    nodes = [n for n in job.graph.nodes.values() if n.stores and suspect in (None, n.name)]
-    watch = watch_of(job.study.source)
-    before = module_state(job.study.source) if watch else {}
+    evaluator, report, start = context.evaluator(isolated), Report(), time.monotonic()
+    nodes = [n for n in context.graph.nodes.values() if n.stores and suspect in (None, n.name)]
+    watch = watch_of(context.study.source)
+    before = module_state(context.study.source) if watch else {}
     for point in points:
         calls, seconds = evaluator.calls.copy(), dict(evaluator.seconds)
         for node in nodes:
             results = evaluator.values(node, {d: np.array([i]) for d, i in point.items()}, 1, True)
-            batch = as_batch(results, layout, node.name, job.graph.takes_all(node))
-            if batch.unfit:
-                report.unfit.setdefault(node.name, batch.unfit)
-            if not batch.unfit and batch.state[0] == FAILED:
+            batch = as_batch(results, layout, node.name, context.graph.takes_all(node))
+            if batch.needs_widening:
+                report.needs_widening.setdefault(node.name, batch.needs_widening)
+            if not batch.needs_widening and batch.state[0] == FAILED:
                 report.causes.append(batch.detail[0])
             else:
                 report.worked.add(node.name)
@@ -112,18 +120,22 @@ def probe(
         if suspect in report.worked or (suspect is None and time.monotonic() - start > 1):
             break
     if watch and suspect is None:
-        report.carried = _carried(job, before, evaluator, nodes, points[0])
-    return Outcome(report, _pickled(evaluator.memory), deepcopy(watch.inputs) if watch else None)
+        report.carried = _carried(context, before, evaluator, nodes, points[0])
+    return Outcome(report, _pickled(evaluator.cache), deepcopy(watch.inputs) if watch else None)
 
 
 def _carried(
-    job: Job, before: dict[str, str], first: Evaluator, nodes: list[Node], point: dict[str, int]
+    context: RunContext,
+    before: dict[str, str],
+    first: Evaluator,
+    nodes: list[Node],
+    point: dict[str, int],
 ) -> list[str]:
     """The globals that calls have changed, if the point now comes out otherwise. A cache passes."""
-    after, index = module_state(job.study.source), {d: np.array([i]) for d, i in point.items()}
+    after, index = module_state(context.study.source), {d: np.array([i]) for d, i in point.items()}
     if not (changed := [name for name, value in after.items() if before.get(name) != value]):
         return []
-    again = job.evaluator(isolated=False)
+    again = context.evaluator(isolated=False)
     for node in nodes:
         [was], [now] = (evaluator.values(node, index, 1, True) for evaluator in (first, again))
         if type(was) is type(now) is dict:
@@ -134,28 +146,31 @@ def _carried(
 
 
 def recompute(
-    job: Job, layout: Layout, trials: list[Trial], isolated: bool
+    context: RunContext, layout: StoreLayout, trials: list[Trial], isolated: bool
 ) -> tuple[list[dict[str, Any]], Inputs | None]:
     """What each trial's stages give, and what a user's model took in meanwhile.
 
-    A stage gives a `Stop`, or the layout's outputs as plain arrays.
+    A stage gives a `NoValue`, or the layout's outputs as plain arrays.
     """
-    evaluator, found = job.evaluator(isolated), []
+    evaluator, found = context.evaluator(isolated), []
 
     def result(stage: str, index: dict[str, int]) -> Any:
         point = {dim: np.array([i]) for dim, i in index.items()}
-        [value] = evaluator.values(job.graph.value_nodes[stage], point, 1, remember=True)
-        if type(value) is Stop:
+        [value] = evaluator.values(context.graph.value_nodes[stage], point, 1, remember=True)
+        if type(value) is NoValue:
             return value
         return {name: _plain(value.get(name)) for name in layout.outputs_of(stage)}
 
-    with room_for(point_memory(job.graph)):
+    with room_for(point_memory(context.graph)):
         for trial in trials:
             found.append({stage: result(stage, trial.index) for stage in trial.stages})
-            for name, node in job.graph.nodes.items():  # what one point alone needs may be large
+            for (
+                name,
+                node,
+            ) in context.graph.nodes.items():  # what one point alone needs may be large
                 if len(node.dims) == len(trial.index):
-                    evaluator.memory[name].clear()
-    watch = watch_of(job.study.source)
+                    evaluator.cache[name].clear()
+    watch = watch_of(context.study.source)
     return found, deepcopy(watch.inputs) if watch else None
 
 
@@ -168,22 +183,29 @@ def _plain(value: Any) -> Any:
 
 
 class _BlockRun:
-    def __init__(self, job: Job, task: Task, evaluator: Evaluator) -> None:
-        assert job.store
-        self.job, self.task, self.evaluator, self.store = job, task, evaluator, job.store
-        self.level = job.graph.levels[task.id[0]]
+    def __init__(self, context: RunContext, task: Task, evaluator: Evaluator) -> None:
+        assert context.store
+        self.context, self.task, self.evaluator, self.store = (
+            context,
+            task,
+            evaluator,
+            context.store,
+        )
+        self.level = context.graph.levels[task.id[0]]
         self.shape = block_shape(task.block)
         self.pending = {
             node: np.ravel(self.store.read(state_path(node.name), task.block) == PENDING)
             for node in self.level.nodes
             if node.stores
         }
-        self.exports = {job.graph.nodes[name]: mask.ravel() for name, mask in task.exports.items()}
-        self.kept: Memory = {node.name: {} for node in self.level.nodes}
+        self.exports = {
+            context.graph.nodes[name]: mask.ravel() for name, mask in task.exports.items()
+        }
+        self.kept: Cache = {node.name: {} for node in self.level.nodes}
         self.unsaved: dict[Node, list[tuple[NDArray[Any], Batch]]] = {n: [] for n in self.pending}
         self.report = Report()
 
-    def run(self, doubted: set[str]) -> Outcome:
+    def run(self, all_failed_so_far: set[str]) -> Outcome:
         todo = np.flatnonzero(np.any([*self.pending.values(), *self.exports.values()], axis=0))
         position, size, interval = 0, 1, CHECKPOINT_SECONDS
         saved = time.monotonic()
@@ -192,7 +214,7 @@ class _BlockRun:
             self._compute(todo[position : position + size])
             now, position = time.monotonic(), position + size
             size = max(min(2 * size, int(size * BATCH_SECONDS / max(now - start, 1e-6))), 1)
-            if position < len(todo) and self._in_doubt(doubted):
+            if position < len(todo) and self._in_doubt(all_failed_so_far):
                 self.report.finished = False
             elif position < len(todo) and now - saved > interval:
                 self._save()
@@ -212,16 +234,19 @@ class _BlockRun:
             if len(chosen := places[mask[places]]):
                 self._compute_outputs(node, chosen)
         for node in self.level.nodes:
-            if node.name in self.job.graph.consumed and len(self.evaluator.memory[node.name]):
+            if node.name in self.context.graph.consumed and len(self.evaluator.cache[node.name]):
                 for key in node.keys(self._points(places), len(places)):
-                    self.evaluator.memory[node.name].pop(key, None)
+                    self.evaluator.cache[node.name].pop(key, None)
 
     def _compute_outputs(self, node: Node, chosen: NDArray[Any]) -> None:
         points = self._points(chosen)
         results = self.evaluator.values(node, points, len(chosen))
-        batch = as_batch(results, self.store.layout, node.name, self.job.graph.takes_all(node))
-        if batch.unfit:
-            self.report.unfit[node.name], self.report.finished = batch.unfit, False
+        batch = as_batch(results, self.store.layout, node.name, self.context.graph.takes_all(node))
+        if batch.needs_widening:
+            self.report.needs_widening[node.name], self.report.finished = (
+                batch.needs_widening,
+                False,
+            )
             self.kept[node.name].update(zip(node.keys(points, len(chosen)), results, strict=True))
             return
         self.unsaved[node].append((chosen, batch))
@@ -230,8 +255,11 @@ class _BlockRun:
         if failed < len(chosen):
             self.report.worked.add(node.name)
 
-    def _in_doubt(self, doubted: set[str]) -> bool:
-        return any(self.report.failed[s] >= DOUBTFUL_FAILURES for s in doubted - self.report.worked)
+    def _in_doubt(self, all_failed_so_far: set[str]) -> bool:
+        return any(
+            self.report.failed[s] >= DOUBTFUL_FAILURES
+            for s in all_failed_so_far - self.report.worked
+        )
 
     def _points(self, places: NDArray[Any]) -> Points:
         indices = np.unravel_index(places, self.shape) if self.shape else ()
@@ -241,14 +269,14 @@ class _BlockRun:
 
     def _save(self) -> None:
         """Outputs first, then the stage's state, then `status`: done always means safe."""
-        if watch := watch_of(self.job.study.source):
-            record_inputs(self.store.location, watch.inputs, self.job.recorded)
+        if watch := watch_of(self.context.study.source):
+            record_inputs(self.store.location, watch.inputs, self.context.recorded)
             self.report.imported = set(watch.inputs.imported)
         for node, batches in self.unsaved.items():
             if batches:
                 self._write(node.name, batches)
                 batches.clear()
-        if self.level is self.job.graph.levels[-1]:
+        if self.level is self.context.graph.levels[-1]:
             self.report.points_done = int(
                 np.count_nonzero(self.store.write_status(self.task.block))
             )
@@ -273,9 +301,9 @@ class _BlockRun:
         self.store.write_state(stage, block, state.reshape(self.shape), detail, done)
 
 
-def _pickled(memory: Memory) -> bytes:
+def _pickled(cache: Cache) -> bytes:
     try:
-        return cloudpickle.dumps(dict(memory))
+        return cloudpickle.dumps(dict(cache))
     except Exception as error:
         raise InputError(
             f"a stage returned a value that cannot be sent between workers ({error}). "

@@ -7,26 +7,26 @@ from statistics import fmean
 
 import numpy as np
 
-from workflows.engine.driver import spread_points
-from workflows.engine.estimates import POINT_SECONDS, choose_chunks, point_memory, stage_seconds
-from workflows.engine.evaluator import Evaluator
+from workflows.engine.dispatch import spread_points
 from workflows.engine.graph import Graph
-from workflows.engine.outputs import as_batch, declared_outputs, widened
+from workflows.engine.output_types import as_batch, declared_outputs, widened
 from workflows.engine.prepare import first_layout
-from workflows.engine.sandbox import Sandbox
+from workflows.engine.sizing import POINT_SECONDS, choose_chunks, point_memory, stage_seconds
+from workflows.engine.worker.evaluate import Evaluator
+from workflows.engine.worker.isolate import IsolatedCaller
 from workflows.loading.loader import load_model
 from workflows.store.arrays import array_specs
-from workflows.store.layout import Layout
+from workflows.store.layout import StoreLayout
 from workflows.study.study import Study
 
 TRIAL_SECONDS = 5.0  # a stage that takes longer is stopped, and the estimate is a lower bound
 
 
 @dataclass(frozen=True)
-class Plan:
+class Forecast:
     """Counts and estimates for a fresh run."""
 
-    layout: Layout
+    layout: StoreLayout
     calls: dict[str, int]
     dims: dict[str, tuple[str, ...]]
     seconds: dict[str, float]  # for all of a stage's calls
@@ -43,7 +43,7 @@ class Plan:
         return any(seconds >= TRIAL_SECONDS for seconds in self.layout.seconds.values())
 
 
-def plan(study: Study, workers: int) -> Plan:
+def forecast(study: Study, workers: int) -> Forecast:
     """Stages that declare no time are timed on up to three points, in a child process."""
     graph = Graph(study, load_model(study.source))
     layout = declared_outputs(graph, first_layout(graph))
@@ -53,7 +53,7 @@ def plan(study: Study, workers: int) -> Plan:
     layout = replace(layout, chunks=choose_chunks(graph, layout, workers))
     each = stage_seconds(graph, layout.seconds, fmean)
     numeric = (spec for spec in array_specs(layout).values() if spec.dtype != "str")
-    return Plan(
+    return Forecast(
         layout=layout,
         calls={name: node.calls for name, node in nodes.items()},
         dims={name: node.dims for name, node in nodes.items()},
@@ -64,22 +64,22 @@ def plan(study: Study, workers: int) -> Plan:
     )
 
 
-def _tried(graph: Graph, layout: Layout) -> Layout:
-    sandbox = Sandbox(graph.study.source, TRIAL_SECONDS)
+def _tried(graph: Graph, layout: StoreLayout) -> StoreLayout:
+    caller = IsolatedCaller(graph.study.source, TRIAL_SECONDS)
     seconds: dict[str, float] = {}
-    evaluator, start = Evaluator(graph, sandbox), time.monotonic()
+    evaluator, start = Evaluator(graph, caller), time.monotonic()
     try:
-        sandbox.start()
+        caller.start()
         for point in spread_points(graph.study.sizes, 3):
             for node in (n for n in graph.nodes.values() if n.stores):
                 results = evaluator.values(
                     node, {d: np.array([i]) for d, i in point.items()}, 1, True
                 )
                 batch = as_batch(results, layout, node.name, graph.takes_all(node))
-                layout = widened(layout, node.name, batch.unfit)
-            seconds |= sandbox.latest_seconds
+                layout = widened(layout, node.name, batch.needs_widening)
+            seconds |= caller.latest_seconds
             if time.monotonic() - start > 2:
                 break
     finally:
-        sandbox.close()
+        caller.close()
     return replace(layout, seconds=seconds)

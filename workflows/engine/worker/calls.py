@@ -3,7 +3,6 @@
 import os
 import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain, dropwhile, islice
 from types import CodeType, FunctionType
@@ -11,40 +10,17 @@ from typing import Any
 
 import numpy as np
 
-from workflows.engine.private import IMMUTABLE, changeable_defaults, own_copy, with_copies
+from workflows.engine.no_value import NoValue, failure
+from workflows.engine.worker.copies import IMMUTABLE, changeable_defaults, own_copy, with_copies
 from workflows.errors import Infeasible
 from workflows.loading.watch import Watch
 from workflows.model.declare import Model, Stage
-from workflows.store.layout import FAILED, INFEASIBLE
+from workflows.store.layout import INFEASIBLE
 from workflows.store.notes import one_line
 
 # Compiled code can change the folder unheard, so it is set again after each call. Batches longer
 # than this are of calls too quick to afford that, or to run a solver.
 SLOW_CALLS = 200
-
-
-@dataclass(frozen=True)
-class Stop:
-    """Stands in for the value of a point that has none."""
-
-    state: int
-    detail: str  # the cause, and then any traceback
-
-    @property
-    def cause(self) -> str:
-        return self.detail.splitlines()[0]
-
-
-def failure(cause: str, trace: str = "") -> Stop:
-    """A failed point."""
-    return Stop(FAILED, f"{one_line(cause)}\n{trace}".strip())
-
-
-def as_notes(finding: Any) -> Any:
-    """What a check returned, or a note that it could not be made."""
-    if type(finding) is Stop:
-        return f"not checked against what was asked: {finding.cause}"
-    return finding
 
 
 def call_stage(
@@ -54,7 +30,7 @@ def call_stage(
     rows: Iterable[tuple[Any, ...]],
     watch: Watch | None,
 ) -> list[Any]:
-    """The stage's value, or a `Stop`, for each row of arguments.
+    """The stage's value, or a `NoValue`, for each row of arguments.
 
     A user's model has a `watch`, which must have been entered, and its calls are kept apart.
     """
@@ -69,7 +45,7 @@ def call_stage(
         try:
             results.append(kept(function(*row)))
         except infeasible as error:
-            results.append(Stop(INFEASIBLE, one_line(str(error)) or "infeasible"))
+            results.append(NoValue(INFEASIBLE, one_line(str(error)) or "infeasible"))
         except (Exception, SystemExit) as error:
             results.append(failure(f"{type(error).__name__}: {error}", _trace(error)))
         if watch and (watch.disturbed or len(results) < SLOW_CALLS):

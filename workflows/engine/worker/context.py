@@ -10,9 +10,9 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
-from workflows.engine.evaluator import Evaluator
 from workflows.engine.graph import Graph
-from workflows.engine.sandbox import Sandbox
+from workflows.engine.worker.evaluate import Evaluator
+from workflows.engine.worker.isolate import IsolatedCaller
 from workflows.errors import InputError
 from workflows.loading.depends import Depends
 from workflows.loading.digests import digest
@@ -31,7 +31,7 @@ _imported: dict[str, str] = {}  # a worker goes on with the versions that it fir
 
 
 @dataclass(frozen=True)
-class Job:
+class RunContext:
     """Sent to each worker once. There is no `store` until the first points have been probed."""
 
     study: Study
@@ -46,7 +46,7 @@ class Job:
         # Never the graph: its functions would be looked up by name in whatever model the
         # receiving worker loaded last.
         shared = (self.study, self.location, self.store, self.timeout, self.software, self.engine)
-        return Job, shared
+        return RunContext, shared
 
     @cached_property
     def graph(self) -> Graph:
@@ -64,12 +64,12 @@ class Job:
         if not isolated and self.timeout is None:
             return Evaluator(graph)
         if getattr(_thread, "token", None) != self.location.token:
-            close_sandbox()
-            _thread.token, _thread.sandbox = (
+            close_child()
+            _thread.token, _thread.caller = (
                 self.location.token,
-                Sandbox(self.study.source, self.timeout),
+                IsolatedCaller(self.study.source, self.timeout),
             )
-        return Evaluator(graph, _thread.sandbox)
+        return Evaluator(graph, _thread.caller)
 
     def check_worker(self) -> None:
         """Refuse to work with other code than the driver's, or without the store."""
@@ -108,17 +108,17 @@ class Job:
             )
 
 
-def close_sandbox() -> None:
+def close_child() -> None:
     """End this thread's child process, if it has one."""
-    if sandbox := getattr(_thread, "sandbox", None):
-        sandbox.close()
+    if caller := getattr(_thread, "caller", None):
+        caller.close()
 
 
 @lru_cache(maxsize=1)
 def engine_digest() -> str:
     """A digest of the code that tasks run besides the model's."""
     folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model", "loading"))
-    return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.glob("*.py"))))
+    return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.rglob("*.py"))))
 
 
 @lru_cache(maxsize=1)

@@ -7,15 +7,15 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from workflows.engine.changes import changes_since
-from workflows.engine.revive import revived
-from workflows.engine.runner import Options, PathLike, execute
+from workflows.engine.run import Options, PathLike, execute
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.store.compare import Difference, compare_values
 from workflows.store.layout import FAILED, PENDING
 from workflows.store.location import Location
 from workflows.store.provenance import installed_changes
+from workflows.store.revive import revived
+from workflows.store.staleness import changes_since
 from workflows.store.store import Store
 from workflows.store.summary import Cause, causes, counts
 from workflows.study.study import Axis, Study

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from workflows.engine.calls import Stop, failure
 from workflows.engine.graph import Graph
+from workflows.engine.no_value import NoValue, failure
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import Output, check_output_name
 from workflows.store.arrays import filled
-from workflows.store.layout import OK, Layout, OwnAxis, Variable
+from workflows.store.layout import OK, OwnAxis, StoreLayout, Variable
 from workflows.store.notes import joined, notes_in
 
 NUMERIC = ["bool", "int64", "float64", "complex128"]  # each holds those before it
@@ -29,15 +29,15 @@ Form = tuple[str, tuple[int, ...]]  # type, and shape of the output's own dimens
 
 @dataclass
 class Batch:
-    """A stage's results as arrays. If `unfit` names outputs, the store must be widened first."""
+    """A stage's results as arrays. None can be written while any output `needs_widening`."""
 
     state: NDArray[Any]
     detail: dict[int, str]
     values: dict[str, NDArray[Any]] = field(default_factory=dict)  # at the points that are ok
-    unfit: dict[str, Form] = field(default_factory=dict)
+    needs_widening: dict[str, Form] = field(default_factory=dict)
 
 
-def declared_outputs(graph: Graph, layout: Layout) -> Layout:
+def declared_outputs(graph: Graph, layout: StoreLayout) -> StoreLayout:
     """Add the outputs that the study asks for and the layout lacks."""
     model, asked = graph.model, graph.study.outputs
     names = asked or [name for name, output in model.outputs.items() if output.usual]
@@ -62,7 +62,7 @@ def declared_outputs(graph: Graph, layout: Layout) -> Layout:
     return _checked(replace(layout, variables=variables, own_axes=own_axes))
 
 
-def widened(layout: Layout, stage: str, forms: dict[str, Form]) -> Layout:
+def widened(layout: StoreLayout, stage: str, forms: dict[str, Form]) -> StoreLayout:
     """A layout that can also hold outputs of these forms."""
     variables, own_axes = dict(layout.variables), dict(layout.own_axes)
     for name, (dtype, shape) in forms.items():
@@ -82,7 +82,7 @@ def widened(layout: Layout, stage: str, forms: dict[str, Form]) -> Layout:
     return _checked(replace(layout, variables=variables, own_axes=own_axes, names_known=named))
 
 
-def as_batch(results: list[Any], layout: Layout, stage: str, takes_all: bool) -> Batch:
+def as_batch(results: list[Any], layout: StoreLayout, stage: str, takes_all: bool) -> Batch:
     """Sort results into states and arrays; one that no store could hold fails its point.
 
     `takes_all` is for a stage whose every returned value is an output.
@@ -91,10 +91,10 @@ def as_batch(results: list[Any], layout: Layout, stage: str, takes_all: bool) ->
     if takes_all and not layout.names_known:
         results = list(results)
         for i, result in enumerate(results):
-            results[i] = result if type(result) is Stop else _first_forms(result)
-            if type(results[i]) is not Stop:
-                return Batch(np.zeros(0), {}, unfit=results[i])
-    good = [result for result in results if type(result) is not Stop]
+            results[i] = result if type(result) is NoValue else _first_forms(result)
+            if type(results[i]) is not NoValue:
+                return Batch(np.zeros(0), {}, needs_widening=results[i])
+    good = [result for result in results if type(result) is not NoValue]
     try:
         if takes_all and any(len(r) - ("reason" in r) != len(names) for r in good):
             raise KeyError
@@ -105,19 +105,19 @@ def as_batch(results: list[Any], layout: Layout, stage: str, takes_all: bool) ->
     batch = Batch(np.full(len(results), OK, np.uint8), {})
     if len(good) < len(results) or any("reason" in r for r in good):
         for i, result in enumerate(results):
-            if type(result) is Stop:
+            if type(result) is NoValue:
                 batch.state[i], batch.detail[i] = result.state, result.detail
             elif notes := joined(notes_in(result.get("reason"), names)):
                 batch.detail[i] = notes
     for name, column in columns.items():
         if isinstance(column, tuple):
-            batch.unfit[name] = column
+            batch.needs_widening[name] = column
         else:
             batch.values[name] = column
     return batch
 
 
-def _first_forms(result: dict[str, Any]) -> dict[str, Form] | Stop:
+def _first_forms(result: dict[str, Any]) -> dict[str, Form] | NoValue:
     forms: dict[str, Form] = {ALL_NAMED: ("bool", ())}
     for name in (n for n in result if n != "reason"):
         try:
@@ -128,20 +128,22 @@ def _first_forms(result: dict[str, Any]) -> dict[str, Form] | Stop:
     return forms
 
 
-def _point_by_point(results: list[Any], layout: Layout, stage: str, takes_all: bool) -> Batch:
+def _point_by_point(results: list[Any], layout: StoreLayout, stage: str, takes_all: bool) -> Batch:
     """The slow way, to find which results are at fault."""
     names, checked = layout.outputs_of(stage), []
     for result in results:
-        fault = None if type(result) is Stop else _fault(result, layout, names, takes_all)
+        fault = None if type(result) is NoValue else _fault(result, layout, names, takes_all)
         checked.append(failure(fault) if fault else result)
     if all(a is b for a, b in zip(checked, results, strict=True)):
         # Each is fine alone, but they disagree on a type not yet settled: the first decides.
-        first = next(result for result in results if type(result) is not Stop)
-        return Batch(np.zeros(0), {}, unfit={name: _form(first[name]) for name in names})
+        first = next(result for result in results if type(result) is not NoValue)
+        return Batch(np.zeros(0), {}, needs_widening={name: _form(first[name]) for name in names})
     return as_batch(checked, layout, stage, takes_all)
 
 
-def _fault(result: dict[str, Any], layout: Layout, names: list[str], takes_all: bool) -> str | None:
+def _fault(
+    result: dict[str, Any], layout: StoreLayout, names: list[str], takes_all: bool
+) -> str | None:
     for name in names:
         if name not in result:
             return (
@@ -159,7 +161,7 @@ def _fault(result: dict[str, Any], layout: Layout, names: list[str], takes_all: 
     return None
 
 
-def _column(values: list[Any], layout: Layout, name: str) -> NDArray[Any] | Form:
+def _column(values: list[Any], layout: StoreLayout, name: str) -> NDArray[Any] | Form:
     """The values as an array of the stored type, or the wider form that they need."""
     variable = layout.variables[name]
     own = [layout.own_axes[dim] for dim in variable.own]
@@ -208,7 +210,7 @@ def _dtype(kind: type) -> str | None:
     return next((dtype for dtype, bases in KINDS.items() if issubclass(kind, bases)), None)
 
 
-def _checked(layout: Layout) -> Layout:
+def _checked(layout: StoreLayout) -> StoreLayout:
     swept = {name for axis in layout.study.axes for name in (axis.name, *axis.columns)}
     if clash := swept & {*layout.variables, *layout.own_axes}:
         raise InputError(

@@ -10,20 +10,20 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from cluster import ClusterError, Starter
-from workflows.engine.driver import Driver
-from workflows.engine.earlier import answers
-from workflows.engine.estimates import level_memory, stage_seconds
+from workflows.engine.clusters import check_workers, choose_cluster
+from workflows.engine.dispatch import Dispatcher
 from workflows.engine.graph import Graph
-from workflows.engine.job import Job, engine_digest
-from workflows.engine.outputs import widened
-from workflows.engine.pools import check_workers, open_pool
+from workflows.engine.output_types import widened
 from workflows.engine.prepare import Start, examine, sized, write_store
 from workflows.engine.progress import Reporter
-from workflows.engine.sample import choose_trials, judge
+from workflows.engine.resume.earlier import answers
+from workflows.engine.resume.sample import choose_trials, judge
+from workflows.engine.sizing import level_memory, stage_seconds
+from workflows.engine.worker.context import RunContext, engine_digest
 from workflows.errors import InputError, RunStopped
 from workflows.loading.libraries import libraries_of
 from workflows.loading.loader import load_model
-from workflows.store.layout import Layout
+from workflows.store.layout import StoreLayout
 from workflows.store.lease import own
 from workflows.store.location import Location
 from workflows.store.provenance import changed_inputs, changed_searches, forget_searches, software
@@ -117,7 +117,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     model = load_model(study.source)
     for pattern in (p for p, found in study.source.depends.files.items() if not found):
         reporter.note(f'"{pattern}", under depends, matches no file.')
-    starter = open_pool(options.cluster, options.workers, reporter.note)
+    starter = choose_cluster(options.cluster, options.workers, reporter.note)
     find_store(place)  # refuses a folder that is not a store, before anything is put in it
 
     with _plain_errors(place), own(place) as location, ExitStack() as stack:
@@ -125,39 +125,47 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
         start = examine(location, study, model, source, say, overwrite=options.overwrite, keep=keep)
         _require_memory(start.graph, starter.worker_memory)
         # There may be no need for workers.
-        driver = cache(lambda: stack.enter_context(_driver(starter, start, location, options)))
+        dispatcher = cache(
+            lambda: stack.enter_context(_dispatcher(starter, start, location, options))
+        )
         if start.earlier:
             layout = sized(start, start.layout, starter.expected_workers)
-            if finished := _admit(start, layout, driver, options, reporter):
+            if finished := _admit(start, layout, dispatcher, options, reporter):
                 return Finished(finished, 0, time.monotonic() - began)
         else:
-            layout = _probed(driver(), start.layout, say) if _needs_probe(start) else start.layout
-            layout = sized(start, layout, driver().pool.most_workers())
+            layout = (
+                _probed(dispatcher(), start.layout, say) if _needs_probe(start) else start.layout
+            )
+            layout = sized(start, layout, dispatcher().pool.most_workers())
         store = write_store(location, start, layout, retry, say)
         if pending := int((store.read("status") == 0).sum()):
-            driver()
+            dispatcher()
             with reporter.progress(study.points) as advance:
-                driver().run(store, advance)
+                dispatcher().run(store, advance)
             stack.close()
-            store = _close(driver(), say)
+            store = _close(dispatcher(), say)
         return Finished(store, pending, time.monotonic() - began)
 
 
 @contextmanager
-def _driver(
+def _dispatcher(
     starter: Starter, start: Start, location: Location, options: Options
-) -> Iterator[Driver]:
+) -> Iterator[Dispatcher]:
     study = start.graph.study
     with starter.start() as pool:
         versions = software(study.source.libraries)
-        job = Job(study, location, None, options.timeout, versions, engine_digest())
-        check_workers(pool, job)
+        context = RunContext(study, location, None, options.timeout, versions, engine_digest())
+        check_workers(pool, context)
         _require_memory(start.graph, pool.worker_memory())
-        yield Driver(pool, start.graph, job, options.keep_going)
+        yield Dispatcher(pool, start.graph, context, options.keep_going)
 
 
 def _admit(
-    start: Start, layout: Layout, driver: Callable[[], Driver], options: Options, reporter: Reporter
+    start: Start,
+    layout: StoreLayout,
+    dispatcher: Callable[[], Dispatcher],
+    options: Options,
+    reporter: Reporter,
 ) -> Store | None:
     """Check earlier results that a change has put in doubt, and refuse to add to any that moved.
 
@@ -168,7 +176,7 @@ def _admit(
         store, changes = earlier.store, earlier.changes
         if trials := changes.serious and choose_trials(layout, store, seconds):
             reporter.note(f"Recomputing {len(trials)} points of {store.location} to check them.")
-            results = driver().recompute(layout, trials, start.sampled)
+            results = dispatcher().recompute(layout, trials, start.sampled)
             earlier.finding = judge(
                 layout, store, zip((t.index for t in trials), results, strict=True)
             )
@@ -192,9 +200,9 @@ def _needs_probe(start: Start) -> bool:
     return any(stage.seconds is None for stage in stages)
 
 
-def _probed(driver: Driver, layout: Layout, say: Callable[[str], None]) -> Layout:
-    if not (report := driver.probe(layout, 3, None, PROBE_PATIENCE)):
-        stages = (node.stage.name for node in driver.graph.nodes.values() if node.stage)
+def _probed(dispatcher: Dispatcher, layout: StoreLayout, say: Callable[[str], None]) -> StoreLayout:
+    if not (report := dispatcher.probe(layout, 3, None, PROBE_PATIENCE)):
+        stages = (node.stage.name for node in dispatcher.graph.nodes.values() if node.stage)
         return replace(layout, seconds=dict.fromkeys(stages, PROBE_PATIENCE))
     if report.carried:
         say(
@@ -202,18 +210,20 @@ def _probed(driver: Driver, layout: Layout, say: Callable[[str], None]) -> Layou
             f"change {', '.join(report.carried[:5])}. Each value depends on the calls before it. "
             "Keep such state inside the function, and seed anything random from a parameter."
         )
-    for stage, forms in report.unfit.items():
+    for stage, forms in report.needs_widening.items():
         layout = widened(layout, stage, forms)
     net = {stage: max(t - LONE_CALL_SECONDS, t / 20) for stage, t in report.seconds.items()}
     return replace(layout, seconds=net)
 
 
-def _close(driver: Driver, say: Callable[[str], None]) -> Store:
+def _close(dispatcher: Dispatcher, say: Callable[[str], None]) -> Store:
     """Record the times and the late imports, and check that no input changed meanwhile."""
-    store, source = driver.store, driver.store.layout.study.source
-    measured = {stage: driver.seconds[stage] / calls for stage, calls in driver.calls.items()}
+    store, source = dispatcher.store, dispatcher.store.layout.study.source
+    measured = {
+        stage: dispatcher.seconds[stage] / calls for stage, calls in dispatcher.calls.items()
+    }
     *earlier, last = store.layout.origins
-    last = replace(last, software=software(libraries_of(driver.imported)) | last.software)
+    last = replace(last, software=software(libraries_of(dispatcher.imported)) | last.software)
     layout = replace(
         store.layout, seconds=store.layout.seconds | measured, origins=[*earlier, last]
     )

@@ -8,7 +8,7 @@ import numpy as np
 
 from workflows.engine.graph import Graph, Level
 from workflows.model.declare import Estimate, keyword_arguments
-from workflows.store.layout import Block, Layout
+from workflows.store.layout import Block, StoreLayout
 from workflows.study.study import Study
 
 MAX_BLOCKS = 4000  # and so files, for each variable
@@ -63,7 +63,7 @@ def point_memory(graph: Graph) -> float:
     return max(level_memory(graph, level) for level in graph.levels)
 
 
-def choose_chunks(graph: Graph, layout: Layout, workers: int) -> dict[str, int]:
+def choose_chunks(graph: Graph, layout: StoreLayout, workers: int) -> dict[str, int]:
     """Points a block along each axis: worth scheduling, yet enough blocks to share and resume."""
     seconds, sizes = stage_seconds(graph, layout.seconds), graph.study.sizes
     costs = {
@@ -99,7 +99,7 @@ def _fill(sizes: dict[str, int], limits: dict[Level, float]) -> dict[str, int]:
     return chunks
 
 
-def _point_bytes(layout: Layout, level: Level) -> int:
+def _point_bytes(layout: StoreLayout, level: Level) -> int:
     stages = {node.name for node in level.nodes}
     lengths = {
         n: a.size if a.values else max(a.size, UNKNOWN_LENGTH) for n, a in layout.own_axes.items()

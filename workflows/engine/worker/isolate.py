@@ -18,7 +18,8 @@ from typing import Any
 
 import cloudpickle
 
-from workflows.engine.calls import call_stage, failure
+from workflows.engine.no_value import failure
+from workflows.engine.worker.calls import call_stage
 from workflows.errors import RunStopped
 from workflows.loading.loader import load_model, watch_of
 from workflows.loading.source import ModelSource
@@ -26,7 +27,7 @@ from workflows.loading.source import ModelSource
 OUTSIDE_SIGNALS = (-signal.SIGKILL, -signal.SIGTERM)
 
 
-class Sandbox:
+class IsolatedCaller:
     """A caller for `Evaluator`. `timeout` bounds each call, in seconds."""
 
     def __init__(self, source: ModelSource, timeout: float | None) -> None:
