@@ -3,7 +3,7 @@
 import time
 
 from benchmarks.timing import cpu_seconds, finite_element_seconds, report
-from slotcore.rlsa.cell import solve_row
+from slotcore.antennas.periodic_cell import solve_row
 from tests.support import reference_row
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks.engine import warm_workers
 from benchmarks.radiated_power import pair_sum
 from benchmarks.timing import ROOT, Usage, measure, report
-from slotcore.aperture.pattern import Pattern
+from slotcore.radiation.pattern import Pattern
 from workflows import load_study, run
 from workflows.engine.point import Point
 

@@ -12,12 +12,12 @@ from benchmarks.timing import report  # isort: skip (it sets the thread counts)
 import numpy as np
 from scipy.linalg import solve
 
+from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, decibels, wavenumber
 from slotcore.kernels.array import SlotArray
 from slotcore.kernels.green import HalfSpace, ParallelPlates, Region
 from slotcore.kernels.reaction import self_admittance
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.ports import Ports
+from slotcore.ports.cylindrical import Ports
 from workflows import load_study
 from workflows.catalogue.rlsa.circular import cost
 from workflows.engine.point import Point

@@ -11,16 +11,16 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.timing import report
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_line import FullWave
+from slotcore.antennas.response import Response
 from slotcore.constants import decibels
-from slotcore.kernels.basis import SlotModel
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.linear import planning
-from slotcore.rlsa.linear.layout import lay_out, rings_full_wave
-from slotcore.rlsa.linear.planning import ring_plan
-from slotcore.rlsa.linear.sets import LinearSet
-from slotcore.rlsa.linear.tables import Sector, SetTables, set_tables
-from slotcore.rlsa.response import Response
+from slotcore.design.rlsa.linear import planning
+from slotcore.design.rlsa.linear.layout import lay_out, rings_full_wave
+from slotcore.design.rlsa.linear.planning import ring_plan
+from slotcore.design.rlsa.linear.sets import LinearSet
+from slotcore.design.rlsa.linear.tables import Sector, SetTables, set_tables
+from slotcore.shapes.basis import SlotModel
 from workflows import load_study
 from workflows.catalogue.rlsa.parameters import spacing_of
 from workflows.engine.point import Point

@@ -7,13 +7,13 @@ from benchmarks.timing import cpu_seconds, report  # isort: skip (it sets the th
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.closed_form import usual_width
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar.analysis import System, solve
-from slotcore.waveguide.planar.design import design
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.antennas.planar_analysis import System
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.design.waveguide.closed_form import usual_width
+from slotcore.design.waveguide.planar.design import design
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.shapes.straight import SlotForm
 
 FREQUENCY = 9.375e9
 SIZES = (8, 16, 24, 32)
@@ -31,17 +31,17 @@ def dense_seconds(unknowns: int) -> float:
 def measure(size: int) -> float:
     """Print one row, and return the analysis's time over that of its dense solve."""
     guide = RectangularGuide.standard("WR-90")
-    feed, cut = (
+    feed, form = (
         usual_feed(guide, FREQUENCY),
-        Cut(usual_width(guide), "square", guide.wall_thickness),
+        SlotForm(usual_width(guide), "square", guide.wall_thickness),
     )
     lattice = Lattice(np.ones((size, size), bool), *steps(guide, feed, FREQUENCY))
     start = time.process_time()
     found = design(
-        guide, feed, cut, FREQUENCY, Feeding.of(lattice), lattice.taper("taylor", 25) + 0j
+        guide, feed, form, FREQUENCY, Feeding.of(lattice), lattice.taper("taylor", 25) + 0j
     )
     designing, unknowns = time.process_time() - start, System(found.array, FREQUENCY).unknowns
-    analysis = cpu_seconds(lambda: solve(found.array, 1.001 * FREQUENCY).gain(), 2)
+    analysis = cpu_seconds(lambda: found.array.solve(1.001 * FREQUENCY).gain(), 2)
     dense = min(dense_seconds(unknowns) for _ in range(2))
     print(
         f"{size} x {size}: design {designing:.1f} s in {found.iterations} solves, "

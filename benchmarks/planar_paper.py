@@ -8,19 +8,19 @@ from benchmarks.timing import REFERENCE, ROOT, report  # isort: skip (it sets th
 
 import numpy as np
 
+from slotcore.antennas.planar_analysis import solve
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import decibels
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.design import design, design_to_mask
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.lattice import Lattice, steps
-from slotcore.waveguide.planar.mask import Outline, fit, pattern_error
-from slotcore.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from slotcore.design.waveguide.planar.design import design, design_to_mask
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice, steps
+from slotcore.design.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from slotcore.radiation.mask import Outline, fit, pattern_error
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
 from workflows.model.declare import InputFile
 
-GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), Cut(1.5e-3, "square", 1e-3)
+GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), SlotForm(1.5e-3, "square", 1e-3)
 CIRCLE = Outline(np.zeros(1, complex), 0.25, 0.5, 20, 0.171)
 MASKS = {"circle": CIRCLE, "arrow": None}
 FREQUENCY = 9e9
@@ -88,7 +88,7 @@ def from_masks():
             design, GUIDE, GUIDE, CUT, FREQUENCY, Feeding.of(task.lattice), tilt=np.pi / 4
         )
         array = design_to_mask(task, found, realise)[1].array
-        print("  as designed:", fit(solve(array, FREQUENCY).pattern, mask))
+        print("  as designed:", fit(array.solve(FREQUENCY).pattern, mask))
 
 
 def untransposed(name):
@@ -119,7 +119,7 @@ def main():
             report(f"{what}: S11 [dB]", decibels(abs(found.s11) ** 2), at_most=-20)
         for tilt in (45, -45):
             array, frequencies = published(name, tilt=tilt), FREQUENCY + 4e6 * np.arange(11)
-            sweep = [solve(array, frequency) for frequency in frequencies]
+            sweep = [array.solve(frequency) for frequency in frequencies]
             for found in (sweep[0], min(sweep, key=lambda found: abs(found.s11))):
                 print(
                     f"printed {name}, tilt {tilt}, {found.frequency / 1e9:.3f} GHz: "

@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.timing import cpu_seconds, report
-from slotcore.aperture.radiation import Dipoles, mutual_resistance, radiated_power
+from slotcore.radiation.spectrum import Dipoles, mutual_resistance, radiated_power
 from workflows import load_study
 from workflows.engine.point import Point
 

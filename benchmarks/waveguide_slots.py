@@ -4,8 +4,8 @@ import time
 from functools import partial
 
 from benchmarks.timing import finite_element_seconds, report
-from slotcore.waveguide.semicircular import solve_arc
-from slotcore.waveguide.slot import solve_slots
+from slotcore.antennas.guide_slot import solve_slots
+from slotcore.antennas.semicircular_slot import solve_arc
 from tests.slotcore.waveguide.cases import arc_case, slot_case
 from tests.support import reference
 

@@ -2,9 +2,9 @@
 
 from functools import cache
 
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.linear.circuit import family_tables
-from slotcore.rlsa.linear.tables import set_tables
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.design.rlsa.linear.circuit import family_tables
+from slotcore.design.rlsa.linear.tables import set_tables
 from workflows.catalogue.rlsa.parameters import spacing_of
 
 TABLE_7_1 = RadialGuide(7.5e-3, 1.48)

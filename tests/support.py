@@ -12,8 +12,8 @@ from textwrap import dedent
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
-from slotcore.rlsa.guide import Cell, RadialGuide
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.shapes.slots import Slots
 
 ROOT = Path(__file__).resolve().parents[1]
 COMMAND = [sys.executable, "-P", "-m", "workflows"]

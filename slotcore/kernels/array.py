@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
 from slotcore.constants import ComplexArray, FloatArray, IntArray
-from slotcore.kernels.basis import Basis, SlotModel, slot_basis
-from slotcore.kernels.profile import edge_profile
-from slotcore.kernels.quadrature import chebyshev_nodes, chebyshev_weights
+from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
+from slotcore.shapes.basis import Basis, SlotModel, slot_basis
+from slotcore.shapes.profile import edge_profile
+from slotcore.shapes.slots import Slots
 
 LENGTH_NODES = 14
 WIDTH_NODES = 7

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 from scipy.special import erfc, kv
 
 from slotcore.constants import ComplexArray, FloatArray
-from slotcore.kernels.quadrature import chebyshev_nodes, chebyshev_weights
+from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
 
 Kernel = Callable[[FloatArray], ComplexArray]
 DECAY = 15.0  # a mode is dropped once it has decayed by this many nepers

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray
 from slotcore.kernels.green import HalfSpace
-from slotcore.kernels.outline import Cut, over_lengths, own_reaction
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm, over_lengths, own_reaction
 
 # Of the separation along x [pair, node, node] and the two slots' y [pair].
 PairKernel = Callable[[FloatArray, FloatArray, FloatArray], ComplexArray]
@@ -16,13 +16,18 @@ NEPERS = 9.0  # quadrature error aimed at
 
 
 def pair_reaction(
-    cut: Cut, first: Slots, second: Slots, kernel: PairKernel, wavenumber: float, least: int = 0
+    form: SlotForm,
+    first: Slots,
+    second: Slots,
+    kernel: PairKernel,
+    wavenumber: float,
+    least: int = 0,
 ) -> ComplexArray:
     """jωμ times the admittances [pair, i, j] of paired slots; close pairs get more nodes."""
-    result = np.empty((len(first), cut.size, cut.size), complex)
-    counts = _node_counts(cut, first, second, least)
+    result = np.empty((len(first), form.size, form.size), complex)
+    counts = _node_counts(form, first, second, least)
     for count in np.unique(counts):
-        s, value, slope = cut.samples(int(count))
+        s, value, slope = form.samples(int(count))
         pairs = np.flatnonzero(counts == count)
         for block in np.array_split(pairs, len(pairs) * len(s) ** 2 // BLOCK + 1):
             a, b = first[block], second[block]
@@ -37,24 +42,24 @@ def _tested(green: ComplexArray, weights: FloatArray) -> ComplexArray:
     return np.tensordot(np.tensordot(green, weights, (1, 0)), weights, (1, 0))
 
 
-def _node_counts(cut: Cut, first: Slots, second: Slots, least: int) -> IntArray:
+def _node_counts(form: SlotForm, first: Slots, second: Slots, least: int) -> IntArray:
     """From the Bernstein ellipse of each slot that passes through the other's nearest point."""
     half = np.maximum(first.length, second.length) / 2
     along = np.maximum(np.abs(first.x - second.x) / half - 1, 0)
-    z = along + 1j * np.hypot(first.y - second.y, cut.spread) / half
-    needed = (cut.size + NEPERS / np.arccosh(z).real) / 2
-    tiers = max(cut.size + 1, least) * np.array([1, 2, 4, 8])
+    z = along + 1j * np.hypot(first.y - second.y, form.spread) / half
+    needed = (form.size + NEPERS / np.arccosh(z).real) / 2
+    tiers = max(form.size + 1, least) * np.array([1, 2, 4, 8])
     return tiers[np.minimum(np.searchsorted(tiers, needed), len(tiers) - 1)]
 
 
 def across_widths(
-    cut: Cut,
+    form: SlotForm,
     kernel: Callable[[FloatArray], ComplexArray | FloatArray],
     x: FloatArray,
     y: FloatArray,
 ) -> ComplexArray:
     """A kernel of distance averaged over both widths, for axes `y` [pair] apart."""
-    square, shift = x * x, np.sqrt(2) * cut.spread
+    square, shift = x * x, np.sqrt(2) * form.spread
     near, far = (kernel(np.sqrt(square + (y[:, None, None] + d) ** 2)) for d in (-shift, shift))
     return (near + far) * (0.5 + 0j)
 
@@ -68,26 +73,26 @@ def symmetric_matrix(own: ComplexArray, upper: ComplexArray) -> ComplexArray:
     return matrix.reshape(count * size, -1)
 
 
-def exterior_own(cut: Cut, lengths: FloatArray, wavenumber: float) -> ComplexArray:
+def exterior_own(form: SlotForm, lengths: FloatArray, wavenumber: float) -> ComplexArray:
     """Each slot's admittances [slot, i, j] into the half space."""
     green = HalfSpace(wavenumber)
-    own = over_lengths(lambda length: own_reaction(cut, length, green, wavenumber), lengths)
+    own = over_lengths(lambda length: own_reaction(form, length, green, wavenumber), lengths)
     return own / (1j * wavenumber * FREE_IMPEDANCE)
 
 
-def exterior_pairs(cut: Cut, first: Slots, second: Slots, wavenumber: float) -> ComplexArray:
+def exterior_pairs(form: SlotForm, first: Slots, second: Slots, wavenumber: float) -> ComplexArray:
     """Admittances [pair, i, j] between paired slots through the half space."""
 
     def kernel(x: FloatArray, y: FloatArray, other: FloatArray) -> ComplexArray:
-        return across_widths(cut, HalfSpace(wavenumber), x, y - other)
+        return across_widths(form, HalfSpace(wavenumber), x, y - other)
 
-    pairs = pair_reaction(cut, first, second, kernel, wavenumber)
+    pairs = pair_reaction(form, first, second, kernel, wavenumber)
     pairs /= 1j * wavenumber * FREE_IMPEDANCE
     return pairs
 
 
-def exterior_matrix(cut: Cut, slots: Slots, wavenumber: float) -> ComplexArray:
+def exterior_matrix(form: SlotForm, slots: Slots, wavenumber: float) -> ComplexArray:
     """Admittances through the half space between all functions of slots anywhere on the plate."""
     i, j = np.triu_indices(len(slots), 1)
-    pairs = exterior_pairs(cut, slots[i], slots[j], wavenumber)
-    return symmetric_matrix(exterior_own(cut, slots.length, wavenumber), pairs)
+    pairs = exterior_pairs(form, slots[i], slots[j], wavenumber)
+    return symmetric_matrix(exterior_own(form, slots.length, wavenumber), pairs)

@@ -13,13 +13,14 @@ import numpy as np
 from scipy.sparse import bsr_array
 from scipy.spatial import KDTree
 
-from slotcore.aperture.slots import Slots, gaps
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray
 from slotcore.kernels.array import Samples, SlotArray
-from slotcore.kernels.basis import Basis
 from slotcore.kernels.green import Kernel, Region
 from slotcore.kernels.reaction import self_admittance
-from slotcore.kernels.split import Convolution, Lookup, Split
+from slotcore.moments.split import Convolution, Lookup, Split
+from slotcore.shapes.basis import Basis
+from slotcore.shapes.clearance import gaps
+from slotcore.shapes.slots import Slots
 
 # Below each gap, over the longer slot's length, the points along and across each slot.
 CLOSE_RULES = ((0.6, 8, 2), (0.2, 12, 2), (0.1, 20, 3), (0.04, 32, 4), (0.015, 48, 6))

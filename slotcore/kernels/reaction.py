@@ -10,11 +10,11 @@ from functools import lru_cache
 import numpy as np
 from scipy.linalg import block_diag
 
-from slotcore.aperture.slots import Slots
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray
-from slotcore.kernels.basis import Basis
 from slotcore.kernels.green import Kernel
-from slotcore.kernels.quadrature import gauss, graded_gauss
+from slotcore.numerics.quadrature import gauss, graded_gauss
+from slotcore.shapes.basis import Basis
+from slotcore.shapes.slots import Slots
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray
-from slotcore.kernels.basis import Basis
+from slotcore.shapes.basis import Basis
 
 MODES_ALONG = 192
 MODES_ACROSS = 16

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray, wavenumber
 from slotcore.kernels.duct import Duct
-from slotcore.kernels.outline import Cut, over_lengths, own_reaction, pair_rule
 from slotcore.kernels.parallel import across_widths, pair_reaction, symmetric_matrix
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm, over_lengths, own_reaction, pair_rule
 
 NEPERS = 12.0  # a mode is dropped between slots once it has decayed this much
 
@@ -17,8 +17,10 @@ NEPERS = 12.0  # a mode is dropped between slots once it has decayed this much
 class Interior:
     """One guide at one frequency, for slots up to `longest`. Their y is from its centre line."""
 
-    def __init__(self, guide: RectangularGuide, cut: Cut, frequency: float, longest: float) -> None:
-        self.guide, self.cut, self.frequency, self.longest = guide, cut, frequency, longest
+    def __init__(
+        self, guide: RectangularGuide, form: SlotForm, frequency: float, longest: float
+    ) -> None:
+        self.guide, self.form, self.frequency, self.longest = guide, form, frequency, longest
         reach = 2 * longest + min(guide.width, 2 * guide.height)
         self.duct = Duct(guide.width, guide.height, guide.wavenumber(frequency), reach)
         self.nodes = 6 + int(longest * self.duct.split)  # that resolve the smooth modes
@@ -26,13 +28,13 @@ class Interior:
 
     def own(self, slots: Slots) -> ComplexArray:
         """Each slot's admittances [slot, i, j] to itself."""
-        cut, duct, k = self.cut, self.duct, self.duct.wavenumber
-        direct = over_lengths(lambda n: own_reaction(cut, n, duct.short_range, k), slots.length)
-        rule, half = pair_rule(cut.basis), slots.length[:, None] / 2
+        form, duct, k = self.form, self.duct, self.duct.wavenumber
+        direct = over_lengths(lambda n: own_reaction(form, n, duct.short_range, k), slots.length)
+        rule, half = pair_rule(form.basis), slots.length[:, None] / 2
         x = half * rule.apart
         green = np.einsum("sum,sm->su", duct.smooth(x), self._standing(slots.y, duct.orders) ** 2)
-        offset, share = cut.profile.rule(4)
-        sums = np.add.outer(offset, offset).ravel() * cut.mean_width / 2
+        offset, share = form.profile.rule(4)
+        sums = np.add.outer(offset, offset).ravel() * form.mean_width / 2
         to_image = duct.width - 2 * np.abs(slots.y)[:, None, None] + sums
         green += duct.short_range(np.hypot(x[..., None], to_image)) @ np.outer(share, share).ravel()
         currents, charges = np.tensordot(green, rule.correlations, 1).swapaxes(0, 1)
@@ -42,9 +44,9 @@ class Interior:
         """Admittances [pair, i, j] between paired slots: Ewald's sum if near, else plain modes."""
         gap = np.abs(first.x - second.x) - (first.length + second.length) / 2
         near = gap < self.duct.range
-        result = np.empty((len(first), self.cut.size, self.cut.size), complex)
+        result = np.empty((len(first), self.form.size, self.form.size), complex)
         result[near] = pair_reaction(
-            self.cut, first[near], second[near], self._kernel, self.duct.wavenumber, self.nodes
+            self.form, first[near], second[near], self._kernel, self.duct.wavenumber, self.nodes
         )
         if not near.all():
             result[~near] = self._far(first[~near], second[~near], gap[~near])
@@ -56,36 +58,36 @@ class Interior:
         own, upper = self.own(slots), self.pairs(slots[i], slots[j])
         if short is not None:
             images = replace(slots, x=2 * short - slots.x)
-            own -= self.pairs(slots, images) * self.cut.parity
-            upper -= self.pairs(slots[i], images[j]) * self.cut.parity
+            own -= self.pairs(slots, images) * self.form.parity
+            upper -= self.pairs(slots[i], images[j]) * self.form.parity
         return symmetric_matrix(own, upper)
 
     def gradient(self, x: FloatArray, y: FloatArray) -> FloatArray:
         """The reactive kernel's slope by the source's y, between points `x` apart on one slot."""
-        duct, step = self.duct, 1e-3 * self.cut.width
+        duct, step = self.duct, 1e-3 * self.form.width
         squares = (self._standing(y + d, duct.orders) ** 2 for d in (step, -step))
         change = np.einsum("sabm,sm->sab", duct.smooth(np.abs(x)).real, np.subtract(*squares))
         for sign in (1, -1):
             to_image = duct.width - 2 * np.abs(y + sign * step)
-            change += sign * across_widths(self.cut, duct.short_range, x, to_image).real
+            change += sign * across_widths(self.form, duct.short_range, x, to_image).real
         return change / (4 * step)
 
     def _standing(self, y: FloatArray, orders: IntArray) -> FloatArray:
         """The standing waves [slot, order], averaged across each slot."""
-        phase = orders * np.pi * self.cut.mean_width / (2 * self.duct.width)
-        return np.cos(self.duct.phases(y, orders)) * self.cut.profile.transform(phase)
+        phase = orders * np.pi * self.form.mean_width / (2 * self.duct.width)
+        return np.cos(self.duct.phases(y, orders)) * self.form.profile.transform(phase)
 
     def _kernel(self, x: FloatArray, y: FloatArray, other: FloatArray) -> ComplexArray:
         duct = self.duct
         waves = self._standing(y, duct.orders) * self._standing(other, duct.orders)
         green = np.einsum("pabm,pm->pab", duct.smooth(np.abs(x)), waves)
         for apart in (y - other, duct.width - np.abs(y + other)):
-            green += across_widths(self.cut, duct.short_range, x, apart)
+            green += across_widths(self.form, duct.short_range, x, apart)
         return green
 
     def _far(self, first: Slots, second: Slots, gap: FloatArray) -> ComplexArray:
         order, rate, weight = self.duct.modes(NEPERS / self.duct.range)
-        s, value, _ = self.cut.samples(14 + int(self.longest * self.duct.split / 2))
+        s, value, _ = self.form.samples(14 + int(self.longest * self.duct.split / 2))
 
         def launched(slots: Slots) -> ComplexArray:
             """Modes [pair, mode, function] at the +x end of each slot."""
@@ -97,4 +99,4 @@ class Interior:
         strength = -(rate**2 + self.duct.wavenumber**2) * weight * np.exp(-gap[:, None] * rate)
         blocks = (launched(first) * strength[..., None]).swapaxes(1, 2) @ launched(second)
         before = (first.x < second.x)[:, None, None]
-        return blocks * np.where(before, self.cut.parity, self.cut.parity[:, None])
+        return blocks * np.where(before, self.form.parity, self.form.parity[:, None])

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.guide_limits import require_row, require_slots
 from slotcore.constants import ComplexArray, wavenumber
 from slotcore.kernels.hole import hole_admittance
-from slotcore.kernels.outline import Cut, over_lengths
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm, over_lengths
 from slotcore.waveguide import waves
 from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.limits import require_row, require_slots
 
 
 @dataclass(frozen=True)
@@ -49,36 +49,36 @@ def row_network(interior: Interior, slots: Slots, short: float | None = None) ->
 
     Both ports are referred to x = 0, and y is from the guide's centre line.
     """
-    guide, cut, frequency = interior.guide, interior.cut, interior.frequency
-    require_slots(guide, cut, slots, frequency)
+    guide, form, frequency = interior.guide, interior.form, interior.frequency
+    require_slots(guide, form, slots, frequency)
     require_row(slots, short)
     beta = guide.phase_constant(frequency)
     network = inner_network(
         interior.matrix(slots, short),
-        block_diagonal(waves.coupling(guide, cut, slots, frequency)),
+        block_diagonal(waves.coupling(guide, form, slots, frequency)),
         block_diagonal(waves.dipole_coupling(interior, slots)),
-        block_diagonal(waves.background(guide, cut, slots, frequency)),
+        block_diagonal(waves.background(guide, form, slots, frequency)),
         waves.transfer(slots.x, beta, short),
         *waves.incident(slots.x, beta, short),
     )
-    if not cut.thickness:
+    if not form.thickness:
         return network
-    return network.through_wall(*map(block_diagonal, holes(cut, slots, frequency)))
+    return network.through_wall(*map(block_diagonal, holes(form, slots, frequency)))
 
 
 def lone_networks(interior: Interior, slots: Slots) -> Network:
     """Each slot alone in a matched guide, referred to its own centre: [slot, ...]."""
-    guide, cut, frequency = interior.guide, interior.cut, interior.frequency
-    require_slots(guide, cut, slots, frequency)
+    guide, form, frequency = interior.guide, interior.form, interior.frequency
+    require_slots(guide, form, slots, frequency)
     network = centred_network(
         interior.own(slots),
-        waves.coupling(guide, cut, slots, frequency),
+        waves.coupling(guide, form, slots, frequency),
         waves.dipole_coupling(interior, slots),
-        waves.background(guide, cut, slots, frequency),
+        waves.background(guide, form, slots, frequency),
     )
-    if not cut.thickness:
+    if not form.thickness:
         return network
-    return network.through_wall(*holes(cut, slots, frequency))
+    return network.through_wall(*holes(form, slots, frequency))
 
 
 def centred_network(
@@ -90,10 +90,10 @@ def centred_network(
     return inner_network(admittance, bare, added, background, transfer, incident, empty)
 
 
-def holes(cut: Cut, slots: Slots, frequency: float) -> ComplexArray:
+def holes(form: SlotForm, slots: Slots, frequency: float) -> ComplexArray:
     """Admittances [own or through, slot, i, j] of the holes in the wall."""
     k = wavenumber(frequency)
-    return over_lengths(lambda n: hole_admittance(cut, n, k), slots.length).swapaxes(0, 1)
+    return over_lengths(lambda n: hole_admittance(form, n, k), slots.length).swapaxes(0, 1)
 
 
 def block_diagonal(blocks: ComplexArray) -> ComplexArray:

@@ -6,43 +6,43 @@ import numpy as np
 
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray
 from slotcore.kernels.hole import faces, hole_admittance
-from slotcore.kernels.outline import Cut
-from slotcore.kernels.quadrature import gauss
-from slotcore.waveguide.arc import Arc, families
+from slotcore.numerics.quadrature import gauss
+from slotcore.shapes.arc import Arc, families
+from slotcore.shapes.straight import SlotForm
 
 MODES_ALONG = 24
 MODES_ACROSS = 16
 
 
-def stub_admittance(arc: Arc, cut: Cut, wavenumber: float) -> ComplexArray:
+def stub_admittance(arc: Arc, form: SlotForm, wavenumber: float) -> ComplexArray:
     """Admittances [2, i, j] that the hole adds: of each face to itself, and between the two.
 
     The TE and TM modes' sum converges slowly, but the difference that bending makes does not.
     So the main family takes the straight hole's full sum, and only that difference from here.
     """
-    bent, straight = (_mode_sum(arc, cut, wavenumber, bend) for bend in (1, 0))
-    main = np.s_[:, : cut.size, : cut.size]
-    bent[main] += hole_admittance(cut, np.pi * arc.radius, wavenumber) - straight[main]
+    bent, straight = (_mode_sum(arc, form, wavenumber, bend) for bend in (1, 0))
+    main = np.s_[:, : form.size, : form.size]
+    bent[main] += hole_admittance(form, np.pi * arc.radius, wavenumber) - straight[main]
     return bent
 
 
-def _mode_sum(arc: Arc, cut: Cut, k: float, bend: int) -> ComplexArray:
-    cutoffs, overlaps = _modes(arc, cut, bend)
+def _mode_sum(arc: Arc, form: SlotForm, k: float, bend: int) -> ComplexArray:
+    cutoffs, overlaps = _modes(arc, form, bend)
     rate = np.sqrt(cutoffs - k**2 + 1e-12 + 0j)
-    weight = np.array([rate[0], -(k**2) / rate[1]]) * faces(rate * cut.thickness) / cutoffs
+    weight = np.array([rate[0], -(k**2) / rate[1]]) * faces(rate * form.thickness) / cutoffs
     flat = overlaps.reshape(-1, overlaps.shape[-1])
     return (flat.T * weight.reshape(2, 1, -1)) @ flat / (1j * k * FREE_IMPEDANCE)
 
 
 @lru_cache(maxsize=16)
-def _modes(arc: Arc, cut: Cut, bend: int) -> tuple[FloatArray, FloatArray]:
+def _modes(arc: Arc, form: SlotForm, bend: int) -> tuple[FloatArray, FloatArray]:
     """kc² [TE or TM, p, n], and kc times each mode's overlap with each function."""
     p = np.arange(1, MODES_ALONG + 1)[:, None]
-    s, value, slope = cut.samples(2 * MODES_ALONG + cut.size)
+    s, value, slope = form.samples(2 * MODES_ALONG + form.size)
     cosine, sine = np.cos(p * np.pi * (s + 1) / 2), np.sin(p * np.pi * (s + 1) / 2)
-    t, share = cut.profile.rule(2 * MODES_ACROSS)
+    t, share = form.profile.rule(2 * MODES_ACROSS)
     r = arc.radius + bend * t * arc.width / 2
-    around, radial, charge = families(cut, t, r) * share
+    around, radial, charge = families(form, t, r) * share
 
     def overlap(across: FloatArray, shapes: FloatArray, along: FloatArray) -> FloatArray:
         return np.einsum("ft,ptn,pi->pnfi", across, shapes, along, optimize=True)

@@ -6,11 +6,11 @@ Direction 0 is towards +x. A slot's voltage is the integral of E_y across it.
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, wavenumber
-from slotcore.kernels.outline import Cut
-from slotcore.kernels.quadrature import gauss
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.numerics.quadrature import gauss
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
 from slotcore.waveguide.interior import Interior
 
 
@@ -20,41 +20,45 @@ def wall_field(guide: RectangularGuide, frequency: float) -> float:
     return np.pi / guide.width * float(np.sqrt(2 / (product * guide.width * guide.height)))
 
 
-def coupling(guide: RectangularGuide, cut: Cut, slots: Slots, frequency: float) -> ComplexArray:
+def coupling(
+    guide: RectangularGuide, form: SlotForm, slots: Slots, frequency: float
+) -> ComplexArray:
     """Currents [slot, function, direction] that unit waves at each slot's centre drive.
 
     By reciprocity, voltages V send out half of V times the opposite direction's currents.
     """
-    s, value, _ = cut.samples(cut.size + 9)
+    s, value, _ = form.samples(form.size + 9)
     half, beta = slots.length[:, None] / 2, guide.phase_constant(frequency)
-    mean = cut.profile.transform(np.array(np.pi * cut.mean_width / (2 * guide.width)))
+    mean = form.profile.transform(np.array(np.pi * form.mean_width / (2 * guide.width)))
     field = 1j * wall_field(guide, frequency) * mean * np.sin(np.pi * slots.y / guide.width)
     forward = field[:, None] * half * (np.exp(-1j * beta * half * s) @ value)
-    return np.stack([forward, forward * cut.parity], axis=-1)
+    return np.stack([forward, forward * form.parity], axis=-1)
 
 
-def polarizabilities(guide: RectangularGuide, cut: Cut) -> tuple[float, float]:
+def polarizabilities(guide: RectangularGuide, form: SlotForm) -> tuple[float, float]:
     """Magnetic and electric polarisability of an endless slit, per length and per width².
 
     The magnetic field across a slot and the normal electric field leak into it without
     resonating. Both figures are π/16 in a thin wall and 1/2π in a thick one, if the guide is
     empty; the hole's first mode joins these exact limits.
     """
-    deep, depth = np.pi**2 / 8 - 0.5, np.tanh(np.pi * cut.thickness / cut.width)
+    deep, depth = np.pi**2 / 8 - 0.5, np.tanh(np.pi * form.thickness / form.width)
     hole = deep * (0.5 + deep * depth) / (deep + depth / 2)
     return np.pi / 16 / (0.5 + hole), np.pi / 16 / (0.5 + hole / guide.permittivity)
 
 
-def background(guide: RectangularGuide, cut: Cut, slots: Slots, frequency: float) -> ComplexArray:
+def background(
+    guide: RectangularGuide, form: SlotForm, slots: Slots, frequency: float
+) -> ComplexArray:
     """Waves [slot, out, in] that each slot's two line dipoles scatter.
 
     They add a little series inductance and take away a little shunt capacitance, at any offset.
     """
-    magnetic, electric = polarizabilities(guide, cut)
+    magnetic, electric = polarizabilities(guide, form)
     beta, k = guide.phase_constant(frequency), guide.wavenumber(frequency)
     series, shunt = beta * magnetic, -(k**2) / beta * electric
     (s, weight), length = gauss(24), slots.length[:, None]
-    line = cut.widths(1 - s, length) ** 2 * length * weight
+    line = form.widths(1 - s, length) ** 2 * length * weight
     line *= np.cos(np.pi * slots.y[:, None] / guide.width) ** 2 / (guide.width * guide.height)
     onward = -1j * (series + shunt) * line.sum(axis=1)
     back = 1j * (series - shunt) * (line * np.cos(beta * length * s)).sum(axis=1)
@@ -66,19 +70,19 @@ def dipole_coupling(interior: Interior, slots: Slots) -> ComplexArray:
 
     It raises the conductance by about 1 % in a standard guide, and by more in a flat one.
     """
-    guide, cut, frequency = interior.guide, interior.cut, interior.frequency
-    magnetic, electric = polarizabilities(guide, cut)
+    guide, form, frequency = interior.guide, interior.form, interior.frequency
+    magnetic, electric = polarizabilities(guide, form)
     beta, k = guide.phase_constant(frequency), guide.wavenumber(frequency)
     count = interior.nodes + 4
-    (s, value, slope), (t, weight) = cut.samples(count), gauss(count)
+    (s, value, slope), (t, weight) = form.samples(count), gauss(count)
     t, half = 2 * t - 1, slots.length[:, None] / 2
-    line = cut.widths(1 - np.abs(t), 2 * half) ** 2 * 2 * half * weight
+    line = form.widths(1 - np.abs(t), 2 * half) ** 2 * 2 * half * weight
     gradient = interior.gradient(half[..., None] * (s[:, None] - t), slots.y)
     heard = np.einsum("sab,sb->sa", gradient, line * np.exp(-1j * beta * half * t))
     total = k**2 * electric * half * (heard @ value) + 1j * beta * magnetic * (heard @ slope)
     field = wall_field(guide, frequency) * np.cos(np.pi * slots.y / guide.width)
     forward = -1j * guide.width / np.pi * field[:, None] * total
-    return np.stack([forward, forward * cut.parity], axis=-1)
+    return np.stack([forward, forward * form.parity], axis=-1)
 
 
 def transfer(x: FloatArray, beta: float, short: float | None) -> ComplexArray:

@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots
-from slotcore.rlsa import circuit, radome
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import RadialGuide
-from slotcore.rlsa.linear import circuit as ring_circuit
-from slotcore.rlsa.ports import Ports
-from slotcore.waveguide import array as linear_array
-from slotcore.waveguide.planar import analysis
+from slotcore.antennas import linear_array, radome
+from slotcore.antennas import planar_analysis as analysis
+from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.radial_line import FullWave
+from slotcore.design.rlsa import circuit
+from slotcore.design.rlsa.linear import circuit as ring_circuit
+from slotcore.ports.cylindrical import Ports
+from slotcore.shapes.slots import Slots
 from tests.support import point
 
 FREQUENCY = 12e9
@@ -45,8 +45,8 @@ def assert_unbalanced(antenna, frequency=FREQUENCY):
 @pytest.mark.parametrize("loss_tangent", [1e-4, 0.05])
 def test_the_full_wave_balances_at_any_loss(loss_tangent, ends):
     found = plate(loss_tangent, *ends).solve(FREQUENCY)
-    others = found.radiated + found.reflection_loss + found.termination_loss
-    assert found.dielectric_loss == pytest.approx(1 - others, rel=0.005)
+    others = found.powers.radiated + found.powers.reflected + found.powers.termination
+    assert found.powers.dielectric == pytest.approx(1 - others, rel=0.005)
 
 
 @pytest.mark.parametrize(
@@ -79,7 +79,7 @@ def rings():
 )
 def test_a_wrong_power_fails_a_lossy_circuit(request, monkeypatch, name, module, power):
     antenna = request.getfixturevalue(name)
-    assert antenna.solve(FREQUENCY).dielectric_loss > 0.03
+    assert antenna.solve(FREQUENCY).powers.dielectric > 0.03
     spoil(monkeypatch, module, "solve_rows", halved(power))
     assert_unbalanced(antenna)
 
@@ -91,7 +91,9 @@ def test_a_wrong_radiation_conductance_is_not_taken_for_loss(monkeypatch, spiral
 
 def test_a_wrong_power_through_a_radome_fails(monkeypatch):
     covered = radome.Covered(plate(0), radome.Sheet(0.3), 0.01)
-    assert covered.solve(FREQUENCY).radiated < 0.95 * plate(0).solve(FREQUENCY).radiated
+    assert (
+        covered.solve(FREQUENCY).powers.radiated < 0.95 * plate(0).solve(FREQUENCY).powers.radiated
+    )
     spoil(monkeypatch, radome, "_loaded", lambda found: (found[0], found[1] / 2, found[2]))
     assert_unbalanced(covered)
 
@@ -105,7 +107,7 @@ def test_a_wrong_reflection_fails_the_linear_array(monkeypatch):
 def test_a_wrong_reflection_fails_the_planar_array(monkeypatch):
     antenna = point("waveguide.planar_array", rows=4, refine=False).stage("antenna")
     found = analysis.solve(antenna, 9.6e9)
-    assert found.radiated == pytest.approx(1 - abs(found.s11) ** 2, abs=1e-6)
+    assert found.powers.radiated == pytest.approx(1 - abs(found.s11) ** 2, abs=1e-6)
     spoil(monkeypatch, analysis.System, "solve", lambda found: (found[0], found[1] / 2, found[2]))
     with pytest.raises(Infeasible, match="powers sum to"):
         analysis.solve(antenna, 9.6e9)

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.polarization import far_field
 from slotcore.constants import ComplexArray, FloatArray
+from slotcore.radiation.pattern import Pattern
+from slotcore.radiation.polarization import far_field
 from workflows.engine.point import Point
 from workflows.exports.shapes import Contour
 

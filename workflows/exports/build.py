@@ -1,7 +1,7 @@
 """What a workshop needs beside the plate, in words."""
 
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.waveguide.sizes import standard_name
 from workflows.engine.point import Point
 from workflows.units import show
@@ -42,8 +42,8 @@ def frequency(point: Point) -> Build:
     return {"design frequency": show(point.parameter("design_frequency"), "Hz")}
 
 
-def rectangular(guide: RectangularGuide, cut: Cut | None = None) -> Build:
-    """A rectangular guide, and the cut of its straight slots."""
+def rectangular(guide: RectangularGuide, form: SlotForm | None = None) -> Build:
+    """A rectangular guide, and the form of its straight slots."""
     name = standard_name(guide)
     section = f"{size(guide.width)} wide and {size(guide.height)} high inside"
     build = {
@@ -51,4 +51,4 @@ def rectangular(guide: RectangularGuide, cut: Cut | None = None) -> Build:
         "filling": filling(guide.permittivity),
         "thickness": thickness(guide.wall_thickness),
     }
-    return build | ({"slots": f"{size(cut.width)} wide, with {cut.ends} ends"} if cut else {})
+    return build | ({"slots": f"{size(form.width)} wide, with {form.ends} ends"} if form else {})

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from slotcore.aperture.polarization import Polarization, component
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray
+from slotcore.radiation.polarization import Polarization, component
 from workflows.exports.antenna import Radiation
 from workflows.files import replacing
 

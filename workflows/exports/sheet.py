@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.polarization import OPPOSITE, component
 from slotcore.constants import FloatArray, decibels
+from slotcore.radiation.polarization import OPPOSITE, component
 from workflows.exports.antenna import Plate, Radiation
 from workflows.exports.shapes import Contour
 from workflows.reports.canvas import COLOURS, canvas

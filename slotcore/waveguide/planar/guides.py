@@ -9,11 +9,11 @@ from dataclasses import astuple, replace
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.planar_array import PlanarArray, half_extents
 from slotcore.constants import BoolArray, ComplexArray, IntArray
+from slotcore.shapes.slots import Slots
 from slotcore.waveguide import waves
 from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.planar.geometry import PlanarArray, half_extents
 from slotcore.waveguide.planar.inclined import Inclined
 from slotcore.waveguide.row import Network, block_diagonal, inner_network
 
@@ -27,8 +27,8 @@ class Guides:
     """
 
     def __init__(self, array: PlanarArray, level: int, frequency: float) -> None:
-        guide, cut, layer = array.section(level), array.cut, array.layers[level]
-        self.layer, self.cut, self.frequency = layer, cut, frequency
+        guide, form, layer = array.section(level), array.form, array.layers[level]
+        self.layer, self.form, self.frequency = layer, form, frequency
         self.closed = level + 1 < len(array.layers)
         self.slots, self.owner = layer.top, layer.owner
         if self.closed:
@@ -41,8 +41,8 @@ class Guides:
         decay = guide.wavenumber(frequency) * np.sqrt((guide.band[1] / frequency) ** 2 - 1)
         self.gap = min(NEPERS / decay, 2 * np.abs(layer.end - layer.start).max())
         longest = self.slots.length.max()
-        self.inclined = Inclined(guide, cut, frequency, longest, self.gap)
-        self.interior = Interior(guide, cut, frequency, longest) if level == 0 else None
+        self.inclined = Inclined(guide, form, frequency, longest, self.gap)
+        self.interior = Interior(guide, form, frequency, longest) if level == 0 else None
         self.coupling = self.inclined.coupling(self.slots)
 
     def members(self, guide: int) -> IntArray:
@@ -50,7 +50,7 @@ class Guides:
 
     def networks(self) -> Iterator[Network]:
         """Each guide's, on the inner faces of its `members`. The ports are referred to x = 0."""
-        slots, beta, size = self.slots, self.inclined.beta, self.cut.size
+        slots, beta, size = self.slots, self.inclined.beta, self.form.size
         (first, second, blocks), own = self.neighbours(), self._own()
         bare = self.coupling * self.side[:, None, None]
         added, background = np.zeros_like(bare), self.inclined.background(slots)
@@ -58,7 +58,7 @@ class Guides:
             added[self.straight] = waves.dipole_coupling(self.interior, slots[self.straight])
             along = slots[self.straight]
             background[self.straight] = waves.background(
-                self.interior.guide, self.cut, along, self.frequency
+                self.interior.guide, self.form, along, self.frequency
             )
         for guide in range(len(self.layer.axis)):
             members, here = self.members(guide), self.owner[first] == guide
@@ -89,7 +89,7 @@ class Guides:
         for short in (self.layer.end, self.layer.start)[: 1 + self.closed]:
             images = replace(slots, x=2 * short[self.owner] - slots.x, angle=-slots.angle)
             first, second, blocks = self._near(i, j, images, self.inclined.coupling(images))
-            parts.append((first, second, -blocks * self.cut.parity))
+            parts.append((first, second, -blocks * self.form.parity))
         first, second, blocks = (np.concatenate(part) for part in zip(*parts, strict=True))
         unlike = first != second
         return (
@@ -101,7 +101,7 @@ class Guides:
     def _own(self) -> ComplexArray:
         """Each slot's admittances to itself through the higher modes."""
         slots = self.slots
-        own = np.empty((len(slots), self.cut.size, self.cut.size), complex)
+        own = np.empty((len(slots), self.form.size, self.form.size), complex)
         own[~self.straight] = self.inclined.own(slots[~self.straight])
         if self.interior:
             own[self.straight] = self.interior.own(slots[self.straight])

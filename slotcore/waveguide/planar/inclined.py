@@ -8,12 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray, wavenumber
 from slotcore.kernels.duct import Duct
-from slotcore.kernels.outline import Cut, over_lengths, own_reaction
-from slotcore.kernels.quadrature import gauss
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.numerics.quadrature import gauss
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm, over_lengths, own_reaction
 from slotcore.waveguide.waves import polarizabilities, wall_field
 
 BLOCK = 16  # pairs worked on at once
@@ -36,11 +36,16 @@ class Inclined:
     """One guide at one frequency, for slots up to `longest` with gaps up to `gap` between them."""
 
     def __init__(
-        self, guide: RectangularGuide, cut: Cut, frequency: float, longest: float, gap: float = 0
+        self,
+        guide: RectangularGuide,
+        form: SlotForm,
+        frequency: float,
+        longest: float,
+        gap: float = 0,
     ) -> None:
-        self.guide, self.cut, self.frequency = guide, cut, frequency
+        self.guide, self.form, self.frequency = guide, form, frequency
         self.beta, self._k = guide.phase_constant(frequency), guide.wavenumber(frequency)
-        self._sizes = guide.width, guide.height, self._k, 2 * (longest + cut.width) + gap
+        self._sizes = guide.width, guide.height, self._k, 2 * (longest + form.width) + gap
         self._nodes = 8 + int(3.5 * longest / min(guide.width, 2 * guide.height))
         self._scale = 1 / (1j * wavenumber(frequency) * FREE_IMPEDANCE)
 
@@ -55,12 +60,12 @@ class Inclined:
     def own(self, slots: Slots) -> ComplexArray:
         """Each slot's admittances [slot, i, j] to itself."""
         kernel = self._same.short_range
-        direct = over_lengths(lambda n: own_reaction(self.cut, n, kernel, self._k), slots.length)
+        direct = over_lengths(lambda n: own_reaction(self.form, n, kernel, self._k), slots.length)
         return (direct + self._reaction(self._same, slots, slots, direct=False)) * self._scale
 
     def pairs(self, first: Slots, second: Slots, facing: bool) -> ComplexArray:
         """Admittances [pair, i, j] between paired slots, in one wall or in `facing` walls."""
-        result = np.empty((len(first), self.cut.size, self.cut.size), complex)
+        result = np.empty((len(first), self.form.size, self.form.size), complex)
         for start in range(0, len(first), BLOCK):
             duct, block = self._facing if facing else self._same, slice(start, start + BLOCK)
             result[block] = self._reaction(duct, first[block], second[block], direct=True)
@@ -75,10 +80,10 @@ class Inclined:
 
     def background(self, slots: Slots) -> ComplexArray:
         """Waves [slot, out, in] that the fields across each slot and normal to it scatter."""
-        magnetic, electric = polarizabilities(self.guide, self.cut)
+        magnetic, electric = polarizabilities(self.guide, self.form)
         (nodes, weight), length = gauss(24), slots.length[:, None]
         s = np.concatenate([nodes, -nodes])
-        line = self.cut.widths(1 - np.abs(s), length) ** 2 * length / 2 * np.tile(weight, 2)
+        line = self.form.widths(1 - np.abs(s), length) ** 2 * length / 2 * np.tile(weight, 2)
         place = np.exp(1j * slots.angle[:, None]) * s * length / 2
         _, across, normal = self._fields(
             slots, slots.x[:, None] + place.real, slots.y[:, None] + place.imag
@@ -106,8 +111,8 @@ class Inclined:
 
     def _points(self, slots: Slots) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
         """x and y [slot, point] of two lines in each slot, with weighted values and slopes."""
-        s, value, slope = self.cut.samples(self._nodes)
-        lines = slots.length[:, None, None] * s / 2 + 1j * self.cut.spread * np.array([[-1], [1]])
+        s, value, slope = self.form.samples(self._nodes)
+        lines = slots.length[:, None, None] * s / 2 + 1j * self.form.spread * np.array([[-1], [1]])
         place = np.exp(1j * slots.angle[:, None]) * lines.reshape(len(slots), 2 * len(s))
         value, slope = np.tile(value, (2, 1)) / 2, np.tile(slope, (2, 1)) / 2
         return slots.x[:, None] + place.real, slots.y[:, None] + place.imag, value, slope

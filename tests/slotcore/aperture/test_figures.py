@@ -6,10 +6,11 @@ from scipy.signal import argrelmax
 from scipy.special import j0
 
 from slotcore import Infeasible
-from slotcore.aperture import tapers
-from slotcore.aperture.band import find_band
-from slotcore.aperture.cuts import half_power_width
-from slotcore.aperture.slots import Slots, gaps, touching_pairs
+from slotcore.numerics.gain_band import find_band
+from slotcore.radiation import tapers
+from slotcore.radiation.cuts import half_power_width
+from slotcore.shapes.clearance import gaps, touching_pairs
+from slotcore.shapes.slots import Slots
 
 
 def test_hansen_parameters():

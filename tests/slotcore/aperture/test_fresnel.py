@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
-from slotcore.aperture.fresnel import fresnel_field
-from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.radiation import Dipoles
+from slotcore.radiation.fresnel import fresnel_field
+from slotcore.radiation.pattern import Pattern
+from slotcore.radiation.spectrum import Dipoles
 
 RADIUS = 10.0  # wavelengths
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.signal import windows
 
-from slotcore.aperture.tapers import array_factor_level, line_taper, one_parameter_beta
+from slotcore.radiation.tapers import array_factor_level, line_taper, one_parameter_beta
 from tests.slotcore.waveguide.cases import table
 
 

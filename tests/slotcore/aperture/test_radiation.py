@@ -3,10 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.polarization import far_field
-from slotcore.aperture.radiation import Dipoles, Spectrum, mutual_resistance, radiated_power
-from slotcore.kernels.quadrature import gauss
+from slotcore.numerics.quadrature import gauss
+from slotcore.radiation.pattern import Pattern
+from slotcore.radiation.polarization import far_field
+from slotcore.radiation.spectrum import Dipoles, Spectrum, mutual_resistance, radiated_power
 
 
 def scattered(seed, count, size):

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from slotcore.constants import FREE_IMPEDANCE
-from slotcore.kernels.basis import Sinusoid
 from slotcore.kernels.green import HalfSpace
-from slotcore.kernels.profile import Profile, edge_profile
 from slotcore.kernels.reaction import self_admittance
+from slotcore.shapes.basis import Sinusoid
+from slotcore.shapes.profile import Profile, edge_profile
 
 
 def test_half_wave_slot_is_the_complement_of_a_dipole():

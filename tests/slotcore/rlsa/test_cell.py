@@ -5,11 +5,12 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots, periodic_gap
-from slotcore.rlsa.cell import solve_row
-from slotcore.rlsa.equivalent import series_impedance, three_port
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.sets import circular_pair, single_slot
+from slotcore.antennas.periodic_cell import solve_row
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.design.rlsa.equivalent import series_impedance, three_port
+from slotcore.design.rlsa.sets import circular_pair, single_slot
+from slotcore.shapes.clearance import periodic_gap
+from slotcore.shapes.slots import Slots
 from tests.support import reference, reference_row
 
 CELL = Cell(RadialGuide(7.5e-3, 1.48), 12.5e-3)

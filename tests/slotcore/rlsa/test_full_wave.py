@@ -10,18 +10,19 @@ from scipy.linalg import block_diag
 from scipy.special import hankel1, hankel2
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots, touching_pairs
+from slotcore.antennas.periodic_cell import solve_row
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import FREE_IMPEDANCE, wavenumber
-from slotcore.kernels.basis import slot_basis
+from slotcore.design.rlsa.sets import circular_pair
 from slotcore.kernels.green import HalfSpace, ParallelPlates
-from slotcore.kernels.profile import edge_profile
 from slotcore.kernels.reaction import mutual_admittance, sample_slots, self_admittance
 from slotcore.kernels.wall import wall_admittance
-from slotcore.rlsa.cell import solve_row
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.sets import circular_pair
-from slotcore.rlsa.system import System
+from slotcore.moments.iterative import System
+from slotcore.shapes.basis import slot_basis
+from slotcore.shapes.clearance import touching_pairs
+from slotcore.shapes.profile import edge_profile
+from slotcore.shapes.slots import Slots
 from tests.support import reference, reference_row
 
 GUIDE, FREQUENCY = RadialGuide(5e-3, 1.5), 12e9
@@ -137,7 +138,7 @@ def test_a_wide_ring_reflects_as_the_finite_element_row(feed, side):
     if feed == "edge":
         to_ring *= hankel1(0, k * 0.25) / hankel2(0, k * 0.25)
     assert abs(found.s11 * to_ring - data["s11"][index]) < 0.03
-    assert found.termination_loss == pytest.approx(abs(data["s21"][index]) ** 2, abs=0.03)
+    assert found.powers.termination == pytest.approx(abs(data["s21"][index]) ** 2, abs=0.03)
 
 
 @settings(max_examples=12, deadline=None, derandomize=True)
@@ -153,7 +154,12 @@ def test_a_wide_ring_reflects_as_the_finite_element_row(feed, side):
 def test_powers_sum_to_the_input(seed, ends, wall, loss, frequency):
     slots = replace(slots := scattered(seed), width=np.full(len(slots), 6e-4))
     found = FullWave(slots, RadialGuide(5e-3, 1.5, wall, loss), 0.17, *ends).solve(frequency)
-    powers = [found.radiated, found.reflection_loss, found.termination_loss, found.dielectric_loss]
+    powers = [
+        found.powers.radiated,
+        found.powers.reflected,
+        found.powers.termination,
+        found.powers.dielectric,
+    ]
     assert min(powers) >= 0
     assert sum(powers) == pytest.approx(1, abs=1e-3)
 
@@ -165,7 +171,7 @@ def test_idle_slots_leave_the_bare_guide():
     assert walled.s11 == pytest.approx(-hankel2(0, k * 0.1) / hankel1(0, k * 0.1), abs=1e-3)
     for feed in ("centre", "edge"):
         found = FullWave(idle, guide, 0.2, feed).solve(FREQUENCY)
-        assert found.dielectric_loss == pytest.approx(1 - np.exp(0.2 * k.imag), abs=1e-4)
+        assert found.powers.dielectric == pytest.approx(1 - np.exp(0.2 * k.imag), abs=1e-4)
 
 
 def test_a_wall_behind_a_ring_equals_the_cascade_of_their_reflections():
@@ -174,8 +180,10 @@ def test_a_wall_behind_a_ring_equals_the_cascade_of_their_reflections():
         FullWave(slots, GUIDE, 0.2, feed).solve(FREQUENCY) for feed in ("centre", "edge")
     )
     walled = FullWave(slots, GUIDE, 0.2, rim="reflecting").solve(FREQUENCY)
-    assert inward.termination_loss == pytest.approx(open_.termination_loss, abs=2e-3)  # reciprocity
-    echo = open_.termination_loss / abs(1 + inward.s11)
+    assert inward.powers.termination == pytest.approx(
+        open_.powers.termination, abs=2e-3
+    )  # reciprocity
+    echo = open_.powers.termination / abs(1 + inward.s11)
     assert abs(walled.s11 - open_.s11) == pytest.approx(echo, abs=2e-3)
 
 

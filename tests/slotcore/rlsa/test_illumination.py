@@ -3,8 +3,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slotcore.aperture.tapers import hansen
-from slotcore.rlsa.illumination import amplitude_of, coupling_profile, termination_loss
+from slotcore.design.rlsa.illumination import amplitude_of, coupling_profile, termination_loss
+from slotcore.radiation.tapers import hansen
 
 RADIUS = np.linspace(0.03, 0.3, 2000)
 

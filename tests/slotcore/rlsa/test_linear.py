@@ -6,17 +6,18 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots, gaps, touching_pairs
-from slotcore.rlsa.cell import solve_row
-from slotcore.rlsa.guide import Cell
-from slotcore.rlsa.linear.circuit import ring_circuit
-from slotcore.rlsa.linear.crowding import kept_apart
-from slotcore.rlsa.linear.layout import lay_out
-from slotcore.rlsa.linear.optimise import Search
-from slotcore.rlsa.linear.planning import ring_plan
-from slotcore.rlsa.linear.tables import set_of_length
-from slotcore.rlsa.sets import linear_fields
-from slotcore.rlsa.tilt import Tilt
+from slotcore.antennas.periodic_cell import solve_row
+from slotcore.antennas.radial_guide import Cell
+from slotcore.design.rlsa.linear.circuit import ring_circuit
+from slotcore.design.rlsa.linear.crowding import kept_apart
+from slotcore.design.rlsa.linear.layout import lay_out
+from slotcore.design.rlsa.linear.optimise import Search
+from slotcore.design.rlsa.linear.planning import ring_plan
+from slotcore.design.rlsa.linear.tables import set_of_length
+from slotcore.design.rlsa.sets import linear_fields
+from slotcore.design.rlsa.tilt import Tilt
+from slotcore.shapes.clearance import gaps, touching_pairs
+from slotcore.shapes.slots import Slots
 from tests.linear import TABLE_7_1, row_tables, tables
 
 SETS = ["plain", "cancelling", pytest.param("parallel", marks=pytest.mark.slow)]

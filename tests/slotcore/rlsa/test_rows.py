@@ -3,13 +3,13 @@ from dataclasses import astuple
 import numpy as np
 import pytest
 
-from slotcore.aperture.slots import Slots
-from slotcore.rlsa.cell import RowMatrices, row_matrices, solve_row
-from slotcore.rlsa.equivalent import fitted_decay, one_row_factors
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.rows import like_rows, solve_rows
-from slotcore.rlsa.sets import circular_pair
-from slotcore.rlsa.table import row_table
+from slotcore.antennas.periodic_cell import RowMatrices, row_matrices, solve_row
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.design.rlsa.equivalent import fitted_decay, one_row_factors
+from slotcore.design.rlsa.rows import like_rows, solve_rows
+from slotcore.design.rlsa.sets import circular_pair
+from slotcore.design.rlsa.table import row_table
+from slotcore.shapes.slots import Slots
 
 
 def pair(length):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.arc import Arc
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.shapes.arc import Arc
+from slotcore.shapes.straight import SlotForm
 from tests.support import reference
 
 WR90, WR284 = RectangularGuide.standard("WR-90"), RectangularGuide.standard("WR-284")
@@ -34,8 +34,8 @@ def slot_case(case):
     """Guide, cut, offset and length."""
     given = reference(case)["generator_input"]
     g, ends = given["geometry"], ENDS.get(given["kind"], "square")
-    cut = Cut(g["width_mm"] / 1e3, ends, g["wall_mm"] / 1e3)
-    return guide_of(g), cut, g["offset_mm"] / 1e3, g["length_mm"] / 1e3
+    form = SlotForm(g["width_mm"] / 1e3, ends, g["wall_mm"] / 1e3)
+    return guide_of(g), form, g["offset_mm"] / 1e3, g["length_mm"] / 1e3
 
 
 def arc_case(case):

@@ -8,22 +8,22 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slotcore import Infeasible
-from slotcore.aperture.tapers import line_taper
+from slotcore.antennas.guide_slot import solve_slots
+from slotcore.antennas.linear_array import LinearArray
 from slotcore.constants import FREE_IMPEDANCE, wavenumber
-from slotcore.kernels.outline import Cut
+from slotcore.design.waveguide import closed_form
+from slotcore.design.waveguide.elliott import elliott
 from slotcore.kernels.parallel import exterior_matrix
-from slotcore.waveguide import closed_form
-from slotcore.waveguide.array import LinearArray
-from slotcore.waveguide.elliott import elliott
+from slotcore.numerics.matched_band import MATCHED, matched_band
+from slotcore.radiation.fan_beam import FanBeam
+from slotcore.radiation.tapers import line_taper
+from slotcore.shapes.straight import SlotForm
 from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.match import MATCHED, matched_band
-from slotcore.waveguide.response import FanBeam
 from slotcore.waveguide.row import row_network
-from slotcore.waveguide.slot import solve_slots
 from tests.slotcore.waveguide.cases import WR90, WR284, guide_of, table
 from tests.support import reference
 
-ELLIPSE, SQUARE = Cut(5e-3, "elliptical", 2.032e-3), Cut(1.5875e-3, "square", 1.27e-3)
+ELLIPSE, SQUARE = SlotForm(5e-3, "elliptical", 2.032e-3), SlotForm(1.5875e-3, "square", 1.27e-3)
 QUARTER = WR284.guide_wavelength(3e9) / 4
 
 
@@ -86,13 +86,15 @@ def test_analysis_matches_finite_elements():
 @settings(max_examples=12, deadline=None, derandomize=True)
 @given(seed=st.integers(0, 10**6), ends=st.sampled_from(["square", "round", "elliptical"]))
 def test_power_balances_with_the_far_field(seed, ends):
-    rng, cut = np.random.default_rng(seed), replace(SQUARE, ends=ends)
+    rng, form = np.random.default_rng(seed), replace(SQUARE, ends=ends)
     x, y = np.cumsum(rng.uniform(0.01, 0.04, 4)), rng.uniform(1e-3, 1e-2, 4) * [1, -1, 1, -1]
-    array = LinearArray(WR90, cut, cut.slots(x, y, rng.uniform(0.012, 0.018, 4)), x[-1] + 0.01)
+    array = LinearArray(WR90, form, form.slots(x, y, rng.uniform(0.012, 0.018, 4)), x[-1] + 0.01)
     response = array.solve(frequency := rng.uniform(7e9, 13e9))
-    assert abs(response.s11) ** 2 + response.radiated == pytest.approx(1, abs=1e-4)
+    assert abs(response.s11) ** 2 + response.powers.radiated == pytest.approx(1, abs=1e-4)
     watts = (wavenumber(frequency) / (2 * np.pi)) ** 2 / FREE_IMPEDANCE
-    assert watts * response.pattern.radiated_power == pytest.approx(response.radiated, rel=2e-3)
+    assert watts * response.pattern.radiated_power == pytest.approx(
+        response.powers.radiated, rel=2e-3
+    )
 
 
 def test_a_row_is_reciprocal_and_one_slot_is_the_lone_slot():

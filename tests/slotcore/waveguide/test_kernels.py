@@ -6,13 +6,13 @@ import pytest
 from slotcore.constants import wavenumber
 from slotcore.kernels.duct import Duct
 from slotcore.kernels.green import HalfSpace
-from slotcore.kernels.outline import Cut, own_reaction
 from slotcore.kernels.parallel import exterior_own, exterior_pairs, pair_reaction
 from slotcore.kernels.reaction import mutual_admittance, sample_slots, self_admittance
+from slotcore.shapes.straight import SlotForm, own_reaction
 from slotcore.waveguide.interior import Interior
 from tests.slotcore.waveguide.cases import WR90
 
-CUT, K = Cut(1.5e-3, "square", 1e-3), wavenumber(9.4e9)
+CUT, K = SlotForm(1.5e-3, "square", 1e-3), wavenumber(9.4e9)
 
 
 @pytest.mark.parametrize(("width", "depth"), [(22.86e-3, 10.16e-3), (22e-3, 2e-3), (0.01, 0.023)])
@@ -54,8 +54,8 @@ def test_far_pairs_by_modes_equal_ewald(x):
 
 def test_thin_ellipse_has_its_exact_polarisability():
     """π L³ / (24 (ln(4 L / w) - 1)): the static limit of a slender ellipse in a thin wall."""
-    cut, length = Cut(1e-4, "elliptical"), 0.01
-    stiffness = 2 * own_reaction(cut, length, HalfSpace(0), 0).real
-    moment = cut.samples(12)[1].sum(axis=0) * length / 2
-    exact = np.pi * length**3 / (24 * (np.log(4 * length / cut.width) - 1))
+    form, length = SlotForm(1e-4, "elliptical"), 0.01
+    stiffness = 2 * own_reaction(form, length, HalfSpace(0), 0).real
+    moment = form.samples(12)[1].sum(axis=0) * length / 2
+    exact = np.pi * length**3 / (24 * (np.log(4 * length / form.width) - 1))
     assert moment @ np.linalg.solve(stiffness, moment) == pytest.approx(exact, rel=2e-3)

@@ -6,9 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slotcore import Infeasible
-from slotcore.waveguide.arc import Arc
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.semicircular import resonant_arc, resonant_frequency, solve_arc
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.semicircular_slot import resonant_arc, resonant_frequency, solve_arc
+from slotcore.shapes.arc import Arc
 from tests.slotcore.waveguide.cases import WR90, arc_case
 from tests.support import reference
 

@@ -8,14 +8,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from slotcore import Infeasible
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.closed_form import stevenson
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.slot import resonant_frequency, resonant_length, solve_slots
+from slotcore.antennas.guide_slot import resonant_frequency, resonant_length, solve_slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.design.waveguide.closed_form import stevenson
+from slotcore.shapes.straight import SlotForm
 from tests.slotcore.waveguide.cases import WR90, slot_case
 from tests.support import reference
 
-CUT = Cut(1.5875e-3, "square", 1.27e-3)
+CUT = SlotForm(1.5875e-3, "square", 1.27e-3)
 
 
 @pytest.mark.parametrize("case", ["A1", "A2", "A3", "A4", "D1", "E1"])
@@ -34,9 +34,9 @@ def test_matches_finite_elements(case):
 
 @pytest.mark.parametrize("offset", [1.5e-3, 2.3814e-3, 4e-3])
 def test_thin_wall_recovers_stevenson(offset):
-    guide, cut = replace(WR90, wall_thickness=0), Cut(0.5e-3)
-    length = resonant_length(guide, cut, offset, 9.375e9)
-    found = solve_slots(guide, cut, offset, length, 9.375e9).admittance[0].real
+    guide, form = replace(WR90, wall_thickness=0), SlotForm(0.5e-3)
+    length = resonant_length(guide, form, offset, 9.375e9)
+    found = solve_slots(guide, form, offset, length, 9.375e9).admittance[0].real
     formula = stevenson(guide, 9.375e9) * np.sin(np.pi * offset / guide.width) ** 2
     assert found == pytest.approx(formula, rel=0.04)
 
@@ -56,7 +56,9 @@ def test_power_balances_and_sides_are_alike(
 ):
     guide = RectangularGuide(0.02, 0.02 * height, wall, permittivity)
     offsets = [0.02 * offset, -0.02 * offset]
-    found = solve_slots(guide, Cut(1e-3, ends, wall), offsets, 0.02 * length, place * guide.band[0])
+    found = solve_slots(
+        guide, SlotForm(1e-3, ends, wall), offsets, 0.02 * length, place * guide.band[0]
+    )
     assert abs(found.s11) ** 2 + abs(found.s21) ** 2 + found.radiated == pytest.approx(1, abs=2e-5)
     assert found.s11[0] == pytest.approx(found.s11[1], abs=1e-8)
     assert found.moments[0] == pytest.approx(-found.moments[1], abs=1e-8)
@@ -72,10 +74,10 @@ def test_converges_in_functions_and_to_no_wall(ends):
 
 
 def test_many_lengths_are_interpolated_faithfully():
-    lengths, cut = np.linspace(12e-3, 18e-3, 40), replace(CUT, ends="round")
-    together = solve_slots(WR90, cut, 3e-3, lengths, 9.4e9).s11
+    lengths, form = np.linspace(12e-3, 18e-3, 40), replace(CUT, ends="round")
+    together = solve_slots(WR90, form, 3e-3, lengths, 9.4e9).s11
     for i in (0, 17, 23):
-        alone = solve_slots(WR90, cut, 3e-3, lengths[i], 9.4e9).s11[0]
+        alone = solve_slots(WR90, form, 3e-3, lengths[i], 9.4e9).s11[0]
         assert together[i] == pytest.approx(alone, abs=2e-5)
 
 

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from slotcore.rlsa.illumination import ideal_sidelobe_level
+from slotcore.design.rlsa.illumination import ideal_sidelobe_level
 from tests.notes import only_note, settings_in
 from tests.support import point
 from workflows import run

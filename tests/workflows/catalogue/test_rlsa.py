@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from slotcore.aperture.slots import touching_pairs
+from slotcore.shapes.clearance import touching_pairs
 from tests.support import ROOT, point, reference
 from workflows import InputError, run
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pytest
 
+from slotcore.antennas.radome import Sheet, Slab, round_trip
 from slotcore.constants import wavenumber
 from slotcore.kernels.green import HalfSpace
-from slotcore.rlsa import system
-from slotcore.rlsa.radome import Sheet, Slab, round_trip
+from slotcore.moments import iterative as system
 from tests.decisions import command, make_store
 from tests.linear import cached_set_tables, row_tables
 from tests.support import point
@@ -94,7 +94,7 @@ def test_the_circuit_agrees_with_the_full_wave(slot_set):
     trips = [round_trip(p.stage("response")) for p in (fast, full)]
     assert trips[0] == pytest.approx(trips[1], abs=0.12)
     losses = fast.output("termination_loss") + fast.output("reflection_loss")
-    assert losses + fast.stage("response").radiated == pytest.approx(1, abs=1e-4)
+    assert losses + fast.stage("response").powers.radiated == pytest.approx(1, abs=1e-4)
     assert full.output("cross_polarization") < -20
 
 
@@ -170,7 +170,7 @@ def test_the_best_radome_spacing():
     given = L6 | {"slot_set": "plain", "radome_reflection": -18}
     best, bare = antenna(**given), antenna(slot_set="plain", **L6).stage("response")
     reduction = abs(bare.s11) - abs(best.output("s11"))
-    assert reduction == pytest.approx(10 ** (-18 / 20) * bare.radiated, rel=0.3)
+    assert reduction == pytest.approx(10 ** (-18 / 20) * bare.powers.radiated, rel=0.3)
     spacing = best.output("best_radome_spacing")
     for other in (spacing - 2e-3, spacing + 2e-3):
         assert abs(antenna(radome_spacing=other, **given).output("s11")) > abs(best.output("s11"))

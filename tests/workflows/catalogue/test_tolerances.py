@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from slotcore.rlsa.linear.layout import lay_out
-from slotcore.rlsa.linear.planning import ring_plan
-from slotcore.rlsa.tilt import Tilt
+from slotcore.design.rlsa.linear.layout import lay_out
+from slotcore.design.rlsa.linear.planning import ring_plan
+from slotcore.design.rlsa.tilt import Tilt
 from tests.linear import tables
 from tests.support import point
 from workflows.catalogue.tolerances import tolerance

@@ -110,9 +110,9 @@ def test_a_tables_width_is_honoured(tmp_path):
 
 
 def test_as_built_errors_change_the_analysis_alone():
-    drawn, cut = (point(ARRAY, slot_count=4, slot_length_error=e) for e in (0, "0.2 mm"))
-    assert np.array_equal(drawn.output("slot_lengths"), cut.output("slot_lengths"))
-    assert abs(drawn.output("s11")) < 1e-3 < 0.05 < abs(cut.output("s11"))
+    drawn, form = (point(ARRAY, slot_count=4, slot_length_error=e) for e in (0, "0.2 mm"))
+    assert np.array_equal(drawn.output("slot_lengths"), form.output("slot_lengths"))
+    assert abs(drawn.output("s11")) < 1e-3 < 0.05 < abs(form.output("s11"))
 
 
 @pytest.mark.parametrize(

@@ -13,8 +13,8 @@ from ezdxf import path as dxf_path
 from PIL import Image
 from scipy.integrate import simpson
 
-from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.radiation import Dipoles
+from slotcore.radiation.pattern import Pattern
+from slotcore.radiation.spectrum import Dipoles
 from tests.decisions import command, make_store, read_csv, unfinish
 from tests.support import point
 from workflows import InputError, open_results
@@ -130,7 +130,7 @@ def test_patterns_have_the_stored_gain_and_hand(spirals, solved, tmp_path, hand)
     flux = np.sum(np.abs(field) ** 2, axis=-1) * np.sin(theta)[:, None] / (2 * 376.730)
     response = solved.stage("response")
     assert simpson(np.trapezoid(flux, phi)[:91], theta[:91]) == pytest.approx(
-        response.radiated, 1e-4
+        response.powers.radiated, 1e-4
     )
 
 
@@ -223,14 +223,14 @@ def test_a_refusal_leaves_the_users_file(spirals, tmp_path, at, name, message):
 def test_a_changed_solver_is_never_silent(spirals, tmp_path, monkeypatch):
     def edited(*arguments, find=revive.find_source):
         source = find(*arguments)
-        return replace(source, digests=source.digests | {"slotcore.rlsa.spiral": "edited"})
+        return replace(source, digests=source.digests | {"slotcore.design.rlsa.spiral": "edited"})
 
     monkeypatch.setattr(revive, "find_source", edited)
     options = [*AT, "--to", tmp_path / "a.csv"]
     text = command("design", spirals, *options)
     assert "solver code has changed" in text
     assert "still gives its stored" in text
-    monkeypatch.setattr("slotcore.rlsa.spiral.SAMPLES", 40)
+    monkeypatch.setattr("slotcore.design.rlsa.spiral.SAMPLES", 40)
     with pytest.raises(InputError, match=r"no longer gives its stored .*slot_x"):
         command("design", spirals, *options)
     assert "today's design" in command("design", spirals, *options, "--allow-changed")

@@ -4,7 +4,7 @@ import math
 from typing import Protocol
 
 from slotcore import Infeasible
-from slotcore.rlsa.tilt import Beam, Tilt
+from slotcore.design.rlsa.tilt import Beam, Tilt
 from workflows.catalogue.common import real
 from workflows.catalogue.rlsa import parameters
 from workflows.model.declare import Parameter, Stage

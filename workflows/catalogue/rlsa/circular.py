@@ -4,21 +4,21 @@ import math
 from functools import partial
 
 from slotcore import Infeasible
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED
-from slotcore.kernels.basis import SlotModel
-from slotcore.rlsa import spiral
-from slotcore.rlsa.circuit import Circuit, pair_table, spiral_circuit
-from slotcore.rlsa.cost import Cost, full_wave_cost
-from slotcore.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.illumination import DiscTaper
-from slotcore.rlsa.ports import Rim
-from slotcore.rlsa.refine import refined
-from slotcore.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
-from slotcore.rlsa.table import RowTable
-from slotcore.rlsa.tilt import Tilt
+from slotcore.design.rlsa import spiral
+from slotcore.design.rlsa.circuit import SpiralCircuit, pair_table, spiral_circuit
+from slotcore.design.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
+from slotcore.design.rlsa.illumination import DiscTaper
+from slotcore.design.rlsa.refine import refined
+from slotcore.design.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
+from slotcore.design.rlsa.table import RowTable
+from slotcore.design.rlsa.tilt import Tilt
+from slotcore.ports.cylindrical import Rim
+from slotcore.shapes.basis import SlotModel
 from workflows.catalogue import common
+from workflows.catalogue.costs import Cost, full_wave_cost
 from workflows.catalogue.notes import Drawn, Verdict
 from workflows.catalogue.rlsa import beam, figures, notes, parameters
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
@@ -106,7 +106,7 @@ def design(draft: SpiralDesign, curve: CouplingCurve, refine: int, rim: Rim) -> 
 
 def antenna(
     design: SpiralDesign, table: RowTable, analysis: str, slot_length_error: float, rim: Rim
-) -> Circuit | FullWave:
+) -> SpiralCircuit | FullWave:
     if analysis == "full_wave":
         return spiral_full_wave(design, table.cell, rim).cut_longer(slot_length_error)
     parameters.require_absorbing(rim)

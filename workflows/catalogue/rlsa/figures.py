@@ -11,16 +11,16 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from slotcore.aperture.band import find_band
-from slotcore.aperture.field import asymmetry, polar_field
-from slotcore.aperture.fresnel import fresnel_field
-from slotcore.aperture.polarization import OPPOSITE, component
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import LIGHT_SPEED, ComplexArray, decibels
-from slotcore.rlsa.cost import Cost
-from slotcore.rlsa.response import Antenna, Response
+from slotcore.numerics.gain_band import find_band
+from slotcore.radiation.field import asymmetry, polar_field
+from slotcore.radiation.fresnel import fresnel_field
+from slotcore.radiation.polarization import OPPOSITE, component
+from slotcore.shapes.slots import Slots
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
+from workflows.catalogue.costs import Cost
 from workflows.model.declare import Dimension, Output, Stage
 
 SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
@@ -78,9 +78,9 @@ def power(design: Design, response: Response) -> dict[str, Any]:
         "gain": decibels(response.gain()),
         "directivity": decibels(response.pattern.directivity()),
         "efficiency": response.efficiency(design.diameter),
-        "termination_loss": response.termination_loss,
-        "reflection_loss": response.reflection_loss,
-        "dielectric_loss": response.dielectric_loss,
+        "termination_loss": response.powers.termination,
+        "reflection_loss": response.powers.reflected,
+        "dielectric_loss": response.powers.dielectric,
         "axial_ratio": response.pattern.axial_ratio(),
         "s11": response.s11,
     }
@@ -108,7 +108,9 @@ def cuts(response: Response, pattern_range: float | None) -> dict[str, Any]:
 
     fields = np.stack([field(phi) for phi in np.radians(PHI.values or ())], axis=1)
     hands = {"co": response.polarization, "cross": OPPOSITE[response.polarization]}
-    gains = {k: response.radiated * np.abs(component(fields, h)) ** 2 for k, h in hands.items()}
+    gains = {
+        k: response.powers.radiated * np.abs(component(fields, h)) ** 2 for k, h in hands.items()
+    }
     return {f"{name}_polar_pattern": 10 * np.log10(gain + 1e-30) for name, gain in gains.items()}
 
 

@@ -6,16 +6,17 @@ from functools import lru_cache
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.aperture.polarization import Polarization
-from slotcore.aperture.slots import Slots, touching_pairs
-from slotcore.kernels.basis import SlotModel
-from slotcore.rlsa.cost import Cost, full_wave_cost
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import RadialGuide
-from slotcore.rlsa.phasing import Phasing
-from slotcore.rlsa.ports import Feed, Rim
-from slotcore.rlsa.tilt import direction
+from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.radial_line import FullWave
+from slotcore.design.rlsa.phasing import Phasing
+from slotcore.design.rlsa.tilt import direction
+from slotcore.ports.cylindrical import Feed, Rim
+from slotcore.radiation.polarization import Polarization
+from slotcore.shapes.basis import SlotModel
+from slotcore.shapes.clearance import touching_pairs
+from slotcore.shapes.slots import Slots
 from workflows.catalogue import common
+from workflows.catalogue.costs import Cost, full_wave_cost
 from workflows.catalogue.rlsa import figures, parameters
 from workflows.catalogue.tables import Table, read_table
 from workflows.errors import InputError

@@ -6,26 +6,26 @@ from typing import Any
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED
-from slotcore.kernels.basis import SlotModel
-from slotcore.rlsa.cost import Cost, full_wave_cost
-from slotcore.rlsa.coupling import RowModel
-from slotcore.rlsa.full_wave import FullWave
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.illumination import DiscTaper
-from slotcore.rlsa.linear.circuit import RingCircuit, family_tables, ring_circuit
-from slotcore.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
-from slotcore.rlsa.linear.planning import ring_plan, slot_count
-from slotcore.rlsa.linear.refine import refined_rings
-from slotcore.rlsa.linear.rings import Axis
-from slotcore.rlsa.linear.sets import LinearSet
-from slotcore.rlsa.linear.tables import SetTables, set_tables
-from slotcore.rlsa.ports import Rim
-from slotcore.rlsa.spiral import MAX_SLOTS
-from slotcore.rlsa.table import RowTable
-from slotcore.rlsa.tilt import Tilt
+from slotcore.design.rlsa.coupling import RowModel
+from slotcore.design.rlsa.illumination import DiscTaper
+from slotcore.design.rlsa.linear.circuit import RingCircuit, family_tables, ring_circuit
+from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
+from slotcore.design.rlsa.linear.planning import ring_plan, slot_count
+from slotcore.design.rlsa.linear.refine import refined_rings
+from slotcore.design.rlsa.linear.rings import Axis
+from slotcore.design.rlsa.linear.sets import LinearSet
+from slotcore.design.rlsa.linear.tables import SetTables, set_tables
+from slotcore.design.rlsa.spiral import MAX_SLOTS
+from slotcore.design.rlsa.table import RowTable
+from slotcore.design.rlsa.tilt import Tilt
+from slotcore.ports.cylindrical import Rim
+from slotcore.shapes.basis import SlotModel
 from workflows.catalogue import common
 from workflows.catalogue.common import real
+from workflows.catalogue.costs import Cost, full_wave_cost
 from workflows.catalogue.notes import Drawn, Verdict
 from workflows.catalogue.rlsa import beam, figures, notes, parameters, radome
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted

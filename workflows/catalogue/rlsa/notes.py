@@ -9,15 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from slotcore import Infeasible
-from slotcore.aperture.tapers import UNIFORM_DISC_LEVEL
+from slotcore.antennas.radial_guide import CUTOFF_MARGIN, RadialGuide
+from slotcore.antennas.radome import Covered
+from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
-from slotcore.rlsa.guide import CUTOFF_MARGIN, RadialGuide
-from slotcore.rlsa.illumination import DiscTaper, ideal_sidelobe_level
-from slotcore.rlsa.linear.layout import RingDesign
-from slotcore.rlsa.ports import Rim
-from slotcore.rlsa.radome import Covered
-from slotcore.rlsa.response import Antenna, Response
-from slotcore.rlsa.spiral import SpiralDesign
+from slotcore.design.rlsa.illumination import DiscTaper, ideal_sidelobe_level
+from slotcore.design.rlsa.linear.layout import RingDesign
+from slotcore.design.rlsa.spiral import SpiralDesign
+from slotcore.ports.cylindrical import Rim
+from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.refusals import as_typed, rounded
 from workflows.catalogue.rlsa.sizes import INNER_RADIUS, Attempt

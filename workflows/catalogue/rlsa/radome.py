@@ -4,10 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from slotcore.rlsa.cost import Cost
-from slotcore.rlsa.radome import Covered, Radome, Sheet, Slab, best_spacing
-from slotcore.rlsa.response import Antenna
+from slotcore.antennas.radome import Covered, Radome, Sheet, Slab, best_spacing
+from slotcore.antennas.response import Antenna
 from workflows.catalogue.common import explained, real
+from workflows.catalogue.costs import Cost
 from workflows.catalogue.rlsa import figures
 from workflows.model.declare import Parameter, Stage
 

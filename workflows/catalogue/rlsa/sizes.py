@@ -11,7 +11,7 @@ from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from slotcore import Infeasible
-from slotcore.rlsa.guide import CUTOFF_MARGIN, Cell, RadialGuide
+from slotcore.antennas.radial_guide import CUTOFF_MARGIN, Cell, RadialGuide
 from workflows.catalogue import common
 from workflows.catalogue.refusals import rounded, with_settings
 from workflows.catalogue.rlsa import parameters

@@ -7,21 +7,21 @@ from typing import Any, cast
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots
-from slotcore.kernels.basis import SlotModel
-from slotcore.rlsa.cell import solve_row
-from slotcore.rlsa.coupling import RowModel
-from slotcore.rlsa.equivalent import (
+from slotcore.antennas.periodic_cell import solve_row
+from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.design.rlsa.coupling import RowModel
+from slotcore.design.rlsa.equivalent import (
     coupled_row_factors,
     one_row_factors,
     quarter_wave_pair,
     series_impedance,
 )
-from slotcore.rlsa.guide import Cell, RadialGuide
-from slotcore.rlsa.linear.optimise import Search, Trial
-from slotcore.rlsa.linear.sets import LinearSet, kind_at
-from slotcore.rlsa.linear.tables import set_of_coupling, set_of_length
-from slotcore.rlsa.sets import circular_pair, single_slot
+from slotcore.design.rlsa.linear.optimise import Search, Trial
+from slotcore.design.rlsa.linear.sets import LinearSet, kind_at
+from slotcore.design.rlsa.linear.tables import set_of_coupling, set_of_length
+from slotcore.design.rlsa.sets import circular_pair, single_slot
+from slotcore.shapes.basis import SlotModel
+from slotcore.shapes.slots import Slots
 from workflows.catalogue import common
 from workflows.catalogue.common import real
 from workflows.catalogue.notes import far_note

@@ -2,8 +2,8 @@
 
 import math
 
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import STANDARD, RectangularGuide
+from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.waveguide.sizes import SAME_SIZE, standard_name
 from workflows.model.declare import Check
 from workflows.units import show
@@ -22,12 +22,12 @@ def assumed_wall(guide: RectangularGuide, wall_thickness: float | None) -> str |
     )
 
 
-def assumed_width(cut: Cut, slot_width: float | None, unstated: bool) -> str | None:
+def assumed_width(form: SlotForm, slot_width: float | None, unstated: bool) -> str | None:
     """`unstated` says that the slots are not ours to choose, and that nothing gives their width."""
     if slot_width or not unstated:
         return None
     return (
-        f"slots are assumed {show(cut.width, 'm', 4)} wide, in proportion to the guide, and their "
+        f"slots are assumed {show(form.width, 'm', 4)} wide, in proportion to the guide, and their "
         "width tunes them. Give slot_width: that of the slots as cut"
     )
 
@@ -38,8 +38,8 @@ def _is_board(guide: RectangularGuide) -> bool:
     )
 
 
-def board_width(guide: RectangularGuide, cut: Cut, slot_width: float | None) -> str | None:
-    return assumed_width(cut, slot_width, _is_board(guide))
+def board_width(guide: RectangularGuide, form: SlotForm, slot_width: float | None) -> str | None:
+    return assumed_width(form, slot_width, _is_board(guide))
 
 
 WALL = Check(assumed_wall, seconds=2e-4)

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.band import find_band
+from slotcore.antennas.linear_array import LinearArray
+from slotcore.antennas.response import Response
 from slotcore.constants import LIGHT_SPEED, FloatArray, decibels
-from slotcore.waveguide.array import LinearArray
-from slotcore.waveguide.closed_form import rectangular_length, uniform_offset
-from slotcore.waveguide.match import matched_band
-from slotcore.waveguide.response import FanBeam, Response
+from slotcore.design.waveguide.closed_form import rectangular_length, uniform_offset
+from slotcore.numerics.gain_band import find_band
+from slotcore.numerics.matched_band import matched_band
+from slotcore.radiation.fan_beam import FanBeam
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
 from workflows.catalogue.waveguide.parameters import RADIATED
@@ -108,7 +109,7 @@ def power(response: Response) -> dict[str, Any]:
         "gain": decibels(response.gain()),
         "directivity": decibels(response.pattern.directivity()),
         "s11": response.s11,
-        "radiated_fraction": response.radiated,
+        "radiated_fraction": response.powers.radiated,
         "slot_voltages": response.centre_voltages,
     }
 
@@ -127,7 +128,7 @@ def all_lobes(response: Response) -> dict[str, Any]:
 
 
 def cuts(response: Response) -> dict[str, Any]:
-    return pattern_cuts(response.pattern, response.radiated)
+    return pattern_cuts(response.pattern, response.powers.radiated)
 
 
 def solves(count: float) -> Callable[[int | None], float]:

@@ -5,10 +5,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from slotcore import Infeasible
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED
-from slotcore.waveguide.closed_form import stevenson
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.design.waveguide.closed_form import stevenson
+from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
 from workflows.catalogue.notes import SLACK, Goal, Verdict
 from workflows.catalogue.refusals import as_typed, rounded
 from workflows.catalogue.waveguide.sizes import USUAL_WIDTH, suited_width

@@ -3,13 +3,13 @@
 from dataclasses import replace
 
 from slotcore import Infeasible
-from slotcore.aperture.tapers import LineTaper, line_taper
+from slotcore.antennas.linear_array import LinearArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import FloatArray
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.array import LinearArray
-from slotcore.waveguide.closed_form import Mapping, closed_form, conductances
-from slotcore.waveguide.elliott import elliott
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.design.waveguide.closed_form import Mapping, closed_form, conductances
+from slotcore.design.waveguide.elliott import elliott
+from slotcore.radiation.tapers import LineTaper, line_taper
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import figures, notes, parameters
@@ -40,7 +40,7 @@ def amplitudes(
 
 def design(
     guide: RectangularGuide,
-    cut: Cut,
+    form: SlotForm,
     amplitudes: FloatArray,
     design_frequency: float,
     method: str,
@@ -56,21 +56,21 @@ def design(
 
     if layout is not None:
         listed, short = read_layout(layout), short_distance or end()
-        cut = replace(cut, width=listed.width or cut.width)
-        require_listed("slot_width", slot_width, cut.width, layout)
-        slots = cut.slots(listed.positions, listed.offsets, listed.lengths)
-        array = LinearArray(guide, cut, slots, float(slots.x[-1] + short))
+        form = replace(form, width=listed.width or form.width)
+        require_listed("slot_width", slot_width, form.width, layout)
+        slots = form.slots(listed.positions, listed.offsets, listed.lengths)
+        array = LinearArray(guide, form, slots, float(slots.x[-1] + short))
         array.require_cut()
         return Design(array, array.working_frequency(design_frequency), short)
     if slot_length and method != "closed_form":
         raise Infeasible("elliott finds each slot's length: slot_length is for closed_form only")
     wanted = conductances(amplitudes, conductance_mapping)
-    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+    with suggesting(lambda: array_changes(guide, form, design_frequency)):
         short = short_distance or end()
         if method == "closed_form":
-            array = closed_form(guide, cut, wanted, design_frequency, short, slot_length)
+            array = closed_form(guide, form, wanted, design_frequency, short, slot_length)
         else:
-            array = elliott(guide, cut, wanted**0.5, design_frequency, short)
+            array = elliott(guide, form, wanted**0.5, design_frequency, short)
     return Design(array, design_frequency, end(), amplitudes, wanted)
 
 
@@ -183,7 +183,7 @@ MODEL = Model(
     "waveguide.linear_array",
     [
         Stage(parameters.guide, seconds=1e-4),
-        Stage(parameters.cut, seconds=1e-5),
+        Stage(parameters.form, seconds=1e-5),
         Stage(amplitudes, seconds=1e-3),
         Stage(design, seconds=figures.solves(20)),
         Stage(antenna, seconds=1e-5),

@@ -6,13 +6,14 @@ from contextlib import suppress
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.linear_array import LinearArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.response import Response
 from slotcore.constants import decibels
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.array import LinearArray
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar.lattice import Lattice
-from slotcore.waveguide.planar.synthesis import wanted_pattern
-from slotcore.waveguide.response import FanBeam, Response
+from slotcore.design.waveguide.planar.lattice import Lattice
+from slotcore.design.waveguide.planar.synthesis import wanted_pattern
+from slotcore.radiation.fan_beam import FanBeam
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses
 from workflows.catalogue.waveguide import assumed
 from workflows.catalogue.waveguide.figures import Design, solves
@@ -78,11 +79,11 @@ def misses(
 
 
 def table_width(
-    guide: RectangularGuide, cut: Cut, slot_width: float | None, layout: InputFile | None
+    guide: RectangularGuide, form: SlotForm, slot_width: float | None, layout: InputFile | None
 ) -> str | None:
     if layout is None:
-        return assumed.board_width(guide, cut, slot_width)
-    return assumed.assumed_width(cut, slot_width, read_layout(layout).width is None)
+        return assumed.board_width(guide, form, slot_width)
+    return assumed.assumed_width(form, slot_width, read_layout(layout).width is None)
 
 
 DRAWN = Stage(drawn, seconds=solves(2))

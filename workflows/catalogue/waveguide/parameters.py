@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from slotcore.kernels.outline import Cut, Ends
-from slotcore.waveguide.closed_form import usual_width
-from slotcore.waveguide.guide import STANDARD, RectangularGuide, standard_wall
+from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
+from slotcore.design.waveguide.closed_form import usual_width
+from slotcore.shapes.straight import Ends, SlotForm
 from workflows.catalogue import common
 from workflows.model.declare import Output, Parameter
 
@@ -59,8 +59,8 @@ def guide(
     return RectangularGuide(width, guide_height or standard.height, wall, permittivity)
 
 
-def cut(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> Cut:
-    return Cut(slot_width or usual_width(guide), slot_ends, guide.wall_thickness)
+def form(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> SlotForm:
+    return SlotForm(slot_width or usual_width(guide), slot_ends, guide.wall_thickness)
 
 
 def check_guide(given: set[str]) -> None:

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.pattern import Pattern
-from slotcore.aperture.polarization import OPPOSITE, component
+from slotcore.radiation.pattern import Pattern
+from slotcore.radiation.polarization import OPPOSITE, component
 from workflows.catalogue.common import real
 from workflows.model.declare import Dimension
 

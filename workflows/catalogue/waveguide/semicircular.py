@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.waveguide import semicircular
-from slotcore.waveguide.arc import Arc
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.semicircular import ArcSolution
+from slotcore.antennas import semicircular_slot as semicircular
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.semicircular_slot import ArcSolution
+from slotcore.shapes.arc import Arc
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
 from workflows.catalogue.refusals import suggesting

@@ -3,20 +3,20 @@
 import math
 from dataclasses import replace
 
-from slotcore.constants import LIGHT_SPEED
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.arc import Arc
-from slotcore.waveguide.closed_form import usual_width
-from slotcore.waveguide.guide import STANDARD, RectangularGuide, standard_wall
-from slotcore.waveguide.limits import (
+from slotcore.antennas.guide_limits import (
     LEAST_ASPECT,
     MOST_HEIGHTS,
     greatest_offset,
     length_range,
     slot_wavelength,
 )
-from slotcore.waveguide.planar.lattice import usual_feed
-from slotcore.waveguide.semicircular import LEAST_RATIO
+from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
+from slotcore.antennas.semicircular_slot import LEAST_RATIO
+from slotcore.constants import LIGHT_SPEED
+from slotcore.design.waveguide.closed_form import usual_width
+from slotcore.design.waveguide.planar.lattice import usual_feed
+from slotcore.shapes.arc import Arc
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.refusals import rounded
 
 Changes = dict[str, float | str]
@@ -70,50 +70,50 @@ def _single_mode(guide: RectangularGuide, frequency: float) -> bool:
 
 
 def _fitted(
-    guide: RectangularGuide, cut: Cut, frequency: float, length: tuple[float, float]
-) -> tuple[RectangularGuide, Cut, Changes]:
+    guide: RectangularGuide, form: SlotForm, frequency: float, length: tuple[float, float]
+) -> tuple[RectangularGuide, SlotForm, Changes]:
     """A guide and a cut that take slots from the least to the greatest `length`."""
     new, changes = fitted_guide(guide, frequency)
-    if cut.width == usual_width(guide):  # the default follows the guide
-        cut = replace(cut, width=usual_width(new))
+    if form.width == usual_width(guide):  # the default follows the guide
+        form = replace(form, width=usual_width(new))
     if length[1] > MOST_HEIGHTS * new.height:
         changes["guide_height"] = height = rounded(1.1 * length[1] / MOST_HEIGHTS)
         new = replace(new, height=height)
-    if cut.width > min(new.height, length[0] / LEAST_ASPECT):
+    if form.width > min(new.height, length[0] / LEAST_ASPECT):
         width = rounded(min(usual_width(new), 0.8 * new.height, 0.8 * length[0] / LEAST_ASPECT))
-        changes["slot_width"], cut = width, replace(cut, width=width)
-    return new, cut, changes
+        changes["slot_width"], form = width, replace(form, width=width)
+    return new, form, changes
 
 
-def array_changes(guide: RectangularGuide, cut: Cut, frequency: float) -> Changes:
+def array_changes(guide: RectangularGuide, form: SlotForm, frequency: float) -> Changes:
     """What slots near resonance need."""
     length = RESONANT * slot_wavelength(guide, frequency)
-    return _fitted(guide, cut, frequency, (length / ROOM, length * ROOM))[2]
+    return _fitted(guide, form, frequency, (length / ROOM, length * ROOM))[2]
 
 
 def planar_changes(
-    guide: RectangularGuide, feed: RectangularGuide, cut: Cut, frequency: float
+    guide: RectangularGuide, feed: RectangularGuide, form: SlotForm, frequency: float
 ) -> Changes:
     """The same, with a feed guide that spaces the rows."""
     new = fitted_guide(guide, frequency)[0]
-    changes, feed = array_changes(guide, cut, frequency), replace(new, width=feed.width)
+    changes, feed = array_changes(guide, form, frequency), replace(new, width=feed.width)
     if not _single_mode(feed, frequency) or feed.guide_wavelength(frequency) / 2 < new.width:
         changes["feed_width"] = float(f"{usual_feed(new, frequency).width:.3g}")
     return changes
 
 
 def slot_changes(
-    guide: RectangularGuide, cut: Cut, offset: float, length: float | None, frequency: float
+    guide: RectangularGuide, form: SlotForm, offset: float, length: float | None, frequency: float
 ) -> Changes:
     """What a lone slot needs. In another guide, it is given a resonant length."""
     tall = replace(guide, height=math.inf)
-    longest = length_range(tall, cut, frequency)[1] * _single_mode(guide, frequency)
+    longest = length_range(tall, form, frequency)[1] * _single_mode(guide, frequency)
     resonant = rounded(RESONANT * slot_wavelength(guide, frequency))
     size = length if length and length <= longest else resonant
-    guide, cut, changes = _fitted(guide, cut, frequency, (size, size))
+    guide, form, changes = _fitted(guide, form, frequency, (size, size))
     if length and size != length:
         changes["slot_length"] = size
-    if abs(offset) > (reach := greatest_offset(guide, cut)):
+    if abs(offset) > (reach := greatest_offset(guide, form)):
         changes["slot_offset"] = math.copysign(rounded(reach / 3), offset)
     return changes
 

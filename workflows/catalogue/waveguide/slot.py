@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from slotcore import Infeasible
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide import slot
-from slotcore.waveguide.guide import RectangularGuide
+from slotcore.antennas import guide_slot as slot
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
 from workflows.catalogue.common import explained, real
 from workflows.catalogue.refusals import suggesting
@@ -16,10 +16,14 @@ from workflows.model.declare import Model, Parameter, Stage
 
 
 def scattering(
-    guide: RectangularGuide, cut: Cut, slot_offset: float, slot_length: float, frequency: float
+    guide: RectangularGuide,
+    form: SlotForm,
+    slot_offset: float,
+    slot_length: float,
+    frequency: float,
 ) -> dict[str, Any]:
-    with suggesting(lambda: slot_changes(guide, cut, slot_offset, slot_length, frequency)):
-        found = slot.solve_slots(guide, cut, slot_offset, slot_length, frequency)
+    with suggesting(lambda: slot_changes(guide, form, slot_offset, slot_length, frequency)):
+        found = slot.solve_slots(guide, form, slot_offset, slot_length, frequency)
     return {
         "s11": found.s11[0],
         "s21": found.s21[0],
@@ -30,12 +34,12 @@ def scattering(
 
 
 def tuned_length(
-    guide: RectangularGuide, cut: Cut, slot_offset: float, frequency: float
+    guide: RectangularGuide, form: SlotForm, slot_offset: float, frequency: float
 ) -> dict[str, Any]:
-    with suggesting(lambda: slot_changes(guide, cut, slot_offset, None, frequency)):
-        length, conductance = slot.resonant_length(guide, cut, slot_offset, frequency), math.nan
+    with suggesting(lambda: slot_changes(guide, form, slot_offset, None, frequency)):
+        length, conductance = slot.resonant_length(guide, form, slot_offset, frequency), math.nan
     if not math.isnan(length):
-        found = slot.solve_slots(guide, cut, slot_offset, length, frequency)
+        found = slot.solve_slots(guide, form, slot_offset, length, frequency)
         conductance = found.admittance[0].real
     return explained(
         {"resonant_length": length, "resonant_conductance": conductance},
@@ -44,10 +48,10 @@ def tuned_length(
 
 
 def tuned_frequency(
-    guide: RectangularGuide, cut: Cut, slot_offset: float, slot_length: float
+    guide: RectangularGuide, form: SlotForm, slot_offset: float, slot_length: float
 ) -> dict[str, Any]:
     return explained(
-        {"resonant_frequency": slot.resonant_frequency(guide, cut, slot_offset, slot_length)},
+        {"resonant_frequency": slot.resonant_frequency(guide, form, slot_offset, slot_length)},
         resonant_frequency="the susceptance has no zero in the guide's single-mode range",
     )
 
@@ -77,7 +81,7 @@ MODEL = Model(
     "waveguide.slot",
     [
         Stage(parameters.guide, seconds=1e-4),
-        Stage(parameters.cut, seconds=1e-5),
+        Stage(parameters.form, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(tuned_length, LENGTH, seconds=0.06),
         Stage(tuned_frequency, FREQUENCY, seconds=0.05),

@@ -7,12 +7,12 @@ from workflows.exports.shapes import rectangle, straight_slot
 
 
 def plate(point: Point, margin: float) -> Plate:
-    guide, cut = point.stage("guide"), point.stage("cut")
+    guide, form = point.stage("guide"), point.stage("form")
     length, offset = point.parameter("slot_length"), point.parameter("slot_offset")
     outline = rectangle(length + guide.width + 2 * margin, guide.width + 2 * margin)
-    slot = straight_slot(length, cut.width, cut.ends).placed(1j * offset)
+    slot = straight_slot(length, form.width, form.ends).placed(1j * offset)
     table = {"z_mm": [0.0], "offset_mm": [offset * 1e3], "length_mm": [length * 1e3]}
-    return Plate(outline, [slot], dict(table), "fed from -x", build=build.rectangular(guide, cut))
+    return Plate(outline, [slot], dict(table), "fed from -x", build=build.rectangular(guide, form))
 
 
 FAMILY = Family("scattering", plate, symmetric=True)

@@ -1,6 +1,6 @@
 """`waveguide.linear_array`: longitudinal slots along a short-circuited guide."""
 
-from slotcore.waveguide.response import FanBeam
+from slotcore.radiation.fan_beam import FanBeam
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
@@ -11,15 +11,15 @@ def plate(point: Point, margin: float) -> Plate:
     """The inner face of the broad wall, from the feed to the short."""
     design = point.stage("design")
     array, slots = design.array, design.array.slots
-    start = -max(design.feed_distance, slots.length[0] / 2 + array.cut.width)
+    start = -max(design.feed_distance, slots.length[0] / 2 + array.form.width)
     outline = rectangle(array.short - start + 2 * margin, array.guide.width + 2 * margin)
     contours = [
-        straight_slot(length, array.cut.width, array.cut.ends).placed(complex(x, y))
+        straight_slot(length, array.form.width, array.form.ends).placed(complex(x, y))
         for x, y, length in zip(slots.x, slots.y, slots.length, strict=True)
     ]
     table = {"z_mm": slots.x * 1e3, "offset_mm": slots.y * 1e3, "length_mm": slots.length * 1e3}
     short = build.size(array.short - slots.x[-1])
-    sizes = build.rectangular(array.guide, array.cut) | {
+    sizes = build.rectangular(array.guide, array.form) | {
         "end": f"the short is {short} beyond the last slot's centre",
         "polarisation": build.POLARIZATIONS["y"],
     }
@@ -30,7 +30,9 @@ def plate(point: Point, margin: float) -> Plate:
 def radiation(point: Point, frequency: float) -> Radiation:
     found = point.stage("antenna").solve(frequency)
     sidelobes = FanBeam(found.pattern).sidelobe_level
-    return Radiation(frequency, found.pattern, found.radiated, found.moments, found.s11, sidelobes)
+    return Radiation(
+        frequency, found.pattern, found.powers.radiated, found.moments, found.s11, sidelobes
+    )
 
 
 FAMILY = Family("design", plate, radiation)

@@ -5,11 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.geometry import PlanarArray
-from slotcore.waveguide.planar.mask import fit
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.radiation.mask import fit
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.waveguide.planar.figures import aimed, band_step
 from workflows.catalogue.waveguide.planar.table import slot_table
 from workflows.engine.point import Point
@@ -20,9 +19,9 @@ from workflows.exports.shapes import Contour, disc, rectangle, straight_slot
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
 
 
-def _contours(cut: Cut, slots: Slots) -> list[Contour]:
+def _contours(form: SlotForm, slots: Slots) -> list[Contour]:
     return [
-        straight_slot(length, cut.width, cut.ends).placed(complex(x, y), angle)
+        straight_slot(length, form.width, form.ends).placed(complex(x, y), angle)
         for x, y, length, angle in zip(slots.x, slots.y, slots.length, slots.angle, strict=True)
     ]
 
@@ -37,7 +36,7 @@ def plate(point: Point, margin: float) -> Plate:
     else:
         middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
         outline = rectangle(np.ptp(x) + 2 * margin, np.ptp(y) + 2 * margin).placed(middle)
-    slots, *lower = (_contours(array.cut, layer.slots) for layer in array.layers)
+    slots, *lower = (_contours(array.form, layer.slots) for layer in array.layers)
     frame = (
         "guides run along x and their feeds along y; the .csv and .dxf hold the lower plates too"
     )
@@ -49,7 +48,7 @@ def plate(point: Point, margin: float) -> Plate:
 
 def _build(array: PlanarArray) -> build.Build:
     sizes, rows = (
-        build.rectangular(array.guide, array.cut),
+        build.rectangular(array.guide, array.form),
         np.unique(array.layers[0].axis.round(7)),
     )
     sizes["thickness"] += ", in every slotted plate" * bool(array.guide.wall_thickness)
@@ -68,12 +67,12 @@ def _build(array: PlanarArray) -> build.Build:
 
 
 def radiation(point: Point, frequency: float) -> Radiation:
-    found, mask = solve(point.stage("antenna"), frequency), point.stage("beam_mask")
+    found, mask = point.stage("antenna").solve(frequency), point.stage("beam_mask")
     pattern = aimed(found, mask)
     return Radiation(
         frequency,
         pattern,
-        found.radiated,
+        found.powers.radiated,
         found.moments,
         found.s11,
         lambda: fit(pattern, mask).sidelobe_level,

@@ -5,10 +5,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from slotcore.aperture.slots import Slots
-from slotcore.rlsa.guide import RadialGuide
-from slotcore.rlsa.radome import Covered, Slab
-from slotcore.rlsa.spiral import SpiralDesign
+from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.radome import Covered, Slab
+from slotcore.design.rlsa.spiral import SpiralDesign
+from slotcore.shapes.slots import Slots
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import build
@@ -92,7 +92,7 @@ def radiation(point: Point, frequency: float) -> Radiation:
     response = point.stage("antenna").solve(frequency)
     pattern, s11, excitations = response.pattern, response.s11, response.beam_shares()
     return Radiation(
-        frequency, pattern, response.radiated, excitations, s11, pattern.sidelobe_level
+        frequency, pattern, response.powers.radiated, excitations, s11, pattern.sidelobe_level
     )
 
 

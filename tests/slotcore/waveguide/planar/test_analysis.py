@@ -6,38 +6,38 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots
+from slotcore.antennas.coupling_slot import Crossing
+from slotcore.antennas.planar_analysis import solve
+from slotcore.antennas.planar_array import Layer, PlanarArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import wavenumber
-from slotcore.kernels.outline import Cut
+from slotcore.design.waveguide.planar.design import design
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice, steps
 from slotcore.kernels.parallel import exterior_matrix
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
 from slotcore.waveguide import waves
-from slotcore.waveguide.guide import RectangularGuide
 from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.coupler import Crossing
-from slotcore.waveguide.planar.design import design
 from slotcore.waveguide.planar.exterior import fill_mutual
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.geometry import Layer, PlanarArray
 from slotcore.waveguide.planar.inclined import Inclined
-from slotcore.waveguide.planar.lattice import Lattice, steps
 from tests.support import reference
 
-GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), Cut(1.5e-3, "square", 1e-3)
+GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), SlotForm(1.5e-3, "square", 1e-3)
 
 
 def meshed(case):
     """The array of a finite-element case."""
     g = reference(f"planar/{case}")["geometry"]
     guide = RectangularGuide(g["a"] / 1e3, g["b"] / 1e3, g["wall"] / 1e3)
-    cut, layers = Cut(g["width"] / 1e3, "square", guide.wall_thickness), []
+    form, layers = SlotForm(g["width"] / 1e3, "square", guide.wall_thickness), []
     for level, layer in enumerate(g["layers"]):
         x, y, length, degrees = np.transpose(layer["slots"])
         axis, start, end = np.transpose(layer["guides"]) / 1e3
-        slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, cut.width, np.radians(degrees))
+        slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, form.width, np.radians(degrees))
         owner = np.abs((slots.x if level == 1 else slots.y)[:, None] - axis).argmin(axis=1)
         layers.append(Layer(slots, owner, axis, start, end, level == 1))
-    return PlanarArray(guide, guide, cut, tuple(layers), np.ones(1, complex))
+    return PlanarArray(guide, guide, form, tuple(layers), np.ones(1, complex))
 
 
 # A coarse mesh puts a slot's resonance 0.2 % high, which is about 0.02 in these S11.
@@ -96,11 +96,11 @@ def test_a_resonant_coupling_slot_is_a_lossless_transformer():
 
 @pytest.mark.parametrize("ends", ["square", "round"])
 def test_the_fast_exterior_against_the_full_integrals(ends):
-    random, cut = np.random.default_rng(1), Cut(1.5e-3, ends, 1e-3)
+    random, form = np.random.default_rng(1), SlotForm(1.5e-3, ends, 1e-3)
     x, y = np.indices((7, 6)).reshape(2, -1) * 0.024
-    slots = cut.slots(x, y + random.uniform(-4e-3, 4e-3, 42), random.uniform(0.014, 0.018, 42))
-    fast, full = np.empty((42, 3, 42, 3), complex), exterior_matrix(cut, slots, wavenumber(9e9))
-    fill_mutual(fast, cut, slots, wavenumber(9e9))
+    slots = form.slots(x, y + random.uniform(-4e-3, 4e-3, 42), random.uniform(0.014, 0.018, 42))
+    fast, full = np.empty((42, 3, 42, 3), complex), exterior_matrix(form, slots, wavenumber(9e9))
+    fill_mutual(fast, form, slots, wavenumber(9e9))
     unlike = full.reshape(42, 7, 42, 7)[:, :3, :, :3] * (1 - np.eye(42))[:, None, :, None]
     assert np.abs(fast - unlike).max() < 5e-4 * full[0, 0].real
 
@@ -110,10 +110,10 @@ def test_invariants_of_a_disturbed_array(seed):
     """Reciprocity, power balance against the far field, and the functions that are left out."""
     random = np.random.default_rng(seed)
     guide = replace(GUIDE, wall_thickness=[1e-3, 0, 1e-3, 5e-4][seed])
-    cut = Cut(1.5e-3, ["square", "square", "round", "elliptical"][seed], guide.wall_thickness)
+    form = SlotForm(1.5e-3, ["square", "square", "round", "elliptical"][seed], guide.wall_thickness)
     lattice = Lattice(np.ones((4, 4), bool), *steps(guide, guide, 9e9))
     feeding = Feeding.of(lattice, 2 + 2 * (seed > 1), seed % 2 == 1)
-    array = design(guide, guide, cut, 9e9, feeding, np.ones((4, 4)), refine=False).array
+    array = design(guide, guide, form, 9e9, feeding, np.ones((4, 4)), refine=False).array
     slots, drive = array.slots, random.normal(size=2 * len(array.drive)).view(complex)
     slots = replace(
         slots, y=slots.y + random.normal(0, 4e-4, 16), x=slots.x + random.normal(0, 3e-4, 16)
@@ -123,9 +123,9 @@ def test_invariants_of_a_disturbed_array(seed):
         replace(array, layers=layers, drive=drive / np.linalg.norm(drive)),
         random.uniform(8.7e9, 9.3e9),
     )
-    found, whole = solve(array, frequency), solve(array, frequency, coupled=cut.size)
+    found, whole = solve(array, frequency), solve(array, frequency, coupled=form.size)
     assert np.abs(found.scattering - found.scattering.T).max() < 1e-6
-    assert found.far_field_power == pytest.approx(found.radiated, abs=3e-3)
+    assert found.pattern.watts(found.frequency) == pytest.approx(found.powers.radiated, abs=3e-3)
     assert np.abs(found.scattering - whole.scattering).max() < 3e-3
     assert np.abs(found.moments - whole.moments).max() < 5e-3 * np.abs(whole.moments).max()
 

@@ -7,12 +7,12 @@ import pytest
 
 from benchmarks import planar_paper as paper
 from slotcore import Infeasible
-from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.design import design
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.lattice import Lattice, steps
-from slotcore.waveguide.planar.mask import fit, pattern_error
-from slotcore.waveguide.planar.synthesis import wanted_pattern
+from slotcore.antennas.planar_analysis import solve
+from slotcore.design.waveguide.planar.design import design
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice, steps
+from slotcore.design.waveguide.planar.synthesis import wanted_pattern
+from slotcore.radiation.mask import fit, pattern_error
 
 GUIDE, CUT = paper.GUIDE, paper.CUT
 STEPS = steps(GUIDE, GUIDE, 9e9)

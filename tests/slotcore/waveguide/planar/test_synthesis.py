@@ -6,10 +6,10 @@ from matplotlib.path import Path
 from scipy.optimize import approx_fprime
 
 from benchmarks import planar_paper as paper
-from slotcore.waveguide.planar import mask
-from slotcore.waveguide.planar.lattice import Lattice, steps
-from slotcore.waveguide.planar.mask import Listed, Outline, fit
-from slotcore.waveguide.planar.synthesis import Synthesis, _Problem, wanted_pattern
+from slotcore.design.waveguide.planar.lattice import Lattice, steps
+from slotcore.design.waveguide.planar.synthesis import Synthesis, _Problem, wanted_pattern
+from slotcore.radiation import mask
+from slotcore.radiation.mask import Listed, Outline, fit
 
 ARROW = paper.arrow().corners
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import lru_cache
 
+from slotcore.antennas.planar_analysis import COUPLED
 from slotcore.constants import LIGHT_SPEED
-from slotcore.waveguide.planar.analysis import COUPLED
-from slotcore.waveguide.planar.lattice import MOST_SLOTS
+from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
 from workflows.catalogue.waveguide.planar.inputs import read_excitation
 from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT
 from workflows.catalogue.waveguide.planar.table import read_layout

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from slotcore.aperture.pattern import Pattern
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.response import Response
 from slotcore.constants import ComplexArray, decibels
-from slotcore.waveguide.match import MATCHED
-from slotcore.waveguide.planar import mask
-from slotcore.waveguide.planar.analysis import PlanarResponse, solve
-from slotcore.waveguide.planar.design import Designed, named
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.geometry import PlanarArray
-from slotcore.waveguide.planar.lattice import Lattice
-from slotcore.waveguide.planar.mask import Mask
-from slotcore.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from slotcore.design.waveguide.planar.design import Designed, named
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice
+from slotcore.design.waveguide.planar.synthesis import Synthesis, wanted_pattern
+from slotcore.numerics.matched_band import MATCHED
+from slotcore.radiation import mask
+from slotcore.radiation.mask import Mask
+from slotcore.radiation.pattern import Pattern
 from workflows.catalogue.common import explained
 from workflows.catalogue.waveguide.figures import BAND, band_values, match_values
 from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
@@ -95,52 +95,52 @@ def _size(antenna: PlanarArray) -> float:
 
 def band_step(design: Design, antenna: PlanarArray) -> float:
     """A fraction of the matched band [Hz], from how fast the reflections move."""
-    here, there = (solve(antenna, design.frequency * f).reflections for f in (1, 1 + 1e-4))
+    here, there = (antenna.solve(design.frequency * f).reflections for f in (1, 1 + 1e-4))
     moved = max(float(np.nanmax(np.abs(there - here))), 1e-9)
     return design.frequency * min(0.4 * MATCHED * 1e-4 / moved, 0.06 / _size(antenna))
 
 
 def match(design: Design, antenna: PlanarArray) -> dict[str, Any]:
     def worst(frequency: float) -> float:
-        return np.nanmax(np.abs(solve(antenna, frequency).reflections))
+        return np.nanmax(np.abs(antenna.solve(frequency).reflections))
 
     return match_values(worst, design.frequency, band_step(design, antenna))
 
 
-def aimed(response: PlanarResponse, beam_mask: Mask | None) -> Pattern:
+def aimed(response: Response, beam_mask: Mask | None) -> Pattern:
     """The pattern, with the direction in which its gain is read."""
     return replace(response.pattern, beam=mask.beam_direction(beam_mask))
 
 
 def band(design: Design, antenna: PlanarArray, beam_mask: Mask | None) -> dict[str, Any]:
     def gain(frequency: float) -> float:
-        found = solve(antenna, frequency)
-        return found.radiated * aimed(found, beam_mask).directivity()
+        found = antenna.solve(frequency)
+        return found.powers.radiated * aimed(found, beam_mask).directivity()
 
     return band_values(gain, design.frequency, 2 * band_step(design, antenna))
 
 
-def response(antenna: PlanarArray, frequency: float) -> PlanarResponse:
-    return solve(antenna, frequency)
+def response(antenna: PlanarArray, frequency: float) -> Response:
+    return antenna.solve(frequency)
 
 
-def power(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+def power(response: Response, beam_mask: Mask | None) -> dict[str, Any]:
     directivity, reflections = aimed(response, beam_mask).directivity(), response.reflections
     with np.errstate(invalid="ignore"):  # a port that is not driven has none
         impedances = (1 + reflections) / (1 - reflections)
     return {
-        "gain": decibels(response.radiated * directivity),
+        "gain": decibels(response.powers.radiated * directivity),
         "directivity": decibels(directivity),
         "s11": response.s11,
         "port_s11": reflections,
         "port_impedance": impedances,
         "s_matrix": response.scattering,
-        "radiated_fraction": response.far_field_power,
+        "radiated_fraction": response.pattern.watts(response.frequency),
         "slot_voltages": response.centre_voltages,
     }
 
 
-def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+def lobes(response: Response, beam_mask: Mask | None) -> dict[str, Any]:
     pattern = response.pattern
     fit, share = mask.fit(pattern, beam_mask), pattern.lobes[0].intensity / pattern.radiated_power
     values = {
@@ -148,7 +148,7 @@ def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
         "beamwidth": pattern.beamwidth(),
         "ripple": fit.ripple,
         "mask_margin": fit.margin,
-        "maximum_gain": decibels(4 * np.pi * share * response.radiated),
+        "maximum_gain": decibels(4 * np.pi * share * response.powers.radiated),
     }
     return explained(
         values,
@@ -158,7 +158,7 @@ def lobes(response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
     )
 
 
-def departure(design: Design, response: PlanarResponse, beam_mask: Mask | None) -> dict[str, Any]:
+def departure(design: Design, response: Response, beam_mask: Mask | None) -> dict[str, Any]:
     error = np.nan
     if design.aim:
         error = mask.pattern_error(
@@ -167,14 +167,14 @@ def departure(design: Design, response: PlanarResponse, beam_mask: Mask | None) 
     return explained({"pattern_error": error}, pattern_error=NO_DESIGN)
 
 
-def cuts(response: PlanarResponse) -> dict[str, Any]:
-    return pattern_cuts(response.pattern, response.radiated)
+def cuts(response: Response) -> dict[str, Any]:
+    return pattern_cuts(response.pattern, response.powers.radiated)
 
 
-def uv_map(response: PlanarResponse) -> dict[str, Any]:
+def uv_map(response: Response) -> dict[str, Any]:
     line, pattern = np.array(outputs.COSINES), response.pattern
     points = line[:, None] + 1j * line
-    scale = decibels(4 * np.pi * response.radiated / pattern.radiated_power)
+    scale = decibels(4 * np.pi * response.powers.radiated / pattern.radiated_power)
     levels = mask.levels(pattern, points.ravel()).reshape(points.shape) + scale
     return {"uv_pattern": np.where(np.abs(points) <= 1, levels, np.nan)}
 

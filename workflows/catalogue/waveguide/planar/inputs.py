@@ -6,8 +6,8 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray, FloatArray
-from slotcore.waveguide.planar.lattice import MOST_LINES
-from slotcore.waveguide.planar.mask import Listed
+from slotcore.design.waveguide.planar.lattice import MOST_LINES
+from slotcore.radiation.mask import Listed
 from workflows.catalogue.tables import Table, read_grid, read_table
 from workflows.errors import InputError
 from workflows.model.declare import InputFile

@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, ComplexArray
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar import design as designing
-from slotcore.waveguide.planar.feeding import Feeding
-from slotcore.waveguide.planar.geometry import PlanarArray
-from slotcore.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
-from slotcore.waveguide.planar.mask import Listed, Mask, Outline
-from slotcore.waveguide.planar.synthesis import Synthesis
+from slotcore.design.waveguide.planar import design as designing
+from slotcore.design.waveguide.planar.feeding import Feeding
+from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
+from slotcore.design.waveguide.planar.synthesis import Synthesis
+from slotcore.radiation.mask import Listed, Mask, Outline
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import parameters
@@ -39,18 +39,18 @@ class Given:
 
 
 def feed_guide(
-    guide: RectangularGuide, cut: Cut, feed_width: float | None, design_frequency: float
+    guide: RectangularGuide, form: SlotForm, feed_width: float | None, design_frequency: float
 ) -> RectangularGuide:
     if feed_width:
         return replace(guide, width=feed_width)
-    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+    with suggesting(lambda: array_changes(guide, form, design_frequency)):
         return usual_feed(guide, design_frequency)
 
 
 def given(
     guide: RectangularGuide,
     feed_guide: RectangularGuide,
-    cut: Cut,
+    form: SlotForm,
     design_frequency: float,
     slot_width: float | None,
     feed_width: float | None,
@@ -60,8 +60,8 @@ def given(
 ) -> Given:
     if layout is None:
         return Given(None, given_excitation(excitation, excitation_phase) if excitation else None)
-    array = read_layout(layout).array(guide, feed_guide, cut, design_frequency)
-    require_listed("slot_width", slot_width, array.cut.width, layout)
+    array = read_layout(layout).array(guide, feed_guide, form, design_frequency)
+    require_listed("slot_width", slot_width, array.form.width, layout)
     require_listed("feed_width", feed_width, array.feed.width, layout)
     return Given(array, None)
 
@@ -69,7 +69,7 @@ def given(
 def lattice(
     guide: RectangularGuide,
     feed_guide: RectangularGuide,
-    cut: Cut,
+    form: SlotForm,
     given: Given,
     design_frequency: float,
     rows: int | None,
@@ -78,7 +78,7 @@ def lattice(
 ) -> Lattice | None:
     if given.array:
         return None
-    with suggesting(lambda: planar_changes(guide, feed_guide, cut, design_frequency)):
+    with suggesting(lambda: planar_changes(guide, feed_guide, form, design_frequency)):
         sizes = steps(guide, feed_guide, design_frequency)
     if given.excitation is not None:
         return Lattice(given.excitation != 0, *sizes)
@@ -132,7 +132,7 @@ def aim(
 def design(
     guide: RectangularGuide,
     feed_guide: RectangularGuide,
-    cut: Cut,
+    form: SlotForm,
     given: Given,
     aim: Aim | None,
     design_frequency: float,
@@ -154,7 +154,7 @@ def design(
         return designing.design(
             guide,
             feed_guide,
-            cut,
+            form,
             design_frequency,
             feeding,
             excitation,
@@ -163,7 +163,7 @@ def design(
             refine,
         )
 
-    with suggesting(lambda: array_changes(guide, cut, design_frequency)):
+    with suggesting(lambda: array_changes(guide, form, design_frequency)):
         if aim.synthesis:
             excitation, found = designing.design_to_mask(aim.synthesis, aim.excitation, realise)
         else:
@@ -183,7 +183,7 @@ MODEL = Model(
     "waveguide.planar_array",
     [
         Stage(parameters.guide, seconds=1e-4),
-        Stage(parameters.cut, seconds=1e-5),
+        Stage(parameters.form, seconds=1e-5),
         Stage(feed_guide, seconds=1e-5),
         Stage(given, seconds=1e-3),
         Stage(lattice, seconds=1e-4),

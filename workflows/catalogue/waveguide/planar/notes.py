@@ -6,16 +6,15 @@ from contextlib import suppress
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.aperture.pattern import Pattern
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, decibels
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar import mask
-from slotcore.waveguide.planar.analysis import solve
-from slotcore.waveguide.planar.geometry import PlanarArray
-from slotcore.waveguide.planar.lattice import Lattice, steps, usual_feed
-from slotcore.waveguide.planar.mask import Mask
-from slotcore.waveguide.planar.synthesis import wanted_pattern
+from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.design.waveguide.planar.synthesis import wanted_pattern
+from slotcore.radiation import mask
+from slotcore.radiation.mask import Mask
+from slotcore.radiation.pattern import Pattern
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.waveguide import assumed, grating
 from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
@@ -77,8 +76,8 @@ def _aliased(
 
 
 def _gain(array: PlanarArray, frequency: float, beam_mask: Mask | None) -> tuple[float, Pattern]:
-    found = solve(array, frequency)
-    return decibels(found.radiated * aimed(found, beam_mask).directivity()), found.pattern
+    found = array.solve(frequency)
+    return decibels(found.powers.radiated * aimed(found, beam_mask).directivity()), found.pattern
 
 
 def drawn(
@@ -164,12 +163,12 @@ def unsettled(design: Design) -> list[str]:
 
 
 def table_width(
-    guide: RectangularGuide, cut: Cut, slot_width: float | None, layout: InputFile | None
+    guide: RectangularGuide, form: SlotForm, slot_width: float | None, layout: InputFile | None
 ) -> str | None:
     if layout is None:
-        return assumed.board_width(guide, cut, slot_width)
+        return assumed.board_width(guide, form, slot_width)
     unstated = "width_mm" not in read_layout(layout).table.columns
-    return assumed.assumed_width(cut, slot_width, unstated)
+    return assumed.assumed_width(form, slot_width, unstated)
 
 
 STAGES = [Stage(ideal, seconds=0.05), Stage(drawn, seconds=solves(1.3), memory=MEMORY)]

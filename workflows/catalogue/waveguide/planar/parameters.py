@@ -1,6 +1,6 @@
 """The parameters of the planar array, and which of them exclude each other."""
 
-from slotcore.waveguide.planar.lattice import MOST_LINES
+from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from workflows.catalogue import common
 from workflows.catalogue.waveguide import parameters
 from workflows.catalogue.waveguide.planar.inputs import read_excitation, read_mask, read_phases

@@ -10,12 +10,13 @@ from typing import Any
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.aperture.slots import Slots, touching_pairs
+from slotcore.antennas.planar_array import Layer, PlanarArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import BoolArray, FloatArray, IntArray
-from slotcore.kernels.outline import Cut
-from slotcore.waveguide.guide import RectangularGuide
-from slotcore.waveguide.planar.geometry import Layer, PlanarArray
-from slotcore.waveguide.planar.lattice import MOST_SLOTS
+from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
+from slotcore.shapes.clearance import touching_pairs
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.tables import Table, read_table
 from workflows.catalogue.waveguide.inputs import SAME, along_guide
 from workflows.errors import InputError
@@ -59,12 +60,12 @@ class Layout:
     ports: IntArray  # [row], from 0
 
     def array(
-        self, guide: RectangularGuide, feed: RectangularGuide, cut: Cut, frequency: float
+        self, guide: RectangularGuide, feed: RectangularGuide, form: SlotForm, frequency: float
     ) -> PlanarArray:
         """Shorts that the table leaves out lie where a resonant array has them at `frequency`."""
         table, columns = self.table, self.table.columns
         if "width_mm" in columns:
-            cut = replace(cut, width=table["width_mm"][0] / 1e3)
+            form = replace(form, width=table["width_mm"][0] / 1e3)
         if "guide_width_mm" in columns:
             own, below = (table["guide_width_mm"][rows[0]] for rows in self.rows[:2])
             if abs(own - guide.width * 1e3) > SAME:
@@ -74,17 +75,17 @@ class Layout:
             feed = replace(feed, width=below / 1e3)
         sections = [guide, feed, feed]
         layers = tuple(
-            self._layer(level, cut, sections[level].guide_wavelength(frequency) / 2)
+            self._layer(level, form, sections[level].guide_wavelength(frequency) / 2)
             for level in range(len(self.rows))
         )
         first = np.unique(self.ports, return_index=True)[1]
         drive = columns.get("drive", np.ones(len(table)))[first] + 0j
         drive *= np.exp(1j * np.radians(columns.get("drive_phase_deg", 0 * self.ports)[first]))
-        array = PlanarArray(guide, feed, cut, layers, drive / np.linalg.norm(drive))
+        array = PlanarArray(guide, feed, form, layers, drive / np.linalg.norm(drive))
         array.require_cut()
         return array
 
-    def _layer(self, level: int, cut: Cut, half_wave: float) -> Layer:
+    def _layer(self, level: int, form: SlotForm, half_wave: float) -> Layer:
         table, rows, owner = self.table, self.rows[level], self.owners[level]
         x, y, offset, length = (table[name][rows] / 1e3 for name in REQUIRED[1:5])
         angle = np.radians(table["angle_deg"][rows]) * (level > 0)
@@ -102,7 +103,7 @@ class Layout:
                     np.minimum(start, feeds - half_wave),
                     np.maximum(end, feeds + half_wave),
                 )
-        slots = Slots.of(x, y + offset, length, cut.width, angle)
+        slots = Slots.of(x, y + offset, length, form.width, angle)
         return Layer(slots, owner, across[first], start, end, along_y=level == 1)
 
 

@@ -1,0 +1,86 @@
+"""A short-circuited guide with a line of longitudinal slots, solved whole by the moment method."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slotcore.antennas.guide_limits import require_in_wall, require_row, require_slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.response import Response
+from slotcore.constants import FloatArray, wavenumber
+from slotcore.errors import Infeasible
+from slotcore.kernels.parallel import exterior_matrix
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
+from slotcore.waveguide.interior import Interior
+from slotcore.waveguide.response import guide_response
+from slotcore.waveguide.row import row_network
+
+
+@dataclass(frozen=True)
+class LinearArray:
+    """The origin is on the guide's centre line, level with the first slot's centre.
+
+    The wave arrives from -x, and the short is at x = `short`.
+    """
+
+    guide: RectangularGuide
+    form: SlotForm
+    slots: Slots
+    short: float
+
+    @classmethod
+    def resonant(
+        cls,
+        guide: RectangularGuide,
+        form: SlotForm,
+        offsets: FloatArray,
+        lengths: FloatArray | float,
+        frequency: float,
+        short_distance: float,
+    ) -> "LinearArray":
+        """Slots half a guide wavelength apart; positive `offsets` alternate, starting at +y."""
+        place = np.arange(len(offsets))
+        x = place * guide.guide_wavelength(frequency) / 2
+        slots = form.slots(x, offsets * (-1.0) ** place, lengths)
+        return cls(guide, form, slots, float(x[-1] + short_distance))
+
+    def as_built(
+        self, height_error: float, permittivity_error: float, length_error: float
+    ) -> "LinearArray":
+        slots = replace(self.slots, length=self.slots.length + length_error)
+        guide = self.guide.as_built(height_error, permittivity_error)
+        return replace(self, guide=guide, slots=slots)
+
+    def require_cut(self) -> None:
+        """Refuse an array that cannot be cut."""
+        require_in_wall(self.guide, self.form, self.slots)
+        require_row(self.slots, self.short)
+
+    def require(self, frequency: float) -> None:
+        """Refuse an array that cannot be cut, or solved at this frequency."""
+        require_slots(self.guide, self.form, self.slots, frequency)
+        require_row(self.slots, self.short)
+
+    def solve(self, frequency: float) -> Response:
+        """Every slot is coupled to every other, above the plate and in all the guide's modes."""
+        self.require(frequency)
+        interior = Interior(self.guide, self.form, frequency, self.slots.length.max())
+        exterior = exterior_matrix(self.form, self.slots, wavenumber(frequency))
+        voltages, s = row_network(interior, self.slots, self.short).solve(exterior)
+        radiated = float(np.vdot(voltages, exterior.real @ voltages).real)
+        if radiated < 1e-20:
+            raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
+        by_slot = voltages.reshape(1, len(self.slots), -1)
+        return guide_response(
+            self.form, self.slots, by_slot, frequency, s, np.ones(1, complex), radiated
+        )
+
+    def working_frequency(self, nominal: float) -> float:
+        """`nominal`, or else the frequency that the slots' spacing suits, if that gains more."""
+        gains = {}
+        for frequency in (nominal, *self.guide.spaced_for(self.slots.x)):
+            with suppress(Infeasible):
+                gains[frequency] = self.solve(frequency).gain()
+        return max(gains, key=gains.__getitem__, default=nominal)

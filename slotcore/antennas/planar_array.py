@@ -1,0 +1,149 @@
+"""A planar array as it is cut: two or three layers of guides, each with slots in its top wall.
+
+Radiating guides run along x. Beneath them each subarray has a feed guide along y. Its port is at
+one end, or else on an input guide along x, which lies beneath it in turn.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from slotcore.antennas.guide_limits import require_slots
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.response import Response
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
+from slotcore.errors import Infeasible
+from slotcore.shapes.clearance import touching_pairs
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import SlotForm
+
+SLACK = 1e-7  # m; of the rounding in a slot table
+
+
+@dataclass(frozen=True)
+class Layer:
+    """Parallel guides, and the slots in their top walls.
+
+    A guide is shorted at `end`. At `start`, which may be the greater, it has its port if it lies
+    in the lowest layer, and otherwise another short.
+    """
+
+    slots: Slots  # in the plate's frame
+    owner: IntArray  # [slot], its guide
+    axis: FloatArray  # [guide], where its centre line lies
+    start: FloatArray  # [guide]
+    end: FloatArray  # [guide]
+    along_y: bool = False
+
+    def local(self, slots: Slots, owner: IntArray) -> Slots:
+        """Slots in the frame of their guides: x along the guide, and y from its centre line."""
+        if self.along_y:
+            across, angle = self.axis[owner] - slots.x, slots.angle - np.pi / 2
+            return replace(slots, x=slots.y, y=across, angle=angle)
+        return replace(slots, y=slots.y - self.axis[owner])
+
+    @property
+    def top(self) -> Slots:
+        return self.local(self.slots, self.owner)
+
+    def floor(self, below: "Layer") -> Slots:
+        """The slot that feeds each guide from the layer below."""
+        return self.local(below.slots, np.arange(len(self.axis)))
+
+    def lengthened(self, change: float) -> "Layer":
+        return replace(self, slots=replace(self.slots, length=self.slots.length + change))
+
+
+@dataclass(frozen=True)
+class PlanarArray:
+    """Slot n of each layer feeds guide n of the layer above. Ports follow the lowest guides."""
+
+    guide: RectangularGuide
+    feed: RectangularGuide  # of the feed guides and the input guides
+    form: SlotForm
+    layers: tuple[Layer, ...]  # radiating guides, feed guides, and perhaps input guides
+    drive: ComplexArray  # [port], incident waves that carry one watt in all
+
+    @property
+    def slots(self) -> Slots:
+        """The radiating slots."""
+        return self.layers[0].slots
+
+    @property
+    def sides(self) -> tuple[float, float]:
+        """The aperture's size along x and along y, with each row as wide as their mean step."""
+        top = self.layers[0]
+        rows = np.unique(top.axis.round(5))
+        pitch = np.ptp(top.axis) / (len(rows) - 1) if len(rows) > 1 else self.guide.width
+        return float(np.ptp([top.start, top.end])), float(len(rows) * pitch)
+
+    def section(self, level: int) -> RectangularGuide:
+        return self.feed if level else self.guide
+
+    def as_built(
+        self, height_error: float, permittivity_error: float, length_error: float
+    ) -> "PlanarArray":
+        """The array with these errors in all its guides and slots."""
+        guide, feed = (
+            g.as_built(height_error, permittivity_error) for g in (self.guide, self.feed)
+        )
+        layers = tuple(layer.lengthened(length_error) for layer in self.layers)
+        return replace(self, guide=guide, feed=feed, layers=layers)
+
+    def solve(self, frequency: float) -> Response:
+        """Every slot, coupling slot and guide, solved together."""
+        from slotcore.antennas.planar_analysis import solve
+
+        return solve(self, frequency)
+
+    def require_cut(self) -> None:
+        """Refuse an array that cannot be made."""
+        for level, layer in enumerate(self.layers):
+            width, name = self.section(level).width, SLOT_NAMES[level]
+            _require_inside(layer, layer.top, layer.owner, width, name)
+            if level + 1 < len(self.layers):
+                floor, every = layer.floor(self.layers[level + 1]), np.arange(len(layer.axis))
+                _require_inside(layer, floor, every, width, SLOT_NAMES[level + 1])
+            if len(touching := touching_pairs(layer.slots)):
+                raise Infeasible("{}s {} and {} overlap".format(name, *touching[0] + 1))
+        _require_apart(self.layers[0], self.guide.width)
+
+    def require(self, frequency: float) -> None:
+        """Refuse an array that cannot be made, or solved at this frequency."""
+        self.require_cut()
+        for level, layer in enumerate(self.layers):
+            try:
+                require_slots(self.section(level), self.form, layer.top, frequency)
+            except Infeasible as error:
+                raise Infeasible(f"in the {GUIDE_NAMES[level]}s, {error}") from None
+
+
+SLOT_NAMES = ("slot", "coupling slot", "input slot")
+GUIDE_NAMES = ("radiating guide", "feed guide", "input guide")
+
+
+def half_extents(slots: Slots) -> tuple[FloatArray, FloatArray]:
+    """How far each slot reaches from its centre, along x and along y."""
+    cos, sin = np.abs(np.cos(slots.angle)), np.abs(np.sin(slots.angle))
+    along, across = slots.length / 2, slots.width / 2
+    return along * cos + across * sin, along * sin + across * cos
+
+
+def _require_inside(layer: Layer, slots: Slots, owner: IntArray, width: float, name: str) -> None:
+    along, across = half_extents(slots)
+    low, high = np.sort([layer.start, layer.end], axis=0)[:, owner]
+    _refuse(np.abs(slots.y) + across > width / 2 + SLACK, name, "cuts into a side wall")
+    _refuse((slots.x - along <= low) | (slots.x + along >= high), name, "runs past its guide's end")
+
+
+def _require_apart(layer: Layer, width: float) -> None:
+    low, high = np.sort([layer.start, layer.end], axis=0)
+    beside = np.abs(layer.axis[:, None] - layer.axis) < width - SLACK
+    level = (low[:, None] < high - SLACK) & (low < high[:, None] - SLACK)
+    if len(meeting := np.argwhere(np.triu(beside & level, 1))):
+        raise Infeasible("radiating guides {} and {} overlap".format(*meeting[0] + 1))
+
+
+def _refuse(wrong: BoolArray, name: str, problem: str) -> None:
+    if wrong.any():
+        raise Infeasible(f"{name} {np.argmax(wrong) + 1} {problem}")

@@ -1,0 +1,83 @@
+"""The radial line, and the periodic cell that stands for a small part of it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slotcore.constants import LIGHT_SPEED, wavenumber
+from slotcore.errors import Infeasible, refuse
+from slotcore.shapes.basis import SlotModel
+
+CUTOFF_MARGIN = 0.98  # closer to a cut-off, the higher mode reaches across many rows
+
+
+@dataclass(frozen=True)
+class RadialGuide:
+    """Two parallel plates and the dielectric between them; the upper one has the slots."""
+
+    height: float
+    permittivity: float
+    wall_thickness: float = 0.0
+    loss_tangent: float = 0.0
+
+    def wavenumber(self, frequency: float) -> complex:
+        """Wavenumber of the TEM wave without slots; its imaginary part is minus the loss."""
+        permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
+        return complex(wavenumber(frequency) * np.sqrt(permittivity))
+
+    def wavelength(self, frequency: float) -> float:
+        """Wavelength of the TEM wave without slots."""
+        return 2 * np.pi / self.wavenumber(frequency).real
+
+    def as_built(
+        self, height_error: float, permittivity_error: float, loss_tangent: float
+    ) -> "RadialGuide":
+        """The guide with the errors and the loss that a design does not know of."""
+        height, permittivity = self.height + height_error, self.permittivity + permittivity_error
+        if height <= 0 or permittivity < 1:
+            raise Infeasible("the errors leave the guide no height, or a permittivity under 1")
+        return RadialGuide(height, permittivity, self.wall_thickness, loss_tangent)
+
+    @property
+    def cutoff(self) -> float:
+        """Frequency above which a second mode travels between the plates."""
+        return float(LIGHT_SPEED / (2 * self.height * np.sqrt(self.permittivity)))
+
+    def higher_modes(self, frequency: float) -> str:
+        """Why the TEM wave is not alone at this frequency; empty if it is."""
+        if frequency <= CUTOFF_MARGIN * self.cutoff:
+            return ""
+        return (
+            f"the guide carries higher modes: at {frequency / 1e9:.4g} GHz its height must be "
+            f"under {CUTOFF_MARGIN * self.wavelength(frequency) / 2e-3:.3g} mm"
+        )
+
+
+@dataclass(frozen=True)
+class Cell:
+    """One period of an endless row of slot sets. The wave travels along x; the row repeats in y."""
+
+    guide: RadialGuide
+    period: float
+    slot_model: SlotModel = "converged"
+
+    @property
+    def cutoff(self) -> float:
+        """Lowest frequency at which a higher mode travels, across the height or along the row."""
+        along_row = LIGHT_SPEED / (self.period * np.sqrt(self.guide.permittivity))
+        return min(self.guide.cutoff, float(along_row))
+
+    def higher_modes(self, frequency: float) -> list[str]:
+        """Why the TEM wave is not alone, across the height and along the row."""
+        widest = CUTOFF_MARGIN * LIGHT_SPEED / (frequency * np.sqrt(self.guide.permittivity))
+        along_row = ""
+        if self.period > widest:
+            along_row = (
+                f"the rows carry higher modes: at {frequency / 1e9:.4g} GHz the angular spacing "
+                f"must be under {widest * 1e3:.3g} mm"
+            )
+        return [self.guide.higher_modes(frequency), along_row]
+
+    def require_single_mode(self, frequency: float) -> None:
+        """Refuse a frequency at which the TEM wave is not alone."""
+        refuse(*self.higher_modes(frequency))

@@ -1,1 +1,0 @@
-"""Slot geometry, tapers, radiation and pattern figures shared by all antenna families."""

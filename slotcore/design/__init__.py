@@ -1,0 +1,1 @@
+"""From what is wanted to a geometry."""

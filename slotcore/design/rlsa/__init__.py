@@ -1,0 +1,1 @@
+"""Radial line antennas: circuit models, spirals and rings."""

@@ -1,0 +1,1 @@
+"""Resonant arrays in rectangular waveguide."""

@@ -1,0 +1,1 @@
+"""Planar arrays: lattice, feeds, excitation and design equations."""

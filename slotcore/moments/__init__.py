@@ -1,0 +1,1 @@
+"""The method of moments: shapes × regions × ports → one symmetric system → a solver."""

@@ -1,0 +1,154 @@
+"""Ewald's split of a Green's function into a short-range part and a band-limited rest.
+
+The short-range part couples neighbours, in a sparse matrix. The rest couples all points to all
+others through FFTs on a grid, in O(N log N).
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft
+from scipy.interpolate import CubicSpline
+from scipy.sparse import csr_array
+from scipy.special import erfc
+
+from slotcore.constants import ComplexArray, FloatArray
+from slotcore.kernels.green import Kernel, ParallelPlates, Region
+from slotcore.numerics.quadrature import gauss
+
+BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest region
+DECAY = 8.5  # nepers by which each part has fallen where it is cut off
+TABLE_STEPS = 4096
+TAPS = 6  # grid lines, each way, that a point is spread over
+TAP_SHAPE = 0.7 * np.pi * TAPS
+
+
+@dataclass(frozen=True)
+class Split:
+    """The scales of a split; `wavenumber` is that of the densest region."""
+
+    wavenumber: float
+
+    @property
+    def sharpness(self) -> float:
+        """Ewald's E [1/m]."""
+        return float(self.wavenumber * np.sqrt((BAND**2 - 1) / (4 * DECAY)))
+
+    @property
+    def reach(self) -> float:
+        """Distance beyond which the short-range part is dropped."""
+        return float(np.sqrt(DECAY) / self.sharpness)
+
+    @property
+    def step(self) -> float:
+        """Spacing of samples that hold the smooth part."""
+        return np.pi / (BAND * self.wavenumber)
+
+    @property
+    def softness(self) -> float:
+        """Width of a window that ends the smooth part without widening its band."""
+        return float(2 * np.sqrt(DECAY) / ((BAND - 1) * self.wavenumber))
+
+    def grid_size(self, extent: float) -> int:
+        """Samples along a period that holds every separation within `extent`, either way."""
+        return 2 * fft.next_fast_len(int((extent + 5 * self.softness) / self.step + 1), real=True)
+
+    def short(self, region: Region, distance: FloatArray) -> ComplexArray:
+        """The short-range part: the source and its images, each screened."""
+        depths: FloatArray = np.zeros(1)
+        if isinstance(region, ParallelPlates):
+            images = int(0.75 * self.reach / region.height) + 1
+            depths = 2 * region.height * np.arange(images + 1)
+        r, k = np.hypot(distance[:, None], depths), region.wavenumber
+        outward, inward = (
+            np.exp(sign * k * r) * erfc(r * self.sharpness + sign * k / (2 * self.sharpness))
+            for sign in (-1j, 1j)
+        )
+        return (outward + inward) / (4 * np.pi * r) @ np.where(depths > 0, 2, 1)
+
+    def smooth(self, region: Region, extent: float) -> Kernel:
+        """The band-limited part, from zero to `extent`."""
+        step = self.step / 8
+        distance = np.arange(step / 2, extent + 3 * step, step)
+        values = region.fast(distance[-1])(distance)
+        near = distance < 1.5 * self.reach
+        values[near] -= self.short(region, distance[near])
+        return CubicSpline(np.r_[-distance[2::-1], distance], np.r_[values[2::-1], values])
+
+
+class Lookup:
+    """Kernels [kernel, ...] at many short distances, by linear interpolation of r G(r)."""
+
+    def __init__(self, kernels: list[Kernel], reach: float) -> None:
+        self._step = reach / TABLE_STEPS
+        distance = np.maximum(np.arange(TABLE_STEPS + 2), 1e-3) * self._step
+        self._values = np.array([kernel(distance) * distance for kernel in kernels])
+        self._slopes = np.diff(self._values)
+
+    def __call__(self, distance: FloatArray) -> list[ComplexArray]:
+        place = distance / self._step
+        index = place.astype(np.intp)
+        inverse = 1 / np.maximum(distance, 1e-3 * self._step)
+        fraction = (place - index) * inverse
+        return [
+            values.take(index) * inverse + slopes.take(index) * fraction
+            for values, slopes in zip(self._values, self._slopes, strict=True)
+        ]
+
+
+class Convolution:
+    """Sums of band-limited kernels over all pairs of some points; one kernel for each density.
+
+    The kernels fade towards the edge of their band, so the grid needs none of the oversampling of
+    a general non-uniform FFT, and the points' weights are kept from one product to the next.
+    """
+
+    def __init__(self, split: Split, points: ComplexArray, kernels: list[Kernel]) -> None:
+        axes = points.real.ravel(), points.imag.ravel()
+        (rows, by_row), (columns, by_column) = (_taps((a - a.min()) / split.step) for a in axes)
+        self._shape = rows.max() + 1, columns.max() + 1
+        cells = rows[:, :, None] * self._shape[1] + columns[:, None, :]
+        weights = by_row[:, :, None] * by_column[:, None, :]
+        starts = np.arange(points.size + 1, dtype=np.int32) * TAPS**2
+        self._spread = csr_array((weights.ravel(), cells.ravel(), starts))
+        self._spread.resize(points.size, self._shape[0] * self._shape[1])
+
+        sizes = [split.grid_size(float(np.ptp(axis))) for axis in axes]
+        x, y = (np.arange(size // 2 + 1) * split.step for size in sizes)
+        window = np.outer(*(erfc((a - a[-1]) / split.softness + 2.5) / 2 for a in (x, y)))
+        blur = np.outer(_tap_spectrum(len(x)), _tap_spectrum(len(y))) ** 2
+        folded = np.ix_(*(np.minimum(np.arange(size), size - np.arange(size)) for size in sizes))
+        distance = np.hypot(x[:, None], y)
+        spectra = [(fft.dctn(kernel(distance) * window, 1) / blur)[folded] for kernel in kernels]
+        self._spectra = np.stack(spectra, axis=-1).astype(np.complex64)
+
+    def __call__(self, densities: ComplexArray) -> ComplexArray:
+        """Potentials [..., kernel] at the points, of densities [..., kernel] there."""
+        (rows, columns), (tall, wide, count) = self._shape, self._spectra.shape
+        parts = densities.astype(np.complex64).reshape(-1, count).view(np.float32)
+        grid = (self._spread.T @ parts).view(np.complex64).reshape(rows, columns, count)
+        spectrum = fft.fft(fft.fft(grid, wide, axis=1), tall, axis=0)
+        spectrum *= self._spectra
+        half = fft.ifft(spectrum, axis=0, overwrite_x=True)[:rows]
+        grid = np.ascontiguousarray(fft.ifft(half, axis=1, overwrite_x=True)[:, :columns])
+        parts = self._spread @ grid.reshape(-1, count).view(np.float32)
+        return parts.view(np.complex64).reshape(densities.shape)
+
+
+def _tap(offset: FloatArray) -> FloatArray:
+    """The "exponential of a semicircle" window, at offsets in grid steps."""
+    return np.exp(TAP_SHAPE * (np.sqrt(np.maximum(1 - (2 * offset / TAPS) ** 2, 0)) - 1))
+
+
+def _taps(place: FloatArray) -> tuple[NDArray[np.int32], FloatArray]:
+    """The grid lines [point, tap] around each place, and their weights."""
+    lines = (place[:, None] // 1 + np.arange(TAPS)).astype(np.int32)
+    return lines, _tap(lines - (TAPS / 2 - 1) - place[:, None]).astype(np.float32)
+
+
+def _tap_spectrum(count: int) -> FloatArray:
+    """The window's transform, from zero to the grid's highest wavenumber."""
+    nodes, weights = gauss(4 * TAPS)
+    phase = np.outer(np.linspace(0, np.pi, count), nodes * TAPS / 2)
+    return TAPS * np.cos(phase) @ (weights * _tap(nodes * TAPS / 2))

@@ -1,0 +1,1 @@
+"""Quadrature, interpolation and searches; no electromagnetics."""

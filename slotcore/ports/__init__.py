@@ -1,0 +1,1 @@
+"""How power enters and leaves a region."""

@@ -1,0 +1,1 @@
+"""Far fields of magnetic dipoles, the figures read from them, tapers and masks."""

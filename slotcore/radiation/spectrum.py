@@ -1,0 +1,148 @@
+"""Radiation of many slots, each a small magnetic dipole on an endless plate; Takada (1991), §2-3.
+
+Powers and intensities are relative: a dipole of unit moment has unit intensity at broadside.
+"""
+
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
+
+import finufft
+import numpy as np
+from scipy import fft
+from scipy.special import erfc
+
+from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.shapes.slots import Slots
+
+BATCH = 2**19  # phases held at a time
+CACHED = 2**13  # values summed at a time, so that they stay in the cache
+TAPS = 7  # samples each side that interpolate the spectrum
+
+
+@dataclass(frozen=True)
+class Dipoles:
+    """Positions in wavelengths and moments [xy, dipole]."""
+
+    x: FloatArray
+    y: FloatArray
+    moments: ComplexArray
+
+    @classmethod
+    def from_slots(cls, slots: Slots, moments: ComplexArray, frequency: float) -> "Dipoles":
+        """One dipole along each slot."""
+        scale = wavenumber(frequency) / (2 * np.pi)
+        axes = np.array([np.cos(slots.angle), np.sin(slots.angle)])
+        return cls(slots.x * scale, slots.y * scale, moments * axes)
+
+    def fast_field(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> ComplexArray:
+        """The sums of `field` by a non-uniform FFT, for many directions in any shape."""
+        x, y = (np.array(a, float) for a in (self.x, self.y))
+        s, t = (2 * np.pi * a.ravel() for a in (u, v))
+        moments = np.ascontiguousarray(self.moments, complex)
+        sums = finufft.nufft2d3(x, y, moments, s, t, isign=1, eps=error, nthreads=1)
+        return sums.reshape(2, *u.shape)
+
+    def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
+        """Exact sums [xy, direction] of the moments, phased towards direction cosines (u, v)."""
+        batch = BATCH // len(self.x) + 1
+        if len(u) > batch:
+            starts = range(0, len(u), batch)
+            return np.hstack([self.field(u[i : i + batch], v[i : i + batch]) for i in starts])
+        return self.moments @ np.exp(2j * np.pi * (np.outer(self.x, u) + np.outer(self.y, v)))
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """The phased sum of the moments on a square grid of direction cosines.
+
+    The mutual resistance of two dipoles (eq. 2-24) is band-limited, so the sum over all pairs
+    (eq. 2-22) equals a weighted sum over this grid, which one non-uniform FFT fills.
+    """
+
+    values: ComplexArray  # [xy, u, v]
+    cosines: FloatArray
+    extent: int  # bound on the aperture's side, in wavelengths
+
+    @classmethod
+    def of(cls, dipoles: Dipoles) -> "Spectrum":
+        """Transform the dipoles. Phases are referred to the middle of their bounding box."""
+        extent = 2 * int(max(np.ptp(dipoles.x), np.ptp(dipoles.y)) / 2 + 1)
+        period, size, _ = _grid(extent)
+        x, y = ((a - (a.max() + a.min()) / 2) * 2 * np.pi / period for a in (dipoles.x, dipoles.y))
+        plan = _plan(size, threading.get_ident())
+        plan.setpts(x, y)
+        values = plan.execute(np.ascontiguousarray(dipoles.moments, complex))
+        return cls(values, (np.arange(size) - size // 2) / period, extent)
+
+    def radiated_power(self) -> float:
+        """Intensity integrated over the half space."""
+        xx, yy, xy = _power_weights(self.extent)
+        x, y = self.values.reshape(2, -1).view(float)
+        parts = (slice(start, start + CACHED) for start in range(0, len(x), CACHED))
+        return float(
+            sum((xx[p] * x[p] + xy[p] * y[p]) @ x[p] + (yy[p] * y[p]) @ y[p] for p in parts)
+        )
+
+    def patch(self, u: FloatArray, v: FloatArray) -> ComplexArray:
+        """Values [xy, u, v] on a finer grid, by band-limited interpolation."""
+        (rows, along_u), (columns, along_v) = self._taps(u), self._taps(v)
+        return along_u @ self.values[:, rows, columns] @ along_v.T
+
+    def _taps(self, at: FloatArray) -> tuple[slice, FloatArray]:
+        place = (at - self.cosines[0]) / (self.cosines[1] - self.cosines[0])
+        first = max(int(place.min()) - TAPS + 1, 0)
+        last = min(int(place.max()) + TAPS + 1, len(self.cosines))
+        return slice(first, last), _tap_weights((place - first).round(9).tobytes(), last - first)
+
+
+def radiated_power(dipoles: Dipoles) -> float:
+    """Intensity integrated over the half space, to about 1e-6, in O(N log N)."""
+    return Spectrum.of(dipoles).radiated_power()
+
+
+def mutual_resistance(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The xx, yy and xy terms of eq. 2-24 between dipoles (x, y) wavelengths apart."""
+    square = np.maximum(x**2 + y**2, 1e-8)
+    phase = 2 * np.pi * np.sqrt(square)
+    sinc = np.sin(phase) / phase
+    near = (sinc - np.cos(phase)) / phase**2
+    common, along = 2 * np.pi * (sinc - near), 2 * np.pi * (3 * near - sinc) / square
+    return common + along * x**2, common + along * y**2, along * x * y
+
+
+def _grid(extent: int) -> tuple[float, int, float]:
+    """Spatial period, grid size, and width of the window that ends the kernel between periods."""
+    softness = 0.5 * np.sqrt(extent + 6)
+    period = 2 * extent + 4.4 * softness
+    return period, 2 * int(period * (1 + 0.9 / softness) + 1), softness
+
+
+@lru_cache(maxsize=64)
+def _tap_weights(places: bytes, count: int) -> FloatArray:
+    """A windowed sinc [place, sample]. Lobes are refined at the same few offsets each time."""
+    offset = np.frombuffer(places)[:, None] - np.arange(count)
+    taper = np.exp(11 * (np.sqrt(np.maximum(1 - (offset / TAPS) ** 2, 0)) - 1))
+    return np.sinc(offset) * taper * (np.abs(offset) < TAPS)
+
+
+@lru_cache(maxsize=8)
+def _plan(size: int, thread: int) -> finufft.Plan:
+    """A plan holds its points, so each thread has its own."""
+    return finufft.Plan(1, (size, size), 2, eps=2e-5, isign=1, nthreads=1, upsampfac=1.25)
+
+
+@lru_cache(maxsize=48)
+def _power_weights(extent: int) -> tuple[FloatArray, ...]:
+    """Fourier coefficients of the windowed kernel, repeated for real and imaginary parts."""
+    period, size, softness = _grid(extent)
+    line = np.arange(size + 1) * period / size
+    window = erfc((line - period / 2) / softness) / 2
+    weights = []
+    for term, parity in zip(mutual_resistance(line[:, None], line), (1, 1, -1), strict=True):
+        quadrant = term * np.outer(window, window)
+        folded = quadrant + parity * quadrant[::-1]
+        folded = (folded + parity * folded[:, ::-1])[:-1, :-1]
+        coefficients = fft.fftshift(fft.fft2(folded).real) / size**2
+        weights.append(np.repeat(coefficients.ravel(), 2) * (1 if parity == 1 else 2))
+    return tuple(weights)

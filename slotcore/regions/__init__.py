@@ -1,0 +1,1 @@
+"""What a slot's face opens into. A region sees weighted points, and knows nothing of shapes."""

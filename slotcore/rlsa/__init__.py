@@ -1,1 +1,0 @@
-"""Radial line slot antennas, after Takada (1991)."""

@@ -1,0 +1,1 @@
+"""What is cut. A shape gives its currents as weighted points, and knows nothing of regions."""

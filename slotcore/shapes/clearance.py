@@ -1,0 +1,41 @@
+"""Gaps and overlaps between slots."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from slotcore.constants import FloatArray, IntArray
+from slotcore.shapes.slots import Slots
+
+
+def gaps(first: Slots, second: Slots) -> FloatArray:
+    """Widest strip of metal, parallel to a slot edge, between paired slots; <= 0 if they touch."""
+    offset = (second.x - first.x) + 1j * (second.y - first.y)
+    turn = second.angle - first.angle
+    cos, sin = np.abs(np.cos(turn)), np.abs(np.sin(turn))
+    strips = []
+    for own, other in ((first, second), (second, first)):
+        local = offset * np.exp(-1j * own.angle)
+        strips.append(
+            np.abs(local.real) - (own.length + other.length * cos + other.width * sin) / 2
+        )
+        strips.append(np.abs(local.imag) - (own.width + other.length * sin + other.width * cos) / 2)
+    return np.max(strips, axis=0)
+
+
+def touching_pairs(slots: Slots) -> IntArray:
+    """Index pairs [n, 2] of the slots that touch or overlap, in ascending order."""
+    reach = float(np.hypot(slots.length, slots.width).max())
+    pairs = KDTree(np.column_stack([slots.x, slots.y])).query_pairs(reach, output_type="ndarray")
+    pairs = pairs[gaps(slots[pairs[:, 0]], slots[pairs[:, 1]]) <= 0]
+    return pairs[np.lexsort(pairs.T[::-1])]
+
+
+def periodic_gap(slots: Slots, period: float) -> float:
+    """Least gap in an endless row that repeats these slots along y."""
+    images = int((np.ptp(slots.y) + slots.length.max()) / period) + 1
+    i, j, p = np.indices((len(slots), len(slots), images + 1)).reshape(3, -1)
+    other = (i != j) | (p > 0)
+    moved = slots[j[other]]
+    return float(gaps(slots[i[other]], replace(moved, y=moved.y + p[other] * period)).min())

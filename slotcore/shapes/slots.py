@@ -1,0 +1,57 @@
+"""Where slots lie in a wall, as the rectangles that hold them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from slotcore.constants import BoolArray, FloatArray, IntArray
+
+
+@dataclass(frozen=True)
+class Slots:
+    """Slot centres and sizes [m], and long-axis angles [rad] from +x towards +y.
+
+    The plate is seen from the radiating side, which is +z.
+    """
+
+    x: FloatArray
+    y: FloatArray
+    length: FloatArray
+    width: FloatArray
+    angle: FloatArray
+
+    @classmethod
+    def of(
+        cls, x: ArrayLike, y: ArrayLike, length: ArrayLike, width: ArrayLike, angle: ArrayLike
+    ) -> "Slots":
+        """Build from scalars or sequences, which are broadcast together."""
+        columns = np.broadcast_arrays(*map(np.atleast_1d, (x, y, length, width, angle)))
+        return cls(*(column.astype(float) for column in columns))
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, index: IntArray | BoolArray | slice) -> "Slots":
+        columns = (self.x, self.y, self.length, self.width, self.angle)
+        return Slots(*(column[index] for column in columns))
+
+    def mirrored(self) -> "Slots":
+        """The mirror image in the x axis, which radiates the opposite hand."""
+        return replace(self, y=-self.y, angle=-self.angle)
+
+    def corners(self) -> FloatArray:
+        """Corner coordinates [slot, 4, xy], anticlockwise."""
+        local = np.outer(self.length, [-1, 1, 1, -1]) + 1j * np.outer(self.width, [-1, -1, 1, 1])
+        points = (self.x + 1j * self.y)[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
+        return np.stack([points.real, points.imag], axis=-1)
+
+    def inner_radii(self) -> FloatArray:
+        """How near each slot comes to the origin."""
+        local = (self.x + 1j * self.y) * np.exp(-1j * self.angle)
+        along, across = np.abs(local.real) - self.length / 2, np.abs(local.imag) - self.width / 2
+        return np.hypot(np.maximum(along, 0), np.maximum(across, 0))
+
+    def outer_radii(self) -> FloatArray:
+        """How far each slot reaches from the origin."""
+        return np.linalg.norm(self.corners(), axis=-1).max(axis=1)
