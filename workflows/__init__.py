@@ -1,17 +1,21 @@
 """Run parametric studies and read their results. The names here are the public interface."""
 
+from collections.abc import Callable
 from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from workflows.errors import Infeasible, InputError, InputWarning, RunStopped
 from workflows.model.declare import Dimension, InputFile, Model, Output, Parameter, Stage
 
 if TYPE_CHECKING:
+    from xarray import Dataset
+
     from workflows.engine.run import run
     from workflows.store.results import open_results
     from workflows.study.load import load_study
+    from workflows.study.study import Study
 
 __all__ = [
     "Dimension",
@@ -36,7 +40,7 @@ _LAZY = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> Callable[..., "Study | Dataset"]:
     if name not in _LAZY:
         raise AttributeError(f"module 'workflows' has no attribute {name!r}")
     found = find_spec("cluster")

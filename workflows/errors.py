@@ -22,10 +22,10 @@ class Infeasible(Exception):
     """Raised by a model to say that no such design exists; the message is kept as the reason."""
 
 
-def suggestion(word: object, choices: Iterable[str]) -> str:
+def suggestion(word: str, choices: Iterable[str]) -> str:
     """A sentence offering the nearest choice, or else all of them."""
     known = {choice.lower(): choice for choice in choices}
-    if close := get_close_matches(str(word).lower(), known, n=1):
+    if close := get_close_matches(word.lower(), known, n=1):
         return f'Did you mean "{known[close[0]]}"?'
     return f"Choose from: {', '.join(known.values())}." if known else "There are none."
 

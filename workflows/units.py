@@ -3,9 +3,13 @@
 import re
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, cast
 
 from workflows.errors import InputError
+from workflows.model.declare import Value
+
+if TYPE_CHECKING:
+    from pint import Quantity, UnitRegistry
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _TERM = r"[^\W\d]{1,24}(?:\^?-?[1-4])?"
@@ -89,7 +93,7 @@ def engineering_unit(unit: str) -> tuple[str, float]:
     return SCALES.get(unit, ("" if unit == "1" else unit, 1.0))
 
 
-def show(value: Any, unit: str | None = "", digits: int = 6) -> str:
+def show(value: Value | complex, unit: str | None = "", digits: int = 6) -> str:
     """A value with its unit, as a study file would take it."""
     if isinstance(value, bool | str) or not isinstance(value, int | float | complex):
         return str(getattr(value, "name", value))
@@ -137,9 +141,11 @@ def _factor_and_offset(unit: str, target: str) -> tuple[Decimal, Decimal] | None
 
 def _in_base_units(unit: str) -> str | None:
     """Such as `kg/m^3`; None for what SI cannot express, such as bytes or gauss."""
+    if (one := _one(unit)) is None:
+        return None
     try:
-        powers = dict(_one(unit).to_base_units().unit_items())
-    except Exception:  # no unit, or a logarithmic one
+        powers = cast(dict[str, Decimal], dict(one.to_base_units().unit_items()))
+    except Exception:  # a logarithmic unit
         return None
     if not powers or powers.keys() - _SI_BASE.keys() or any(p % 1 for p in powers.values()):
         return None
@@ -150,7 +156,7 @@ def _in_base_units(unit: str) -> str | None:
 
 
 @cache
-def _one(unit: str) -> Any:
+def _one(unit: str) -> "Quantity | None":
     """One of `unit`, as a pint quantity; None if it is no unit."""
     if not re.fullmatch(rf"%|1?/?{_TERMS}", unit):
         return None
@@ -167,7 +173,7 @@ def _for_pint(unit: str) -> str:
 
 
 @cache
-def _registry() -> Any:
+def _registry() -> "UnitRegistry":
     import pint
 
     return pint.UnitRegistry(non_int_type=Decimal)

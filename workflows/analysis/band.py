@@ -8,10 +8,11 @@ import numpy as np
 
 from workflows.analysis.blocks import blocks
 from workflows.analysis.limits import Limit
-from workflows.analysis.quantities import Array, Quantity, read, states
-from workflows.analysis.selection import Index, choices, frequency_axis, number_in
+from workflows.analysis.quantities import Quantity, read, states
+from workflows.analysis.selection import choices, frequency_axis, number_in
 from workflows.errors import InputError
-from workflows.store.layout import Block, block_shape
+from workflows.store.dtypes import Floats, Indices, Mask, States, Values
+from workflows.store.layout import Block, Index, block_shape
 from workflows.store.store import Store
 from workflows.units import show, split_quantity
 
@@ -25,12 +26,12 @@ class Band:
 
     store: Store
     axis: str | None
-    places: Array
+    places: Indices
     remark: str = ""
 
     def __str__(self) -> str:
         study = self.store.layout.study
-        values = np.array(study.column("frequency")[1])[self.places].tolist()
+        values = np.array(study.column("frequency").values)[self.places].tolist()
         low, high = (show(f(values), study.units.get("frequency")) for f in (min, max))
         return low if len(values) == 1 else f"{low} to {high} ({len(values)} frequencies)"
 
@@ -48,14 +49,14 @@ class Band:
         """Blocks of designs, small enough to be read over the band."""
         return blocks(self.store, dims, at, weight=int(np.ptp(self.places)) + 1, whole=whole)
 
-    def values(self, quantity: Quantity, block: Block) -> Array:
+    def values(self, quantity: Quantity, block: Block) -> Values:
         """Values [..., frequency], which broadcast over a block of designs."""
         return self._last(read(self.store, quantity, self.widened(block)), quantity, block)
 
-    def states(self, quantity: Quantity, block: Block) -> Array:
+    def states(self, quantity: Quantity, block: Block) -> States:
         return self._last(states(self.store, quantity, self.widened(block)), quantity, block)
 
-    def worst(self, quantity: Quantity, block: Block, better: str | None) -> Array:
+    def worst(self, quantity: Quantity, block: Block, better: str | None) -> Floats:
         """The worst value for each design, or the mean if neither way is better.
 
         It is NaN unless there is a result at every frequency.
@@ -64,7 +65,7 @@ class Band:
         with np.errstate(invalid="ignore"):
             return np.broadcast_to(reduce(self.values(quantity, block), -1), block_shape(block))
 
-    def met(self, limit: Limit, block: Block) -> Array:
+    def met(self, limit: Limit, block: Block) -> Mask:
         """Which designs meet a limit at every frequency."""
         met = limit.met(self.values(limit.quantity, block)).all(axis=-1)
         return np.broadcast_to(met, block_shape(block))
@@ -75,7 +76,7 @@ class Band:
         dims = (dim for dim in self.store.layout.dims() if dim in block or dim == self.axis)
         return {dim: span if dim == self.axis else block[dim] for dim in dims}
 
-    def _last(self, values: Array, quantity: Quantity, block: Block) -> Array:
+    def _last(self, values: Values, quantity: Quantity, block: Block) -> Values:
         if self.axis is None:
             return values[..., None]
         values = np.moveaxis(values, list(self.widened(block)).index(self.axis), -1)
@@ -88,7 +89,7 @@ def read_band(
 ) -> tuple[Band, list[Limit]]:
     """The band that `--band`, `--at` and limits on the frequency leave, and the other limits."""
     study, limits = store.layout.study, list(limits)
-    axis, column = frequency_axis(study), study.column("frequency")[1]
+    axis, column = frequency_axis(study), study.column("frequency").values
     if axis is None or not isinstance(column[0], int | float):
         if text is not None:
             raise InputError("--band: the study has no frequency axis. Sweep the frequency.")
@@ -101,7 +102,7 @@ def read_band(
     others = [limit for limit in limits if limit.quantity.name != "frequency"]
     for limit in (limit for limit in limits if limit.quantity.name == "frequency"):
         inside &= limit.met(frequencies)
-        edges = [*edges, limit.value] if limit.better else edges
+        edges = [*edges, limit.bound] if limit.better else edges
     if at and axis in at:
         inside &= np.arange(len(inside)) == at[axis]
     swept = f"The store has: {choices(study, 'frequency', column)}"

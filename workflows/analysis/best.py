@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from workflows.analysis.blocks import blocks
-from workflows.analysis.quantities import Array, Quantity, find, read
-from workflows.analysis.selection import Index, frequency_axis
-from workflows.store.layout import Block
+from workflows.analysis.quantities import Quantity, find, read
+from workflows.analysis.selection import frequency_axis
+from workflows.store.dtypes import Floats
+from workflows.store.layout import Block, Index
 from workflows.store.store import Store
 from workflows.store.summary import grid_index
 from workflows.study.study import Axis
@@ -51,7 +52,7 @@ class Best:
         merit = float(np.min([self._merit(quantity, block).min() for block in parts]))
         return None if np.isnan(merit) else _sign(quantity) * merit
 
-    def _merit(self, quantity: Quantity, block: Block) -> Array:
+    def _merit(self, quantity: Quantity, block: Block) -> Floats:
         over = tuple(i for i, dim in enumerate(block) if dim in self.conditions)
         return np.asarray(np.min(_sign(quantity) * read(self.store, quantity, block), axis=over))
 

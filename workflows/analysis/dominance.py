@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from workflows.analysis.quantities import Array
+from workflows.store.dtypes import Floats, Indices, Mask
 
 BRUTE_FORCE = 2**14  # pairs
 PIVOTS = 8
 
 
-def non_dominated(costs: Array) -> Array:
+def non_dominated(costs: Floats) -> Indices:
     """Ascending indices of the rows that none beats; lower is better, and equal rows all stay."""
     kept = _thinned(costs)
     order = kept[np.lexsort(costs[kept].T[::-1])]
@@ -20,7 +20,7 @@ def non_dominated(costs: Array) -> Array:
     return np.sort(order[on_front[np.cumsum(new) - 1]])
 
 
-def _thinned(costs: Array) -> Array:
+def _thinned(costs: Floats) -> Indices:
     """Drop what a few good rows beat, which is usually nearly everything."""
     kept, generator = np.arange(len(costs)), np.random.default_rng(0)
     columns = np.ascontiguousarray(costs.T)
@@ -35,7 +35,7 @@ def _thinned(costs: Array) -> Array:
     return kept
 
 
-def _front(rows: Array) -> Array:
+def _front(rows: Floats) -> Indices:
     """Kung's method, for distinct rows in lexicographic order: none beats an earlier one."""
     if len(rows) < 2 or rows.shape[1] == 1:
         return np.arange(min(len(rows), 1))
@@ -49,7 +49,7 @@ def _front(rows: Array) -> Array:
     return np.concatenate([first, rest[_front(rows[rest])]])
 
 
-def _covered(good: Array, rows: Array) -> Array:
+def _covered(good: Floats, rows: Floats) -> Mask:
     """Which rows are nowhere lower than one of the good rows; Bentley's divide and conquer."""
     if len(good) * len(rows) <= BRUTE_FORCE:
         return np.asarray(_pairs(good, rows).any(axis=0))
@@ -69,7 +69,7 @@ def _covered(good: Array, rows: Array) -> Array:
     return covered
 
 
-def _pairs(good: Array, rows: Array) -> Array:
+def _pairs(good: Floats, rows: Floats) -> Mask:
     result = np.ones((len(good), len(rows)), bool)
     for ours, theirs in zip(good.T, rows.T, strict=True):
         result &= ours[:, None] <= theirs

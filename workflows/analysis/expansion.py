@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
-from workflows.analysis.quantities import Array
+from workflows.store.dtypes import Floats, Indices
 
 MAX_DEGREE = 12
 MAX_TERMS = 500
@@ -25,7 +25,7 @@ Term = tuple[tuple[int, int], ...]  # (input, degree) of each factor
 class Input:
     """A sampled parameter, and the `uniform` (low, high) or `normal` (mean, sigma) behind it."""
 
-    values: Array
+    values: Floats
     kind: str
     first: float
     second: float
@@ -34,7 +34,7 @@ class Input:
     def varies(self) -> bool:
         return self.second > (self.first if self.kind == "uniform" else 0)
 
-    def polynomials(self, rows: Array) -> Array:
+    def polynomials(self, rows: Indices) -> Floats:
         """Orthonormal polynomials [row, degree] under the distribution."""
         offset, degrees = self.values[rows] - self.first, np.arange(MAX_DEGREE + 1)
         if self.kind == "uniform":
@@ -44,7 +44,7 @@ class Input:
         return hermite_e.hermevander(offset / self.second, MAX_DEGREE) / norms
 
 
-def sampled_indices(inputs: Sequence[Input], output: Array) -> tuple[Array, Array, float] | None:
+def sampled_indices(inputs: Sequence[Input], output: Floats) -> tuple[Floats, Floats, float] | None:
     """First-order and total indices, and the share of variance that the fit predicts.
 
     That share comes from leaving out each trial in turn; the rest is given to no input.
@@ -69,8 +69,8 @@ def sampled_indices(inputs: Sequence[Input], output: Array) -> tuple[Array, Arra
 
 
 def _fits(
-    bases: dict[int, Array], values: Array, order: int, limit: int
-) -> Iterator[tuple[float, list[Term], Array]]:
+    bases: dict[int, Floats], values: Floats, order: int, limit: int
+) -> Iterator[tuple[float, list[Term], Floats]]:
     """Fits of rising degree with up to `order` inputs a term: error, terms and their variances."""
     terms: list[Term] = []
     counts = []

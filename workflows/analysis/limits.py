@@ -5,13 +5,14 @@ import operator
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import cast
 
 import numpy as np
 
-from workflows.analysis.quantities import Array, Quantity, find_scalar, names
+from workflows.analysis.quantities import Quantity, find_scalar, names
 from workflows.analysis.selection import choices, number_in, same_value
 from workflows.errors import InputError
+from workflows.store.dtypes import Mask, Values
 from workflows.store.store import Store
 from workflows.units import show, split_quantity
 
@@ -40,7 +41,7 @@ class Limit:
 
     quantity: Quantity
     sign: str
-    value: Any
+    value: float | str | list[float | str]
 
     def __str__(self) -> str:
         value = self.value[0] if isinstance(self.value, list) else self.value
@@ -50,7 +51,12 @@ class Limit:
     def better(self) -> str | None:
         return {"<": "lower", ">": "higher"}.get(self.sign[0])
 
-    def met(self, values: Array) -> Array:
+    @property
+    def bound(self) -> float:
+        """The number that `<` or `>` compares with."""
+        return cast(float, self.value)
+
+    def met(self, values: Values) -> Mask:
         """Where the limit holds; a missing value meets none."""
         known = np.not_equal(values, np.array(None)) if self.quantity.is_text else ~np.isnan(values)
         if isinstance(self.value, list):
@@ -118,10 +124,10 @@ def _limit(store: Store, name: str, sign: str, text: str) -> Limit:
     return Limit(quantity, sign, value)
 
 
-def _matching(store: Store, quantity: Quantity, text: str) -> list[Any]:
+def _matching(store: Store, quantity: Quantity, text: str) -> list[float | str]:
     study = store.layout.study
-    column = study.column(quantity.name)[1]
-    if not (places := same_value(study, quantity.name, column, text)):
+    column = study.column(quantity.name).values
+    if not (places := same_value(study, quantity.name, text)):
         raise InputError(f"not in the store. Choose from: {choices(study, quantity.name, column)}")
     return np.asarray(quantity.column)[places].tolist()
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -10,10 +9,11 @@ from workflows.analysis.band import Band
 from workflows.analysis.blocks import blocks, grid_places
 from workflows.analysis.dominance import non_dominated
 from workflows.analysis.limits import Limit
-from workflows.analysis.quantities import Array, Quantity, find, find_scalar, numeric_outputs
-from workflows.analysis.selection import Index, axis_named
+from workflows.analysis.quantities import Quantity, find, find_scalar, numeric_outputs
+from workflows.analysis.selection import axis_named
 from workflows.errors import InputError
-from workflows.store.layout import INFEASIBLE, OK, Block, block_shape
+from workflows.store.dtypes import Floats, Indices, Mask, Values
+from workflows.store.layout import INFEASIBLE, OK, Block, Index, block_shape
 from workflows.store.store import Store
 from workflows.units import show
 
@@ -30,13 +30,13 @@ class Objective:
 class Designs:
     """Places [design, axis] in the grid, and values [design, measure]."""
 
-    places: Array
-    values: Array
+    places: Indices
+    values: Floats
 
     def __len__(self) -> int:
         return len(self.values)
 
-    def __getitem__(self, rows: Any) -> "Designs":
+    def __getitem__(self, rows: slice | Indices | Mask) -> "Designs":
         return Designs(self.places[rows], self.values[rows])
 
     def __add__(self, other: "Designs") -> "Designs":
@@ -62,7 +62,7 @@ class Front:
     passing: list[int] = field(default_factory=list)  # of the known, for each limit
     nearest: dict[str, float] = field(default_factory=dict)  # the best known value of each measure
 
-    def columns(self, designs: Designs) -> list[tuple[Quantity, Array]]:
+    def columns(self, designs: Designs) -> list[tuple[Quantity, Values]]:
         """The designs' swept parameters, then their measures."""
         store, found = self.band.store, []
         for dim, places in zip(self.dims, designs.places.T, strict=True):
@@ -170,7 +170,7 @@ def _allowed(front: Front, quantities: list[Quantity], at: Index) -> Iterator[De
         yield Designs(grid_places(block, places), np.column_stack([v[places] for v in values]))
 
 
-def _exists(band: Band, block: Block, at: Index, has_output: bool) -> Array:
+def _exists(band: Band, block: Block, at: Index, has_output: bool) -> Mask:
     """Leave out designs that are infeasible or failed all through, whichever stage found it so."""
     store, wide = band.store, band.widened(block)
     dims, found = store.layout.dims(), np.zeros(block_shape(block), bool)

@@ -1,20 +1,20 @@
 """Outputs and parameters by name, read as real numbers that are NaN where there is no result."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.errors import InputError, suggestion
+from workflows.model.declare import Value
 from workflows.store.arrays import coordinate_values, state_path
-from workflows.store.layout import OK, Block
+from workflows.store.dtypes import Floats, Indices, States, Values
+from workflows.store.layout import OK, Block, spread
 from workflows.store.store import Store
 from workflows.units import engineering_unit
 
-Array = NDArray[Any]
-PARTS: dict[str, Any] = {
+PARTS: dict[str, Callable[[Values], Floats]] = {
     "abs": np.abs,
     "db": lambda values: 20 * np.log10(np.abs(values)),
     "phase": lambda values: np.angle(values, deg=True),
@@ -37,7 +37,7 @@ class Quantity:
     own: tuple[str, ...] = ()
     part: str | None = None
     better: str | None = None
-    column: Array | None = None  # the values of anything but an output
+    column: Values | None = None  # the values of anything but an output
     is_text: bool = False
 
     @property
@@ -51,7 +51,7 @@ class Quantity:
         unit = engineering_unit(self.unit)[0]
         return f"{self.name} [{unit}]" if unit else self.name
 
-    def real(self, values: Array) -> Array:
+    def real(self, values: Values) -> Floats:
         """Stored values as real numbers."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(PARTS[self.part](values * 1.0) if self.part else values, float)
@@ -88,7 +88,7 @@ def find_scalar(store: Store, name: str, text: bool = False) -> Quantity:
 
 def names(store: Store) -> list[str]:
     study = store.layout.study
-    parameters = (p for p in study.parameters if _is_plain(study.column(p)[1]))
+    parameters = (p for p in study.parameters if _is_plain(study.column(p).values))
     return list(dict.fromkeys([*store.layout.variables, *study.sizes, *parameters]))
 
 
@@ -98,10 +98,10 @@ def numeric_outputs(store: Store, own: bool = False) -> list[Quantity]:
     return [q for q in found if not q.is_text and (own or not q.own)]
 
 
-def read(store: Store, quantity: Quantity, block: Block) -> Array:
+def read(store: Store, quantity: Quantity, block: Block) -> Values:
     """Values in a block that names all the quantity's axes, shaped to broadcast over the block."""
     if quantity.column is not None:
-        values = quantity.column[block[quantity.dims[0]]] if quantity.dims else quantity.column
+        values = quantity.column[block[quantity.dims[0]] if quantity.dims else 0, ...]
         values = values if quantity.is_text else quantity.real(values)
     else:
         stored = store.read(quantity.source, block)
@@ -111,20 +111,20 @@ def read(store: Store, quantity: Quantity, block: Block) -> Array:
             stored if quantity.is_text else quantity.real(stored),
             np.array(None) if quantity.is_text else np.nan,
         )
-    return values.reshape(_spread(quantity, block))
+    return values[spread(quantity.dims, block)]
 
 
-def states(store: Store, quantity: Quantity, block: Block) -> Array:
+def states(store: Store, quantity: Quantity, block: Block) -> States:
     """The state of the stage behind a quantity, shaped as `read` shapes its values."""
     if quantity.stage is None:
         return np.full((1,) * len(block), OK, np.uint8)
-    return store.read(state_path(quantity.stage), block).reshape(_spread(quantity, block))
+    return store.read(state_path(quantity.stage), block)[spread(quantity.dims, block)]
 
 
-def take(store: Store, quantity: Quantity, places: dict[str, Array]) -> Array:
+def take(store: Store, quantity: Quantity, places: dict[str, Indices]) -> Floats:
     """An output on the product of some places along each of its axes, its own included."""
 
-    def at(path: str) -> Array:
+    def at(path: str) -> Values:
         array, dims = store.array(path), store.dims(path)
         return np.asarray(array.oindex[tuple(places[d] for d in dims)] if dims else array[...])
 
@@ -173,9 +173,5 @@ def _part(quantity: Quantity, part: str) -> Quantity:
     )
 
 
-def _is_plain(column: tuple[Any, ...]) -> bool:
+def _is_plain(column: tuple[Value, ...]) -> bool:
     return bool(column) and column[0] is not None and not isinstance(column[0], list | dict)
-
-
-def _spread(quantity: Quantity, block: Block) -> list[int]:
-    return [span.stop - span.start if dim in quantity.dims else 1 for dim, span in block.items()]

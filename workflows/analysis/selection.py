@@ -4,14 +4,13 @@ import math
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from workflows.errors import InputError, suggestion
-from workflows.model.declare import InputFile
+from workflows.model.declare import InputFile, Value
+from workflows.store.layout import Index
 from workflows.study.study import Axis, Study
 from workflows.units import convert, engineering_unit, show, split_quantity
 
-Index = dict[str, int]
 Matches = dict[str, list[int]]  # on each axis that was named, the places that fit
 SHOWN_CHOICES = 12
 
@@ -71,20 +70,21 @@ def setting_for(study: Study, axis: Axis, place: int) -> str:
     return f"{axis.name}={show(axis.columns[axis.name][place], study.units.get(axis.name), 9)}"
 
 
-def same_value(study: Study, name: str, column: Sequence[Any], text: str) -> list[int]:
+def same_value(study: Study, name: str, text: str) -> list[int]:
     """Where a parameter's values equal one that was typed: exactly, or else as tables print it."""
+    column = study.column(name).values
     first = column[0]
     if isinstance(first, bool) or not isinstance(first, int | float):
         bare, names = text.strip("\"'"), [show(value) for value in column]
         found = [i for i, known in enumerate(names) if known == bare]
         found = found or [i for i, known in enumerate(names) if known.lower() == bare.lower()]
     else:
-        wanted = number_in(text, study.units.get(name) or "")
-        found = [i for i, v in enumerate(column) if math.isclose(v, wanted, rel_tol=1e-11)]
+        wanted, numbers = number_in(text, study.units.get(name) or ""), study.numbers(name)
+        found = [i for i, v in enumerate(numbers) if math.isclose(v, wanted, rel_tol=1e-11)]
         found = found or [
-            i for i, v in enumerate(column) if wanted in (float(f"{v:.6g}"), float(f"{v:.9g}"))
+            i for i, v in enumerate(numbers) if wanted in (float(f"{v:.6g}"), float(f"{v:.9g}"))
         ]
-    return found or _as_declared(study, name, column, text)
+    return found or _as_declared(study, name, text)
 
 
 def number_in(text: str, unit: str) -> float:
@@ -94,7 +94,7 @@ def number_in(text: str, unit: str) -> float:
     return float(convert(*found, "" if unit == "1" else unit))
 
 
-def choices(study: Study, name: str, column: Iterable[Any]) -> str:
+def choices(study: Study, name: str, column: Iterable[Value]) -> str:
     return _abridged(list(dict.fromkeys(show(v, study.units.get(name), 9) for v in column)))
 
 
@@ -107,17 +107,18 @@ def _places(study: Study, name: str, text: str) -> tuple[str | None, list[int]]:
     if not column:
         known = [*study.sizes, *study.parameters]
         raise InputError(f'the study has no parameter "{name}". {suggestion(name, known)}')
-    if places := same_value(study, name, column, text):
+    if places := same_value(study, name, text):
         return dim, places
     unit, hint = engineering_unit(study.units.get(name) or "")[0], ""
     with suppress(InputError):
-        if unit and same_value(study, name, column, f"{text} {unit}"):
+        if unit and same_value(study, name, f"{text} {unit}"):
             hint = f' Did you mean "{text} {unit}"?'
     raise InputError(f"not in the store.{hint} Choose from: {choices(study, name, column)}")
 
 
-def _as_declared(study: Study, name: str, column: Sequence[Any], text: str) -> list[int]:
+def _as_declared(study: Study, name: str, text: str) -> list[int]:
     """Other spellings that a bundled model takes, such as `rhcp`, or `-30 dB` for a taper."""
+    column = study.column(name).values
     if not study.source.bundled or isinstance(column[0], InputFile):
         return []
     from workflows.loading.loader import load_model

@@ -7,8 +7,10 @@ import numpy as np
 
 from workflows.analysis.band import Band
 from workflows.analysis.expansion import Input, sampled_indices
-from workflows.analysis.quantities import Array, Quantity
-from workflows.analysis.selection import Index, axis_named
+from workflows.analysis.quantities import Quantity
+from workflows.analysis.selection import axis_named
+from workflows.store.dtypes import Floats
+from workflows.store.layout import Index
 from workflows.study.study import Axis
 
 WELL_FITTED = 0.9
@@ -59,8 +61,8 @@ def sensitivity(
     return Sensitivity(quantity, names, first[order].tolist(), total[order].tolist(), method)
 
 
-def _sampled(axis: Axis, values: Array) -> tuple[list[str], Array, Array, str] | None:
-    shapes = (axis.sampling or {})["over"]
+def _sampled(axis: Axis, values: Floats) -> tuple[list[str], Floats, Floats, str] | None:
+    shapes = axis.sampling["over"] if axis.sampling else {}
     inputs = [
         Input(np.array(column), kind, *numbers)
         for name, column in axis.columns.items()
@@ -80,11 +82,11 @@ def _sampled(axis: Axis, values: Array) -> tuple[list[str], Array, Array, str] |
 
 def _gridded(
     band: Band, quantity: Quantity, better: str | None, at: Index, free: list[str]
-) -> tuple[list[str], Array, Array, str] | None:
+) -> tuple[list[str], Floats, Floats, str] | None:
     """The analysis of variance of a grid whose points weigh alike; one pass for each axis."""
     dims, sizes = band.design_dims([quantity]), band.store.layout.study.sizes
 
-    def lines(dim: str) -> Iterator[Array]:
+    def lines(dim: str) -> Iterator[Floats]:
         for block in band.blocks(dims, at, whole=[dim]):
             values = np.moveaxis(band.worst(quantity, block, better), dims.index(dim), -1)
             yield values.reshape(-1, sizes[dim])

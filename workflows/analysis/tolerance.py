@@ -8,10 +8,10 @@ import numpy as np
 
 from workflows.analysis.band import Band
 from workflows.analysis.limits import Limit
-from workflows.analysis.quantities import Array, Quantity, find, numeric_outputs
-from workflows.analysis.selection import Index
+from workflows.analysis.quantities import Quantity, find, numeric_outputs
 from workflows.errors import InputError
-from workflows.store.layout import FAILED, INFEASIBLE, PENDING, Block, block_shape
+from workflows.store.dtypes import Floats, Mask
+from workflows.store.layout import FAILED, INFEASIBLE, PENDING, Block, Index, block_shape
 from workflows.store.store import Store
 
 Z_95 = 1.959964
@@ -24,7 +24,7 @@ class Spread:
 
     quantity: Quantity
     better: str | None
-    values: Array
+    values: Floats
 
     def is_mean(self, band: Band) -> bool:
         """Whether the values are means over the band, as the output has no worse direction."""
@@ -112,7 +112,7 @@ def judge(band: Band, limits: Sequence[Limit], index: Index) -> Trials:
         senses.pop(limit.quantity.source, None)
         senses[limit.quantity.name] = limit.quantity, limit.better
     limited = [limit.quantity.name for limit in limits]
-    columns: dict[str, list[Array]] = {n: [] for n in [*limited, *senses] if n in senses}
+    columns: dict[str, list[Floats]] = {n: [] for n in [*limited, *senses] if n in senses}
     watched = [limit.quantity for limit in limits if limit.quantity.stage]
     watched = watched or [find(store, name) for name in store.layout.variables]
     counts = np.zeros(4 + len(limits), int)
@@ -130,7 +130,7 @@ def judge(band: Band, limits: Sequence[Limit], index: Index) -> Trials:
     return Trials(index, count, unknowns, infeasibles, passes, passing, spreads)
 
 
-def _outcomes(band: Band, quantities: list[Quantity], block: Block) -> tuple[Array, Array]:
+def _outcomes(band: Band, quantities: list[Quantity], block: Block) -> tuple[Mask, Mask]:
     """Which trials cannot be judged, and which are infeasible somewhere in the band."""
     unknown, infeasible = np.zeros((2, *block_shape(block)), bool)
     for quantity in {quantity.stage: quantity for quantity in quantities}.values():

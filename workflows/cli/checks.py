@@ -61,7 +61,7 @@ def diff(
 ) -> None:
     """Show how two stores differ in inputs, software and values."""
     from workflows.store.compare import compare_values
-    from workflows.store.coverage import input_differences
+    from workflows.store.differences import input_differences
     from workflows.store.provenance import software_changes
     from workflows.store.staleness import code_changes
     from workflows.store.summary import counts

@@ -5,7 +5,7 @@ import signal
 import sys
 import warnings
 from importlib.metadata import version
-from typing import Annotated, Any
+from typing import Annotated, TextIO
 
 import typer
 
@@ -61,11 +61,18 @@ def _print_input_warnings() -> None:
     """Show each warning about the input as one plain line."""
     show_other = warnings.showwarning
 
-    def show(message: Warning | str, category: type[Warning], *where: Any, **more: Any) -> None:
+    def show(
+        message: Warning | str,
+        category: type[Warning],
+        filename: str,
+        lineno: int,
+        file: TextIO | None = None,
+        line: str | None = None,
+    ) -> None:
         if issubclass(category, InputWarning):
             print(f"warning: {message}", file=sys.stderr)
         else:
-            show_other(message, category, *where, **more)
+            show_other(message, category, filename, lineno, file, line)
 
     warnings.showwarning = show
     warnings.simplefilter("default", InputWarning)

@@ -3,13 +3,15 @@
 import json
 import sys
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
 from workflows.cli.options import StoreArgument
 from workflows.cli.output import say
 from workflows.errors import InputError
+from workflows.json_data import JsonObject
+from workflows.model.declare import as_scalar
 from workflows.text import harmless
 
 if TYPE_CHECKING:
@@ -24,13 +26,14 @@ def status(
     """Show a store's progress, provenance, and its failures and notes grouped by cause."""
     from workflows.cli.summaries import show_origins, show_outcome
     from workflows.store.lease import live_owner
+    from workflows.store.summary import counts
 
     opened = open_checked(store, thorough="://" not in store)
     layout, study = opened.layout, opened.layout.study
     if as_json:
-        facts = _facts(opened)
-        print(json.dumps(facts, indent=2))
-        raise Exit(1 if facts["counts"]["failed"] else 0)
+        states = counts(opened)
+        print(json.dumps(_facts(opened, states), indent=2))
+        raise Exit(1 if states["failed"] else 0)
     say(f"Study:    {study.name}")
     say(f"Model:    {study.source.reference} (code {study.source.fingerprint})")
     axes = ", ".join(f"{name} ({size:,})" for name, size in study.sizes.items())
@@ -38,7 +41,7 @@ def status(
     say(f"Outputs:  {', '.join(layout.variables)}")
     show_origins(opened)
     if owner := live_owner(opened.location):
-        say(f"Running:  process {owner['pid']} on {owner['host']}")
+        say(f"Running:  process {owner.pid} on {owner.host}")
     raise Exit(1 if show_outcome(opened, in_full=True) else 0)
 
 
@@ -68,32 +71,33 @@ def open_checked(path: str, thorough: bool = True) -> "Store":
     return store
 
 
-def _facts(store: "Store") -> dict[str, Any]:
+def _facts(store: "Store", states: dict[str, int]) -> JsonObject:
     from workflows.store.lease import live_owner
     from workflows.store.provenance import recorded_inputs
     from workflows.store.store import root_attributes
-    from workflows.store.summary import causes, counts, notes, points_by_origin, swept_values
+    from workflows.store.summary import causes, notes, points_by_origin, swept_values
 
-    def plain(cause: "Cause") -> dict[str, Any]:
+    def plain(cause: "Cause") -> JsonObject:
         example = swept_values(study, cause.example).items()
-        return vars(cause) | {"example": {k: getattr(v, "name", v) for k, v in example}}
+        return {**vars(cause), "example": {name: as_scalar(value) for name, value in example}}
 
     layout, study = store.layout, store.layout.study
-    written = zip(layout.origins, points_by_origin(store), strict=True)
     return {
         "name": study.name,
         "model": study.source.reference,
-        "format": root_attributes(store.location).get("slotsweep_format"),
+        "format": root_attributes(store.location)["slotsweep_format"],
         "fingerprint": study.source.fingerprint,
         "software": layout.software,
         "mixed": layout.mixed,
-        "origins": [asdict(origin) | {"points": count} for origin, count in written],
+        "origins": [
+            asdict(origin) | {"points": count} for origin, count in points_by_origin(store)
+        ],
         "input_files": recorded_inputs(store.location),
         "axes": study.sizes,
         "outputs": list(layout.variables),
         "running": live_owner(store.location) is not None,
         "points": study.points,
-        "counts": counts(store),
+        "counts": states,
         "causes": list(map(plain, causes(store))),
         "notes": list(map(plain, notes(store))),
     }

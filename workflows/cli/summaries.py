@@ -46,7 +46,8 @@ def show_origins(store: Store) -> None:
 def show_best(store: Store) -> None:
     """Print the best design for each output that declares what is better."""
     best, study = Best.of(store), store.layout.study
-    winners = {q.name: index for q in best.ranked if (index := best.design(q)) is not None}
+    designs = {quantity.name: best.design(quantity) for quantity in best.ranked}
+    winners = {name: index for name, index in designs.items() if index is not None}
     swept = [name for a in study.axes if a.name not in best.conditions for name in a.columns]
     if not swept:
         winners = {"the one design": {}} if winners else {}

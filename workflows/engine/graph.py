@@ -134,7 +134,7 @@ class Graph:
     def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, NDArray[Any]]]:
         sizes, first = {}, {}
         for axis in self.study.axes:
-            members = [name for name in parameters if self.study.column(name)[0] == axis.name]
+            members = [name for name in parameters if self.study.column(name).axis == axis.name]
             if members:
                 sizes[axis.name] = len(axis)
                 seen: dict[Any, int] = {}

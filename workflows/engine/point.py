@@ -26,7 +26,7 @@ class Point:
         self._evaluator = Evaluator(Graph(self.study, self.model))
 
     def parameter(self, name: str) -> Any:
-        return self.study.column(name)[1][0]
+        return self.study.column(name).values[0]
 
     def outcome(self, name: str) -> Any:
         """What a stage returns here, or a `NoValue`."""

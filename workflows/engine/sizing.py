@@ -3,13 +3,14 @@
 import itertools
 import math
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
 from workflows.engine.graph import Graph, Level
 from workflows.model.declare import Estimate, keyword_arguments
 from workflows.store.layout import Block, StoreLayout
-from workflows.study.study import Study
+from workflows.study.study import Column, Study
 
 MAX_BLOCKS = 4000  # and so files, for each variable
 MAX_BLOCK_POINTS = 2**17
@@ -108,13 +109,13 @@ def _point_bytes(layout: StoreLayout, level: Level) -> int:
     return 1 + sum(16 * math.prod(lengths[dim] for dim in v.own) for v in variables)
 
 
-def _thinned(
-    span: slice, columns: dict[str, tuple[str | None, tuple]], axis: str, most: int
-) -> list[int]:
+def _thinned(span: slice, columns: dict[str, Column], axis: str, most: int) -> list[int]:
     """Some rows of an axis, with those of each column's least and greatest value."""
     rows = set(np.linspace(span.start, span.stop - 1, most).astype(int).tolist())
-    for column in (
-        c for a, c in columns.values() if a == axis and isinstance(c[0], int | float | str)
-    ):
-        rows |= {pick(range(span.start, span.stop), key=column.__getitem__) for pick in (min, max)}
+    for along, values in columns.values():
+        if along == axis and isinstance(values[0], int | float | str):
+            ordered = cast(tuple[float | str, ...], values)
+            rows |= {
+                end(range(span.start, span.stop), key=ordered.__getitem__) for end in (min, max)
+            }
     return sorted(rows)

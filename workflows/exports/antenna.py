@@ -5,7 +5,6 @@ The plate lies in z = 0 and radiates towards +z. Lengths are in metres.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -15,6 +14,8 @@ from slotcore.radiation.polarization import far_field
 from workflows.engine.point import Point
 from workflows.exports.shapes import Contour
 
+SlotTable = dict[str, Iterable[float | str]]  # columns by heading
+
 
 @dataclass(frozen=True)
 class Plate:
@@ -22,7 +23,7 @@ class Plate:
 
     outline: Contour
     slots: list[Contour]
-    table: dict[str, Iterable[Any]]  # the family's slot table; headings carry the units
+    table: SlotTable  # the family's slot table; headings carry the units
     frame: str  # in words: where the feed lies
     beneath: dict[str, list[Contour]] = field(default_factory=dict)  # slots of lower plates
     build: dict[str, str] = field(default_factory=dict)  # what else a workshop needs, by label

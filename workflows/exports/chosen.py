@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from workflows.analysis.blocks import blocks
-from workflows.analysis.selection import Index, Matches, frequency_axis, pin
+from workflows.analysis.selection import Matches, frequency_axis, pin
 from workflows.engine.no_value import NoValue
 from workflows.engine.point import Point
 from workflows.engine.resume.sample import Finding, judge
@@ -16,7 +16,7 @@ from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.model.declare import Model
 from workflows.store.arrays import state_path
-from workflows.store.layout import INFEASIBLE, OK, STATES
+from workflows.store.layout import INFEASIBLE, OK, STATES, Index
 from workflows.store.provenance import installed_changes
 from workflows.store.revive import revived
 from workflows.store.staleness import code_changes
@@ -57,7 +57,7 @@ class Solver:
         """The axes that a stage varies along."""
         used: set[str | None] = set()
         for argument, source in self.model.wiring[stage].items():
-            used.update(self.axes_of(source) if source else [self.study.column(argument)[0]])
+            used.update(self.axes_of(source) if source else [self.study.column(argument).axis])
         return [dim for dim in self.study.sizes if dim in used]
 
     def choose(self, needed: Iterable[str]) -> tuple[Index, Point]:
@@ -111,7 +111,7 @@ def representative(store: Store, index: Index) -> Index:
     study, best, found = store.layout.study, np.inf, index
     along, distance = frequency_axis(study), np.zeros(1)
     if along:
-        frequencies = np.array(study.column("frequency")[1])
+        frequencies = np.array(study.column("frequency").values)
         dim, column = study.column("design_frequency")
         centre = column[index.get(dim or "", 0)] if column and column[0] else frequencies.mean()
         distance = np.abs(frequencies - centre) / (frequencies.max() + centre + 1)

@@ -10,7 +10,7 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.constants import decibels
-from workflows.analysis.selection import Index, frequency_axis
+from workflows.analysis.selection import frequency_axis
 from workflows.catalogue import MODELS
 from workflows.engine.point import Point
 from workflows.errors import InputError
@@ -25,7 +25,7 @@ from workflows.exports.touchstone import stored_curve, write_touchstone
 from workflows.loading.loader import load_model
 from workflows.reports import canvas
 from workflows.reports.views import thinned
-from workflows.store.layout import OK
+from workflows.store.layout import OK, Index
 from workflows.store.notes import SEPARATOR
 from workflows.store.summary import value_at
 from workflows.units import show
@@ -143,8 +143,8 @@ def _frequency(solver: Solver, index: Index, point: Point) -> float:
     along = frequency_axis(solver.study)
     if along is None or along in index:
         return float(point.parameter("frequency"))
-    swept = sorted(solver.study.column("frequency")[1])
-    designed = next(iter(point.study.column("design_frequency")[1]), None)
+    swept = sorted(solver.study.numbers("frequency"))
+    designed = next(iter(point.study.numbers("design_frequency")), None)
     return designed if designed and swept[0] <= designed <= swept[-1] else swept[len(swept) // 2]
 
 
@@ -164,7 +164,7 @@ def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: f
     """The stored curves if they are whole and current; else they are computed."""
     request, along = solver.request, frequency_axis(solver.study)
     names = ("gain", "s11") if family.radiation else ("s11", "s21")
-    frequencies = np.array(solver.study.column("frequency")[1] if along else [])
+    frequencies = np.array(solver.study.numbers("frequency") if along else [])
     if len(frequencies) < 3:
         span = family.span(point) if family.span else centre * SHEET_SPAN
         frequencies = centre + span * np.linspace(-1, 1, SHEET_FREQUENCIES)

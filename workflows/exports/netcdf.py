@@ -3,24 +3,32 @@
 import json
 import math
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workflows.analysis.blocks import blocks
-from workflows.analysis.quantities import Array
 from workflows.errors import InputError, require_extra
 from workflows.exports.tidy import real_parts
 from workflows.files import replacing
 from workflows.reports.facts import study_facts
-from workflows.store.arrays import array_specs, state_path
+from workflows.store.arrays import Attributes, array_specs, state_path
+from workflows.store.dtypes import Values
 from workflows.store.layout import OK, Block, block_shape
 from workflows.store.location import PRIVATE
 from workflows.store.store import Store
 from workflows.text import harmless
 
+if TYPE_CHECKING:
+    from h5netcdf import File, Variable
+
 # The default fill values of netCDF, by kind of data.
-MISSING: dict[str, Any] = {"i": np.int64(-(2**63) + 2), "b": np.int8(-127), "f": np.nan}
+MISSING: dict[str, np.integer | float] = {
+    "i": np.int64(-(2**63) + 2),
+    "b": np.int8(-127),
+    "f": np.nan,
+}
+COMPRESSION = {"compression": "gzip", "compression_opts": 1, "shuffle": True}
 TEXT_WEIGHT = 8
 
 
@@ -42,7 +50,7 @@ def write_netcdf(path: Path, store: Store) -> list[Path]:
             weight = math.prod(spec.shape[len(grid) :]) * (
                 TEXT_WEIGHT if spec.dtype == "str" else 1
             )
-            made: dict[str, Any] = {}
+            made: dict[str, Variable] = {}
             for block in blocks(store, grid, weight=weight):
                 for label, values in _parts(store, name, block):
                     if label not in made:
@@ -54,7 +62,7 @@ def write_netcdf(path: Path, store: Store) -> list[Path]:
     return [path]
 
 
-def _parts(store: Store, name: str, block: Block) -> list[tuple[str, Array]]:
+def _parts(store: Store, name: str, block: Block) -> list[tuple[str, Values]]:
     values = store.read(name, block)
     if values.dtype == object:
         texts = {text: text.replace("\0", "?") for text in set(values.flat)}
@@ -69,19 +77,20 @@ def _parts(store: Store, name: str, block: Block) -> list[tuple[str, Array]]:
     return [(label, np.where(done, part, MISSING[part.dtype.kind])) for label, part in parts]
 
 
-def _create(file: Any, store: Store, name: str, label: str, values: Array, block: Block) -> Any:
-    dims, options = store.dims(name), {}
+def _create(
+    file: "File", store: Store, name: str, label: str, values: Values, block: Block
+) -> "Variable":
+    dims, fill = store.dims(name), None
     if values.dtype == object:
         return file.create_variable(label, dims, require_extra("h5py", "export").string_dtype())
     if name in store.layout.variables:
-        options["fillvalue"] = MISSING["b" if values.dtype == np.int8 else values.dtype.kind]
-    if values.size > 1024:
-        chunks = block_shape(block) + values.shape[len(block) :]
-        options |= {"chunks": chunks, "compression": "gzip", "compression_opts": 1, "shuffle": True}
-    return file.create_variable(label, dims, values.dtype, **options)
+        fill = MISSING["b" if values.dtype == np.int8 else values.dtype.kind]
+    chunks = block_shape(block) + values.shape[len(block) :]
+    options = {"chunks": chunks, **COMPRESSION} if values.size > 1024 else {}
+    return file.create_variable(label, dims, values.dtype, fillvalue=fill, **options)
 
 
-def _attributes(given: dict[str, Any], values: Array) -> dict[str, Any]:
+def _attributes(given: Attributes, values: Values) -> dict[str, Values | str]:
     return {
         key: np.array(value, values.dtype) if isinstance(value, list) else harmless(value)
         for key, value in given.items()

@@ -7,12 +7,13 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.constants import ComplexArray
-from workflows.analysis.selection import Index, frequency_axis
+from workflows.analysis.selection import frequency_axis
 from workflows.errors import InputError
 from workflows.exports.antenna import Family
 from workflows.exports.cells import one_line
 from workflows.exports.chosen import Solver
 from workflows.files import replacing
+from workflows.store.layout import Index
 
 
 def write_ports(path: Path, count: int, solver: Solver, family: Family) -> Index:
@@ -26,7 +27,7 @@ def write_ports(path: Path, count: int, solver: Solver, family: Family) -> Index
         )
     swept = along and along not in index
     frequencies = sorted(
-        set(study.column("frequency")[1] if swept else [point.parameter("frequency")])
+        set(study.numbers("frequency") if swept else [point.parameter("frequency")])
     )
     blocks = []
     for frequency in frequencies:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from slotcore.constants import ComplexArray, FloatArray
 
@@ -20,7 +21,7 @@ class Contour:
     bulges: FloatArray
 
     @classmethod
-    def of(cls, points: object, bulges: object = 0.0) -> "Contour":
+    def of(cls, points: ArrayLike, bulges: ArrayLike = 0.0) -> "Contour":
         vertices = np.asarray(points, complex)
         return cls(vertices, np.broadcast_to(np.asarray(bulges, float), vertices.shape))
 

@@ -1,26 +1,30 @@
 """One antenna on one page: plate, aperture, far field and frequency response."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from textwrap import wrap
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from slotcore.constants import FloatArray, decibels
+from slotcore.constants import ComplexArray, FloatArray, decibels
 from slotcore.radiation.polarization import OPPOSITE, component
 from workflows.exports.antenna import Plate, Radiation
 from workflows.exports.shapes import Contour
 from workflows.reports.canvas import COLOURS, canvas
+from workflows.store.dtypes import Values
 from workflows.units import show
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 APERTURE_RANGE, PATTERN_RANGE = 20, 50  # dB
 S_FLOOR, BELOW_MEDIAN = -40, 15  # dB; S-parameters are shown down to the lower of the two
 WIDTH, REMARK_HEIGHT = 13, 0.155  # inches
 TITLE_LENGTH, REMARK_LENGTH = 110, 190  # characters to a line
-BELOW: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.15)}
 # Rows of panels, with their heights in inches: Plate, Amplitude, pHase, Cuts, U-v, Gain, S11.
 LAYOUTS = {
     "broad": {"PPAAHH": 4.0, "CCCCUU": 4.0, "GGGSSS": 3.0},
@@ -35,7 +39,7 @@ class Sweep:
     """Curves against frequency [Hz], by name: `gain` in dBi, and complex S-parameters."""
 
     frequencies: FloatArray
-    curves: dict[str, Any]
+    curves: Mapping[str, Values]
 
 
 def write_sheet(
@@ -58,7 +62,7 @@ def write_sheet(
         if "A" in axes:
             (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
         _cuts(axes["C"], radiation)
-        axes["C"].legend(ncols=4 if "A" in axes else 2, **BELOW)
+        _legend_below(axes["C"], 4 if "A" in axes else 2)
         _map(axes["U"], radiation)
         axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
         axes["G"].set(xlabel="frequency [GHz]", ylabel="gain [dBi]", title="Realised gain")
@@ -68,7 +72,7 @@ def write_sheet(
 
 
 @contextmanager
-def _page(path: Path, title: str, plate: Plate, height: float) -> Iterator[Any]:
+def _page(path: Path, title: str, plate: Plate, height: float) -> Iterator["Figure"]:
     """A figure with its whole title above `height` inches of panels, and the remarks below."""
     paragraphs = " ".join(plate.build_lines), *plate.note_lines
     lines = [line for text in paragraphs for line in _lines(text, REMARK_LENGTH)]
@@ -77,7 +81,7 @@ def _page(path: Path, title: str, plate: Plate, height: float) -> Iterator[Any]:
     with canvas(path, "", (WIDTH, height)) as figure:
         figure.suptitle("\n".join(heading), fontsize=11, fontweight="bold", wrap=True)
         figure.text(0.01, 0.06 / height, "\n".join(lines), fontsize=8.5, va="bottom")
-        figure.get_layout_engine().set(rect=(0, foot / height, 1, 1 - foot / height))
+        figure.set_layout_engine("constrained", rect=(0, foot / height, 1, 1 - foot / height))
         yield figure
 
 
@@ -90,11 +94,11 @@ def _polygons(slots: list[Contour]) -> list[FloatArray]:
     return [np.column_stack([points.real, points.imag]) for points in outlines]
 
 
-def _centres(plate: Plate) -> Any:
+def _centres(plate: Plate) -> ComplexArray:
     return np.array([slot.points.mean() for slot in plate.slots]) * 1e3
 
 
-def _metal(axes: Any, plate: Plate, colour: str, title: str) -> None:
+def _metal(axes: "Axes", plate: Plate, colour: str, title: str) -> None:
     edge = plate.outline.polygon(90) * 1e3
     axes.fill(edge.real, edge.imag, facecolor=colour, edgecolor="#5b6570", linewidth=0.7)
     axes.set(aspect="equal", xlabel="x [mm]", ylabel="y [mm]", title=title)
@@ -102,7 +106,7 @@ def _metal(axes: Any, plate: Plate, colour: str, title: str) -> None:
     axes.margins(0.02)
 
 
-def _plate(axes: Any, plate: Plate) -> None:
+def _plate(axes: "Axes", plate: Plate) -> None:
     from matplotlib.collections import PolyCollection
 
     count = len(plate.slots)
@@ -120,7 +124,7 @@ def _levels(radiation: Radiation) -> tuple[FloatArray, FloatArray]:
     return level, np.angle(excitations * np.conj(excitations.sum()), deg=True)
 
 
-def _aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None:
+def _aperture(left: "Axes", right: "Axes", plate: Plate, radiation: Radiation) -> None:
     from matplotlib.collections import PolyCollection
 
     level, phase = _levels(radiation)
@@ -137,7 +141,7 @@ def _aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None
         axes.figure.colorbar(slots, ax=axes, label=f"{name} [{unit}]", shrink=0.8)
 
 
-def _line_aperture(left: Any, right: Any, plate: Plate, radiation: Radiation) -> None:
+def _line_aperture(left: "Axes", right: "Axes", plate: Plate, radiation: Radiation) -> None:
     at, x = show(radiation.frequency, "Hz"), _centres(plate).real
     labels = (("amplitude", "dB"), ("phase", "degree"))
     for axes, values, (name, unit) in zip((left, right), _levels(radiation), labels, strict=True):
@@ -154,7 +158,7 @@ def _gains(radiation: Radiation, u: FloatArray, v: FloatArray) -> list[FloatArra
     return [20 * np.log10(np.abs(component(field, p)) + 1e-15) for p in (co, OPPOSITE[co])]
 
 
-def _cuts(axes: Any, radiation: Radiation) -> None:
+def _cuts(axes: "Axes", radiation: Radiation) -> None:
     theta = np.linspace(-90, 90, 1 + 2 * int(max(360, 20 * radiation.extent)))
     (u, v), top = radiation.pattern.beam, -np.inf
     first = np.degrees(np.arctan2(v, u)) if u or v else 0.0
@@ -173,13 +177,12 @@ def _cuts(axes: Any, radiation: Radiation) -> None:
     axes.set_title(f"Pattern at {show(radiation.frequency, 'Hz')}: {figures}")
 
 
-def _map(axes: Any, radiation: Radiation) -> None:
+def _map(axes: "Axes", radiation: Radiation) -> None:
     line = np.linspace(-1, 1, 1 + 2 * int(np.clip(6 * radiation.extent, 150, 400)))
     gain = _gains(radiation, line[None], line[:, None])[0]
     gain = np.ma.masked_where(np.hypot(line[None], line[:, None]) > 1, gain)
-    image = axes.imshow(
-        gain, origin="lower", extent=(-1, 1, -1, 1), cmap="magma", vmin=gain.max() - PATTERN_RANGE
-    )
+    floor = float(gain.max()) - PATTERN_RANGE
+    image = axes.imshow(gain, origin="lower", extent=(-1, 1, -1, 1), cmap="magma", vmin=floor)
     axes.set(xlabel="u = sin θ cos φ", ylabel="v = sin θ sin φ", title="Co-polar gain")
     axes.set(xticks=np.linspace(-1, 1, 5), yticks=np.linspace(-1, 1, 5))
     axes.grid(False)
@@ -190,7 +193,7 @@ def _curve(sweep: Sweep, values: FloatArray) -> tuple[FloatArray, FloatArray, st
     return sweep.frequencies / 1e9, values, ".-" if len(values) < 30 else "-"
 
 
-def _scattering(axes: Any, sweep: Sweep, phase: bool = False) -> None:
+def _scattering(axes: "Axes", sweep: Sweep, phase: bool = False) -> None:
     names = [name for name in ("s11", "s21") if name in sweep.curves]
     floors = []
     for name in names:
@@ -205,4 +208,8 @@ def _scattering(axes: Any, sweep: Sweep, phase: bool = False) -> None:
     label = "phase [degree]" if phase else "magnitude [dB]"
     axes.set(xlabel="frequency [GHz]", ylabel=label, title=" and ".join(map(str.upper, names)))
     if len(names) > 1:
-        axes.legend(ncols=2, **BELOW)
+        _legend_below(axes, 2)
+
+
+def _legend_below(axes: "Axes", columns: int) -> None:
+    axes.legend(ncols=columns, loc="upper center", bbox_to_anchor=(0.5, -0.15))

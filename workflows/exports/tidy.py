@@ -3,26 +3,32 @@
 import itertools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 
 from workflows.analysis.blocks import blocks
-from workflows.analysis.quantities import Array, coordinate
+from workflows.analysis.quantities import coordinate
 from workflows.errors import InputError, require_extra
-from workflows.exports.cells import heading, inert
+from workflows.exports.cells import Cell, heading, inert
 from workflows.files import replacing
 from workflows.reports.facts import study_facts
 from workflows.store.arrays import state_path
-from workflows.store.layout import OK, STATES, Block, block_shape
+from workflows.store.dtypes import Values
+from workflows.store.layout import OK, STATES, Block, block_shape, spread
 from workflows.store.store import Store
+
+if TYPE_CHECKING:
+    from openpyxl.cell import Cell as SheetCell
+    from openpyxl.worksheet.worksheet import Worksheet
 
 SHEET_ROWS, CELL_LENGTH = 1_048_575, 32_767
 ROW_WEIGHT = 8  # a row of text takes this many times the memory of one that is analysed
+_C = TypeVar("_C", bound=Cell)
 _flat = itertools.chain.from_iterable
 
 
@@ -51,7 +57,7 @@ class Table:
         block = dict.fromkeys(self.dims, slice(0, 1))
         return [name for name, _ in self._columns(block)]
 
-    def rows(self, cells: Callable[[Array], list[Any]]) -> Iterator[Iterator[tuple[Any, ...]]]:
+    def rows(self, cells: Callable[[Values], list[_C]]) -> Iterator[Iterator[tuple[_C, ...]]]:
         """Rows, a block at a time. `cells` converts values before they are repeated."""
         weight = ROW_WEIGHT * math.prod(self.own_shape)
         for block in blocks(self.store, self.dims, weight=weight, ordered=True):
@@ -61,27 +67,21 @@ class Table:
                 columns.append(np.broadcast_to(converted.reshape(values.shape), shape).ravel())
             yield zip(*(column.tolist() for column in columns), strict=True)
 
-    def _columns(self, block: Block) -> Iterator[tuple[str, Array]]:
+    def _columns(self, block: Block) -> Iterator[tuple[str, Values]]:
         store, layout = self.store, self.store.layout
-        sizes = dict(zip((*block, *self.own), block_shape(block) + self.own_shape, strict=True))
 
-        def spread(values: Array, dims: tuple[str, ...]) -> Array:
-            return values.reshape([size if dim in dims else 1 for dim, size in sizes.items()])
+        def read(path: str) -> Values:
+            return store.read(path, block)[spread(store.dims(path), (*block, *self.own))]
 
         axes = (axis for axis in layout.study.axes if axis.name in block)
         swept = dict.fromkeys(name for axis in axes for name in (axis.name, *axis.columns))
         for name in (*swept, *self.own):
-            dims = store.dims(name)
             unit = layout.study.units.get(name) if name in swept else coordinate(store, name).unit
-            yield heading(name, unit), spread(store.read(name, block), dims)
+            yield heading(name, unit), read(name)
         for name in self.outputs:
-            variable, values = (
-                layout.variables[name],
-                spread(store.read(name, block), store.dims(name)),
-            )
-            state = state_path(variable.stage)
-            done = spread(store.read(state, block), store.dims(state)) == OK
-            for label, part in real_parts(name, values):
+            variable = layout.variables[name]
+            done = read(state_path(variable.stage)) == OK
+            for label, part in real_parts(name, read(name)):
                 missing = np.nan if part.dtype.kind == "f" else np.array(None)
                 yield heading(label, variable.unit), np.where(done, part, missing)
         if not self.own:
@@ -92,7 +92,7 @@ class Table:
             yield "reason", store.read("reason", block)
 
 
-def real_parts(name: str, values: Array) -> list[tuple[str, Array]]:
+def real_parts(name: str, values: Values) -> list[tuple[str, Values]]:
     """A complex output as two real ones, which every reader takes; any other as it is."""
     if values.dtype.kind == "c":
         return [(f"{name}_real", values.real), (f"{name}_imag", values.imag)]
@@ -129,10 +129,10 @@ def write_workbook(path: Path, store: Store) -> list[Path]:
             f"{count:,} rows do not fit a sheet, which holds {SHEET_ROWS:,}. Write .nc or .csv."
         )
 
-    def append(sheet: Any, row: Any) -> None:
+    def append(sheet: "Worksheet", row: Sequence[Cell]) -> None:
         sheet.append([text(sheet, value) if isinstance(value, str) else value for value in row])
 
-    def text(sheet: Any, value: str) -> Any:
+    def text(sheet: "Worksheet", value: str) -> "SheetCell":
         legal = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]", "?", value[:CELL_LENGTH])
         cell = openpyxl.cell.WriteOnlyCell(sheet, legal)
         cell.data_type = "s"  # never a formula or an error code
@@ -156,7 +156,7 @@ def write_workbook(path: Path, store: Store) -> list[Path]:
     return [path]
 
 
-def _csv_cells(values: Array) -> list[str]:
+def _csv_cells(values: Values) -> list[str]:
     if values.dtype.kind == "f":
         return [repr(v) if v == v else "" for v in values.tolist()]
     texts = {v: _quoted(v) if isinstance(v, str) else str(v) for v in set(values.tolist())}
@@ -168,7 +168,7 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",;\t\r\n]', text) else text
 
 
-def _sheet_cells(values: Array) -> list[Any]:
+def _sheet_cells(values: Values) -> list[Cell]:
     if values.dtype.kind == "f":
         return [v if math.isfinite(v) else str(v) if v == v else None for v in values.tolist()]
     return [None if v == "" else v for v in values.tolist()]

@@ -7,7 +7,7 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray
-from workflows.analysis.selection import Index, frequency_axis, pin
+from workflows.analysis.selection import frequency_axis, pin
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports.antenna import Family
@@ -16,7 +16,7 @@ from workflows.exports.chosen import Request, representative, solver_for
 from workflows.exports.families import family_of
 from workflows.files import replacing
 from workflows.store.arrays import state_path
-from workflows.store.layout import OK, STATES
+from workflows.store.layout import OK, STATES, Index, block_at
 from workflows.store.store import Store
 from workflows.store.summary import swept_values, value_at
 
@@ -66,7 +66,7 @@ def write_touchstone(path: Path, request: Request) -> Index:
 def stored_curve(store: Store, name: str, index: Index, count: int) -> ComplexArray:
     """An output of one design at its `count` frequencies; NaN where it has no result."""
     variable = store.layout.variables[name]
-    block = {dim: slice(i, i + 1) for dim, i in index.items()}
+    block = block_at(index)
     done = store.read(state_path(variable.stage), block) == OK
     values = np.where(done, store.read(name, block), np.nan).astype(complex)
     return np.broadcast_to(values.ravel(), count)
@@ -87,7 +87,7 @@ def _recomputed(
         values = swept_values(study, representative(request.store, index))
         point = Point(study, values)
         swept = along and along not in index
-        frequencies = study.column("frequency")[1] if swept else [point.parameter("frequency")]
+        frequencies = study.numbers("frequency") if swept else [point.parameter("frequency")]
         for i, frequency in enumerate(frequencies if names else []):
             with suppress(InputError, Infeasible):  # this frequency is left out
                 for name, value in _solved(point, family, names, frequency).items():

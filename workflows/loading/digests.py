@@ -7,6 +7,7 @@ from functools import lru_cache
 
 MISSING = "missing"
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_Syntax = ast.AST | list["_Syntax"] | str | int | None  # a node, or one of its fields
 
 
 def digest(content: bytes) -> str:
@@ -29,7 +30,7 @@ def file_digest(path: str) -> str:
 def code_digest(text: str) -> str:
     """Hash of the syntax tree. `ast.dump` and `ast.unparse` both vary with Python's version."""
     words: list[str] = []
-    stack: list[object] = [ast.parse(text)]
+    stack: list[_Syntax] = [ast.parse(text)]
     while stack:
         item = stack.pop()
         if isinstance(item, ast.Constant):
@@ -46,7 +47,7 @@ def code_digest(text: str) -> str:
     return digest(" ".join(words).encode())
 
 
-def _fields(node: ast.AST) -> dict[str, object]:
+def _fields(node: ast.AST) -> dict[str, _Syntax]:
     """A node's parts, less docstrings, and less the empty ones, which each new Python adds to."""
     fields = dict(sorted(ast.iter_fields(node)))
     if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
@@ -56,9 +57,9 @@ def _fields(node: ast.AST) -> dict[str, object]:
     return {name: value for name, value in fields.items() if value is not None and value != []}
 
 
-def _merged(parts: list[ast.expr]) -> list[object]:
+def _merged(parts: list[ast.expr]) -> list[_Syntax]:
     """An f-string's parts. Pythons differ in how they cut its literal text."""
-    merged: list[object] = [""]
+    merged: list[_Syntax] = [""]
     for part in parts:
         if isinstance(part, ast.Constant):
             merged[-1] = f"{merged[-1]}{part.value!s}"

@@ -12,13 +12,12 @@ from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.loading.source import MODEL_PATHS, ModelSource
 from workflows.loading.watch import Watch
-from workflows.model.declare import Model
+from workflows.model.declare import Model, ModelValue
 
 
 class _SnapshotImporter(MetaPathFinder, Loader):
@@ -111,7 +110,7 @@ def _install(importer: _SnapshotImporter) -> None:
     _Loaded.importer = importer
 
 
-def _attribute(source: ModelSource) -> Any:
+def _attribute(source: ModelSource) -> ModelValue:
     try:
         module = import_module(source.module)
     except (Exception, SystemExit) as error:
@@ -128,7 +127,7 @@ def _attribute(source: ModelSource) -> Any:
     return getattr(module, source.attribute)
 
 
-def _as_model(found: Any, source: ModelSource) -> Model:
+def _as_model(found: ModelValue, source: ModelSource) -> Model:
     if isinstance(found, Model):
         return found
     if not callable(found):

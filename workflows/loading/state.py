@@ -6,25 +6,29 @@ import pickle
 import random
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workflows.loading.digests import digest
 from workflows.loading.source import ModelSource
+from workflows.model.declare import ModelValue
+
+if TYPE_CHECKING:
+    from _typeshed import ReadableBuffer
 
 MAX_BYTES = 2**20  # of one value; the rest of it is not looked at
 
 
 def module_state(source: ModelSource) -> dict[str, str]:
     """A digest of each such value in this process, by its name."""
-    values: dict[str, Any] = {"random": random.getstate(), "numpy.random": np.random.get_state()}
+    values = {"random": random.getstate(), "numpy.random": np.random.get_state()}
     for module in filter(None, map(sys.modules.get, source.modules)):
         values |= {n: v for n, v in vars(module).items() if not n.startswith("__") and _is_data(v)}
     return {name: _digest(value) for name, value in values.items()}
 
 
-def _digest(value: Any) -> str:
+def _digest(value: ModelValue) -> str:
     """Of as much of a value as pickles."""
     start = _Start()
     with suppress(Exception):
@@ -32,12 +36,12 @@ def _digest(value: Any) -> str:
     return digest(start.getvalue())
 
 
-def _is_data(value: Any) -> bool:
+def _is_data(value: ModelValue) -> bool:
     return not (inspect.ismodule(value) or inspect.isroutine(value) or inspect.isclass(value))
 
 
 class _Start(io.BytesIO):
-    def write(self, data: Any) -> int:
+    def write(self, data: "ReadableBuffer") -> int:
         if self.tell() > MAX_BYTES:
             raise BufferError
         return super().write(pickle.PickleBuffer(data).raw()[:MAX_BYTES])

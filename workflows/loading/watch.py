@@ -10,7 +10,7 @@ from contextlib import suppress
 from functools import cache, lru_cache, wraps
 from pathlib import Path
 from types import FrameType
-from typing import Any
+from typing import Any, ParamSpec
 from weakref import WeakKeyDictionary
 
 from workflows.loading.inputs import Inputs
@@ -20,6 +20,8 @@ from workflows.loading.source import MODEL_PATHS, ModelSource
 SEARCHES = {"glob.glob/2", "pathlib.Path.glob", "pathlib.Path.rglob", "os.listdir", "os.scandir"}
 EVENTS = {"open", "os.chdir", "os.putenv", "os.unsetenv", *SEARCHES}
 WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND
+SEARCHING, THREADING = ("glob", "pathlib", "os"), ("threading", "concurrent", "multiprocessing")
+LISTING = ("iterdir", "walk", "_walk")  # a glob lists folders too, but is noted as a whole
 CLOCK_TICK = 0.02  # seconds by which a file's time may lag
 # These raise no audit event, nor does starting a thread, so they are wrapped while a model runs.
 EXISTENCE_TESTS = (
@@ -27,6 +29,10 @@ EXISTENCE_TESTS = (
     (Path, ("exists", "is_file", "is_dir")),
 )
 _started: WeakKeyDictionary[threading.Thread, "Watch"] = WeakKeyDictionary()  # by a user's code
+_EventArguments = tuple[
+    Any, ...
+]  # each event has its own, listed in Python's table of audit events
+_P = ParamSpec("_P")
 
 
 class _Active(threading.local):
@@ -86,12 +92,12 @@ class Watch:
         _set_environment(dict(self._environment))
         self._environment, self.disturbed = {}, False
 
-    def on_event(self, event: str, arguments: tuple[Any, ...]) -> None:
+    def on_event(self, event: str, arguments: _EventArguments) -> None:
         if event == "open":
             self._on_open(arguments[0], arguments[2])
         elif event in SEARCHES:
-            if _asked_by_user(listing=event.startswith("os.")):
-                self.inputs.note_search(*_search(event, *arguments))
+            if _called_by_user(SEARCHING, LISTING if event.startswith("os.") else None):
+                self.inputs.note_search(*_search(event, arguments))
         elif event == "exists":
             self.inputs.note_search(os.fsdecode(arguments[0]))
         elif event == "os.chdir":
@@ -101,7 +107,7 @@ class Watch:
             self._environment.setdefault(name, os.environ.get(name))
             self.disturbed = True
 
-    def _on_open(self, name: Any, flags: int) -> None:
+    def _on_open(self, name: str | bytes | os.PathLike[str], flags: int) -> None:
         key = os.path.abspath(os.fsdecode(name)), bool(flags & WRITING), bool(flags & os.O_RDWR)
         if key not in self._opened:
             self._opened.add(key)
@@ -133,8 +139,9 @@ def _set_environment(values: dict[str, str | None]) -> None:
             os.environ[name] = value
 
 
-def _search(event: str, first: Any, *rest: Any) -> tuple[str, str]:
+def _search(event: str, arguments: _EventArguments) -> tuple[str, str]:
     """The folder and the wildcard of a search."""
+    first, *rest = arguments
     if event.startswith("os."):
         return os.fsdecode(first or "."), "*"
     if event.startswith("pathlib."):
@@ -157,23 +164,16 @@ def _importing() -> bool:
     return any(f.f_code.co_filename.startswith("<frozen importlib") for f in _frames())
 
 
-def _asked_by_user(listing: bool) -> bool:
-    """Whether a user's own code searches, and not a library, nor a glob in its turn."""
+def _called_by_user(packages: tuple[str, ...], functions: tuple[str, ...] | None = None) -> bool:
+    """Whether a user's code made this call, and not a library's.
+
+    It may have come through Python's own `packages`: through any of their `functions`, if given.
+    """
     for frame in _frames():
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package not in ("glob", "pathlib", "os"):
+        if frame.f_globals.get("__name__", "").partition(".")[0] not in packages:
             return _is_users(frame.f_code.co_filename)
-        if listing and frame.f_code.co_name not in ("iterdir", "walk", "_walk"):
+        if functions and frame.f_code.co_name not in functions:
             return False
-    return False
-
-
-def _started_by_user() -> bool:
-    """A library's threads may go on to serve the engine, as zarr's do."""
-    for frame in _frames():
-        package = frame.f_globals.get("__name__", "").partition(".")[0]
-        if package not in ("threading", "concurrent", "multiprocessing"):
-            return _is_users(frame.f_code.co_filename)
     return False
 
 
@@ -187,12 +187,12 @@ def _add_hook() -> None:
     sys.addaudithook(_on_event)
 
 
-def _on_event(event: str, arguments: tuple[Any, ...]) -> None:
+def _on_event(event: str, arguments: _EventArguments) -> None:
     if event in EVENTS:
         _tell_watch(event, arguments)
 
 
-def _tell_watch(event: str, arguments: tuple[Any, ...]) -> None:
+def _tell_watch(event: str, arguments: _EventArguments) -> None:
     if (watch := _active.watch) is None:
         return
     _active.watch = None  # noting a file opens it too
@@ -204,9 +204,9 @@ def _tell_watch(event: str, arguments: tuple[Any, ...]) -> None:
         _active.watch = watch
 
 
-def _watched(test: Callable[..., bool]) -> Callable[..., bool]:
+def _watched(test: Callable[_P, bool]) -> Callable[_P, bool]:
     @wraps(test)
-    def watched(*arguments: Any, **options: Any) -> bool:
+    def watched(*arguments: _P.args, **options: _P.kwargs) -> bool:
         if arguments and _is_users(sys._getframe(1).f_code.co_filename):
             _tell_watch("exists", arguments)
         return test(*arguments, **options)
@@ -214,10 +214,11 @@ def _watched(test: Callable[..., bool]) -> Callable[..., bool]:
     return watched
 
 
-def _handing_on(start: Callable[..., None]) -> Callable[..., None]:
+def _handing_on(start: Callable[[threading.Thread], None]) -> Callable[[threading.Thread], None]:
     @wraps(start)
     def watched(thread: threading.Thread) -> None:
-        if _active.watch and _started_by_user():
+        # A library's threads may go on to serve the engine, as zarr's do.
+        if _active.watch and _called_by_user(THREADING):
             _started[thread] = _active.watch
         start(thread)
 

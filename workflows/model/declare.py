@@ -8,7 +8,10 @@ from typing import Any, Literal
 
 from workflows.errors import InputError, suggestion
 
-REQUIRED: Any = inspect.Parameter.empty
+# What a stage takes or returns. Only the model's own code knows its type.
+ModelValue = Any
+StageFunction = Callable[..., ModelValue]
+REQUIRED = inspect.Parameter.empty
 RESERVED = ("status", "reason")
 Estimate = float | Callable[..., float]
 
@@ -21,6 +24,10 @@ class InputFile:
     content: bytes = field(repr=False)
 
 
+# What a study can give a parameter. An axis holds numbers, text, true and false, or files.
+Value = bool | int | float | str | InputFile | list["Value"] | dict[str, "Value"] | None
+
+
 @dataclass(frozen=True)
 class Parameter:
     """An input. Values reach stages in `unit`; with no unit declared, any is converted to SI."""
@@ -29,7 +36,7 @@ class Parameter:
     unit: str | None = None
     meaning: str = ""
     _: KW_ONLY
-    default: Any = REQUIRED
+    default: ModelValue = REQUIRED
     low: float | None = None
     high: float | None = None
     kind: type | None = float  # float, int, bool, str, InputFile, or None for any
@@ -37,7 +44,7 @@ class Parameter:
     aliases: Mapping[str, str] = field(default_factory=dict)  # other spellings of choices
     default_from: str | None = None  # another parameter, whose value this one follows
     unsigned: bool = False  # a negative value means its magnitude
-    check: Callable[[InputFile], object] | None = None  # raises ValueError for a bad input file
+    check: Callable[[InputFile], ModelValue] | None = None  # raises ValueError for a bad file
 
 
 @dataclass(frozen=True)
@@ -74,7 +81,7 @@ class Stage:
 
     def __init__(
         self,
-        function: Callable[..., Any],
+        function: StageFunction,
         outputs: Iterable[Output | str] = (),
         *,
         name: str | None = None,
@@ -122,7 +129,7 @@ class Model:
     def __init__(
         self,
         name: str,
-        stages: Sequence[Stage | Callable[..., Any]],
+        stages: Sequence[Stage | StageFunction],
         parameters: Iterable[Parameter] = (),
         *,
         meaning: str = "",
@@ -153,7 +160,7 @@ class Model:
             f'{self.name} has no output "{output}". {suggestion(output, self.outputs)}'
         )
 
-    def defaults(self, names: Iterable[str]) -> tuple[dict[str, Any], dict[str, str]]:
+    def defaults(self, names: Iterable[str]) -> tuple[dict[str, Value], dict[str, str]]:
         """Those of these parameters that default to a plain value, and to another parameter."""
         chosen = [self.parameters[name] for name in names]
         plain = (p for p in chosen if isinstance(p.default, str | int | float | None))
@@ -191,7 +198,12 @@ class Model:
         self.stages[stage.name], self.wiring[stage.name] = stage, wiring
 
 
-def keyword_arguments(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+def as_scalar(value: Value) -> bool | int | float | str:
+    """A value on an axis, as a table holds it: a file goes by its name."""
+    return value if isinstance(value, int | float) else str(getattr(value, "name", value))
+
+
+def keyword_arguments(function: StageFunction) -> dict[str, inspect.Parameter]:
     """The arguments that can be passed by name."""
     arguments = inspect.signature(function).parameters
     if any(a.kind is a.POSITIONAL_ONLY and a.default is REQUIRED for a in arguments.values()):
@@ -200,7 +212,7 @@ def keyword_arguments(function: Callable[..., Any]) -> dict[str, inspect.Paramet
     return {name: argument for name, argument in arguments.items() if argument.kind in by_name}
 
 
-def check_output_name(name: object) -> None:
+def check_output_name(name: ModelValue) -> None:
     """Refuse a name that cannot be a variable in a store."""
     if not isinstance(name, str) or not re.fullmatch(r"[^\W_][\w\-+ ()%]*", name):
         raise InputError(f"{name!r} cannot name an output: use letters, digits and underscores")

@@ -6,10 +6,13 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from textwrap import fill
-from typing import Any
+from typing import TYPE_CHECKING
 
 from workflows.errors import require_extra
 from workflows.files import replacing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SUFFIXES = (".png", ".svg", ".pdf")
 COLOURS = ("#0b66b3", "#d9561e", "#1a8f62", "#8a4fb0", "#c79a00", "#2aa5c4", "#c23a68", "#5b6570")
@@ -35,7 +38,7 @@ STYLE = {
 
 
 @contextmanager
-def canvas(path: Path, title: str, size: tuple[float, float] = (7.2, 4.5)) -> Iterator[Any]:
+def canvas(path: Path, title: str, size: tuple[float, float] = (7.2, 4.5)) -> Iterator["Figure"]:
     """A figure, which is saved to `path` when the block ends."""
     matplotlib = require_extra("matplotlib", "plot")
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)

@@ -4,35 +4,54 @@ import base64
 import math
 from collections.abc import Sequence
 from itertools import islice
-from typing import Any
 
 import numpy as np
 
 from workflows.analysis.band import Band
 from workflows.analysis.limits import Limit
 from workflows.analysis.pareto import Designs, Front, Objective, find_front
-from workflows.analysis.quantities import Array, Quantity, coordinate, numeric_outputs, take
-from workflows.analysis.selection import Index, axis_named, setting_for
+from workflows.analysis.quantities import Quantity, coordinate, numeric_outputs, take
+from workflows.analysis.selection import axis_named, setting_for
 from workflows.analysis.sensitivity import sensitivity
-from workflows.analysis.tolerance import STATISTICS, designs, judge, trial_axes
+from workflows.analysis.tolerance import STATISTICS, Spread, designs, judge, trial_axes
 from workflows.reports import views
 from workflows.reports.facts import study_facts
+from workflows.reports.page_data import (
+    AxisData,
+    CauseData,
+    DesignData,
+    ExplorerData,
+    FrontData,
+    PageData,
+    RulerData,
+    SpreadData,
+    ToleranceData,
+)
+from workflows.store.dtypes import Floats, Indices
+from workflows.store.layout import Index
 from workflows.store.store import Store
-from workflows.store.summary import causes, caveats, counts, describe_origins, describe_point, notes
+from workflows.store.summary import (
+    Cause,
+    causes,
+    caveats,
+    counts,
+    describe_origins,
+    describe_point,
+    notes,
+)
 from workflows.units import engineering_unit, show
 
-Data = dict[str, Any]
 TOTAL_VALUES, OUTPUT_VALUES, AXIS_VALUES = 2_000_000, 400_000, 1024
 FRONT_DESIGNS, TOLERANCE_DESIGNS, BINS = 1500, 12, 20
 
 
 def contents(
     band: Band, objectives: Sequence[Objective], limits: Sequence[Limit], at: Index
-) -> Data:
+) -> PageData:
     """Everything that the page shows, as plain data."""
     store, study = band.store, band.store.layout.study
     reasons, mixed = [*causes(store), *notes(store)], store.layout.mixed
-    sampled = bool(trial_axes(store, at))
+    judged = list(islice(designs(band, at), TOLERANCE_DESIGNS + 1)) if trial_axes(store, at) else []
     found = (sensitivity(band, quantity, at) for quantity in numeric_outputs(store))
     return {
         "name": study.name,
@@ -41,12 +60,11 @@ def contents(
         "held": describe_point(study, {d: i for d, i in at.items() if study.sizes[d] > 1}),
         "facts": study_facts(store),
         "counts": counts(store),
-        "causes": [vars(c) | {"example": describe_point(study, c.example)} for c in reasons],
+        "causes": [_cause(store, cause) for cause in reasons],
         "caveats": caveats(store) + [text for _, text in describe_origins(store) if mixed],
         "front": _front(find_front(band, objectives, limits, at)) if objectives[1:] else None,
-        "tolerance": _tolerance(band, limits, at) if sampled else [],
-        "moreDesigns": sampled
-        and bool(list(islice(designs(band, at), TOLERANCE_DESIGNS, TOLERANCE_DESIGNS + 1))),
+        "tolerance": [_tolerance(band, limits, index) for index in judged[:TOLERANCE_DESIGNS]],
+        "moreDesigns": len(judged) > TOLERANCE_DESIGNS,
         "sensitivity": [
             {"name": s.quantity.name, "method": s.method, "rows": s.rows()} for s in found if s
         ],
@@ -54,13 +72,23 @@ def contents(
     }
 
 
-def _front(front: Front) -> Data:
+def _cause(store: Store, cause: Cause) -> CauseData:
+    return {
+        "state": cause.state,
+        "reason": cause.reason,
+        "count": cause.count,
+        "example": describe_point(store.layout.study, cause.example),
+        "traceback": cause.traceback,
+    }
+
+
+def _front(front: Front) -> FrontData:
     study = front.band.store.layout.study
     axes = [axis_named(study, dim) for dim in front.dims]
     scales = [objective.quantity.scale for objective in front.objectives[:2]]
 
-    def listed(found: Designs) -> list[Data]:
-        found = found[np.isfinite(found.values[:, :2]).all(axis=1)]
+    def listed(found: Designs) -> list[DesignData]:
+        found = found[np.flatnonzero(np.isfinite(found.values[:, :2]).all(axis=1))]
         columns = front.columns(found)
         cells = ([show(v, q.unit, 5 if q.stage else 6) for v in c.tolist()] for q, c in columns)
         return [
@@ -87,44 +115,38 @@ def _front(front: Front) -> Data:
     }
 
 
-def _tolerance(band: Band, limits: Sequence[Limit], at: Index) -> list[Data]:
-    found = []
-    for index in islice(designs(band, at), TOLERANCE_DESIGNS):
-        trials, spreads = judge(band, limits, index), []
-        for spread in trials.spreads:
-            quantity = spread.quantity
-            values = spread.values / quantity.scale
-            pad = 1e-6 * (np.abs(values).max() or 1)
-            heights, edges = np.histogram(values, BINS, (values.min() - pad, values.max() + pad))
-            cause = sensitivity(band, quantity, index, spread.better)
-            spreads.append(
-                {
-                    "label": quantity.label + (" (band mean)" if spread.is_mean(band) else ""),
-                    "cells": [f"{value / quantity.scale:.4g}" for value in spread.statistics()],
-                    "cause": cause.leader() if cause else "-",
-                    "heights": heights.tolist(),
-                    "edges": edges.tolist(),
-                    "limits": [
-                        limit.value / quantity.scale
-                        for limit in limits
-                        if limit.better and limit.quantity.name == quantity.name
-                    ],
-                }
-            )
-        over = f" Outputs are at their worst over {band}." if len(band.places) > 1 else ""
-        found.append(
-            {
-                "design": describe_point(band.store.layout.study, index),
-                "summary": f"{trials.describe()}.{over}",
-                "statistics": STATISTICS,
-                "spreads": spreads,
-                "yields": trials.yield_rows(limits),
-            }
-        )
-    return found
+def _tolerance(band: Band, limits: Sequence[Limit], index: Index) -> ToleranceData:
+    trials = judge(band, limits, index)
+    over = f" Outputs are at their worst over {band}." if len(band.places) > 1 else ""
+    return {
+        "design": describe_point(band.store.layout.study, index),
+        "summary": f"{trials.describe()}.{over}",
+        "statistics": STATISTICS,
+        "spreads": [_histogram(band, limits, index, spread) for spread in trials.spreads],
+        "yields": trials.yield_rows(limits),
+    }
 
 
-def _cubes(store: Store, at: Index) -> Data:
+def _histogram(band: Band, limits: Sequence[Limit], index: Index, spread: Spread) -> SpreadData:
+    quantity = spread.quantity
+    values = spread.values / quantity.scale
+    pad = 1e-6 * (np.abs(values).max() or 1)
+    heights, edges = np.histogram(values, BINS, (values.min() - pad, values.max() + pad))
+    cause = sensitivity(band, quantity, index, spread.better)
+    bounds = (
+        limit.bound for limit in limits if limit.better and limit.quantity.name == quantity.name
+    )
+    return {
+        "label": quantity.label + (" (band mean)" if spread.is_mean(band) else ""),
+        "cells": [f"{value / quantity.scale:.4g}" for value in spread.statistics()],
+        "cause": cause.leader() if cause else "-",
+        "heights": heights.tolist(),
+        "edges": edges.tolist(),
+        "limits": [bound / quantity.scale for bound in bounds],
+    }
+
+
+def _cubes(store: Store, at: Index) -> ExplorerData:
     """Each output on a grid that all share, with the labels of its axes."""
     outputs = numeric_outputs(store, own=True)
     if not outputs:
@@ -166,20 +188,20 @@ def _budget(shapes: list[dict[str, int]], kept: dict[str, int]) -> dict[str, int
         kept[longest] = max(int(kept[longest] * 0.9), 1)
 
 
-def _including(places: Array, place: int | None) -> Array:
+def _including(places: Indices, place: int | None) -> Indices:
     if place is not None:
         places[np.argmin(np.abs(places - place))] = place
     return places
 
 
-def _axis(store: Store, dim: str, places: Array, size: int, start: Index) -> Data:
+def _axis(store: Store, dim: str, places: Indices, size: int, start: Index) -> AxisData:
     study = store.layout.study
     grid = axis_named(study, dim) if dim in study.sizes else None
     members = [
         coordinate(store, name) for name in dict.fromkeys([*(grid.columns if grid else ()), dim])
     ]
 
-    def ruler(quantity: Quantity) -> Data:
+    def ruler(quantity: Quantity) -> RulerData:
         listed = quantity.is_text or bool(
             grid and quantity.name == dim and not (grid.is_simple or grid.sampling)
         )
@@ -196,7 +218,7 @@ def _axis(store: Store, dim: str, places: Array, size: int, start: Index) -> Dat
     }
 
 
-def _packed(values: Array) -> str:
+def _packed(values: Floats) -> str:
     """Single precision in base64, unless that would blur or lose the values."""
     finite = np.abs(values[np.isfinite(values) & (values != 0)])
     single = not finite.size or (

@@ -1,17 +1,24 @@
 """Line, heat-map and Pareto figures of a store, in engineering units."""
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from workflows.analysis.pareto import Designs, Front
-from workflows.analysis.quantities import Array, Quantity, coordinate, take
-from workflows.analysis.selection import Index, axis_named
+from workflows.analysis.quantities import Quantity, coordinate, take
+from workflows.analysis.selection import axis_named
 from workflows.errors import InputError
 from workflows.reports.canvas import COLOURS, canvas, wrapped
 from workflows.reports.views import axis_sizes, place_label, preferred_axes, showcase, thinned
+from workflows.store.dtypes import Floats, Indices
+from workflows.store.layout import Index
 from workflows.store.store import Store
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.lines import Line2D
 
 MAX_POINTS, MAX_CURVES, MAX_CELLS = 20_000, 100, 1000  # along an axis; longer ones are thinned
 LEGEND_ENTRIES, PATTERN_RANGE = 12, 70  # dB
@@ -29,12 +36,12 @@ def plot_lines(
         axes = figure.subplots()
         position, scattered = _position(store, axes.xaxis, along, places[0])
         order, count = np.argsort(position, kind="stable"), values.shape[1]
-        style = {"marker": "o" if scattered or len(position) < 40 else "", "markersize": 3}
+        marker, style = "o" if scattered or len(position) < 40 else "", "" if scattered else "-"
         lines = axes.plot(
-            position[order], values[order], linestyle="" if scattered else "-", **style
+            position[order], values[order], linestyle=style, marker=marker, markersize=3
         )
         if across and count > len(COLOURS):
-            _colour_by(figure, lines, across, places[1])
+            _colour_by(axes, lines, across, places[1])
         if across and count <= LEGEND_ENTRIES:
             labels = [wrapped(place_label(store, across.dims[0], i), 30) for i in places[1]]
             labels = [f" {label}" for label in labels]  # a leading underscore would hide one
@@ -74,7 +81,7 @@ def plot_front(path: Path, front: Front) -> None:
         raise InputError(" ".join(front.summary()))
     x, y = (objective.quantity for objective in front.objectives[:2])
 
-    def place(designs: Designs) -> tuple[Array, Array]:
+    def place(designs: Designs) -> tuple[Floats, Floats]:
         return designs.values[:, 0] / x.scale, designs.values[:, 1] / y.scale
 
     with canvas(path, front.band.store.layout.study.name) as figure:
@@ -95,7 +102,7 @@ def plot_front(path: Path, front: Front) -> None:
         axes.set_title(wrapped(" ".join(front.summary()), 100), fontsize=8.5)
 
 
-def _shade(front: Front, best: Designs) -> tuple[Quantity, Array] | None:
+def _shade(front: Front, best: Designs) -> tuple[Quantity, Floats] | None:
     if len(front.objectives) > 2:
         return front.objectives[2].quantity, best.values[:, 2]
     shown = {objective.quantity.name for objective in front.objectives}
@@ -134,7 +141,7 @@ def _two_axes(
 
 def _section(
     store: Store, output: Quantity, limits: dict[str, int], at: Index
-) -> tuple[Array, list[Array], str]:
+) -> tuple[Floats, list[Indices], str]:
     """Values along the plotted axes, the places on those, and where the others are held."""
     sizes = axis_sizes(store, output)
     index = {dim: at.get(dim, 0) for dim in sizes} | showcase(store, output, at)
@@ -155,8 +162,8 @@ def _section(
 
 
 def _position(
-    store: Store, ruler: Any, axis: Quantity, places: Array, cells: bool = False
-) -> tuple[Array, bool]:
+    store: Store, ruler: "Axis", axis: Quantity, places: Indices, cells: bool = False
+) -> tuple[Floats | Indices, bool]:
     """Label an axis, and return where the places fall and whether they form no curve."""
     study, dim = store.layout.study, axis.dims[0]
     grid = axis_named(study, dim) if dim in study.sizes else None
@@ -180,7 +187,7 @@ def _position(
     return position, bool(grid and grid.sampling)
 
 
-def _colour_by(figure: Any, lines: list[Any], axis: Quantity, places: Array) -> None:
+def _colour_by(axes: "Axes", lines: list["Line2D"], axis: Quantity, places: Indices) -> None:
     """Shade many curves along a colour scale, which stands in for a legend that is too long."""
     from matplotlib.cm import ScalarMappable
 
@@ -190,10 +197,10 @@ def _colour_by(figure: Any, lines: list[Any], axis: Quantity, places: Array) -> 
         line.set(color=colour, linewidth=1)
     if len(lines) > LEGEND_ENTRIES:
         label = f"{axis.name} (index)" if axis.is_text else axis.label
-        figure.colorbar(scale, ax=lines[0].axes, label=label)
+        axes.figure.colorbar(scale, ax=axes, label=label)
 
 
-def _floor(output: Quantity, values: Array) -> float | None:
+def _floor(output: Quantity, values: Floats) -> float | None:
     """Where to cut off a pattern, whose nulls would flatten the rest."""
     finite = values[np.isfinite(values)]
     deep = output.own and output.unit.startswith("dB") and np.ptp(finite) > PATTERN_RANGE

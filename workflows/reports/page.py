@@ -13,12 +13,12 @@ from pathlib import Path
 from string import Template
 
 from workflows.files import replacing
-from workflows.reports.contents import Data
+from workflows.reports.page_data import PageData
 
 SCRIPTS = ("charts.js", "explorer.js", "report.js")
 
 
-def write_page(path: Path, data: Data) -> None:
+def write_page(path: Path, data: PageData) -> None:
     def asset(name: str) -> str:
         return (files("workflows.reports") / "assets" / name).read_text(encoding="utf-8")
 

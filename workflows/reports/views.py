@@ -5,10 +5,11 @@ from collections.abc import Iterable
 import numpy as np
 
 from workflows.analysis.blocks import blocks
-from workflows.analysis.quantities import Array, Quantity, coordinate, numeric_outputs, read, states
-from workflows.analysis.selection import Index, axis_named, choices, frequency_axis, number_in
+from workflows.analysis.quantities import Quantity, coordinate, numeric_outputs, read, states
+from workflows.analysis.selection import axis_named, choices, frequency_axis, number_in
 from workflows.errors import InputError
-from workflows.store.layout import OK
+from workflows.store.dtypes import Indices
+from workflows.store.layout import OK, Index
 from workflows.store.store import Store
 from workflows.store.summary import grid_index
 from workflows.units import show
@@ -72,7 +73,7 @@ def showcase(store: Store, quantity: Quantity, at: Index) -> Index:
     return found
 
 
-def thinned(size: int, count: int) -> Array:
+def thinned(size: int, count: int) -> Indices:
     """At most `count` places along an axis, evenly spread, with both ends."""
     return np.unique(np.linspace(0, size - 1, min(size, count)).round().astype(int))
 

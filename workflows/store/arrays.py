@@ -1,22 +1,47 @@
 """The zarr arrays that a layout calls for: format version 2."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 import zarr
-from numpy.typing import NDArray
+from zarr.abc.buffer import Buffer
 from zarr.codecs import Crc32cCodec, ZstdCodec
-from zarr.core.buffer import default_buffer_prototype
 from zarr.storage import MemoryStore
 
-from workflows.model.declare import InputFile
+from workflows.model.declare import InputFile, Value, as_scalar
+from workflows.store.dtypes import Values
 from workflows.store.layout import STATES, StoreLayout
 from workflows.store.location import FILES, PRIVATE
 
+Attributes = dict[str, str | list[int]]
+
+
+class KeyEncoding(TypedDict):
+    """How an array names its chunks."""
+
+    name: str
+    configuration: dict[str, str]
+
+
+class _Codec(TypedDict):
+    name: str
+
+
+class ArrayMetadata(TypedDict):
+    """The parts that we read of an array's `zarr.json`."""
+
+    zarr_format: int
+    shape: list[int]
+    dimension_names: NotRequired[list[str]]
+    chunk_key_encoding: KeyEncoding
+    codecs: list[_Codec]
+
+
 FORMAT_VERSION = 2
-FILLS: dict[str, Any] = {
+FILLS: dict[str, complex | str] = {
     "bool": False,
     "uint8": 0,
     "uint16": 0,
@@ -27,7 +52,7 @@ FILLS: dict[str, Any] = {
 }
 # An array that is rewritten takes the other key encoding, so old and new chunks lie side by side
 # until one write of the root metadata switches readers over.
-ENCODINGS: tuple[Any, Any] = (
+ENCODINGS: tuple[KeyEncoding, KeyEncoding] = (
     {"name": "default", "configuration": {"separator": "/"}},
     {"name": "v2", "configuration": {"separator": "."}},
 )
@@ -41,12 +66,13 @@ class ArraySpec:
     shape: tuple[int, ...]
     chunks: tuple[int, ...]
     dtype: str
-    attributes: dict[str, Any] = field(default_factory=dict)
-    values: NDArray[Any] | None = None
+    attributes: Attributes = field(default_factory=dict)
+    values: Values | None = None
 
-    def metadata(self, encoding: Any) -> dict[str, Any]:
-        array = zarr.create_array(
-            MemoryStore(),
+    def metadata(self, encoding: KeyEncoding) -> ArrayMetadata:
+        written: dict[str, Buffer] = {}
+        zarr.create_array(
+            MemoryStore(written),
             shape=self.shape,
             chunks=self.chunks,
             dtype=str if self.dtype == "str" else self.dtype,
@@ -54,10 +80,15 @@ class ArraySpec:
             compressors=[ZstdCodec(level=1), Crc32cCodec()],
             dimension_names=self.dims,
             chunk_key_encoding=encoding,
-            attributes=self.attributes,
+            attributes=dict(self.attributes),
         )
-        document = array.metadata.to_buffer_dict(default_buffer_prototype())["zarr.json"]
-        return json.loads(document.to_bytes())
+        return json.loads(written["zarr.json"].to_bytes())
+
+
+def encoded_key(encoding: KeyEncoding, position: Iterable[int]) -> str:
+    """A chunk's key within its array, as the zarr specification defines it."""
+    parts = list(map(str, position))
+    return "/".join(["c", *parts]) if encoding == ENCODINGS[0] else ".".join(parts) or "0"
 
 
 def state_path(stage: str) -> str:
@@ -73,7 +104,7 @@ def origin_path(stage: str) -> str:
     return f"{PRIVATE}/{stage}_origin"
 
 
-def filled(shape: tuple[int, ...], dtype: str) -> NDArray[Any]:
+def filled(shape: tuple[int, ...], dtype: str) -> Values:
     """An array in memory that holds no values yet."""
     return np.full(shape, FILLS[dtype], object if dtype == "str" else dtype)
 
@@ -87,7 +118,7 @@ def array_specs(layout: StoreLayout) -> dict[str, ArraySpec]:
         specs[name] = _gridded(
             layout, layout.dims(variable.stage), variable.dtype, attributes, variable.own
         )
-    flags = {"flag_values": list(range(len(STATES))), "flag_meanings": " ".join(STATES)}
+    flags: Attributes = {"flag_values": list(range(len(STATES))), "flag_meanings": " ".join(STATES)}
     specs["status"] = _gridded(
         layout, everywhere, "uint8", _labels("", "Outcome of the point") | flags
     )
@@ -100,14 +131,14 @@ def array_specs(layout: StoreLayout) -> dict[str, ArraySpec]:
     return specs
 
 
-def coordinate_values(column: tuple[Any, ...]) -> NDArray[Any]:
+def coordinate_values(column: tuple[Value, ...]) -> Values:
     """A parameter's values as they are stored."""
     if isinstance(column[0], str | InputFile):
-        return np.array([getattr(value, "name", value) for value in column], object)
+        return np.array(list(map(as_scalar, column)), object)
     return np.array(column)
 
 
-def _labels(unit: str | None, meaning: str) -> dict[str, Any]:
+def _labels(unit: str | None, meaning: str) -> Attributes:
     return {"units": unit or "1", "long_name": meaning}
 
 
@@ -115,7 +146,7 @@ def _gridded(
     layout: StoreLayout,
     dims: tuple[str, ...],
     dtype: str,
-    attributes: dict[str, Any],
+    attributes: Attributes,
     own: list[str] | None = None,
 ) -> ArraySpec:
     own_shape = tuple(layout.own_axes[name].size for name in own or ())
@@ -129,7 +160,7 @@ def _gridded(
 
 
 def _coordinates(layout: StoreLayout) -> dict[str, ArraySpec]:
-    def spec(dim: str, values: NDArray[Any], unit: str | None, meaning: str) -> ArraySpec:
+    def spec(dim: str, values: Values, unit: str | None, meaning: str) -> ArraySpec:
         dtype = "str" if values.dtype == object else values.dtype.name
         return ArraySpec((dim,), values.shape, values.shape, dtype, _labels(unit, meaning), values)
 

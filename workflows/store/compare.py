@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from workflows.model.tolerance import Tolerance
 from workflows.store.arrays import state_path
+from workflows.store.dtypes import Floats, Mask, Values
 from workflows.store.layout import FAILED, OK, PENDING
 from workflows.store.matching import match
 from workflows.store.store import Store
@@ -36,7 +36,9 @@ def compare_values(first: Store, second: Store, tolerance: float) -> list[Differ
     return [_compare(first, second, name, tolerance) for name in shared]
 
 
-def excess(stored: Any, fresh: Any, tolerance: Tolerance, scale: float = 0.0) -> float:
+def excess(
+    stored: ArrayLike | None, fresh: ArrayLike | None, tolerance: Tolerance, scale: float = 0.0
+) -> float:
     """The largest difference at one point that is beyond the tolerance, or 0.
 
     `scale` is the output's `noise_scale` elsewhere, against which rounding is judged.
@@ -48,12 +50,12 @@ def excess(stored: Any, fresh: Any, tolerance: Tolerance, scale: float = 0.0) ->
     if period := tolerance.period:
         turns = np.round(np.nan_to_num(gap, posinf=0) / period)
         gap = np.abs(gap - period * turns)
-    size = size if tolerance.elementwise else np.max(size, initial=0)
+    size = size if tolerance.elementwise else float(np.max(size, initial=0))
     least = max(tolerance.absolute, NOISE * (scale or noise_scale([a])))
     return float(np.max(gap, initial=0, where=gap > np.maximum(tolerance.relative * size, least)))
 
 
-def noise_scale(parts: Iterable[Any]) -> float:
+def noise_scale(parts: Iterable[ArrayLike]) -> float:
     """A typical magnitude of some real or complex values, and at most 1.
 
     It is a median, so that neither a pole nor a stand-in such as 1e99 hides the other values.
@@ -61,14 +63,14 @@ def noise_scale(parts: Iterable[Any]) -> float:
     return min(_median(np.array([_median(np.asarray(part)) for part in parts])), 1.0)
 
 
-def _median(values: NDArray[Any]) -> float:
+def _median(values: Values) -> float:
     if values.dtype.kind not in "fc":
         return 0.0
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return float(np.quantile(sizes, 0.5, method="lower")) if sizes.size else 0.0
 
 
-def _comparable(value: Any) -> NDArray[Any]:
+def _comparable(value: ArrayLike | None) -> Values:
     array = np.asarray(value)
     return array if array.dtype.kind in "biufc" else array.astype(object)
 
@@ -77,7 +79,7 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
     a, b = first.layout, second.layout
     stages = a.variables[name].stage, b.variables[name].stage
     used = {*a.stages[stages[0]], *b.stages[stages[1]]}
-    swept = [p for p in sorted(used) if a.study.column(p)[0] or b.study.column(p)[0]]
+    swept = [p for p in sorted(used) if a.study.column(p).axis or b.study.column(p).axis]
     mapping, dims = match(a.study, b.study, swept), a.dims(stages[0])
     aligned = mapping.dims == dims and set(mapping.indices) - {None} == set(b.dims(stages[1]))
     floor = min(NOISE, tolerance) * noise_scale(first.read(name, block) for block in a.blocks(dims))
@@ -102,11 +104,11 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
     return result
 
 
-def _points(found: NDArray[Any]) -> int:
+def _points(found: Mask) -> int:
     return int(found.reshape(len(found), -1).any(axis=1).sum())
 
 
-def _gaps(a: NDArray[Any], b: NDArray[Any]) -> tuple[NDArray[Any], Any]:
+def _gaps(a: Values, b: Values) -> tuple[Floats, Floats | float]:
     """Absolute differences, and the magnitudes that they are judged against."""
     if a.ndim != b.ndim or (a.dtype == object) != (b.dtype == object):
         return np.full(len(a), np.inf), 0.0

@@ -4,15 +4,19 @@ import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from types import EllipsisType
+from typing import NotRequired, TypedDict
 
 from pydantic import TypeAdapter
 
-from workflows.study.study import Study
+from workflows.json_data import JsonObject
+from workflows.study.study import Study, StudyJson
 
 PENDING, OK, INFEASIBLE, FAILED = range(4)
 STATES = ("pending", "ok", "infeasible", "failed")
 Block = dict[str, slice]  # a range of indices on each of some axes
+Index = dict[str, int]  # a place on each of some axes
+Region = tuple[slice | int | EllipsisType | None, ...]
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,15 @@ class Origin:
     notes_searches: bool = True  # format 1 did not record where a model looked for files
 
 
+class LayoutJson(TypedDict):
+    """A layout as a store records it. The fields not listed are read as they are."""
+
+    variables: dict[str, JsonObject]
+    own_axes: dict[str, JsonObject]
+    origins: NotRequired[list[JsonObject]]
+    software: NotRequired[list[dict[str, str]]]  # format 1 has this in place of the origins
+
+
 @dataclass(frozen=True)
 class StoreLayout:
     """A store's description, kept in its root attributes."""
@@ -92,7 +105,7 @@ class StoreLayout:
         """The axes that a stage depends on; all of them for None."""
         if stage is None:
             return tuple(self.study.sizes)
-        used = {self.study.column(parameter)[0] for parameter in self.stages[stage]}
+        used = {self.study.column(parameter).axis for parameter in self.stages[stage]}
         return tuple(name for name in self.study.sizes if name in used)
 
     def shape(self, dims: tuple[str, ...]) -> tuple[int, ...]:
@@ -116,7 +129,7 @@ class StoreLayout:
         for index in itertools.product(*map(range, self.block_counts(dims))):
             yield self.block(dims, index)
 
-    def to_json(self) -> dict[str, Any]:
+    def to_json(self) -> JsonObject:
         """All but the study, as plain data."""
         return {name: value for name, value in vars(self).items() if name != "study"} | {
             "variables": {name: asdict(variable) for name, variable in self.variables.items()},
@@ -126,37 +139,46 @@ class StoreLayout:
 
     @classmethod
     def from_json(
-        cls, data: dict[str, Any], study: dict[str, Any], fetch: Callable[[str], bytes]
+        cls, data: LayoutJson, study: StudyJson, fetch: Callable[[str], bytes]
     ) -> "StoreLayout":
         """The inverse of `to_json`, for any format, with every field's type checked."""
-        parts: dict[str, Any] = {"study": Study.from_json(study, fetch)}
-        for key in ("variables", "own_axes"):  # a unit or a meaning may have been left as None
-            parts[key] = {
-                name: {k: v for k, v in fields.items() if v is not None}
-                for name, fields in data[key].items()
-            }
-        if "origins" not in data:
-            parts["origins"] = _format_1_origins(data["software"], parts["study"])
-        return TypeAdapter(cls).validate_python(data | parts)
+        described = Study.from_json(study, fetch)
+        parts = {"variables": _given(data["variables"]), "own_axes": _given(data["own_axes"])}
+        origins = data["origins"] if "origins" in data else _format_1_origins(data, described)
+        fields = {**data, **parts, "study": described, "origins": origins}
+        return TypeAdapter(cls).validate_python(fields)
 
 
-def _format_1_origins(software: list[dict[str, str]], study: Study) -> list[dict[str, Any]]:
+def _given(entries: dict[str, JsonObject]) -> dict[str, JsonObject]:
+    """Without the fields, such as a unit or a meaning, that were left as None."""
+    return {
+        name: {key: value for key, value in fields.items() if value is not None}
+        for name, fields in entries.items()
+    }
+
+
+def _format_1_origins(data: LayoutJson, study: Study) -> list[JsonObject]:
     """Format 1 had one version of the code, and did not tell apart the points of its software."""
-    first: dict[str, Any] = {"code": study.source.fingerprint, "sources": study.source.file_keys}
+    first: JsonObject = {"code": study.source.fingerprint, "sources": study.source.file_keys}
     first |= {"notes_misses": not study.source.bundled, "notes_searches": False}
     later = first | {"finding": "The points that it wrote in format 1 are counted with the first."}
-    return [(later if i else first) | {"software": s} for i, s in enumerate(software)]
+    return [(later if i else first) | {"software": s} for i, s in enumerate(data["software"])]
 
 
-def region(spans: Iterable[slice | int | None]) -> Any:
+def region(spans: Iterable[slice | int | None]) -> Region:
     """An index of leading axes that gives an array even if there are none."""
     return (*spans, ...)
 
 
-def spread(dims: Collection[str], over: Iterable[str]) -> Any:
+def spread(dims: Collection[str], over: Iterable[str]) -> Region:
     """An index that lets an array on `dims` broadcast over a block with more axes."""
     return region(slice(None) if dim in dims else None for dim in over)
 
 
 def block_shape(block: Block) -> tuple[int, ...]:
     return tuple(span.stop - span.start for span in block.values())
+
+
+def block_at(index: Index) -> Block:
+    """The block of one point."""
+    return {dim: slice(i, i + 1) for dim, i in index.items()}

@@ -10,17 +10,24 @@ import time
 import uuid
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import NamedTuple
 
 import psutil
-from zarr.core.buffer import default_buffer_prototype
-from zarr.core.sync import sync
 
 from workflows.errors import InputError
 from workflows.store.location import FILES, OWNER, Location
 
 HEARTBEAT = 5.0  # seconds
 PATIENCE = 4 * HEARTBEAT  # a run on another machine that is silent for this long is dead
+
+
+class Owner(NamedTuple):
+    """A run's process, as of its last heartbeat."""
+
+    host: str
+    pid: int
+    started: float  # tells it from a later process with the same id
+    time: float
 
 
 @contextmanager
@@ -30,9 +37,7 @@ def own(location: Location) -> Iterator[Location]:
     with ExitStack() as stack:
         locked_here = _lock(location, stack)
         _wait_for_silence(location, locked_here)
-        mine.fence_others()
-        buffer = default_buffer_prototype().buffer.from_bytes(_record(mine))
-        sync(mine.raw.set(OWNER, buffer))
+        mine.take_over(_record(mine))
         stack.callback(_release, mine)
         stop = threading.Event()
         heart = threading.Thread(target=_beat, args=(mine, stop), daemon=True)
@@ -42,19 +47,19 @@ def own(location: Location) -> Iterator[Location]:
         yield mine
 
 
-def live_owner(location: Location) -> dict[str, Any] | None:
+def live_owner(location: Location) -> Owner | None:
     """The run that seems to be writing to a store now."""
     if not (owner := _owner(location)):
         return None
-    if owner["host"] == socket.gethostname():
+    if owner.host == socket.gethostname():
         return owner if _is_running(owner) else None
-    return owner if time.time() - owner["time"] < PATIENCE else None
+    return owner if time.time() - owner.time < PATIENCE else None
 
 
-def _owner(location: Location) -> dict[str, Any] | None:
-    match record := location.get_json(OWNER):
-        case {"host": str(), "pid": int(pid), "started": float(), "time": float()} if pid > 0:
-            return record
+def _owner(location: Location) -> Owner | None:
+    match location.get_json(OWNER):
+        case {"host": str(host), "pid": int(pid), "started": float(started), "time": float(beat)}:
+            return Owner(host, pid, started, beat) if pid > 0 else None
     return None
 
 
@@ -76,43 +81,37 @@ def _lock(location: Location, stack: ExitStack) -> bool:
 def _wait_for_silence(location: Location, locked_here: bool) -> None:
     if not (owner := _owner(location)):
         return
-    if owner["host"] == socket.gethostname():
+    if owner.host == socket.gethostname():
         if not locked_here and _is_running(owner):
             raise _busy(location)
         return
     # Clocks differ between machines: trust a record's age only if it is plainly stale.
-    deadline = time.monotonic() + PATIENCE * (time.time() - owner["time"] < 30 * PATIENCE)
+    deadline = time.monotonic() + PATIENCE * (time.time() - owner.time < 30 * PATIENCE)
     while time.monotonic() < deadline:
         time.sleep(0.25)
         if _owner(location) not in (owner, None):
             raise _busy(location)
 
 
-def _is_running(owner: dict[str, Any]) -> bool:
+def _is_running(owner: Owner) -> bool:
     try:
-        process = psutil.Process(owner["pid"])
-        return process.status() != "zombie" and abs(process.create_time() - owner["started"]) < 2
+        process = psutil.Process(owner.pid)
+        return process.status() != "zombie" and abs(process.create_time() - owner.started) < 2
     except (psutil.Error, OverflowError):
         return False
 
 
 def _busy(location: Location) -> InputError:
     owner = _owner(location)
-    who = f" (process {owner['pid']} on {owner['host']})" if owner else ""
+    who = f" (process {owner.pid} on {owner.host})" if owner else ""
     return InputError(
         f"{location} is in use by another run{who}. Wait for it, stop it, or choose another --out."
     )
 
 
 def _record(location: Location) -> bytes:
-    record = {
-        "token": location.token,
-        "host": socket.gethostname(),
-        "pid": os.getpid(),
-        "started": psutil.Process().create_time(),
-        "time": time.time(),
-    }
-    return json.dumps(record).encode()
+    owner = Owner(socket.gethostname(), os.getpid(), psutil.Process().create_time(), time.time())
+    return json.dumps({"token": location.token, **owner._asdict()}).encode()
 
 
 def _beat(location: Location, stop: threading.Event) -> None:

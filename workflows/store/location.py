@@ -1,25 +1,22 @@
 """Where a store's objects live, and the fence that keeps a superseded run from writing there."""
 
-import asyncio
-import atexit
 import json
 import os
 import shutil
 import uuid
-from collections.abc import AsyncIterator, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from zarr.abc.store import Store as ZarrStore
-from zarr.core.buffer import Buffer, default_buffer_prototype
-from zarr.core.sync import sync
-from zarr.storage import FsspecStore, LocalStore
-
 from workflows.errors import InputError, RunStopped, require_extra
+from workflows.json_data import Json
+
+if TYPE_CHECKING:
+    from s3fs import S3FileSystem
 
 PRIVATE = "_slotsweep"
 FILES = f"{PRIVATE}/files"  # declared as an empty array, so zarr readers pass over its contents
@@ -64,58 +61,55 @@ class Location:
             return str(self.folder.relative_to(Path.cwd()))
         return self.url
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Location, (self.url, self.token)
-
     @property
     def folder(self) -> Path | None:
         return None if "://" in self.url else Path(self.url)
 
-    @cached_property
-    def raw(self) -> ZarrStore:
-        """The zarr store without the fence."""
-        if self.folder:
-            return LocalStore(self.folder, read_only=self.token is None)
-        settings = frozenset(item for item in os.environ.items() if item[0].startswith("AWS_"))
-        return FsspecStore(_s3(settings), self.token is None, self.url.removeprefix("s3://"))
-
-    @cached_property
-    def zarr(self) -> ZarrStore:
-        return self.raw if self.token is None else _Fenced(self.raw, self)
-
     def get(self, key: str) -> bytes | None:
-        if self.folder:
-            path = self.folder / key
-            return path.read_bytes() if path.is_file() else None
-        value = sync(self.raw.get(key, default_buffer_prototype()))
-        return None if value is None else value.to_bytes()
+        with suppress(FileNotFoundError):
+            if not self.folder:
+                return _s3().cat_file(self._object(key))
+            if (path := self.folder / key).is_file():
+                return path.read_bytes()
+        return None
 
-    def get_json(self, key: str) -> Any:
+    def get_json(self, key: str) -> Json:
         """An object as JSON; None if it is missing or damaged."""
         try:
             return json.loads(self.get(key) or b"")
-        except (ValueError, RecursionError, FileNotFoundError):
+        except (ValueError, RecursionError):
             return None
 
     def put(self, key: str, content: bytes) -> None:
-        sync(self.zarr.set(key, default_buffer_prototype().buffer.from_bytes(content)))
+        """A write that is whole, durable before it returns, and refused once superseded."""
+        if self.folder:
+            self._replace(self.folder / key, content)
+        elif self.is_current():
+            _s3().pipe_file(self._object(key), content)
+        else:
+            raise Superseded.at(self)
 
     def delete(self, keys: Iterable[str]) -> None:
         if (keys := list(keys)) and not self.is_current():
             raise Superseded.at(self)
         for key in keys:
-            sync(self.raw.delete(key))
+            with suppress(FileNotFoundError):
+                if not self.folder:
+                    _s3().rm(self._object(key))
+                elif (path := self.folder / key).is_dir():
+                    shutil.rmtree(path)
+                else:
+                    path.unlink()
 
     def keys(self, prefix: str) -> list[str]:
         """Every object under a prefix, relative to it."""
         if self.folder:
             return [key for key, _ in _walk(self.folder / prefix)]
-        files: Any = self.raw
-        base_path = f"{files.path}/{prefix}".rstrip("/") + "/"
-        return [path.removeprefix(base_path) for path in sync(files.fs._find(base_path))]
+        base = self._object(prefix).rstrip("/") + "/"
+        return [path.removeprefix(base) for path in _s3().find(base)]
 
     def has(self, key: str) -> bool:
-        return (self.folder / key).is_file() if self.folder else sync(self.raw.exists(key))
+        return (self.folder / key).is_file() if self.folder else _s3().exists(self._object(key))
 
     def first_link(self) -> str | None:
         """An entry that is neither a folder nor a regular file, if there is one."""
@@ -134,19 +128,48 @@ class Location:
         """The folder through which this run's writes to a file system pass."""
         return Path(self.url, FILES, f"run-{self.token}")
 
-    def fence_others(self) -> None:
-        """Remove earlier runs' scratch folders: their workers' renames then fail."""
-        if self.folder:
-            for stale in (self.folder / FILES).glob("run-*"):
-                removed = stale.rename(stale.with_name(f"run-ended-{uuid.uuid4().hex}"))
-                shutil.rmtree(removed, ignore_errors=True)
-            self.scratch.mkdir(parents=True)
+    def take_over(self, record: bytes) -> None:
+        """Name this run as the owner. Earlier runs lose their scratch folders, so cannot write."""
+        if not self.folder:
+            _s3().pipe_file(self._object(OWNER), record)
+            return
+        for stale in (self.folder / FILES).glob("run-*"):
+            removed = stale.rename(stale.with_name(f"run-ended-{uuid.uuid4().hex}"))
+            shutil.rmtree(removed, ignore_errors=True)
+        self.scratch.mkdir(parents=True)
+        self.put(OWNER, record)
 
     def is_current(self) -> bool:
         """Whether this run still owns the store, as seen from this process."""
         if self.folder:
             return self.scratch.is_dir()
-        return (self.get_json(OWNER) or {}).get("token") == self.token
+        match self.get_json(OWNER):
+            case {"token": str(token)}:
+                return token == self.token
+        return False
+
+    def _object(self, key: str) -> str:
+        return f"{self.url.removeprefix('s3://')}/{key}"
+
+    def _replace(self, path: Path, content: bytes) -> None:
+        temporary = self.scratch / uuid.uuid4().hex
+        try:
+            with temporary.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            path.parent.mkdir(parents=True, exist_ok=True)
+            temporary.replace(path)
+        except OSError:
+            if not self.is_current():
+                raise Superseded.at(self) from None
+            temporary.unlink(missing_ok=True)
+            raise
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def _walk(base: Path) -> Iterator[tuple[str, bool]]:
@@ -162,80 +185,15 @@ def _walk(base: Path) -> Iterator[tuple[str, bool]]:
                     yield folder + entry.name, entry.is_file(follow_symlinks=False)
 
 
+def _s3() -> "S3FileSystem":
+    return _connect(frozenset(item for item in os.environ.items() if item[0].startswith("AWS_")))
+
+
 @cache
-def _s3(settings: frozenset[tuple[str, str]]) -> Any:
+def _connect(settings: frozenset[tuple[str, str]]) -> "S3FileSystem":
     """One connection for each process and set of AWS variables."""
-    files = require_extra("s3fs", "s3").S3FileSystem(
-        asynchronous=True,
+    return require_extra("s3fs", "s3").S3FileSystem(
         use_listings_cache=False,
         skip_instance_cache=True,
         max_concurrency=1,  # within one object; with more, each read first asks for its size
     )
-    atexit.register(sync, sync(files.set_session()).close())
-    return files
-
-
-class _Fenced(ZarrStore):
-    """Writes that are whole, durable before they return, and refused once the run is superseded.
-
-    It is no `WrapperStore`, which passes on each way to write that a later zarr adds.
-    """
-
-    supports_writes, supports_deletes, supports_listing = True, False, True
-
-    def __init__(self, store: ZarrStore, location: Location) -> None:
-        super().__init__(read_only=False)
-        self._store, self.location = store, location
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, _Fenced) and other.location == self.location
-
-    async def get(self, *arguments: Any, **options: Any) -> Buffer | None:
-        return await self._store.get(*arguments, **options)
-
-    async def get_partial_values(self, *arguments: Any, **options: Any) -> Any:
-        return await self._store.get_partial_values(*arguments, **options)
-
-    async def exists(self, key: str) -> bool:
-        return await self._store.exists(key)
-
-    def list(self) -> AsyncIterator[str]:
-        return self._store.list()
-
-    def list_prefix(self, prefix: str) -> AsyncIterator[str]:
-        return self._store.list_prefix(prefix)
-
-    def list_dir(self, prefix: str) -> AsyncIterator[str]:
-        return self._store.list_dir(prefix)
-
-    async def delete(self, key: str) -> None:
-        raise NotImplementedError("even an empty chunk is written; `Location.delete` removes them")
-
-    async def set(self, key: str, value: Buffer) -> None:
-        if self.location.folder:
-            await asyncio.to_thread(self._replace, self.location.folder / key, value.to_bytes())
-            return
-        owner = await self._store.get(OWNER, default_buffer_prototype())
-        if owner is None or json.loads(owner.to_bytes())["token"] != self.location.token:
-            raise Superseded.at(self.location)
-        await self._store.set(key, value)
-
-    def _replace(self, path: Path, content: bytes) -> None:
-        temporary = self.location.scratch / uuid.uuid4().hex
-        try:
-            with temporary.open("wb") as file:
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            path.parent.mkdir(parents=True, exist_ok=True)
-            temporary.replace(path)
-        except OSError:
-            if not self.location.is_current():
-                raise Superseded.at(self.location) from None
-            temporary.unlink(missing_ok=True)
-            raise
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)

@@ -1,15 +1,14 @@
 """Find the points of one study in another, by the values of their parameters."""
 
 import itertools
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.loading.digests import digest
-from workflows.model.declare import InputFile
+from workflows.model.declare import InputFile, Value
+from workflows.store.dtypes import Indices, Mask, Values
 from workflows.store.layout import Block, block_shape, region
 from workflows.store.store import DamagedFile, Store
 from workflows.study.study import Study
@@ -23,16 +22,16 @@ class Match:
     """
 
     dims: tuple[str, ...]
-    indices: dict[str | None, NDArray[Any]]
+    indices: dict[str | None, Indices]
 
-    def found(self, block: Block) -> NDArray[Any]:
+    def found(self, block: Block) -> Mask:
         """Which of a block's points the other study has."""
         result = np.ones(block_shape(block), bool)
         for index in self._within(block).values():
             result &= index >= 0
         return result
 
-    def read(self, other: Store, path: str, block: Block) -> NDArray[Any]:
+    def read(self, other: Store, path: str, block: Block) -> Values:
         """The other store's values at a block's points; arbitrary where not `found`."""
         indices, dims = self._within(block), other.dims(path)
         taken, picks = [], []
@@ -48,8 +47,8 @@ class Match:
             np.asarray(values[tuple(picks)], values.dtype), block_shape(block) + own_shape
         )
 
-    def _within(self, block: Block) -> dict[str | None, NDArray[Any]]:
-        def cut(index: NDArray[Any]) -> NDArray[Any]:
+    def _within(self, block: Block) -> dict[str | None, Indices]:
+        def cut(index: Indices) -> Indices:
             spans = zip(self.dims, index.shape, strict=True)
             return index[region(block[dim] if size > 1 else slice(None) for dim, size in spans)]
 
@@ -60,23 +59,23 @@ def match(study: Study, other: Study, parameters: Iterable[str]) -> Match:
     """Match on `parameters`, whether each study fixes, sweeps or zips them."""
     groups: dict[str | None, list[str]] = {}
     for name in parameters:
-        groups.setdefault(other.column(name)[0], []).append(name)
-    used = {study.column(name)[0] for names in groups.values() for name in names}
+        groups.setdefault(other.column(name).axis, []).append(name)
+    used = {study.column(name).axis for names in groups.values() for name in names}
     dims = tuple(dim for dim in study.sizes if dim in used)
     return Match(dims, {axis: _lookup(study, other, names, dims) for axis, names in groups.items()})
 
 
-def comparable(study: Study, parameter: str) -> list[Any]:
+def comparable(study: Study, parameter: str) -> list[Hashable]:
     """A parameter's values as keys that are equal just when a model would get the same input."""
-    return [_key(value) for value in study.column(parameter)[1]] or [("unset",)]
+    return [_key(value) for value in study.column(parameter).values] or [("unset",)]
 
 
-def _lookup(study: Study, other: Study, names: list[str], dims: tuple[str, ...]) -> NDArray[Any]:
+def _lookup(study: Study, other: Study, names: list[str], dims: tuple[str, ...]) -> Indices:
     rows = list(zip(*(comparable(other, name) for name in names), strict=True))
     place = {row: i for i, row in reversed(list(enumerate(rows)))}
     by_axis: dict[str | None, list[str]] = {}
     for axis in (None, *dims):
-        if members := [name for name in names if study.column(name)[0] == axis]:
+        if members := [name for name in names if study.column(name).axis == axis]:
             by_axis[axis] = members
     order = [name for members in by_axis.values() for name in members]
     picks = [order.index(name) for name in names]
@@ -88,7 +87,7 @@ def _lookup(study: Study, other: Study, names: list[str], dims: tuple[str, ...])
     return index.reshape([study.sizes[dim] if dim in by_axis else 1 for dim in dims])
 
 
-def _key(value: Any) -> Any:
+def _key(value: Value) -> Hashable:
     if isinstance(value, InputFile):
         damaged = isinstance(value.content, DamagedFile)
         return "file", value.content.decode() if damaged else digest(value.content)
@@ -97,6 +96,6 @@ def _key(value: Any) -> Any:
     return value
 
 
-def _as_slice(unique: NDArray[Any]) -> Any:
+def _as_slice(unique: Indices) -> slice | Indices:
     contiguous = unique[-1] - unique[0] + 1 == len(unique)
     return slice(int(unique[0]), int(unique[-1]) + 1) if contiguous else unique

@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
 
+from workflows.model.declare import ModelValue
+
 SEPARATOR = " | "
 MAX_MESSAGE = 1000
 
@@ -11,7 +13,7 @@ def one_line(text: str) -> str:
     return " ".join(text[:MAX_MESSAGE].split()).encode(errors="replace").decode()
 
 
-def notes_in(reason: object, outputs: Collection[str] = ()) -> Iterator[str]:
+def notes_in(reason: ModelValue, outputs: Collection[str] = ()) -> Iterator[str]:
     """The notes in what a stage returned as `reason`: text, a list, or a mapping by output.
 
     A mapping's entry counts if it is about one of `outputs`, or has the key "".

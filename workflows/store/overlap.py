@@ -2,12 +2,11 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.store.arrays import detail_path, filled, origin_path, state_path
+from workflows.store.dtypes import OriginNumbers, States, Texts, Values
 from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape
 from workflows.store.matching import match
 from workflows.store.notes import joined
@@ -28,7 +27,7 @@ class Overlap:
             self.outputs, self.stages = [], []  # they varied with something that this does not
         self.complete = self.outputs == wanted
 
-    def state(self, block: Block) -> NDArray[Any]:
+    def state(self, block: Block) -> States:
         """The worst of the other's stages; pending where it lacks the point or any of them."""
         if not self.stages or not (found := self.match.found(block)).any():
             return filled(block_shape(block), "uint8")
@@ -36,10 +35,10 @@ class Overlap:
         done = found & np.all(states != PENDING, axis=0)
         return np.where(done, states.max(axis=0), PENDING).astype(np.uint8)
 
-    def values(self, output: str, block: Block) -> NDArray[Any]:
+    def values(self, output: str, block: Block) -> Values:
         return self.match.read(self.other, output, block)
 
-    def detail(self, block: Block) -> NDArray[Any] | None:
+    def detail(self, block: Block) -> Texts | None:
         """Notes and causes; None if the other store has none at all."""
         if not self._has_details:
             return None
@@ -52,12 +51,12 @@ class Overlap:
             result[index] = joined(texts) if state.max() == OK else texts[state.argmax()]
         return result
 
-    def origin(self, block: Block) -> NDArray[Any]:
+    def origin(self, block: Block) -> OriginNumbers:
         """Which of the layout's origins wrote each point."""
         places = np.array([self.layout.origins.index(o) for o in self.other.layout.origins])
         return np.asarray(places[self.their_origin(block)], np.uint16)
 
-    def their_origin(self, block: Block) -> NDArray[Any]:
+    def their_origin(self, block: Block) -> OriginNumbers:
         """Which of the other store's origins wrote each point."""
         if len(self.other.layout.origins) == 1:
             return filled(block_shape(block), "uint16")
@@ -68,5 +67,5 @@ class Overlap:
         keys = (k for stage in self.stages for k in self.other.location.keys(detail_path(stage)))
         return any(key != "zarr.json" for key in keys)
 
-    def _read(self, path_of: Callable[[str], str], block: Block) -> NDArray[Any]:
+    def _read(self, path_of: Callable[[str], str], block: Block) -> Values:
         return np.stack([self.match.read(self.other, path_of(s), block) for s in self.stages])

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.store.arrays import array_specs, detail_path, origin_path, state_path
+from workflows.store.dtypes import Mask, Values
 from workflows.store.layout import (
     FAILED,
     INFEASIBLE,
@@ -29,7 +28,7 @@ class Damage:
     path: str
     block: Block = field(default_factory=dict)
     stage: str | None = None
-    lost: NDArray[Any] | None = None
+    lost: Mask | None = None
 
 
 def find_damage(store: Store, thorough: bool = True) -> list[Damage]:
@@ -106,7 +105,7 @@ def _status_damage(store: Store, block: Block) -> Iterator[Damage]:
         yield Damage("status", block)
 
 
-def _intact(store: Store, path: str, block: Block, needed: bool) -> NDArray[Any] | None:
+def _intact(store: Store, path: str, block: Block, needed: bool) -> Values | None:
     """A chunk's values; None if it is corrupt, or missing though `needed`."""
     if not store.has_chunk(path, block):
         return None if needed else np.zeros(block_shape(block), np.uint8)
@@ -124,7 +123,7 @@ def _drop(store: Store, item: Damage) -> None:
     store.location.delete([f"{item.path}/{store.chunk_key(item.path, item.block)}"])
 
 
-def _reopen(store: Store, stage: str, block: Block, points: NDArray[Any]) -> None:
+def _reopen(store: Store, stage: str, block: Block, points: Mask) -> None:
     layout = store.layout
     where = points[spread(block, layout.dims())]
     for whole in layout.blocks(layout.dims()):

@@ -2,16 +2,16 @@
 
 import json
 import os
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 import xarray as xr
-from numpy.typing import NDArray
 from xarray.backends import BackendArray, BackendEntrypoint
 from xarray.core import indexing  # as xarray's guide to writing a backend has it
 
 from workflows.errors import InputError
 from workflows.store.arrays import array_specs
+from workflows.store.dtypes import Indices, Values
 from workflows.store.location import PRIVATE, Location
 from workflows.store.store import Store, generation, open_store, root_attributes
 
@@ -37,8 +37,10 @@ class _Backend(BackendEntrypoint):
 
     open_dataset_parameters = ("filename_or_obj", "drop_variables")
 
-    def open_dataset(self, filename_or_obj: Any, *, drop_variables: Any = None) -> xr.Dataset:
-        location = Location(filename_or_obj)
+    def open_dataset(
+        self, filename_or_obj: object, *, drop_variables: str | Iterable[str] | None = None
+    ) -> xr.Dataset:
+        location = Location(str(filename_or_obj))
         store = open_store(location)
         opened, attributes = generation(location), root_attributes(location)
         if json.loads(attributes["layout"]).get("generation", "") != store.layout.generation:
@@ -61,11 +63,11 @@ class _Array(BackendArray):
         self.shape = tuple(store.metadata[path]["shape"])
         self.dtype = np.dtype(object if dtype == "str" else dtype)
 
-    def __getitem__(self, key: Any) -> NDArray[Any]:
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Values:
         support = indexing.IndexingSupport.OUTER
         return indexing.explicit_indexing_adapter(key, self.shape, support, self._read)
 
-    def _read(self, key: tuple[Any, ...]) -> NDArray[Any]:
+    def _read(self, key: tuple[int | slice | Indices, ...]) -> Values:
         array, location = self.store.array(self.path), self.store.location
         try:
             return np.asarray(array.oindex[key] if key else array[...]).astype(self.dtype)

@@ -5,29 +5,30 @@ import re
 import uuid
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from workflows.json_data import JsonObject
 from workflows.store.arrays import (
     ENCODINGS,
     FORMAT_VERSION,
     ArraySpec,
+    KeyEncoding,
     array_specs,
     detail_path,
     filled,
     origin_path,
     state_path,
 )
+from workflows.store.dtypes import Mask, States
 from workflows.store.layout import FAILED, OK, PENDING, Block, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.matching import comparable
 from workflows.store.overlap import Overlap
 from workflows.store.store import GENERATION, ROOT, ROOT_COPY, Store, keep_file
-from workflows.store.validate import check_layout
+from workflows.store.validate import RootAttributes, check_layout
 
-GROUP = {"zarr_format": 3, "node_type": "group", "attributes": {}}
+GROUP: JsonObject = {"zarr_format": 3, "node_type": "group", "attributes": {}}
 CHUNK_KEYS = {"default": re.compile(r"c(/\d+)*"), "v2": re.compile(r"\d+(\.\d+)*")}
 
 
@@ -78,7 +79,7 @@ def renewed(layout: StoreLayout) -> StoreLayout:
 def commit(store: Store) -> None:
     """Write the root metadata, which switches readers over at once; then tidy up behind it."""
     layout, location = store.layout, store.location
-    attributes = {
+    attributes: RootAttributes = {
         "slotsweep_format": FORMAT_VERSION,
         "title": layout.study.name,
         "model": layout.study.source.reference,
@@ -87,9 +88,9 @@ def commit(store: Store) -> None:
         "study": json.dumps(layout.study.to_json(lambda content: keep_file(location, content))),
         "layout": json.dumps(layout.to_json()),
     }
-    members = store.metadata | {PRIVATE: GROUP}
+    members = {**store.metadata, PRIVATE: GROUP}
     consolidated = {"kind": "inline", "must_understand": False, "metadata": members}
-    root = GROUP | {"attributes": attributes, "consolidated_metadata": consolidated}
+    root = {**GROUP, "attributes": attributes, "consolidated_metadata": consolidated}
     documents = {ROOT: json.dumps(root), GENERATION: layout.generation}
     documents |= {ROOT_COPY: documents[ROOT]}
     documents |= {f"{path}/{ROOT}": json.dumps(member) for path, member in members.items()}
@@ -145,7 +146,7 @@ def _unchanged(
     moved = {
         name
         for name in {*new_study.parameters, *old_study.parameters}
-        if new_study.column(name)[0] != old_study.column(name)[0]
+        if new_study.column(name).axis != old_study.column(name).axis
         or comparable(new_study, name) != comparable(old_study, name)
     }
     touched: set[str] = set()
@@ -167,7 +168,7 @@ def _unchanged(
     return {path for path in set(specs) & set(before) - touched if same(specs[path], before[path])}
 
 
-def _encoding(old: Store | None, path: str, keep: bool) -> Any:
+def _encoding(old: Store | None, path: str, keep: bool) -> KeyEncoding:
     if old is None or path not in old.metadata:
         return ENCODINGS[0]
     was_first = old.metadata[path]["chunk_key_encoding"]["name"] == ENCODINGS[0]["name"]
@@ -189,7 +190,7 @@ def _carry(old: Store, store: Store, stage: str, rebuilt: set[str], redo: bool) 
 
 
 def _copy_outputs(
-    source: Overlap, store: Store, names: list[str], block: Block, where: NDArray[Any]
+    source: Overlap, store: Store, names: list[str], block: Block, where: Mask
 ) -> None:
     for name in names if where.any() else ():
         variable = store.layout.variables[name]
@@ -204,8 +205,8 @@ def _copy_state(
     store: Store,
     stage: str,
     block: Block,
-    state: NDArray[Any],
-    where: NDArray[Any],
+    state: States,
+    where: Mask,
 ) -> None:
     if where.any():
         detail = source.detail(block)

@@ -1,4 +1,4 @@
-"""What has changed around a store's results since they were computed."""
+"""Whether a store's results still hold: what has changed around them since they were computed."""
 
 import re
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from workflows.loading.depends import Depends
 from workflows.loading.digests import code_digest
 from workflows.loading.libraries import BUILD, versions, with_requirements
 from workflows.loading.source import ModelSource, is_solver
-from workflows.model.declare import InputFile, Model
+from workflows.model.declare import InputFile, Model, Value
 from workflows.store.layout import Origin, StoreLayout
 from workflows.store.provenance import (
     PACKAGES,
@@ -20,6 +20,7 @@ from workflows.store.store import Store
 from workflows.study.study import Study
 
 SEARCH = re.compile(r"\b([ir]?glob|(list|scan|iter)dir|walk|exists|is_?(file|dir))\(")
+KEEP = "--keep-results to go on with them all the same"
 
 
 @dataclass
@@ -73,11 +74,8 @@ def _other_terms(layout: StoreLayout, study: Study, model: Model) -> list[str]:
     units = [(name, was, study.units.get(name, was)) for name, was in layout.study.units.items()]
     units += [(output.name, variable.unit, output.unit or "") for variable, output in outputs]
     axes = (pair for v, output in outputs for pair in zip(v.own, output.dims, strict=False))
-    moved = {
-        name
-        for name, dim in axes
-        if (axis := layout.own_axes[name]).values and not axis.is_at(dim.values, dim.unit)
-    }
+    own = layout.own_axes
+    moved = {n for n, dim in axes if own[n].values and not own[n].is_at(dim.values, dim.unit)}
     return [
         f"{name} was in {was or 'no unit'} and is now in {now or 'no unit'}"
         for name, was, now in units
@@ -119,12 +117,9 @@ def code_changes(old: ModelSource, new: ModelSource) -> Changes:
 
 def with_files_of(old: Study, new: Study) -> tuple[Study, list[str]]:
     """The old study with the new one's contents of the files that both name; and the changes."""
-    changed: dict[str, None] = {}
 
-    def renewed(parameter: str, values: tuple[object, ...]) -> tuple[object, ...]:
-        now = {v.name: v for v in new.column(parameter)[1] if isinstance(v, InputFile)}
-        edited = [v for v in values if isinstance(v, InputFile) and now.get(v.name, v) != v]
-        changed.update(dict.fromkeys(f"the input file {v.name} has changed" for v in edited))
+    def renewed(parameter: str, values: tuple[Value, ...]) -> tuple[Value, ...]:
+        now = {v.name: v for v in new.column(parameter).values if isinstance(v, InputFile)}
         return tuple(now.get(v.name, v) if isinstance(v, InputFile) else v for v in values)
 
     fixed = {name: renewed(name, (value,))[0] for name, value in old.fixed.items()}
@@ -132,7 +127,14 @@ def with_files_of(old: Study, new: Study) -> tuple[Study, list[str]]:
         replace(axis, columns={name: renewed(name, c) for name, c in axis.columns.items()})
         for axis in old.axes
     )
-    return replace(old, fixed=fixed, axes=axes), list(changed)
+    result = replace(old, fixed=fixed, axes=axes)
+    changes = (
+        f"the input file {was.name} has changed"
+        for name in old.parameters
+        for was, now in zip(old.column(name).values, result.column(name).values, strict=True)
+        if isinstance(was, InputFile) and was != now
+    )
+    return result, list(dict.fromkeys(changes))
 
 
 def _same_code(old: ModelSource, new: ModelSource, name: str) -> bool:

@@ -4,20 +4,30 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from typing import Any
+from types import EllipsisType
+from typing import cast
 
 import numpy as np
 import zarr
-from numpy.typing import NDArray
 from zarr.storage import StorePath
 
 from workflows.errors import InputError
+from workflows.json_data import JsonObject
 from workflows.loading.digests import digest
-from workflows.store.arrays import FORMAT_VERSION, detail_path, filled, origin_path, state_path
+from workflows.store.arrays import (
+    FORMAT_VERSION,
+    detail_path,
+    encoded_key,
+    filled,
+    origin_path,
+    state_path,
+)
+from workflows.store.chunks import Chunks
+from workflows.store.dtypes import Mask, OriginNumbers, States, Texts, Values
 from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.notes import joined
-from workflows.store.validate import Metadata, described
+from workflows.store.validate import Metadata, Root, RootAttributes, described
 
 ROOT = "zarr.json"
 ROOT_COPY = f"{FILES}/root.json"
@@ -34,26 +44,25 @@ class Store:
     metadata: Metadata
     _arrays: dict[str, zarr.Array] = field(default_factory=dict, repr=False)
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Store"], tuple[Location, StoreLayout, Metadata]]:
         return Store, (self.location, self.layout, self.metadata)
 
     def array(self, path: str) -> zarr.Array:
         if path not in self._arrays:
-            array = zarr.Array.from_dict(StorePath(self.location.zarr, path), self.metadata[path])
+            place = StorePath(Chunks(self.location), path)
+            array = zarr.Array.from_dict(place, cast(JsonObject, self.metadata[path]))
             self._arrays[path] = array.with_config({"write_empty_chunks": True})
         return self._arrays[path]
 
     def dims(self, path: str) -> tuple[str, ...]:
         return tuple(self.metadata[path].get("dimension_names") or ())
 
-    def read(self, path: str, block: Block | None = None) -> NDArray[Any]:
+    def read(self, path: str, block: Block | None = None) -> Values:
         """An array's values in a block; axes that the block does not name are read whole."""
         values = np.asarray(self.array(path)[self._selection(path, block or {})])
         return values.astype(object) if values.dtype.kind in "TU" else values
 
-    def write(
-        self, path: str, block: Block, values: NDArray[Any], where: NDArray[Any] | None = None
-    ) -> None:
+    def write(self, path: str, block: Block, values: Values, where: Mask | None = None) -> None:
         """Write a block, or only its points `where`, keeping what the others hold."""
         if where is not None and not where.all():
             if not where.any():
@@ -68,10 +77,10 @@ class Store:
         self,
         stage: str,
         block: Block,
-        state: NDArray[Any],
-        detail: NDArray[Any] | None,
-        where: NDArray[Any],
-        origin: NDArray[Any] | None = None,
+        state: States,
+        detail: Texts | None,
+        where: Mask,
+        origin: OriginNumbers | None = None,
     ) -> None:
         """Mark points done, by default as of the last origin. Their outputs must be written."""
         if last := len(self.layout.origins) - 1:
@@ -83,7 +92,7 @@ class Store:
             self.write(detail_path(stage), block, detail, where)
         self.write(state_path(stage), block, state, where)
 
-    def write_status(self, block: Block) -> NDArray[Any]:
+    def write_status(self, block: Block) -> States:
         """Combine the stages' states over a block of the whole grid; the worst wins.
 
         An ok point's reason holds the notes of all its stages.
@@ -111,12 +120,12 @@ class Store:
         index = (
             block[d].start // self.layout.chunks[d] if d in block else 0 for d in self.dims(path)
         )
-        return self.array(path).metadata.encode_chunk_key(tuple(index))
+        return encoded_key(self.metadata[path]["chunk_key_encoding"], index)
 
     def has_chunk(self, path: str, block: Block) -> bool:
         return self.location.has(f"{path}/{self.chunk_key(path, block)}")
 
-    def _selection(self, path: str, block: Block) -> Any:
+    def _selection(self, path: str, block: Block) -> tuple[slice, ...] | EllipsisType:
         return tuple(block.get(dim, slice(None)) for dim in self.dims(path)) or ...
 
 
@@ -126,12 +135,12 @@ class Snapshot(Store):
     def __init__(self, store: Store) -> None:
         super().__init__(store.location, store.layout, store.metadata)
         self._keys = set(store.location.keys(""))
-        self._fetched: dict[str, NDArray[Any]] = {}
+        self._fetched: dict[str, Values] = {}
 
     def has_chunk(self, path: str, block: Block) -> bool:
         return f"{path}/{self.chunk_key(path, block)}" in self._keys
 
-    def read(self, path: str, block: Block | None = None) -> NDArray[Any]:
+    def read(self, path: str, block: Block | None = None) -> Values:
         if self.location.folder or path not in ("status", "reason"):
             return super().read(path, block)
         if (key := f"{path}{block}") not in self._fetched:
@@ -167,9 +176,11 @@ def find_store(location: Location) -> Store | None:
         ) from error
 
 
-def root_attributes(location: Location) -> dict[str, Any]:
+def root_attributes(location: Location) -> RootAttributes:
     """Those of a store that has been opened."""
-    return (_our_root(location) or {}).get("attributes", {})
+    if root := _our_root(location):
+        return root["attributes"]
+    raise InputError(f"{location} was removed while it was being read")
 
 
 def generation(location: Location) -> str | None:
@@ -197,7 +208,7 @@ class DamagedFile(bytes):
     """Stands for a kept file that is lost; holds its digest."""
 
 
-def _read_root(location: Location) -> dict[str, Any] | None:
+def _read_root(location: Location) -> Root | None:
     with _reading(location):
         _refuse_links(location)
         if root := _our_root(location):
@@ -215,14 +226,14 @@ def _read_root(location: Location) -> dict[str, Any] | None:
     )
 
 
-def _our_root(location: Location) -> dict[str, Any] | None:
+def _our_root(location: Location) -> Root | None:
     for key in (ROOT, ROOT_COPY):
         match root := location.get_json(key):
             case {
                 "attributes": {"slotsweep_format": int()},
                 "consolidated_metadata": {"metadata": dict(members)},
             } if FILES in members:
-                return root
+                return cast(Root, root)
     return None
 
 
@@ -246,13 +257,13 @@ def _reading(location: Location) -> Iterator[None]:
         raise InputError(f"cannot read {location}: {type(error).__name__}: {error}") from error
 
 
-def _join(reasons: NDArray[Any], notes: NDArray[Any], where: NDArray[Any]) -> NDArray[Any]:
+def _join(reasons: Texts, notes: Texts, where: Mask) -> Texts:
     result, notes = reasons.copy(), np.broadcast_to(notes, reasons.shape)
     where = where & (notes != "")
     result[where] = [joined(pair) for pair in zip(reasons[where], notes[where], strict=True)]
     return result
 
 
-def _first_lines(details: NDArray[Any]) -> NDArray[Any]:
+def _first_lines(details: Texts) -> Texts:
     lines = [detail.partition("\n")[0] for detail in details.ravel().tolist()]
     return np.array(lines, object).reshape(details.shape)

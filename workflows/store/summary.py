@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from workflows.model.declare import ModelValue, Value
 from workflows.store.arrays import detail_path, origin_path
 from workflows.store.layout import (
     FAILED,
@@ -16,6 +16,9 @@ from workflows.store.layout import (
     PENDING,
     STATES,
     Block,
+    Index,
+    Origin,
+    block_at,
     block_shape,
     spread,
 )
@@ -24,7 +27,6 @@ from workflows.store.store import Store
 from workflows.study.study import Study
 from workflows.units import show
 
-Index = dict[str, int]
 MAX_CAUSES = 200
 MIXED = "This store is mixed: --keep-results kept results from before a change of code or inputs."
 
@@ -66,8 +68,8 @@ def notes(store: Store) -> list[Cause]:
     return _grouped(store, (OK,))
 
 
-def points_by_origin(store: Store) -> list[int]:
-    """How many finished points each origin wrote. A point counts for its newest stage's."""
+def points_by_origin(store: Store) -> list[tuple[Origin, int]]:
+    """Each origin, and how many finished points it wrote. A point counts for its newest stage's."""
     layout = store.layout
     total = np.zeros(len(layout.origins), int)
     for block in layout.blocks(layout.dims()):
@@ -77,29 +79,28 @@ def points_by_origin(store: Store) -> list[int]:
             newest = np.maximum(newest, origin[spread(layout.dims(stage), block)])
         done = np.ravel(newest)[store.read("status", block).ravel() != PENDING]
         total += np.bincount(done, minlength=len(total))[: len(total)]
-    return total.tolist()
+    return list(zip(layout.origins, total.tolist(), strict=True))
 
 
 def caveats(store: Store) -> list[str]:
     """What a reader must know of the code that wrote the results."""
-    origins, lines = store.layout.origins, [MIXED] * store.layout.mixed
-    if not all(origin.notes_misses for origin in origins):
-        written = zip(origins, points_by_origin(store), strict=True)
-        if count := sum(n for origin, n in written if not origin.notes_misses):
-            lines.append(
-                f"{count:,} of the points came from a version that did not note what a design "
-                "misses. `design` checks one of them; --overwrite computes all anew."
-            )
+    lines = [MIXED] * store.layout.mixed
+    if all(origin.notes_misses for origin in store.layout.origins):
+        return lines
+    if count := sum(n for origin, n in points_by_origin(store) if not origin.notes_misses):
+        lines.append(
+            f"{count:,} of the points came from a version that did not note what a design "
+            "misses. `design` checks one of them; --overwrite computes all anew."
+        )
     return lines
 
 
 def describe_origins(store: Store) -> list[tuple[str, str]]:
     """Labelled lines on which code wrote how many points; none if it was all the same."""
-    layout = store.layout
-    if len(layout.origins) == 1:
+    if len(store.layout.origins) == 1:
         return []
     lines = []
-    for i, (origin, count) in enumerate(zip(layout.origins, points_by_origin(store), strict=True)):
+    for i, (origin, count) in enumerate(points_by_origin(store)):
         text = f"{count:,} point{'s' * (count != 1)} by code {origin.code}"
         text += f", after a change: {'; '.join(origin.changes)}." if origin.changes else "."
         ending = "The earlier results were kept on request." * origin.kept
@@ -134,12 +135,12 @@ def _texts(
         yield from ((*pair, count, first[pair]) for pair, count in Counter(pairs).items())
 
 
-def value_at(store: Store, path: str, index: Index) -> Any:
+def value_at(store: Store, path: str, index: Index) -> ModelValue:
     """One value of an array that has no dimensions of its own."""
-    return store.read(path, {dim: slice(i, i + 1) for dim, i in index.items()}).item()
+    return store.read(path, block_at(index)).item()
 
 
-def swept_values(study: Study, index: Index) -> dict[str, Any]:
+def swept_values(study: Study, index: Index) -> dict[str, Value]:
     """The values of the swept parameters at a point."""
     axes = (axis for axis in study.axes if axis.name in index)
     return {

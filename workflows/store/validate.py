@@ -4,29 +4,53 @@ import json
 import math
 import re
 from collections.abc import Callable
-from typing import Any
+from typing import TypedDict, cast
 
 from pydantic import ValidationError
 
 from workflows.errors import InputError
+from workflows.json_data import Json, JsonObject
 from workflows.model.declare import RESERVED, InputFile
-from workflows.store.arrays import ENCODINGS, FILLS, array_specs, origin_path
+from workflows.store.arrays import ENCODINGS, FILLS, ArrayMetadata, array_specs, origin_path
 from workflows.store.layout import StoreLayout
 from workflows.store.location import PRIVATE
 from workflows.study.schema import MAX_AXES, MAX_POINTS
 from workflows.study.study import Axis
 
-Metadata = dict[str, dict[str, Any]]  # zarr's, of each array by path
+Metadata = dict[str, ArrayMetadata]  # by path
 MAX_BLOCKS = 100_000
 MAX_OWN_VALUES = 2**28  # of one output at one point
 SORTS = ({int, float}, {bool}, {str}, {InputFile})
 COMPARED = ("zarr_format", "node_type", "shape", "chunk_grid", "data_type")
 
 
-def described(root: dict[str, Any], fetch: Callable[[str], bytes]) -> tuple[StoreLayout, Metadata]:
+class RootAttributes(TypedDict):
+    """The last three are JSON text."""
+
+    slotsweep_format: int
+    title: str
+    model: str
+    fingerprint: str
+    software: str
+    study: str
+    layout: str
+
+
+class _Consolidated(TypedDict):
+    metadata: Metadata
+
+
+class Root(TypedDict):
+    """A store's own `zarr.json`."""
+
+    attributes: RootAttributes
+    consolidated_metadata: _Consolidated
+
+
+def described(root: Root, fetch: Callable[[str], bytes]) -> tuple[StoreLayout, Metadata]:
     """The layout and the arrays that a root describes; `InputError` says what is wrong with it."""
     try:
-        study, layout = (json.loads(root["attributes"][key]) for key in ("study", "layout"))
+        study, layout = map(json.loads, (root["attributes"]["study"], root["attributes"]["layout"]))
         found = StoreLayout.from_json(layout, study, fetch)
         check_layout(found)
         return found, _arrays(found, root["consolidated_metadata"]["metadata"])
@@ -118,9 +142,14 @@ def _arrays(layout: StoreLayout, members: Metadata) -> Metadata:
     return arrays
 
 
-def _essentials(array: dict[str, Any]) -> list[Any]:
-    lists = (array.get(key) or [] for key in ("dimension_names", "storage_transformers"))
-    return [*(array[key] for key in COMPARED), *lists, [codec["name"] for codec in array["codecs"]]]
+def _essentials(array: ArrayMetadata) -> list[Json]:
+    fields = cast(JsonObject, array)
+    lists = (fields.get(key) or [] for key in ("dimension_names", "storage_transformers"))
+    return [
+        *(fields[key] for key in COMPARED),
+        *lists,
+        [codec["name"] for codec in array["codecs"]],
+    ]
 
 
 def _require(holds: bool, fault: str) -> None:

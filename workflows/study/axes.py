@@ -1,10 +1,10 @@
 """Read the values under `fixed` and the axes under `sweep`."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import cast
 
 from workflows.errors import InputError, suggestion
-from workflows.model.declare import RESERVED, InputFile, Model, Parameter
+from workflows.model.declare import RESERVED, InputFile, Model, Parameter, Value
 from workflows.study import labels, ranges, sampling
 from workflows.study.mixtures import stray_bare_number
 from workflows.study.schema import (
@@ -17,7 +17,7 @@ from workflows.study.schema import (
 )
 from workflows.study.study import Axis
 from workflows.study.values import ValueReader, checked, label
-from workflows.study.yaml_file import Document, Key
+from workflows.study.yaml_file import Document, Key, Raw
 
 
 @dataclass
@@ -35,20 +35,20 @@ class AxisReader:
             raise self.document.error(key, f"not a parameter of {self.model.name}. {hint}")
         return self.model.parameters[key[-1]]
 
-    def fixed(self, name: str, raw: Any) -> Any:
+    def fixed(self, name: str, raw: Raw) -> Value:
         """One entry of `fixed`."""
         key = ("fixed", name)
         return self._items(self.parameter(*key), [raw], key, indexed=False)[0]
 
-    def axis(self, name: str, raw: Any) -> Axis:
+    def axis(self, name: str, raw: Raw) -> Axis:
         """One entry of `sweep`."""
         key = ("sweep", name)
         if name in RESERVED:
             raise self.document.error(key, f'the store has its own "{name}". Use another name.')
         if not isinstance(raw, dict) or not {"zip", "sample", "over"} & raw.keys():
             column = list(dict.fromkeys(self._column(self.parameter(*key), raw, key)))
-            numeric = not isinstance(column[0], str | InputFile)
-            return Axis(name, {name: tuple(sorted(column) if numeric else column)})
+            numbers = sorted(value for value in column if isinstance(value, int | float))
+            return Axis(name, {name: tuple(numbers or column)})
         if name in self.model.parameters or not name.isidentifier() or name.startswith("_"):
             raise self.document.error(key, "this axis needs a plain name of its own, such as case")
         if "zip" in raw:
@@ -67,7 +67,8 @@ class AxisReader:
 
     def _sampled(self, name: str, spec: SampleSpec) -> Axis:
         points = sampling.unit_samples(spec.sample, spec.count, len(spec.over), spec.seed)
-        columns, shapes = {}, {}
+        columns: dict[str, tuple[Value, ...]] = {}
+        shapes = {}
         for unit, (member, raw) in zip(points.T, spec.over.items(), strict=True):
             key = ("sweep", name, "over", member)
             parameter = self.parameter(*key)
@@ -81,7 +82,7 @@ class AxisReader:
         return Axis(name, columns, {"sample": spec.sample, "seed": spec.seed, "over": shapes})
 
     def _distribution(
-        self, parameter: Parameter, given: dict[str, Any], key: Key
+        self, parameter: Parameter, given: dict[str, list[Raw]], key: Key
     ) -> tuple[str, float, float]:
         if len(given) != 1:
             raise InputError("give either uniform: [low, high] or normal: [mean, sigma]")
@@ -92,7 +93,7 @@ class AxisReader:
         [(kind, pair)] = given.items()
         ends, spreads = (pair, []) if kind == "uniform" else (pair[:1], pair[1:])
         first, second = (
-            *(float(self.values.value(parameter, end)) for end in ends),
+            *(float(self.values.in_range(parameter, end)) for end in ends),
             *(float(self.values.number(parameter, s, difference=True)) for s in spreads),
         )
         self._check_mixture(parameter, key, ends, spreads)
@@ -100,12 +101,13 @@ class AxisReader:
             raise InputError("high is below low" if kind == "uniform" else "sigma is negative")
         return kind, first, second
 
-    def _column(self, parameter: Parameter, raw: Any, key: Key) -> list[Any]:
+    def _column(self, parameter: Parameter, raw: Raw, key: Key) -> list[Value]:
         if isinstance(raw, dict) and "values" not in raw:
             spec = self.document.validate(RangeSpec, raw, *key)
             with self.document.at(*key):
                 return self._range(parameter, spec, key)
-        items, unit, where = raw if isinstance(raw, list) else [raw], "", key
+        items: list[Raw] = raw if isinstance(raw, list) else [raw]
+        unit, where = "", key
         if isinstance(raw, dict):
             listed = self.document.validate(ValuesSpec, raw, *key)
             items, unit, where = listed.values, listed.unit, (*key, "values")
@@ -115,8 +117,8 @@ class AxisReader:
         return column
 
     def _items(
-        self, parameter: Parameter, items: list[Any], key: Key, unit: str = "", indexed: bool = True
-    ) -> list[Any]:
+        self, parameter: Parameter, items: list[Raw], key: Key, unit: str = "", indexed: bool = True
+    ) -> list[Value]:
         """Values that are read together, since each helps to tell what the others mean."""
         untyped = parameter.kind is None and not parameter.choices and not unit
         as_labels = labels.find(parameter, items) if untyped else [False] * len(items)
@@ -137,25 +139,29 @@ class AxisReader:
             self._check_mixture(parameter, key, numbers, [])
         return read
 
-    def _nested(self, parameter: Parameter, raw: list[Any] | dict[str, Any], key: Key) -> Any:
+    def _nested(self, parameter: Parameter, raw: list[Raw] | dict[str, Raw], key: Key) -> Value:
         """A list or a mapping that is one value. Its quantities convert; no unit is recorded."""
         inner = replace(self, values=ValueReader(self.values.directory))
         part = Parameter(parameter.name, default=None, kind=None)
         if isinstance(raw, dict):
-            return {k: inner._nested(part, [v], (*key, k))[0] for k, v in raw.items()}
+            return {k: inner._member(part, v, (*key, k)) for k, v in raw.items()}
         if all(type(item) in (int, float) for item in raw):  # from Python, and perhaps infinite
-            return raw
+            return cast(list[Value], raw)
         if labels.units_agree(raw):
             return inner._items(part, raw, key)
-        return [inner._nested(part, [item], (*key, i))[0] for i, item in enumerate(raw)]
+        return [inner._member(part, item, (*key, i)) for i, item in enumerate(raw)]
+
+    def _member(self, parameter: Parameter, raw: Raw, key: Key) -> Value:
+        """A part of such a value that is read by itself."""
+        return cast(list[Value], self._nested(parameter, [raw], key))[0]
 
     def _check_mixture(
-        self, parameter: Parameter, key: Key, numbers: list[Any], spreads: list[Any]
+        self, parameter: Parameter, key: Key, numbers: list[Raw], spreads: list[Raw]
     ) -> None:
         if stray := stray_bare_number(numbers, spreads, self.values.unit_of(parameter)):
             self.document.warn((*key, parameter.name), stray)
 
-    def _range(self, parameter: Parameter, spec: RangeSpec, key: Key) -> list[Any]:
+    def _range(self, parameter: Parameter, spec: RangeSpec, key: Key) -> list[Value]:
         if parameter.choices or parameter.kind not in (float, int, None):
             raise InputError("a range needs a numeric parameter. List the values in [ ].")
         if (spec.step is None) == (spec.num is None):
@@ -170,9 +176,9 @@ class AxisReader:
         else:
             step = self.values.number(parameter, spec.step, spec.unit, difference=True)
             numbers = ranges.stepped(start, stop, step)
-        column = [checked(parameter, number) for number in numbers]
+        column: list[Value] = [checked(parameter, number) for number in numbers]
         if not spec.unit:
-            steps = [] if spec.step is None else [spec.step]
+            steps: list[Raw] = [] if spec.step is None else [spec.step]
             self._check_mixture(parameter, key, [spec.start, spec.stop], steps)
         return column
 
@@ -184,7 +190,7 @@ def _checked_draw(parameter: Parameter, value: float) -> int | float:
         raise InputError(f"the draw {error} Narrow sigma, or use uniform.") from error
 
 
-def _check_uniform(column: list[Any]) -> None:
+def _check_uniform(column: list[Value]) -> None:
     """An axis becomes one coordinate array, so its values must be of one sort."""
     if not 0 < len(column) <= MAX_AXIS:
         raise InputError(f"an axis needs from 1 to {MAX_AXIS:,} values")

@@ -1,19 +1,17 @@
 """The JSON Schema of study files, for editors. It derives from the models' declarations."""
 
 from collections.abc import Mapping
-from typing import Any
 
 from pydantic import BaseModel
+from pydantic.json_schema import JsonSchemaValue
 
 from workflows.model.declare import Model, Parameter
 from workflows.study import schema
 from workflows.study.describe import default_text
 from workflows.study.values import valid_range
 
-Schema = dict[str, Any]
 
-
-def study_schema(models: Mapping[str, Model]) -> Schema:
+def study_schema(models: Mapping[str, Model]) -> JsonSchemaValue:
     """Keys and choices for each of `models`. Units and ranges are checked when a study loads."""
     root = _spec(schema.StudySpec)
     root["properties"]["model"] |= {"anyOf": [{"enum": list(models)}, {"pattern": ":"}]}
@@ -36,14 +34,14 @@ def study_schema(models: Mapping[str, Model]) -> Schema:
     }
 
 
-def _spec(spec: type[BaseModel]) -> Schema:
+def _spec(spec: type[BaseModel]) -> JsonSchemaValue:
     found = spec.model_json_schema()
     for part in (found, *found["properties"].values()):
         part.pop("title", None)
     return found
 
 
-def _for_model(model: Model) -> Schema:
+def _for_model(model: Model) -> JsonSchemaValue:
     described = {name: _described(p) for name, p in model.parameters.items()}
     axis = {"allOf": [{"$ref": "#/definitions/axis"}]}
     return {
@@ -58,7 +56,7 @@ def _for_model(model: Model) -> Schema:
     }
 
 
-def _described(parameter: Parameter) -> Schema:
+def _described(parameter: Parameter) -> JsonSchemaValue:
     """Choices are examples, since other spellings of them are accepted too."""
     facts = {"Valid": valid_range(parameter), "Default": default_text(parameter)}
     sentences = [parameter.meaning, *(f"{k}: {text}" for k, text in facts.items() if text)]

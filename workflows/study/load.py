@@ -11,17 +11,21 @@ from workflows.errors import InputError
 from workflows.loading.depends import Depends
 from workflows.loading.loader import load_model
 from workflows.loading.source import find_source
-from workflows.model.declare import REQUIRED, Model, check_output_name
+from workflows.model.declare import REQUIRED, Model, Value, check_output_name
 from workflows.study.axes import AxisReader
 from workflows.study.schema import MAX_AXES, MAX_POINTS, DependsSpec, StudySpec
 from workflows.study.study import Axis, Study
 from workflows.study.values import ValueReader
-from workflows.study.yaml_file import Document, parse_yaml, read_yaml
+from workflows.study.yaml_file import Document, Raw, parse_yaml, read_yaml
 from workflows.units import show
+
+# What a caller puts in a study: plain data, arrays, paths, or anything that prints as a quantity.
+Given = Any
 
 
 def load_study(
-    source: str | os.PathLike[str] | Mapping[str, Any], overrides: Mapping[str, Any] | None = None
+    source: str | os.PathLike[str] | Mapping[str, Given],
+    overrides: Mapping[str, Given] | None = None,
 ) -> Study:
     """Read a study file, or a mapping with the same keys; raises `InputError` if it is wrong.
 
@@ -33,7 +37,7 @@ def load_study(
         document = read_yaml(Path(source), spellings=True)
         directory = Path(source).absolute().parent.resolve()
     spec = document.validate(StudySpec, document.data)
-    _override(spec, document, _as_data(overrides or {}))
+    _override(spec, document, {k: _as_data(v) for k, v in (overrides or {}).items()})
     depends = _depends(document, spec, directory)
     with document.at("model"):
         code = replace(find_source(spec.model.strip(), directory), depends=depends)
@@ -63,7 +67,7 @@ def load_study(
     return study
 
 
-def parse_settings(settings: list[str], option: str = "--set") -> dict[str, Any]:
+def parse_settings(settings: list[str], option: str = "--set") -> dict[str, Raw]:
     """`NAME=VALUE` arguments, with each value written as in a study file."""
     result = {}
     for setting in settings:
@@ -74,7 +78,7 @@ def parse_settings(settings: list[str], option: str = "--set") -> dict[str, Any]
     return result
 
 
-def _as_data(value: Any) -> Any:
+def _as_data(value: Given) -> Raw:
     """Python containers and NumPy values as the lists and dicts that YAML gives."""
     if isinstance(value, Mapping):
         return {key: _as_data(item) for key, item in value.items()}
@@ -85,7 +89,7 @@ def _as_data(value: Any) -> Any:
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 
-def _override(spec: StudySpec, document: Document, overrides: dict[str, Any]) -> None:
+def _override(spec: StudySpec, document: Document, overrides: dict[str, Raw]) -> None:
     sections = {"fixed": dict(spec.fixed or {}), "sweep": dict(spec.sweep or {})}
     for name, value in overrides.items():
         into, out_of = ("sweep", "fixed") if isinstance(value, list | dict) else ("fixed", "sweep")
@@ -97,7 +101,7 @@ def _override(spec: StudySpec, document: Document, overrides: dict[str, Any]) ->
 
 
 def _depends(document: Document, spec: StudySpec, directory: Path) -> Depends:
-    given = {k: [v] if isinstance(v, str) else v for k, v in (spec.depends or {}).items()}
+    given: Raw = {k: [v] if isinstance(v, str) else v for k, v in (spec.depends or {}).items()}
     declared = document.validate(DependsSpec, given, "depends")
     for kind, wrong in (("files", r"^\s*$|\0"), ("environment", r"^$|[\0=$\s]")):
         for i, entry in enumerate(getattr(declared, kind)):
@@ -107,7 +111,7 @@ def _depends(document: Document, spec: StudySpec, directory: Path) -> Depends:
         return Depends.read(declared.files, declared.environment, str(directory))
 
 
-def _axes(reader: AxisReader, sweep: dict[str, Any], taken: set[str]) -> tuple[Axis, ...]:
+def _axes(reader: AxisReader, sweep: dict[str, Raw], taken: set[str]) -> tuple[Axis, ...]:
     if len(sweep) > MAX_AXES:
         raise reader.document.error(("sweep",), f"more than {MAX_AXES} axes. Zip or sample some.")
     axes, points = [], 1
@@ -125,7 +129,7 @@ def _axes(reader: AxisReader, sweep: dict[str, Any], taken: set[str]) -> tuple[A
     return tuple(axes)
 
 
-def _defaults(model: Model, given: set[str]) -> tuple[dict[str, Any], dict[str, str]]:
+def _defaults(model: Model, given: set[str]) -> tuple[dict[str, Value], dict[str, str]]:
     others = [p for p in model.parameters.values() if p.name not in given]
     if needed := [p.name for p in others if p.default is REQUIRED and not p.default_from]:
         raise InputError(f'{model.name} needs "{needed[0]}". Put it under fixed or sweep.')
@@ -144,7 +148,7 @@ def _set_in_vain(study: Study, model: Model, name: str, given: set[str]) -> str 
         return None
     used = set().union(*(model.parameters_of(model.producer(o)) for o in study.outputs))
     default = study.fixed[leader]
-    if name in used or leader not in used or set(study.column(name)[1]) == {default}:
+    if name in used or leader not in used or set(study.column(name).values) == {default}:
         return None
     return (
         f"none of the outputs depends on it. They depend on {leader}, which is left at "

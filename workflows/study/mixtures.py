@@ -2,16 +2,16 @@
 
 import math
 from decimal import Decimal
-from typing import Any
 
 from workflows.study.values import split_number
+from workflows.study.yaml_file import Raw
 from workflows.units import convert
 
 CLOSER = 3  # a number is stray if a neighbour's unit brings it this many times closer to them
 SPREADS_IN_A_VALUE = 30  # a step or a sigma is compared with values as if this much larger
 
 
-def stray_bare_number(numbers: list[Any], spreads: list[Any], target: str) -> str | None:
+def stray_bare_number(numbers: list[Raw], spreads: list[Raw], target: str) -> str | None:
     """A warning for the first stray number. `spreads` are steps or sigmas; bare means `target`."""
     if not any(isinstance(raw, str) for raw in (*numbers, *spreads)):
         return None
@@ -24,7 +24,7 @@ def stray_bare_number(numbers: list[Any], spreads: list[Any], target: str) -> st
 
     if not (units := list(dict.fromkeys(unit for _, unit, _ in given if unit))):
         return None
-    sizes = [found for number, unit, s in given if unit and (found := size(number, unit, s))]
+    sizes = list(filter(None, (size(number, unit, s) for number, unit, s in given if unit)))
     sizes = sizes or [size(1, unit, False) for unit in units]  # "0 mm" still suggests a scale
     low, high = min(sizes), max(sizes)
 

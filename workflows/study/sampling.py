@@ -1,13 +1,12 @@
 """Seeded samples. Raising the count keeps the earlier points, except for a Latin hypercube."""
 
 import warnings
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 
-def unit_samples(method: str, count: int, dimensions: int, seed: int) -> NDArray[Any]:
+def unit_samples(method: str, count: int, dimensions: int, seed: int) -> NDArray[np.float64]:
     """Points [count, dimensions] inside the open unit cube."""
     from scipy.stats import qmc
 
@@ -23,7 +22,7 @@ def unit_samples(method: str, count: int, dimensions: int, seed: int) -> NDArray
     return np.clip(points, 1e-12, 1 - 1e-12)
 
 
-def distributed(unit: NDArray[Any], kind: str, first: float, second: float) -> list[float]:
+def distributed(unit: NDArray[np.float64], kind: str, first: float, second: float) -> list[float]:
     """Unit samples mapped to `uniform` (low, high) or `normal` (mean, sigma), to twelve digits.
 
     Rounding keeps the last bit of a library's arithmetic from making new points.

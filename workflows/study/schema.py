@@ -1,12 +1,18 @@
 """The keys of a study file. Values are checked against the model's declarations afterwards."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
+
+from workflows.study.yaml_file import Raw
 
 MAX_AXIS = 1_000_000
 MAX_POINTS = 100_000_000
 MAX_AXES = 24
+AS_GIVEN = GetPydanticSchema(
+    lambda _, handler: handler(Any)
+)  # pydantic neither checks nor converts
+Entry = Annotated[Raw, AS_GIVEN]
 
 
 class Spec(BaseModel):
@@ -15,12 +21,14 @@ class Spec(BaseModel):
 
 class StudySpec(Spec):
     model: str = Field(description="A catalogue model, file.py:name or package.module:name")
-    fixed: dict[str, Any] | None = Field(None, description="One value for each of these parameters")
-    sweep: dict[str, Any] | None = Field(None, description="Axes, whose product is the grid")
+    fixed: dict[str, Entry] | None = Field(
+        None, description="One value for each of these parameters"
+    )
+    sweep: dict[str, Entry] | None = Field(None, description="Axes, whose product is the grid")
     outputs: list[str] | None = Field(None, min_length=1, description="Default: the usual ones")
-    name: Any = Field(None, description="Default: the file's name")
+    name: Entry = Field(None, description="Default: the file's name")
     description: str | None = None
-    depends: dict[str, Any] | None = Field(None, description="Inputs that cannot be seen")
+    depends: dict[str, Entry] | None = Field(None, description="Inputs that cannot be seen")
 
 
 class DependsSpec(Spec):
@@ -29,30 +37,34 @@ class DependsSpec(Spec):
 
 
 class RangeSpec(Spec):
-    start: Any
-    stop: Any = Field(description="Included")
-    step: Any = None
+    start: Entry
+    stop: Entry = Field(description="Included")
+    step: Entry = None
     num: int | None = Field(None, ge=1, le=MAX_AXIS)
     scale: Literal["linear", "log"] = "linear"
     unit: str = ""
 
 
 class ValuesSpec(Spec):
-    values: list[Any]
+    values: list[Entry]
     unit: str = ""
 
 
 class ZipSpec(Spec):
-    zip: dict[str, Any] = Field(min_length=1, description="Parameters that move together")
+    zip: dict[str, Entry] = Field(min_length=1, description="Parameters that move together")
 
 
 class SampleSpec(Spec):
     sample: Literal["sobol", "latin_hypercube", "random"]
     count: int = Field(ge=1, le=MAX_AXIS)
     seed: int = Field(0, ge=0)
-    over: dict[str, Any] = Field(min_length=1, description="A distribution for each parameter")
+    over: dict[str, Entry] = Field(min_length=1, description="A distribution for each parameter")
 
 
 class DistributionSpec(Spec):
-    uniform: list[Any] | None = Field(None, min_length=2, max_length=2, description="Low and high")
-    normal: list[Any] | None = Field(None, min_length=2, max_length=2, description="Mean and sigma")
+    uniform: list[Entry] | None = Field(
+        None, min_length=2, max_length=2, description="Low and high"
+    )
+    normal: list[Entry] | None = Field(
+        None, min_length=2, max_length=2, description="Mean and sigma"
+    )

@@ -4,7 +4,6 @@ import json
 from collections.abc import Iterator
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError
@@ -13,7 +12,7 @@ from workflows.loading.source import OWN_ROOT, find_source
 from workflows.model.declare import REQUIRED, Model
 from workflows.study.describe import default_text
 from workflows.study.values import valid_range
-from workflows.study.yaml_file import read_yaml
+from workflows.study.yaml_file import Raw, read_yaml
 
 # A wheel carries the checkout's studies folder inside this package.
 FOLDERS = (OWN_ROOT / "workflows" / "studies", OWN_ROOT / "studies")
@@ -67,7 +66,7 @@ def write_new(files: dict[Path, bytes]) -> None:
         raise InputError(f"cannot write {error.filename}: {error.strerror}") from error
 
 
-def _named_files(data: Any, folder: Path) -> Iterator[str]:
+def _named_files(data: Raw, folder: Path) -> Iterator[str]:
     if isinstance(data, dict | list):
         for item in data.values() if isinstance(data, dict) else data:
             yield from _named_files(item, folder)

@@ -3,12 +3,61 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Annotated, NamedTuple, TypedDict, cast
 
 from pydantic import TypeAdapter
 
 from workflows.loading.source import ModelSource
-from workflows.model.declare import InputFile, Model
+from workflows.model.declare import InputFile, Model, Value
+from workflows.study.schema import AS_GIVEN
+
+CheckedValue = Annotated[Value, AS_GIVEN]  # by the study's reader, or by `store.validate`
+
+
+class Sampling(TypedDict):
+    """How a sampled axis was drawn."""
+
+    sample: str
+    seed: int
+    over: dict[str, dict[str, list[float]]]  # parameter -> distribution -> its two numbers
+
+
+class Column(NamedTuple):
+    """A parameter's values: one if it is fixed, and none if it is unset."""
+
+    axis: str | None
+    values: tuple[Value, ...]
+
+
+class _ModuleJson(TypedDict):
+    path: str
+    content: str  # the key under which the store keeps its text
+
+
+class _SourceJson(TypedDict):
+    """With the other fields of `ModelSource`, as they are."""
+
+    modules: dict[str, _ModuleJson]
+
+
+class _AxisJson(TypedDict):
+    name: str
+    columns: dict[str, list[Value]]
+    sampling: Sampling | None
+
+
+class StudyJson(TypedDict):
+    """A study as a store records it. A file's name and key stand for an `InputFile`."""
+
+    name: str
+    description: str
+    model: _SourceJson
+    fixed: dict[str, Value]
+    sweep: list[_AxisJson]
+    outputs: tuple[str, ...] | None
+    follows: dict[str, str]
+    units: dict[str, str]
+    meanings: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -16,8 +65,8 @@ class Axis:
     """A dimension of the grid: one parameter's values, or several that move together."""
 
     name: str
-    columns: dict[str, tuple[Any, ...]]
-    sampling: dict[str, Any] | None = None  # how a sampled axis was drawn
+    columns: dict[str, tuple[CheckedValue, ...]]
+    sampling: Annotated[Sampling | None, AS_GIVEN] = None
 
     def __len__(self) -> int:
         return len(next(iter(self.columns.values())))
@@ -33,7 +82,7 @@ class Study:
 
     name: str
     source: ModelSource
-    fixed: dict[str, Any]  # with the defaults
+    fixed: dict[str, CheckedValue]  # with the defaults
     axes: tuple[Axis, ...]
     outputs: tuple[str, ...] | None  # None: all that the model's last stage returns
     follows: dict[str, str] = field(default_factory=dict)  # parameters that default to another
@@ -57,13 +106,17 @@ class Study:
     def parameters(self) -> list[str]:
         return [*self.fixed, *(name for axis in self.axes for name in axis.columns), *self.follows]
 
-    def column(self, parameter: str) -> tuple[str | None, tuple[Any, ...]]:
-        """The axis that a parameter varies along, or None, and its values; none if unset."""
+    def column(self, parameter: str) -> Column:
+        """The axis that a parameter varies along, if any, and its values."""
         parameter = self.follows.get(parameter, parameter)
         for axis in self.axes:
             if parameter in axis.columns:
-                return axis.name, axis.columns[parameter]
-        return None, (self.fixed[parameter],) if parameter in self.fixed else ()
+                return Column(axis.name, axis.columns[parameter])
+        return Column(None, (self.fixed[parameter],) if parameter in self.fixed else ())
+
+    def numbers(self, parameter: str) -> tuple[float, ...]:
+        """The values of a parameter that is known to be numeric."""
+        return cast(tuple[float, ...], self.column(parameter).values)
 
     def with_defaults(self, model: Model) -> "Study":
         """The study, with the defaults of any parameters that the model has gained since."""
@@ -71,10 +124,10 @@ class Study:
         fixed, follows = model.defaults(name for name in model.parameters if name not in known)
         return replace(self, fixed=fixed | self.fixed, follows=follows | self.follows)
 
-    def to_json(self, keep: Callable[[bytes], str]) -> dict[str, Any]:
+    def to_json(self, keep: Callable[[bytes], str]) -> StudyJson:
         """Plain data; `keep` puts a file's contents away and returns its key."""
 
-        def plain(value: Any) -> Any:
+        def plain(value: Value) -> Value:
             if isinstance(value, InputFile):
                 return {"$file": value.name, "content": keep(value.content)}
             return value
@@ -84,7 +137,7 @@ class Study:
             for name, module in self.source.modules.items()
         }
         depends = {k: v for k, v in vars(self.source.depends).items() if k != "values"}
-        model = vars(self.source) | {"modules": modules, "depends": depends}
+        model = cast(_SourceJson, vars(self.source) | {"modules": modules, "depends": depends})
         return {
             "name": self.name,
             "description": self.description,
@@ -105,12 +158,12 @@ class Study:
         }
 
     @classmethod
-    def from_json(cls, data: dict[str, Any], fetch: Callable[[str], bytes]) -> "Study":
+    def from_json(cls, data: StudyJson, fetch: Callable[[str], bytes]) -> "Study":
         """The inverse of `to_json`, with every field's type checked. No code is run."""
 
-        def full(value: Any) -> Any:
+        def full(value: Value) -> Value:
             if isinstance(value, dict) and "$file" in value:
-                return InputFile(str(value["$file"]), fetch(value["content"]))
+                return InputFile(str(value["$file"]), fetch(str(value["content"])))
             return value
 
         modules = {
@@ -118,9 +171,9 @@ class Study:
             for name, module in data["model"]["modules"].items()
         }
         axes = [
-            axis | {"columns": {k: tuple(map(full, c)) for k, c in axis["columns"].items()}}
+            {**axis, "columns": {k: tuple(map(full, c)) for k, c in axis["columns"].items()}}
             for axis in data["sweep"]
         ]
         fixed = {name: full(value) for name, value in data["fixed"].items()}
-        parts = {"source": data["model"] | {"modules": modules}, "fixed": fixed, "axes": axes}
-        return TypeAdapter(cls).validate_python(data | parts)
+        parts = {"source": {**data["model"], "modules": modules}, "fixed": fixed, "axes": axes}
+        return TypeAdapter(cls).validate_python({**data, **parts})

@@ -6,12 +6,11 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any
 
 from workflows.errors import InputError, suggestion
-from workflows.model.declare import InputFile, Parameter
+from workflows.model.declare import InputFile, Parameter, Value
 from workflows.study.labels import AS_TEXT, is_accident
-from workflows.study.yaml_file import Written, value_of
+from workflows.study.yaml_file import Raw, Written, value_of
 from workflows.text import read_bytes
 from workflows.units import convert, show, si_unit, split_quantity, unit_name
 
@@ -32,7 +31,7 @@ class ValueReader:
     directory: Path
     units: dict[str, str] = field(default_factory=dict)
 
-    def value(self, parameter: Parameter, raw: Any, unit: str = "") -> Any:
+    def value(self, parameter: Parameter, raw: Raw, unit: str = "") -> Value:
         """What the model gets for a value that is no label; `unit` applies to a bare number."""
         if raw is None:
             if parameter.default is None:
@@ -43,17 +42,21 @@ class ValueReader:
         if parameter.kind is InputFile:
             return self._file(parameter, str(raw))
         if parameter.kind is bool:
-            if not isinstance(value_of(raw), bool):
+            if not isinstance(truth := value_of(raw), bool):
                 raise InputError(f'"{raw}" is neither true nor false')
-            return value_of(raw)
+            return truth
         if parameter.kind is str and not isinstance(raw, list | dict):
             if unit:
                 raise InputError(f'it takes text, so "unit: {unit}" cannot apply. Leave that out.')
             return str(raw)
+        return self.in_range(parameter, raw, unit)
+
+    def in_range(self, parameter: Parameter, raw: Raw, unit: str = "") -> int | float:
+        """A number of the parameter's type, refused outside its valid range."""
         return checked(parameter, self.number(parameter, raw, unit), _is_bare(raw) and not unit)
 
     def number(
-        self, parameter: Parameter, raw: Any, unit: str = "", difference: bool = False
+        self, parameter: Parameter, raw: Raw, unit: str = "", difference: bool = False
     ) -> Number:
         """An exact number in the parameter's unit, whatever its range."""
         number, own_unit = split_number(raw)
@@ -119,7 +122,7 @@ def _out_of_range(parameter: Parameter, value: float, bare: bool) -> str:
     return message
 
 
-def split_number(raw: Any) -> tuple[Number, str]:
+def split_number(raw: Raw) -> tuple[Number, str]:
     """The number and the unit, possibly empty, of a value as written."""
     raw = value_of(raw)
     if isinstance(raw, Integral) and not isinstance(raw, bool):
@@ -137,7 +140,7 @@ def split_number(raw: Any) -> tuple[Number, str]:
     raise InputError(f'"{raw}" is not a number, or a number with a unit')
 
 
-def _is_bare(raw: Any) -> bool:
+def _is_bare(raw: Raw) -> bool:
     return not split_number(raw)[1]
 
 
@@ -159,7 +162,7 @@ def _stored_unit(unit: str) -> str:
     return target
 
 
-def label(parameter: Parameter, raw: Any) -> Any:
+def label(parameter: Parameter, raw: Raw) -> Value:
     """What a parameter of no declared type gets for a value that is not read as a number."""
     if isinstance(raw, Written):
         return raw.value if isinstance(raw.value, bool) else raw.text
@@ -170,8 +173,8 @@ def label(parameter: Parameter, raw: Any) -> Any:
     raise InputError(f"a {type(raw).__name__} cannot be kept in a store. Use numbers or text.")
 
 
-def _choice(parameter: Parameter, raw: Any) -> str:
-    def squeezed(text: object) -> str:
+def _choice(parameter: Parameter, raw: Raw) -> str:
+    def squeezed(text: Raw) -> str:
         return re.sub(r"[\s_\-–−]", "", str(text)).lower()
 
     for spelling, choice in (
@@ -180,4 +183,4 @@ def _choice(parameter: Parameter, raw: Any) -> str:
     ):
         if squeezed(spelling) == squeezed(raw):
             return choice
-    raise InputError(f'"{raw}" is not a choice. {suggestion(raw, parameter.choices)}')
+    raise InputError(f'"{raw}" is not a choice. {suggestion(str(raw), parameter.choices)}')

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 from ruamel.yaml import YAML
@@ -44,7 +44,11 @@ class Written:
         return self.text
 
 
-def value_of(raw: Any) -> Any:
+# A part of a study before it is checked, as a file or a caller in Python gives it.
+Raw = bool | int | float | Decimal | str | Written | list["Raw"] | dict[str, "Raw"] | None
+
+
+def value_of(raw: Raw) -> Raw:
     """A value without its spelling."""
     return raw.value if isinstance(raw, Written) else raw
 
@@ -54,7 +58,7 @@ class Document:
     """Data, and where each part of it came from."""
 
     name: str
-    data: Any = None
+    data: Raw = None
     places: dict[Key, str] = field(default_factory=dict)
     spellings: bool = False  # whether numbers, true and false are `Written`
 
@@ -81,7 +85,7 @@ class Document:
         except InputError as error:
             raise self.error((*key, label) if label else key, str(error)) from error
 
-    def validate(self, spec: type[Spec], data: Any, *key: str | int) -> Spec:
+    def validate(self, spec: type[Spec], data: Raw, *key: str | int) -> Spec:
         """Check a mapping's keys and types."""
         if not isinstance(data, dict):
             raise self.error(key, f"expected keys such as {', '.join(list(spec.model_fields)[:3])}")
@@ -91,7 +95,7 @@ class Document:
             first = min(error.errors(), key=lambda e: e["type"] != "extra_forbidden")
         where = (*key, *first["loc"])
         if first["type"] == "extra_forbidden":
-            raise self.error(where, f"unknown key. {suggestion(where[-1], spec.model_fields)}")
+            raise self.error(where, f"unknown key. {suggestion(str(where[-1]), spec.model_fields)}")
         if first["type"] == "missing":
             raise self.error(key, f'"{where[-1]}" is missing')
         message = first["msg"].removeprefix("Value error, ")
@@ -133,7 +137,7 @@ def _bounded(text: str, name: str) -> str:
     return text
 
 
-def _convert(node: Node, key: Key, document: Document) -> Any:
+def _convert(node: Node, key: Key, document: Document) -> Raw:
     document.places.setdefault(key, f"{document.name}:{node.start_mark.line + 1}")
     if len(key) > MAX_DEPTH:
         raise document.error(key, f"nested more than {MAX_DEPTH} deep")
@@ -145,12 +149,13 @@ def _convert(node: Node, key: Key, document: Document) -> Any:
     if isinstance(node, MappingNode):
         return _mapping(node, key, document)
     value = _scalar(node)
-    spelt = document.spellings and isinstance(value, int | Decimal)
-    return Written(value, node.value) if spelt else value
+    if document.spellings and isinstance(value, int | Decimal):
+        return Written(value, node.value)
+    return value
 
 
-def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Any]:
-    result: dict[str, Any] = {}
+def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Raw]:
+    result: dict[str, Raw] = {}
     for name_node, value in node.value:
         if not isinstance(name_node, ScalarNode):
             raise document.error(key, "a key must be a name")
@@ -169,7 +174,7 @@ def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Any]:
     return result
 
 
-def _scalar(node: Node) -> Any:
+def _scalar(node: Node) -> Raw:
     text = node.value
     if getattr(node, "style", None) or (str(node.tag).endswith(":str") and node.ctag.handle):
         return text

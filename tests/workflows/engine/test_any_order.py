@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from tests.support import Workspace
 from workflows.engine.dispatch import Dispatcher
-from workflows.store.location import _Fenced
+from workflows.store.location import Location
 
 MODEL = """
     def first(a):
@@ -27,7 +27,7 @@ MODEL = """
 POOLS = {"a": [5, 3, 9, 1, 4, 2.5], "b": [2, 1, 4, 3], "c": ["x", "yyy", "zz"]}
 STEPS = st.tuples(
     st.sampled_from([*POOLS, "outputs", "order"]),
-    st.sampled_from([(_Fenced, "_replace"), (Dispatcher, "_account")]),
+    st.sampled_from([(Location, "_replace"), (Dispatcher, "_account")]),
     st.integers(0, 30),
 )
 

@@ -13,11 +13,9 @@ from workflows.store.arrays import state_path
 from workflows.store.layout import FAILED, INFEASIBLE, OK, PENDING, Origin, StoreLayout
 from workflows.store.overlap import Overlap
 from workflows.store.provenance import PACKAGES, software
-from workflows.store.staleness import Changes, changes_since, with_files_of
+from workflows.store.staleness import KEEP, Changes, changes_since, with_files_of
 from workflows.store.store import Store
 from workflows.study.study import Study
-
-KEEP = "--keep-results to go on with them all the same"
 
 
 @dataclass

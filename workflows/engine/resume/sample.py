@@ -10,10 +10,19 @@ from workflows.catalogue.tolerances import tolerance
 from workflows.engine.no_value import NoValue
 from workflows.model.tolerance import ROUNDING
 from workflows.store.compare import excess, noise_scale
-from workflows.store.layout import INFEASIBLE, OK, STATES, Block, StoreLayout, block_shape, spread
+from workflows.store.layout import (
+    INFEASIBLE,
+    OK,
+    STATES,
+    Block,
+    Index,
+    StoreLayout,
+    block_shape,
+    spread,
+)
 from workflows.store.overlap import Overlap
 from workflows.store.store import Store
-from workflows.store.summary import Index, describe_point, grid_index
+from workflows.store.summary import describe_point, grid_index
 from workflows.units import show
 
 SAMPLE_SECONDS = 30.0  # of CPU, within which the sample is as large as may be

@@ -1,8 +1,5 @@
 """`waveguide.planar_array`: rows of longitudinal slots, over plates of coupling slots."""
 
-from collections.abc import Iterable
-from typing import Any
-
 import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
@@ -13,7 +10,7 @@ from workflows.catalogue.waveguide.planar.figures import aimed, band_step
 from workflows.catalogue.waveguide.planar.table import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
-from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.antenna import Family, Plate, Radiation, SlotTable
 from workflows.exports.shapes import Contour, disc, rectangle, straight_slot
 
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
@@ -40,7 +37,7 @@ def plate(point: Point, margin: float) -> Plate:
     frame = (
         "guides run along x and their feeds along y; the .csv and .dxf hold the lower plates too"
     )
-    table: dict[str, Iterable[Any]] = dict(slot_table(array))
+    table: SlotTable = dict(slot_table(array))
     table |= {name: [f"{number:.0f}" for number in table[name]] for name in ("layer", "port")}
     beneath = dict(zip(BENEATH, lower, strict=False))
     return Plate(outline, slots, table, frame, beneath, _build(array) | build.frequency(point))
