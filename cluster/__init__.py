@@ -2,7 +2,7 @@
 
 from cluster.batch import BatchQueue
 from cluster.local import LocalProcesses
-from cluster.pool import ClusterError, Pool, Starter
+from cluster.pool import ClusterError, Pool, Say, Starter
 from cluster.profile import Profile
 from cluster.remote import RunningScheduler
 
@@ -13,5 +13,6 @@ __all__ = [
     "Pool",
     "Profile",
     "RunningScheduler",
+    "Say",
     "Starter",
 ]

@@ -4,7 +4,7 @@ import shutil
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 import dask
 from dask.utils import parse_bytes
@@ -14,6 +14,9 @@ from cluster.fleet import Fleet
 from cluster.pool import ClusterError, Pool, Say, dashboard_line, quiet_logs
 from cluster.profile import Profile
 from cluster.queues import DIALECTS, Queue
+
+if TYPE_CHECKING:
+    from dask_jobqueue import JobQueueCluster
 
 SETTINGS = {"distributed.scheduler.allowed-failures": 0}  # the engine retries by itself
 
@@ -50,7 +53,7 @@ class BatchQueue:
             pool = Pool(client, self.expected_workers, diagnose=lambda: fleet.fault)
             yield stack.enter_context(pool.watched(fleet.describe))
 
-    def cluster(self) -> Any:
+    def cluster(self) -> "JobQueueCluster":
         """The dask-jobqueue cluster: a scheduler, and the makings of a job script."""
         try:
             import dask_jobqueue
@@ -67,7 +70,7 @@ class BatchQueue:
             raise ClusterError(f"the profile cannot be used: {error.__cause__ or error}") from error
 
 
-def _remove_keys(cluster: Any) -> None:
+def _remove_keys(cluster: "JobQueueCluster") -> None:
     """dask-jobqueue leaves the certificate's files to the garbage collector."""
     for name in ("ca_file", "cert", "key"):
         if file := getattr(cluster, f"_job_{name}", None):

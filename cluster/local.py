@@ -8,13 +8,12 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib.machinery import ModuleSpec
 from tempfile import TemporaryDirectory
-from typing import Any
 from unittest.mock import patch
 
 import dask
 import psutil
 from dask.system import cpu_count
-from distributed import Client, Nanny, Security, SpecCluster
+from distributed import Client, Nanny, Security, SpecCluster, Worker
 from distributed.system import memory_limit
 
 from cluster.pool import ONE_THREAD, ClusterError, Pool, Say, dashboard_line, quiet_logs
@@ -22,7 +21,7 @@ from cluster.scheduler import PrivateScheduler
 
 MAX_OVERSUBSCRIPTION = 8
 WORKER_BYTES = 250 * 2**20  # an idle worker with its imports
-SETTINGS: dict[str, Any] = {
+SETTINGS: dict[str, int | str | list[str] | None] = {
     "distributed.scheduler.allowed-failures": 0,  # the engine retries, and finds the guilty point
     "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for long
     "distributed.deploy.lost-worker-timeout": "3650d",  # or repeated crashes empty the cluster
@@ -100,7 +99,7 @@ def _private_scratch() -> Iterator[None]:
         yield
 
 
-def dask_setup(worker: Any) -> None:
+def dask_setup(worker: Worker) -> None:
     """Runs in each worker: Ctrl-C reaches the whole process group, but the driver handles it."""
     with suppress(ValueError):
         signal.signal(signal.SIGINT, signal.SIG_IGN)

@@ -4,7 +4,7 @@ import re
 import shlex
 import sys
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import dask
 from dask.utils import parse_bytes
@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator
 from cluster.network import address_for_nodes
 from cluster.pool import ONE_THREAD
 from cluster.queues import DIALECTS
-from cluster.scheduler import PrivateScheduler
+from cluster.scheduler import Keyword, PrivateScheduler
 
 WORKER_ENVIRONMENT = ONE_THREAD | {
     # A worker with one thread frees nothing by pausing, so it would never resume.
@@ -46,7 +46,7 @@ class Profile(BaseModel):
     directives: list[str] = Field([], description="Further lines for the queue's job header")
     python: str | None = Field(None, description="On the nodes; default: the driver's")
     log_directory: str = "slotsweep-logs"
-    options: dict[str, Any] = Field({}, description="Passed on to dask-jobqueue")
+    options: dict[str, Keyword] = Field({}, description="Passed on to dask-jobqueue")
 
     @field_validator("memory")
     @classmethod
@@ -57,7 +57,7 @@ class Profile(BaseModel):
 
     @field_validator("options")
     @classmethod
-    def _can_merge(cls, options: dict[str, Any]) -> dict[str, Any]:
+    def _can_merge(cls, options: dict[str, Keyword]) -> dict[str, Keyword]:
         kinds = dict.fromkeys(LISTS, (list, "list")) | {"scheduler_options": (dict, "mapping")}
         for name, (kind, word) in kinds.items():
             if not isinstance(options.get(name) or kind(), kind):
@@ -78,9 +78,9 @@ class Profile(BaseModel):
                 f"{self.memory} is for the whole job, and too little for {self.cores} workers. "
                 f'Try "{self.cores} GiB".'
             )
-        if unfit := set(str(self.logs)) & set(DIALECTS[self.scheduler].not_in_paths):
+        if misread := set(str(self.logs)) & set(DIALECTS[self.scheduler].not_in_paths):
             return "log_directory", (
-                f"the queue would misread the {min(unfit)!r} in {self.logs}. Name another folder."
+                f"the queue would misread the {min(misread)!r} in {self.logs}. Name another folder."
             )
         if self.scheduler == "sge" and _sge_slots(self._header()) < self.cores:
             return "cores", (
@@ -89,7 +89,7 @@ class Profile(BaseModel):
             )
         return None
 
-    def arguments(self) -> dict[str, Any]:
+    def arguments(self) -> dict[str, Keyword]:
         """For the cluster class. `options` adds to lists and mappings, and replaces the rest."""
         arguments = {
             "cores": self.cores,
@@ -128,7 +128,7 @@ class Profile(BaseModel):
         return dask.config.get(f"jobqueue.{self.scheduler}.{name}", None)
 
 
-def _scheduler_options(arguments: dict[str, Any]) -> dict[str, Any]:
+def _scheduler_options(arguments: dict[str, Keyword]) -> dict[str, Keyword]:
     given = {k: v for k, v in (arguments.get("scheduler_options") or {}).items() if v is not None}
     if not (arguments["interface"] or given.get("interface") or given.get("host")):
         given["host"] = address_for_nodes(may_guess=bool(arguments["security"]))

@@ -8,9 +8,12 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import NamedTemporaryFile
-from typing import Any
+from typing import TYPE_CHECKING
 
 from cluster.pool import ClusterError
+
+if TYPE_CHECKING:
+    from dask_jobqueue.core import Job, JobQueueCluster
 
 COMMAND_SECONDS = 120
 LOG_BYTES = 8000
@@ -81,7 +84,7 @@ DIALECTS = {
 class Queue:
     """The queue behind a dask-jobqueue cluster, whose own handling of jobs is not used."""
 
-    def __init__(self, dialect: Dialect, cluster: Any, logs: Path) -> None:
+    def __init__(self, dialect: Dialect, cluster: "JobQueueCluster", logs: Path) -> None:
         self.dialect, self.cluster, self.logs = dialect, cluster, logs
         # A job sent to another Slurm cluster is known only there.
         elsewhere = re.findall(r"(?m)^#SBATCH (?:-M|--clusters?)[ =]*(\S+)", cluster.job_header)
@@ -142,7 +145,7 @@ class Queue:
                 return f"{path} says: {line}"
         return f"It left no log in {self.logs}, which the nodes must be able to write."
 
-    def _job(self, name: str) -> Any:
+    def _job(self, name: str) -> "Job":
         spec, scheduler = self.cluster.new_spec, self.cluster.scheduler
         address = scheduler.contact_address or scheduler.address
         return spec["cls"](address, name=name, **spec["options"])

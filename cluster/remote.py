@@ -1,12 +1,13 @@
 """A scheduler that is already running."""
 
+import os
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from urllib.parse import urlsplit
 
 import dask
-from distributed import Client
+from distributed import Client, SpecCluster
 
 from cluster.pool import ClusterError, Pool, Say, dashboard_line, quiet_logs
 
@@ -23,7 +24,7 @@ class RunningScheduler:
     expected_workers = 64  # blocks are sized before the scheduler is asked
     worker_memory: float | None = None
 
-    def __init__(self, target: object, say: Say) -> None:
+    def __init__(self, target: str | os.PathLike[str] | Client | SpecCluster, say: Say) -> None:
         self.target, self.say = getattr(target, "scheduler_address", target), say
         if isinstance(target, Client):
             self.target, self.expected_workers = target, max(sum(target.nthreads().values()), 1)

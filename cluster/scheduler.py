@@ -3,18 +3,20 @@
 import secrets
 from typing import Any
 
+from dask.typing import Key
 from distributed import Scheduler, SchedulerPlugin
 from tornado.httputil import HTTPMessageDelegate, HTTPServerRequest
 from tornado.routing import Router
 from tornado.web import Application
 
 SPARE_LIVES = 1000
+Keyword = Any  # an argument that is passed on to dask or dask-jobqueue, which check it
 
 
 class PrivateScheduler(Scheduler):
     """Serves HTTP under a secret path. TLS does not cover that port, whose pages show logs."""
 
-    def __init__(self, http_prefix: str | None = None, **options: Any) -> None:
+    def __init__(self, http_prefix: str | None = None, **options: Keyword) -> None:
         self.secret_path = "/" + (http_prefix or secrets.token_hex(16)).strip("/")
         super().__init__(http_prefix=self.secret_path, **options)
         self.http_server.request_callback = _Gate(self.http_application, self.secret_path)
@@ -37,7 +39,9 @@ class _SpareProven(SchedulerPlugin):
     def __init__(self, scheduler: Scheduler) -> None:
         self.tasks = scheduler.tasks
 
-    def transition(self, key: Any, start: str, finish: str, *args: Any, **options: Any) -> None:
+    def transition(
+        self, key: Key, start: str, finish: str, *args: object, **options: object
+    ) -> None:
         if finish == "memory":
             self.tasks[key].suspicious = -SPARE_LIVES
 
@@ -48,6 +52,6 @@ class _Gate(Router):
     def __init__(self, application: Application, path: str) -> None:
         self.application, self.path, self.nothing = application, f"{path}/".encode(), Application()
 
-    def find_handler(self, request: HTTPServerRequest, **options: Any) -> HTTPMessageDelegate:
+    def find_handler(self, request: HTTPServerRequest, **options: object) -> HTTPMessageDelegate:
         knows = secrets.compare_digest(request.path.encode()[: len(self.path)], self.path)
         return (self.application if knows else self.nothing).find_handler(request, **options)

@@ -3,10 +3,11 @@
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import TypedDict, TypeVar
 
+from dask.typing import Key
 from dask.utils import format_bytes
 from distributed import Client
 
@@ -16,7 +17,23 @@ REPEAT_SECONDS = 600.0
 PATIENCE = {"absent": 10, "paused": 5, "full": 2, "starved": 30, "mute": 120, "scheduler": 30}
 FULL = 0.8  # of its memory, at which dask would pause a worker
 RESUMES = "Ctrl-C stops, and the same command resumes."
-WorkerRecord = dict[str, Any]  # as in `Client.scheduler_info`
+_Answer = TypeVar("_Answer")
+
+
+class _Metrics(TypedDict, total=False):
+    memory: int
+    task_counts: dict[str, int]  # by state
+
+
+class WorkerRecord(TypedDict):
+    """What we read of a worker in `Client.scheduler_info`."""
+
+    host: str
+    status: str
+    nthreads: int
+    memory_limit: int | None
+    last_seen: float
+    metrics: _Metrics
 
 
 class Alarms:
@@ -83,10 +100,12 @@ class Watch:
         self.alarms.track("starved", self._starved(workers, assigned), PATIENCE["starved"])
         self.alarms.track("mute", self._mute(workers), 0)
 
-    def _ask(self, request: Callable[..., Any], **arguments: Any) -> Any:
+    def _ask(self, request: Callable[..., Awaitable[_Answer]], **arguments: int | None) -> _Answer:
         return self.client.sync(request, callback_timeout=PATIENCE["scheduler"], **arguments)
 
-    def _starved(self, workers: dict[str, WorkerRecord], assigned: dict[str, Any]) -> str | None:
+    def _starved(
+        self, workers: dict[str, WorkerRecord], assigned: dict[str, list[Key]]
+    ) -> str | None:
         ours = dict(self.client.futures)
         waiting = {key for key, future in ours.items() if future.status == "pending"}
         if not workers or not waiting:
@@ -130,8 +149,8 @@ def _paused(workers: dict[str, WorkerRecord]) -> str | None:
 
 
 def _full(workers: dict[str, WorkerRecord]) -> str | None:
-    running = (w for w in workers.values() if w["status"] == "running" and w["memory_limit"])
-    full = [w for w in running if w["metrics"].get("memory", 0) > FULL * w["memory_limit"]]
+    running = ((w, w["memory_limit"]) for w in workers.values() if w["status"] == "running")
+    full = [w for w, limit in running if limit and w["metrics"].get("memory", 0) > FULL * limit]
     if not full:
         return None
     return f"{len(full)} of {len(workers)} workers may run out of memory: {_holds(full[0])}"

@@ -2,9 +2,9 @@
 
 import os
 import pickle
-from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+
+from distributed import Client, SpecCluster
 
 from cluster import (
     BatchQueue,
@@ -13,6 +13,7 @@ from cluster import (
     Pool,
     Profile,
     RunningScheduler,
+    Say,
     Starter,
 )
 from workflows.engine.worker.context import RunContext
@@ -20,9 +21,10 @@ from workflows.errors import InputError
 from workflows.study.yaml_file import read_yaml
 
 BUNDLED_PROFILES = Path(__file__).resolve().parents[2] / "cluster"
+Cluster = str | os.PathLike[str] | Client | SpecCluster | None  # an address, a profile, or at hand
 
 
-def choose_cluster(cluster: Any, workers: int | None, say: Callable[[str], None]) -> Starter:
+def choose_cluster(cluster: Cluster, workers: int | None, say: Say) -> Starter:
     """Check the options and return what starts the workers; nothing is started yet."""
     if workers is not None and workers < 1:
         raise InputError("--workers must be 1 or more")

@@ -1,25 +1,26 @@
-"""What a study will cost, without running it."""
+"""`slotsweep plan`: what a study will cost, without running it."""
 
 import math
-import time
 from dataclasses import dataclass, replace
 from statistics import fmean
 
 import numpy as np
 
-from workflows.engine.dispatch import spread_points
+from workflows.engine.estimates import point_memory, stage_seconds
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import as_batch, declared_outputs, widened
+from workflows.engine.output_types import declared_outputs
 from workflows.engine.prepare import first_layout
-from workflows.engine.sizing import POINT_SECONDS, choose_chunks, point_memory, stage_seconds
-from workflows.engine.worker.evaluate import Evaluator
-from workflows.engine.worker.isolate import IsolatedCaller
+from workflows.engine.sizing import (
+    POINT_SECONDS,
+    TRIAL_SECONDS,
+    choose_chunks,
+    needs_timing,
+    with_local_trial,
+)
 from workflows.loading.loader import load_model
 from workflows.store.arrays import array_specs
 from workflows.store.layout import StoreLayout
 from workflows.study.study import Study
-
-TRIAL_SECONDS = 5.0  # a stage that takes longer is stopped, and the estimate is a lower bound
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,8 @@ def forecast(study: Study, workers: int) -> Forecast:
     graph = Graph(study, load_model(study.source))
     layout = declared_outputs(graph, first_layout(graph))
     nodes = {node.stage.name: node for node in graph.nodes.values() if node.stage}
-    if any(node.stage and node.stage.seconds is None for node in nodes.values()):
-        layout = _tried(graph, layout)
+    if needs_timing(graph):
+        layout = with_local_trial(graph, layout)
     layout = replace(layout, chunks=choose_chunks(graph, layout, workers))
     each = stage_seconds(graph, layout.seconds, fmean)
     numeric = (spec for spec in array_specs(layout).values() if spec.dtype != "str")
@@ -62,24 +63,3 @@ def forecast(study: Study, workers: int) -> Forecast:
         store_bytes=sum(math.prod(spec.shape) * np.dtype(spec.dtype).itemsize for spec in numeric),
         memory=point_memory(graph),
     )
-
-
-def _tried(graph: Graph, layout: StoreLayout) -> StoreLayout:
-    caller = IsolatedCaller(graph.study.source, TRIAL_SECONDS)
-    seconds: dict[str, float] = {}
-    evaluator, start = Evaluator(graph, caller), time.monotonic()
-    try:
-        caller.start()
-        for point in spread_points(graph.study.sizes, 3):
-            for node in (n for n in graph.nodes.values() if n.stores):
-                results = evaluator.values(
-                    node, {d: np.array([i]) for d, i in point.items()}, 1, True
-                )
-                batch = as_batch(results, layout, node.name, graph.takes_all(node))
-                layout = widened(layout, node.name, batch.needs_widening)
-            seconds |= caller.latest_seconds
-            if time.monotonic() - start > 2:
-                break
-    finally:
-        caller.close()
-    return replace(layout, seconds=seconds)

@@ -1,17 +1,17 @@
 """The stages that a study needs, and the axes that each one varies along."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.model.declare import Check, Model, Stage
-from workflows.store.matching import comparable
+from workflows.store.dtypes import Indices
+from workflows.store.matching import comparable_rows, first_places
 from workflows.study.study import Study
 
-Points = dict[str, NDArray[Any]]  # an index on each of some axes, for each of some points
+Points = dict[str, Indices]  # an index on each of some axes, for each of some points
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Node:
     stage: Stage | None
     parameters: tuple[str, ...]  # its own and those upstream
     sizes: dict[str, int]
-    first_equal_row: dict[str, NDArray[Any]]
+    first_equal_row: dict[str, Indices]
     upstream: dict[str, str]  # argument -> node
     stores: bool
 
@@ -75,29 +75,22 @@ class Graph:
         self.study, self.model = study, model
         self.nodes: dict[str, Node] = {}
         self.value_nodes: dict[str, Node] = {}  # by stage
-        asked = study.outputs or ()
-        storing = {model.producer(name) for name in asked}
-        if study.outputs is None:
-            storing = {
-                model.open_stage or "",
-                *(model.producers[o.name] for o in model.outputs.values() if o.usual),
-            }
+        storing = _storing_stages(study, model)
         self.checks = _checks(model, storing)
-        needed = {*storing, *self.checks}
-        for name in reversed(model.stages):
-            if name in needed:
-                needed |= set(filter(None, model.wiring[name].values()))
-        for name, stage in model.stages.items():
-            if name in needed:
-                self._add(stage, name in storing)
+        for stage in _with_upstream(model, {*storing, *self.checks}):
+            self._add(stage, stage.name in storing)
         for name, node in self.value_nodes.items():
             if node.name != name:
                 upstream = {"": node.name} | {c: c for c, on in self.checks.items() if name in on}
                 self.nodes[name] = Node(name, None, node.parameters, node.sizes, {}, upstream, True)
 
+    @property
+    def stages(self) -> list[Stage]:
+        return [node.stage for node in self.nodes.values() if node.stage]
+
     @cached_property
     def levels(self) -> list[Level]:
-        groups: dict[Any, list[Node]] = {}
+        groups: dict[tuple[tuple[str, ...], Hashable], list[Node]] = {}
         for node in self.nodes.values():
             repeats = tuple((dim, first.tobytes()) for dim, first in node.first_equal_row.items())
             groups.setdefault((node.dims, repeats), []).append(node)
@@ -125,24 +118,39 @@ class Graph:
         wiring = self.model.wiring[stage.name]
         upstream = {arg: self.value_nodes[source].name for arg, source in wiring.items() if source}
         parameters = tuple(sorted(self.model.parameters_of(stage.name)))
-        sizes, first = self._axes(parameters)
-        copied = stores and (bool(first) or any(stage.name in on for on in self.checks.values()))
+        sizes, repeats = self._axes(parameters)
+        copied = stores and (bool(repeats) or any(stage.name in on for on in self.checks.values()))
         name = f"{stage.name}.values" if copied else stage.name
-        node = Node(name, stage, parameters, sizes, first, upstream, stores and not copied)
+        node = Node(name, stage, parameters, sizes, repeats, upstream, stores and not copied)
         self.nodes[name] = self.value_nodes[stage.name] = node
 
-    def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, NDArray[Any]]]:
-        sizes, first = {}, {}
+    def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, Indices]]:
+        """The size of each axis that the parameters vary along, and any repeats among its rows."""
+        sizes, first_equal_row = {}, {}
         for axis in self.study.axes:
             members = [name for name in parameters if self.study.column(name).axis == axis.name]
             if members:
                 sizes[axis.name] = len(axis)
-                seen: dict[Any, int] = {}
-                rows = zip(*(comparable(self.study, name) for name in members), strict=True)
-                index = [seen.setdefault(row, i) for i, row in enumerate(rows)]
-                if len(seen) < len(axis):
-                    first[axis.name] = np.array(index)
-        return sizes, first
+                rows = comparable_rows(self.study, members)
+                if len(first := first_places(rows)) < len(axis):
+                    first_equal_row[axis.name] = np.array([first[row] for row in rows])
+        return sizes, first_equal_row
+
+
+def _storing_stages(study: Study, model: Model) -> set[str]:
+    if study.outputs is not None:
+        return {model.producer(name) for name in study.outputs}
+    usual = (output.name for output in model.outputs.values() if output.usual)
+    return {model.open_stage or "", *map(model.producer, usual)}
+
+
+def _with_upstream(model: Model, names: set[str]) -> list[Stage]:
+    """The named stages and all that they need, in running order."""
+    needed = set(names)
+    for name in reversed(model.stages):
+        if name in needed:
+            needed |= set(filter(None, model.wiring[name].values()))
+    return [stage for name, stage in model.stages.items() if name in needed]
 
 
 def _checks(model: Model, storing: set[str]) -> dict[str, set[str]]:

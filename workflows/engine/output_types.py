@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass, field, replace
 from numbers import Complex, Integral, Real
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.engine.graph import Graph
-from workflows.engine.no_value import NoValue, failure
+from workflows.engine.no_value import NoValue, Result, failure
 from workflows.errors import InputError, suggestion
-from workflows.model.declare import Output, check_output_name
+from workflows.model.declare import (
+    ModelValue,
+    Output,
+    Outputs,
+    check_output_name,
+)
 from workflows.store.arrays import filled
+from workflows.store.dtypes import States, Values
 from workflows.store.layout import OK, OwnAxis, StoreLayout, Variable
 from workflows.store.notes import joined, notes_in
 
@@ -24,17 +29,24 @@ KINDS: dict[str, tuple[type, ...]] = {
     "complex128": (Complex,),
 }
 ALL_NAMED = ""  # a key among forms, which says that they name all of a stage's outputs
-Form = tuple[str, tuple[int, ...]]  # type, and shape of the output's own dimensions
+
+
+class Form(NamedTuple):
+    dtype: str
+    shape: tuple[int, ...]  # of the output's own dimensions
+
+
+Forms = dict[str, Form]  # by output
 
 
 @dataclass
 class Batch:
     """A stage's results as arrays. None can be written while any output `needs_widening`."""
 
-    state: NDArray[Any]
-    detail: dict[int, str]
-    values: dict[str, NDArray[Any]] = field(default_factory=dict)  # at the points that are ok
-    needs_widening: dict[str, Form] = field(default_factory=dict)
+    state: States = field(default_factory=lambda: np.zeros(0, np.uint8))
+    detail: dict[int, str] = field(default_factory=dict)
+    values: dict[str, Values] = field(default_factory=dict)  # at the points that are ok
+    needs_widening: Forms = field(default_factory=dict)
 
 
 def declared_outputs(graph: Graph, layout: StoreLayout) -> StoreLayout:
@@ -62,7 +74,7 @@ def declared_outputs(graph: Graph, layout: StoreLayout) -> StoreLayout:
     return _checked(replace(layout, variables=variables, own_axes=own_axes))
 
 
-def widened(layout: StoreLayout, stage: str, forms: dict[str, Form]) -> StoreLayout:
+def widened(layout: StoreLayout, stage: str, forms: Forms) -> StoreLayout:
     """A layout that can also hold outputs of these forms."""
     variables, own_axes = dict(layout.variables), dict(layout.own_axes)
     for name, (dtype, shape) in forms.items():
@@ -82,7 +94,7 @@ def widened(layout: StoreLayout, stage: str, forms: dict[str, Form]) -> StoreLay
     return _checked(replace(layout, variables=variables, own_axes=own_axes, names_known=named))
 
 
-def as_batch(results: list[Any], layout: StoreLayout, stage: str, takes_all: bool) -> Batch:
+def as_batch(results: list[Result], layout: StoreLayout, stage: str, takes_all: bool) -> Batch:
     """Sort results into states and arrays; one that no store could hold fails its point.
 
     `takes_all` is for a stage whose every returned value is an output.
@@ -91,9 +103,10 @@ def as_batch(results: list[Any], layout: StoreLayout, stage: str, takes_all: boo
     if takes_all and not layout.names_known:
         results = list(results)
         for i, result in enumerate(results):
-            results[i] = result if type(result) is NoValue else _first_forms(result)
-            if type(results[i]) is not NoValue:
-                return Batch(np.zeros(0), {}, needs_widening=results[i])
+            forms = result if type(result) is NoValue else _first_forms(result)
+            if not isinstance(forms, NoValue):
+                return Batch(needs_widening=forms)
+            results[i] = forms
     good = [result for result in results if type(result) is not NoValue]
     try:
         if takes_all and any(len(r) - ("reason" in r) != len(names) for r in good):
@@ -102,23 +115,27 @@ def as_batch(results: list[Any], layout: StoreLayout, stage: str, takes_all: boo
     except (KeyError, TypeError, ValueError, OverflowError):
         return _point_by_point(results, layout, stage, takes_all)
 
-    batch = Batch(np.full(len(results), OK, np.uint8), {})
+    batch = Batch(
+        state=np.full(len(results), OK, np.uint8),
+        values={name: c for name, c in columns.items() if not isinstance(c, Form)},
+        needs_widening={name: c for name, c in columns.items() if isinstance(c, Form)},
+    )
     if len(good) < len(results) or any("reason" in r for r in good):
-        for i, result in enumerate(results):
-            if type(result) is NoValue:
-                batch.state[i], batch.detail[i] = result.state, result.detail
-            elif notes := joined(notes_in(result.get("reason"), names)):
-                batch.detail[i] = notes
-    for name, column in columns.items():
-        if isinstance(column, tuple):
-            batch.needs_widening[name] = column
-        else:
-            batch.values[name] = column
+        _add_details(batch, results, names)
     return batch
 
 
-def _first_forms(result: dict[str, Any]) -> dict[str, Form] | NoValue:
-    forms: dict[str, Form] = {ALL_NAMED: ("bool", ())}
+def _add_details(batch: Batch, results: list[Result], outputs: list[str]) -> None:
+    """Mark the points that have no value with their causes, and the others with their notes."""
+    for i, result in enumerate(results):
+        if type(result) is NoValue:
+            batch.state[i], batch.detail[i] = result.state, result.detail
+        elif notes := joined(notes_in(result.get("reason"), outputs)):
+            batch.detail[i] = notes
+
+
+def _first_forms(result: Outputs) -> Forms | NoValue:
+    forms: Forms = {ALL_NAMED: Form("bool", ())}
     for name in (n for n in result if n != "reason"):
         try:
             check_output_name(name)
@@ -128,7 +145,9 @@ def _first_forms(result: dict[str, Any]) -> dict[str, Form] | NoValue:
     return forms
 
 
-def _point_by_point(results: list[Any], layout: StoreLayout, stage: str, takes_all: bool) -> Batch:
+def _point_by_point(
+    results: list[Result], layout: StoreLayout, stage: str, takes_all: bool
+) -> Batch:
     """The slow way, to find which results are at fault."""
     names, checked = layout.outputs_of(stage), []
     for result in results:
@@ -137,13 +156,11 @@ def _point_by_point(results: list[Any], layout: StoreLayout, stage: str, takes_a
     if all(a is b for a, b in zip(checked, results, strict=True)):
         # Each is fine alone, but they disagree on a type not yet settled: the first decides.
         first = next(result for result in results if type(result) is not NoValue)
-        return Batch(np.zeros(0), {}, needs_widening={name: _form(first[name]) for name in names})
+        return Batch(needs_widening={name: _form(first[name]) for name in names})
     return as_batch(checked, layout, stage, takes_all)
 
 
-def _fault(
-    result: dict[str, Any], layout: StoreLayout, names: list[str], takes_all: bool
-) -> str | None:
+def _fault(result: Outputs, layout: StoreLayout, names: list[str], takes_all: bool) -> str | None:
     for name in names:
         if name not in result:
             return (
@@ -161,49 +178,53 @@ def _fault(
     return None
 
 
-def _column(values: list[Any], layout: StoreLayout, name: str) -> NDArray[Any] | Form:
+def _column(values: list[ModelValue], layout: StoreLayout, name: str) -> Values | Form:
     """The values as an array of the stored type, or the wider form that they need."""
     variable = layout.variables[name]
     own = [layout.own_axes[dim] for dim in variable.own]
-    dtypes = {_dtype(kind) for kind in set(map(type, values))}
-    forms = {(str(d), ()) for d in dtypes} if None not in dtypes else set(map(_form, values))
-    if not forms:
-        return filled((0, *(axis.size for axis in own)), variable.dtype)
+    sizes = tuple(axis.size for axis in own)
+    if not values:
+        return filled((0, *sizes), variable.dtype)
+    form = _common_form(values, variable, own)
+    if not variable.settled or form.dtype != variable.dtype:
+        return form
+    if any(needed > size for needed, size in zip(form.shape, sizes, strict=True)):
+        return form
+    if not own and form.dtype != "str":
+        return np.array(values, form.dtype)
+    column = filled((len(values), *sizes), form.dtype)
+    for i, value in enumerate(values):
+        place: tuple[int | slice, ...] = (i, *map(slice, np.shape(value)))
+        column[place] = value
+    return column
 
-    kinds = {dtype for dtype, _ in forms} | ({variable.dtype} if variable.settled else set())
+
+def _common_form(values: list[ModelValue], variable: Variable, own: list[OwnAxis]) -> Form:
+    """The least form that holds the values and the stored type; `TypeError` if there is none."""
+    dtypes = {_dtype(kind) for kind in set(map(type, values))}
+    forms = {Form(str(d), ()) for d in dtypes} if None not in dtypes else set(map(_form, values))
+    kinds = {form.dtype for form in forms} | ({variable.dtype} if variable.settled else set())
     if "str" in kinds and len(kinds) > 1:
         raise TypeError("it is text at some points and a number at others")
-    ranks = {len(shape) for _, shape in forms} | ({len(own)} if variable.settled or own else set())
+    ranks = {len(form.shape) for form in forms} | ({len(own)} if variable.settled or own else set())
     if len(ranks) > 1:
         raise TypeError(f"it has {max(ranks)} dimensions at some points and {min(ranks)} at others")
     for _, shape in forms:
         if any(axis.values and axis.size != size for axis, size in zip(own, shape, strict=False)):
             raise TypeError(f"its shape {shape} is not that of its dimensions {variable.own}")
-
-    dtype = "str" if "str" in kinds else max(kinds, key=NUMERIC.index)
-    largest = tuple(max(sizes) for sizes in zip(*(shape for _, shape in forms), strict=True))
-    if not variable.settled or dtype != variable.dtype:
-        return dtype, largest
-    if any(size > axis.size for size, axis in zip(largest, own, strict=True)):
-        return dtype, largest
-    if not own and dtype != "str":
-        return np.array(values, dtype)
-    column = filled((len(values), *(axis.size for axis in own)), dtype)
-    for i, value in enumerate(values):
-        place: Any = (i, *map(slice, np.shape(value)))
-        column[place] = value
-    return column
+    largest = tuple(max(sizes) for sizes in zip(*(form.shape for form in forms), strict=True))
+    return Form("str" if "str" in kinds else max(kinds, key=NUMERIC.index), largest)
 
 
-def _form(value: Any) -> Form:
+def _form(value: ModelValue) -> Form:
     if dtype := _dtype(type(value)):
-        return dtype, ()
+        return Form(dtype, ())
     array = np.asarray(value)
     if not (dtype := _dtype(array.dtype.type)):
         raise TypeError(
             f"a {type(value).__name__} cannot be stored; return numbers, text or arrays"
         )
-    return dtype, array.shape
+    return Form(dtype, array.shape)
 
 
 def _dtype(kind: type) -> str | None:

@@ -1,13 +1,14 @@
 """Evaluate one point of a study in this process, for its intermediate values."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from workflows.engine.graph import Graph
-from workflows.engine.no_value import NoValue, as_notes
+from workflows.engine.no_value import NoValue, Result, as_notes
 from workflows.engine.worker.evaluate import Evaluator
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
+from workflows.model.declare import ModelValue, Value
 from workflows.store.layout import STATES
 from workflows.store.notes import notes_in
 from workflows.study.study import Study
@@ -16,33 +17,32 @@ from workflows.study.study import Study
 class Point:
     """A study with each swept parameter pinned. Every stage is run at most once."""
 
-    def __init__(self, study: Study, values: dict[str, Any]) -> None:
+    def __init__(self, study: Study, values: Mapping[str, Value]) -> None:
         follows = {name: leader for name, leader in study.follows.items() if name not in values}
         self.model = load_model(study.source)
         outputs = None if self.model.open_stage else tuple(self.model.outputs)
         self.study = replace(
-            study, fixed=study.fixed | values, axes=(), follows=follows, outputs=outputs
+            study, fixed={**study.fixed, **values}, axes=(), follows=follows, outputs=outputs
         )
         self._evaluator = Evaluator(Graph(self.study, self.model))
 
-    def parameter(self, name: str) -> Any:
+    def parameter(self, name: str) -> ModelValue:
         return self.study.column(name).values[0]
 
-    def outcome(self, name: str) -> Any:
+    def outcome(self, name: str) -> Result:
         """What a stage returns here, or a `NoValue`."""
-        node = self._evaluator.graph.value_nodes[name]
-        return self._evaluator.values(node, {}, 1, remember=True)[0]
+        return self._evaluator.value_at(self._evaluator.graph.value_nodes[name], {})
 
     def notes(self) -> list[str]:
         """What the model's checks find here."""
         findings = [as_notes(self.outcome(check)) for check in self._evaluator.graph.checks]
         return list(dict.fromkeys(notes_in(findings)))
 
-    def stage(self, name: str) -> Any:
+    def stage(self, name: str) -> ModelValue:
         """What a stage returns here; `InputError` if the point is infeasible or fails."""
         if isinstance(value := self.outcome(name), NoValue):
             raise InputError(f"this point is {STATES[value.state]}: {value.cause}")
         return value
 
-    def output(self, name: str) -> Any:
+    def output(self, name: str) -> ModelValue:
         return self.stage(self.model.producer(name))[name]

@@ -1,10 +1,10 @@
 """Bring a store into line with a study, before any block is computed."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from cluster import Say
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import ALL_NAMED, declared_outputs, widened
+from workflows.engine.output_types import ALL_NAMED, Form, declared_outputs, widened
 from workflows.engine.resume.earlier import Earlier, has_results, origins
 from workflows.engine.sizing import choose_chunks
 from workflows.errors import InputError
@@ -24,8 +24,6 @@ from workflows.store.repair import find_damage, reopen_failed, repair
 from workflows.store.rewrite import renewed, take_points, write_layout
 from workflows.store.store import Store, find_store
 from workflows.study.study import Study
-
-Say = Callable[[str], None]
 
 
 @dataclass
@@ -200,7 +198,7 @@ def _adopt_forms(layout: StoreLayout, other: StoreLayout, model: Model) -> Store
         seconds=other.seconds | layout.seconds,
     )
     for name, variable in wanted.items():
-        form = variable.dtype, tuple(own_axes[dim].size for dim in variable.own)
+        form = Form(variable.dtype, tuple(own_axes[dim].size for dim in variable.own))
         layout = widened(
             layout, variable.stage, {name: form, **({ALL_NAMED: form} if complete else {})}
         )

@@ -1,4 +1,4 @@
-"""Recompute a store's points from the store alone, and compare."""
+"""`slotsweep rerun`: recompute a store's points from the store alone, and compare."""
 
 import os
 from dataclasses import dataclass, replace

@@ -7,37 +7,35 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from cluster import ClusterError, Starter
-from workflows.engine.clusters import check_workers, choose_cluster
+from cluster import ClusterError, Say, Starter
+from workflows.engine.clusters import Cluster, check_workers, choose_cluster
 from workflows.engine.dispatch import Dispatcher
+from workflows.engine.estimates import level_memory, stage_seconds
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import widened
 from workflows.engine.prepare import Start, examine, sized, write_store
 from workflows.engine.progress import Reporter
-from workflows.engine.resume.earlier import answers
+from workflows.engine.resume.earlier import holds_all
 from workflows.engine.resume.sample import choose_trials, judge
-from workflows.engine.sizing import level_memory, stage_seconds
+from workflows.engine.sizing import PROBE_PATIENCE, TRIAL_POINTS, needs_timing, with_probe
 from workflows.engine.worker.context import RunContext, engine_digest
 from workflows.errors import InputError, RunStopped
 from workflows.loading.libraries import libraries_of
 from workflows.loading.loader import load_model
-from workflows.store.layout import StoreLayout
+from workflows.store.layout import PENDING, StoreLayout
 from workflows.store.lease import own
 from workflows.store.location import Location
 from workflows.store.provenance import changed_inputs, changed_searches, forget_searches, software
 from workflows.store.rewrite import commit
 from workflows.store.store import Store, find_store, open_store
-from workflows.study.load import load_study
+from workflows.study.load import Given, load_study
 from workflows.study.study import Study
 
 if TYPE_CHECKING:
     import xarray as xr
 
 PathLike = str | os.PathLike[str]
-LONE_CALL_SECONDS = 5e-5  # what a call costs alone, and not in a batch
-PROBE_PATIENCE = 3.0  # seconds; a slower first point is taken to cost this much
 
 
 @dataclass(frozen=True)
@@ -45,7 +43,7 @@ class Options:
     """How to run; see `run`."""
 
     workers: int | None = None
-    cluster: Any = None
+    cluster: Cluster = None
     reuse: PathLike | None = None
     retry_failed: bool = False
     timeout: float | None = None
@@ -65,11 +63,11 @@ class Finished:
 
 
 def run(
-    study: Study | PathLike | Mapping[str, Any],
+    study: Study | PathLike | Mapping[str, Given],
     out: PathLike | None = None,
     *,
     workers: int | None = None,
-    cluster: Any = None,
+    cluster: Cluster = None,
     reuse: PathLike | None = None,
     retry_failed: bool = False,
     timeout: float | None = None,
@@ -120,31 +118,40 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     starter = choose_cluster(options.cluster, options.workers, reporter.note)
     find_store(place)  # refuses a folder that is not a store, before anything is put in it
 
-    with _plain_errors(place), own(place) as location, ExitStack() as stack:
-        keep, retry, say = options.keep_results, options.retry_failed, reporter.say
-        start = examine(location, study, model, source, say, overwrite=options.overwrite, keep=keep)
-        _require_memory(start.graph, starter.worker_memory)
-        # There may be no need for workers.
-        dispatcher = cache(
-            lambda: stack.enter_context(_dispatcher(starter, start, location, options))
+    with _plain_errors(place), own(place) as location:
+        overwrite, keep = options.overwrite, options.keep_results
+        start = examine(
+            location, study, model, source, reporter.say, overwrite=overwrite, keep=keep
         )
+        _require_memory(start.graph, starter.worker_memory)
+        store, computed = _complete(location, start, starter, options, reporter)
+        return Finished(store, computed, time.monotonic() - began)
+
+
+def _complete(
+    location: Location, start: Start, starter: Starter, options: Options, reporter: Reporter
+) -> tuple[Store, int]:
+    """The finished store, and how many points were computed. Workers start only when needed."""
+    with ExitStack() as stack:
+
+        @cache
+        def dispatcher() -> Dispatcher:
+            return stack.enter_context(_dispatcher(starter, start, location, options))
+
         if start.earlier:
             layout = sized(start, start.layout, starter.expected_workers)
-            if finished := _admit(start, layout, dispatcher, options, reporter):
-                return Finished(finished, 0, time.monotonic() - began)
+            if finished := _clear_earlier(start, layout, dispatcher, options, reporter):
+                return finished, 0
         else:
-            layout = (
-                _probed(dispatcher(), start.layout, say) if _needs_probe(start) else start.layout
-            )
+            layout = _probed(dispatcher(), start.layout, reporter.say)
             layout = sized(start, layout, dispatcher().pool.most_workers())
-        store = write_store(location, start, layout, retry, say)
-        if pending := int((store.read("status") == 0).sum()):
-            dispatcher()
-            with reporter.progress(study.points) as advance:
-                dispatcher().run(store, advance)
-            stack.close()
-            store = _close(dispatcher(), say)
-        return Finished(store, pending, time.monotonic() - began)
+        store = write_store(location, start, layout, options.retry_failed, reporter.say)
+        if not (pending := int((store.read("status") == PENDING).sum())):
+            return store, 0
+        running = dispatcher()
+        with reporter.progress(layout.study.points) as advance:
+            running.run(store, advance)
+    return _record_run(running, reporter.say), pending
 
 
 @contextmanager
@@ -160,7 +167,7 @@ def _dispatcher(
         yield Dispatcher(pool, start.graph, context, options.keep_going)
 
 
-def _admit(
+def _clear_earlier(
     start: Start,
     layout: StoreLayout,
     dispatcher: Callable[[], Dispatcher],
@@ -177,14 +184,12 @@ def _admit(
         if trials := changes.serious and choose_trials(layout, store, seconds):
             reporter.note(f"Recomputing {len(trials)} points of {store.location} to check them.")
             results = dispatcher().recompute(layout, trials, start.sampled)
-            earlier.finding = judge(
-                layout, store, zip((t.index for t in trials), results, strict=True)
-            )
+            points = (trial.index for trial in trials)
+            earlier.finding = judge(layout, store, zip(points, results, strict=True))
             earlier.finding.missed = [p for p in changes.searches if not start.sampled.covers(p)]
         if earlier.finding.moved and not options.keep_results:
-            if earlier.reused or not answers(
-                store, layout, start.graph.model, options.retry_failed
-            ):
+            model, retry = start.graph.model, options.retry_failed
+            if earlier.reused or not holds_all(store, layout, model, retry):
                 raise earlier.refusal(changes.serious, may_keep=True)
             ending = "The store is finished, and is left as it was; --overwrite computes it anew."
             earlier.tell(reporter.say, ending)
@@ -194,29 +199,22 @@ def _admit(
     return None
 
 
-def _needs_probe(start: Start) -> bool:
-    """A new store's blocks are sized from the time that a point takes."""
-    stages = (node.stage for node in start.graph.nodes.values() if node.stage)
-    return any(stage.seconds is None for stage in stages)
-
-
-def _probed(dispatcher: Dispatcher, layout: StoreLayout, say: Callable[[str], None]) -> StoreLayout:
-    if not (report := dispatcher.probe(layout, 3, None, PROBE_PATIENCE)):
-        stages = (node.stage.name for node in dispatcher.graph.nodes.values() if node.stage)
-        return replace(layout, seconds=dict.fromkeys(stages, PROBE_PATIENCE))
-    if report.carried:
+def _probed(dispatcher: Dispatcher, layout: StoreLayout, say: Say) -> StoreLayout:
+    """A new store's layout, with the times from which its blocks are sized."""
+    if not needs_timing(dispatcher.graph):
+        return layout
+    report = dispatcher.probe(layout, TRIAL_POINTS, None, PROBE_PATIENCE)
+    if report and report.changed_globals:
         say(
             "warning: the model is not repeatable: one point gave two results, and its calls "
-            f"change {', '.join(report.carried[:5])}. Each value depends on the calls before it. "
-            "Keep such state inside the function, and seed anything random from a parameter."
+            f"change {', '.join(report.changed_globals[:5])}. Each value depends on the calls "
+            "before it. Keep such state inside the function, and seed anything random from a "
+            "parameter."
         )
-    for stage, forms in report.needs_widening.items():
-        layout = widened(layout, stage, forms)
-    net = {stage: max(t - LONE_CALL_SECONDS, t / 20) for stage, t in report.seconds.items()}
-    return replace(layout, seconds=net)
+    return with_probe(dispatcher.graph, layout, report)
 
 
-def _close(dispatcher: Dispatcher, say: Callable[[str], None]) -> Store:
+def _record_run(dispatcher: Dispatcher, say: Say) -> Store:
     """Record the times and the late imports, and check that no input changed meanwhile."""
     store, source = dispatcher.store, dispatcher.store.layout.study.source
     measured = {

@@ -3,10 +3,18 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from typing import NamedTuple
 
+from dask.typing import Key
 from distributed import Future
 
 from workflows.engine.tasks import Task, TaskId
+
+
+class InFlight(NamedTuple):
+    task: Task
+    future: Future
+    memory: float  # bytes that it is declared to need
 
 
 class Schedule:
@@ -16,7 +24,7 @@ class Schedule:
         self.tasks, self._memory = tasks, memory
         self.rank = {task.id: i for i, task in enumerate(tasks)}
         self.ready = [i for i, task in enumerate(tasks) if not task.after]
-        self.in_flight: dict[object, tuple[Task, Future, float]] = {}
+        self.in_flight: dict[Key, InFlight] = {}
         self.deaths: Counter[TaskId] = Counter()
         self._waits = {task.id: len(task.after) for task in tasks}
         self._readers = Counter(source for task in tasks for source in task.inputs)
@@ -30,7 +38,7 @@ class Schedule:
         """The next task, if the window and the memory that workers share have room for it."""
         if not self.ready or len(self.in_flight) >= window:
             return None
-        in_use = sum(needed for _, _, needed in self.in_flight.values())
+        in_use = sum(running.memory for running in self.in_flight.values())
         if memory and in_use and in_use + self._memory(self.tasks[self.ready[0]]) > memory:
             return None
         return self.tasks[heapq.heappop(self.ready)]
@@ -44,10 +52,10 @@ class Schedule:
         return [future for future in held if future is not None and future.status != "error"]
 
     def launch(self, task: Task, future: Future) -> None:
-        self.in_flight[future.key] = task, future, self._memory(task)
+        self.in_flight[future.key] = InFlight(task, future, self._memory(task))
 
     def land(self, future: Future) -> Task:
-        return self.in_flight.pop(future.key)[0]
+        return self.in_flight.pop(future.key).task
 
     def retry(self, task: Task) -> None:
         heapq.heappush(self.ready, self.rank[task.id])

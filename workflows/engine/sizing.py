@@ -1,67 +1,68 @@
-"""Stages' declared time and memory, and the block size that follows from them."""
+"""Try some points for their times and their outputs' forms, and size the blocks from those."""
 
-import itertools
 import math
-from collections.abc import Callable
-from typing import cast
+import time
+from contextlib import closing
+from dataclasses import replace
 
 import numpy as np
 
+from workflows.engine.estimates import stage_seconds
 from workflows.engine.graph import Graph, Level
-from workflows.model.declare import Estimate, keyword_arguments
-from workflows.store.layout import Block, StoreLayout
-from workflows.study.study import Column, Study
+from workflows.engine.output_types import widened
+from workflows.engine.worker.evaluate import Evaluator
+from workflows.engine.worker.isolate import IsolatedCaller
+from workflows.engine.worker.outcome import Report
+from workflows.store.layout import Index, StoreLayout
 
 MAX_BLOCKS = 4000  # and so files, for each variable
 MAX_BLOCK_POINTS = 2**17
 MAX_BLOCK_BYTES = 64 * 2**20
 BLOCK_SECONDS = (0.1, 1.0)
 POINT_SECONDS = 2e-6  # the engine's own share
-UNKNOWN_SECONDS = 0.01
 UNKNOWN_LENGTH = 4096  # of an output's own axis that has yet to grow
-SAMPLED_VALUES = 400
+TRIAL_POINTS = 3
+LONE_CALL_SECONDS = 5e-5  # what a call costs alone, and not in a batch
+PROBE_PATIENCE = 3.0  # seconds; a slower first point is taken to cost this much
+TRIAL_SECONDS = 5.0  # in a dry run, a stage that takes longer is stopped
 
 
-def estimated(estimate: Estimate, study: Study, block: Block | None = None) -> list[float]:
-    """An estimate's values over the grid or a block, thinned if they are many."""
-    if not callable(estimate):
-        return [float(estimate)]
-    columns = {name: study.column(name) for name in keyword_arguments(estimate)}
-    axes = sorted({axis for axis, _ in columns.values() if axis})
-    most = max(int(SAMPLED_VALUES ** (1 / max(len(axes), 1))), 4)
-    picks = [
-        _thinned((block or {}).get(a, slice(0, study.sizes[a])), columns, a, most) for a in axes
-    ]
-    values = []
-    for index in itertools.product(*picks):
-        at = dict(zip(axes, index, strict=True))
-        arguments = {name: c[at[axis] if axis else 0] for name, (axis, c) in columns.items() if c}
-        values.append(float(estimate(**arguments)))
-    return values
+def needs_timing(graph: Graph) -> bool:
+    """Whether some stage declares no time, so that points must be tried."""
+    return any(stage.seconds is None for stage in graph.stages)
 
 
-def stage_seconds(
-    graph: Graph, measured: dict[str, float], typical: Callable[[list[float]], float] = max
-) -> dict[str, float]:
-    """Time for one call of each stage: as declared, else as measured."""
-    return {
-        node.stage.name: measured.get(node.stage.name, UNKNOWN_SECONDS)
-        if node.stage.seconds is None
-        else typical(estimated(node.stage.seconds, graph.study))
-        for node in graph.nodes.values()
-        if node.stage
+def spread_points(sizes: dict[str, int], count: int) -> list[Index]:
+    """The first point, the last, and others scattered evenly over the grid."""
+    rng = np.random.default_rng(0)
+    strata = {
+        d: rng.permutation(np.linspace(0, n - 1, count)[1:-1].round()) for d, n in sizes.items()
     }
+    ends = [dict.fromkeys(sizes, 0), {d: n - 1 for d, n in sizes.items()}]
+    return ends + [{d: int(strata[d][i]) for d in sizes} for i in range(count - 2)]
 
 
-def level_memory(graph: Graph, level: Level, block: Block | None = None) -> float:
-    """The most memory, in bytes, that a call on this level is declared to need."""
-    stages = (node.stage for node in level.nodes if node.stage)
-    return max((max(estimated(stage.memory, graph.study, block)) for stage in stages), default=0.0)
+def with_probe(graph: Graph, layout: StoreLayout, report: Report | None) -> StoreLayout:
+    """The layout with what a worker found at the trial points; no report came if it was slow."""
+    if report is None:
+        return replace(layout, seconds={stage.name: PROBE_PATIENCE for stage in graph.stages})
+    net = {stage: max(t - LONE_CALL_SECONDS, t / 20) for stage, t in report.seconds.items()}
+    return replace(report.widen(layout), seconds=net)
 
 
-def point_memory(graph: Graph) -> float:
-    """The most that any call of the study is declared to need."""
-    return max(level_memory(graph, level) for level in graph.levels)
+def with_local_trial(graph: Graph, layout: StoreLayout) -> StoreLayout:
+    """The same without workers: the points are tried in a child process, for two seconds or so."""
+    caller = IsolatedCaller(graph.study.source, TRIAL_SECONDS)
+    evaluator, start = Evaluator(graph, caller), time.monotonic()
+    with closing(caller):
+        caller.start()
+        for point in spread_points(graph.study.sizes, TRIAL_POINTS):
+            for node in (n for n in graph.nodes.values() if n.stores):
+                forms = evaluator.batch_at(node, point, layout).needs_widening
+                layout = widened(layout, node.name, forms)
+            if time.monotonic() - start > 2:
+                break
+    return replace(layout, seconds=caller.latest_seconds)
 
 
 def choose_chunks(graph: Graph, layout: StoreLayout, workers: int) -> dict[str, int]:
@@ -107,15 +108,3 @@ def _point_bytes(layout: StoreLayout, level: Level) -> int:
     }
     variables = (v for v in layout.variables.values() if v.stage in stages)
     return 1 + sum(16 * math.prod(lengths[dim] for dim in v.own) for v in variables)
-
-
-def _thinned(span: slice, columns: dict[str, Column], axis: str, most: int) -> list[int]:
-    """Some rows of an axis, with those of each column's least and greatest value."""
-    rows = set(np.linspace(span.start, span.stop - 1, most).astype(int).tolist())
-    for along, values in columns.values():
-        if along == axis and isinstance(values[0], int | float | str):
-            ordered = cast(tuple[float | str, ...], values)
-            rows |= {
-                end(range(span.start, span.stop), key=ordered.__getitem__) for end in (min, max)
-            }
-    return sorted(rows)

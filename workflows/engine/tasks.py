@@ -1,69 +1,72 @@
 """Which blocks have work left, and what each waits for."""
 
 import itertools
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from workflows.engine.graph import Graph, Level, Node
+from workflows.engine.graph import Graph, Node
+from workflows.store.dtypes import Mask
 from workflows.store.layout import Block, StoreLayout, region
 
-TaskId = tuple[int, tuple[int, ...]]  # level, and position in its grid of blocks
-Masks = dict[str, NDArray[Any]]
+Masks = dict[str, Mask]  # by node
 
 
-@dataclass
+class TaskId(NamedTuple):
+    level: int  # its place among the graph's
+    position: tuple[int, ...]  # in the level's grid of blocks
+
+
+@dataclass(frozen=True)
 class Task:
     """One block of one level."""
 
     id: TaskId
     block: Block
-    inputs: list[TaskId] = field(default_factory=list)  # whose values it takes
-    after: list[TaskId] = field(default_factory=list)  # those, and whose states it reads
-    exports: Masks = field(default_factory=dict)  # the values that later tasks take from it
+    inputs: list[TaskId]  # whose values it takes
+    after: list[TaskId]  # those, and whose states it reads
+    exports: Masks  # the values that later tasks take from it
 
 
 def plan_tasks(graph: Graph, layout: StoreLayout, pending: Masks) -> list[Task]:
-    """Tasks in an order that lets shared values go early.
+    """A task for each block with work left, each listed after those that it waits for.
 
+    The order is depth first, so a shared value's readers run together and it is freed early.
     `pending` has the points to do of each storing node, and under "status" those of the grid.
     """
     needed, exported = _needs(graph, pending)
-    top = len(graph.levels) - 1
+    last_level = len(graph.levels) - 1
     tasks: dict[TaskId, Task] = {}
 
-    def add(task_id: TaskId) -> bool:
+    def visit_blocks_of(nodes: list[Node], block: Block) -> list[TaskId]:
+        """Plan the blocks in which `nodes` cover `block`; return those that have work."""
+        ids = dict.fromkeys(i for node in nodes for i in _covering(graph, layout, node, block))
+        for task_id in ids:
+            visit(task_id)
+        return [task_id for task_id in ids if task_id in tasks]
+
+    def visit(task_id: TaskId) -> None:
         if task_id in tasks:
-            return True
-        level = graph.levels[task_id[0]]
-        block = layout.block(level.dims, task_id[1])
+            return
+        level = graph.levels[task_id.level]
+        block = layout.block(level.dims, task_id.position)
         part = region(block.values())
         busy = [node for node in level.nodes if needed[node.name][part].any()]
-        if not busy and not (task_id[0] == top and pending["status"][part].any()):
-            return False
-        task = Task(task_id, block)
-        sources = {graph.nodes[name] for node in busy for name in node.upstream.values()}
-        for source in (n for n in graph.nodes.values() if n in sources and n not in level.nodes):
-            task.inputs += [
-                i
-                for i in _covering(graph, layout, source, block)
-                if i not in task.inputs and add(i)
-            ]
-        stored = (
-            n
-            for n in graph.nodes.values()
-            if n.stores and task_id[0] == top and n not in level.nodes
-        )
-        others = (i for node in stored for i in _covering(graph, layout, node, block) if add(i))
-        task.after = list(dict.fromkeys([*task.inputs, *others]))
-        task.exports = {n.name: exported[n.name][part] for n in busy if n.name in exported}
-        tasks[task_id] = task
-        return True
+        writes_status = task_id.level == last_level
+        if not busy and not (writes_status and pending["status"][part].any()):
+            return
 
-    for index in _block_order(graph, layout):
-        add((top, index))
+        elsewhere = [node for node in graph.nodes.values() if node not in level.nodes]
+        upstream = {name for node in busy for name in node.upstream.values()}
+        inputs = visit_blocks_of([n for n in elsewhere if n.name in upstream], block)
+        # `status` sums up every stage's state, so those must be written first.
+        states = visit_blocks_of([n for n in elsewhere if n.stores and writes_status], block)
+        exports = {n.name: exported[n.name][part] for n in busy if n.name in exported}
+        tasks[task_id] = Task(task_id, block, inputs, list(dict.fromkeys(inputs + states)), exports)
+
+    for position in _block_order(graph, layout):
+        visit(TaskId(last_level, position))
     return list(tasks.values())
 
 
@@ -83,13 +86,14 @@ def _needs(graph: Graph, pending: Masks) -> tuple[Masks, Masks]:
     return needed, exported
 
 
-def _projected(mask: NDArray[Any], node: Node, source: Node) -> NDArray[Any]:
+def _projected(mask: Mask, node: Node, source: Node) -> Mask:
+    """The points of `source` whose values `node` takes at the points of `mask`."""
     mask = np.asarray(
         mask.any(axis=tuple(i for i, d in enumerate(node.dims) if d not in source.dims))
     )
-    for dim, first in source.first_equal_row.items():
+    for dim, rows in source.first_equal_row.items():
         axis, merged = source.dims.index(dim), np.zeros_like(mask)
-        np.logical_or.at(np.moveaxis(merged, axis, 0), first, np.moveaxis(mask, axis, 0))
+        np.logical_or.at(np.moveaxis(merged, axis, 0), rows, np.moveaxis(mask, axis, 0))
         mask = merged
     return mask
 
@@ -102,13 +106,13 @@ def _covering(graph: Graph, layout: StoreLayout, node: Node, block: Block) -> li
         else [block[dim].start // layout.chunks[dim]]
         for dim in node.dims
     ]
-    return [(graph.level_of[node.name], index) for index in itertools.product(*spans)]
+    return [TaskId(graph.level_of[node.name], position) for position in itertools.product(*spans)]
 
 
 def _block_order(graph: Graph, layout: StoreLayout) -> list[tuple[int, ...]]:
     """Blocks of the whole grid, with the axes of the earliest levels varying slowest."""
     dims = layout.dims()
-    by_size: list[Level] = sorted(graph.levels, key=lambda level: len(level.dims))
+    by_size = sorted(graph.levels, key=lambda level: len(level.dims))
     order = [dims.index(d) for d in dict.fromkeys(d for level in by_size for d in level.dims)]
     indices = itertools.product(*map(range, layout.block_counts(dims)))
     return sorted(indices, key=lambda index: [index[i] for i in order])

@@ -11,7 +11,7 @@ from workflows.analysis.blocks import blocks
 from workflows.analysis.selection import Matches, frequency_axis, pin
 from workflows.engine.no_value import NoValue
 from workflows.engine.point import Point
-from workflows.engine.resume.sample import Finding, judge
+from workflows.engine.resume.sample import Finding, Recomputed, judge
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.model.declare import Model
@@ -128,9 +128,10 @@ def representative(store: Store, index: Index) -> Index:
 def _recomputed(store: Store, point: Point, index: Index) -> Finding:
     """How the outputs that are stored at a point now come out."""
     layout, model = store.layout, point.model
-    results = {}
+    results: Recomputed = {}
     for stage in (s for s in layout.stages if value_at(store, state_path(s), index) == OK):
         found = {name: point.outcome(model.producer(name)) for name in layout.outputs_of(stage)}
-        stops = [result for result in found.values() if isinstance(result, NoValue)]
-        results[stage] = stops[0] if stops else {n: r.get(n) for n, r in found.items()}
+        absent = [result for result in found.values() if isinstance(result, NoValue)]
+        values = {n: r.get(n) for n, r in found.items() if not isinstance(r, NoValue)}
+        results[stage] = absent[0] if absent else values
     return judge(layout, store, [(index, results)])

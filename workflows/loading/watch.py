@@ -29,9 +29,8 @@ EXISTENCE_TESTS = (
     (Path, ("exists", "is_file", "is_dir")),
 )
 _started: WeakKeyDictionary[threading.Thread, "Watch"] = WeakKeyDictionary()  # by a user's code
-_EventArguments = tuple[
-    Any, ...
-]  # each event has its own, listed in Python's table of audit events
+# Each event has its own, which Python's table of audit events lists.
+_EventArguments = tuple[Any, ...]
 _P = ParamSpec("_P")
 
 

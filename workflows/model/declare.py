@@ -10,6 +10,7 @@ from workflows.errors import InputError, suggestion
 
 # What a stage takes or returns. Only the model's own code knows its type.
 ModelValue = Any
+Outputs = dict[str, ModelValue]  # what a stage with outputs returns
 StageFunction = Callable[..., ModelValue]
 REQUIRED = inspect.Parameter.empty
 RESERVED = ("status", "reason")

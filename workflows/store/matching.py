@@ -70,18 +70,25 @@ def comparable(study: Study, parameter: str) -> list[Hashable]:
     return [_key(value) for value in study.column(parameter).values] or [("unset",)]
 
 
+def comparable_rows(study: Study, parameters: list[str]) -> list[tuple[Hashable, ...]]:
+    """The same, row by row, for parameters that share an axis."""
+    return list(zip(*(comparable(study, name) for name in parameters), strict=True))
+
+
+def first_places(rows: list[tuple[Hashable, ...]]) -> dict[tuple[Hashable, ...], int]:
+    """Where each distinct row first occurs."""
+    return {row: i for i, row in reversed(list(enumerate(rows)))}
+
+
 def _lookup(study: Study, other: Study, names: list[str], dims: tuple[str, ...]) -> Indices:
-    rows = list(zip(*(comparable(other, name) for name in names), strict=True))
-    place = {row: i for i, row in reversed(list(enumerate(rows)))}
+    place = first_places(comparable_rows(other, names))
     by_axis: dict[str | None, list[str]] = {}
     for axis in (None, *dims):
         if members := [name for name in names if study.column(name).axis == axis]:
             by_axis[axis] = members
     order = [name for members in by_axis.values() for name in members]
     picks = [order.index(name) for name in names]
-    parts = (
-        zip(*(comparable(study, n) for n in members), strict=True) for members in by_axis.values()
-    )
+    parts = (comparable_rows(study, members) for members in by_axis.values())
     wanted = (sum(combination, ()) for combination in itertools.product(*parts))
     index = np.array([place.get(tuple(row[i] for i in picks), -1) for row in wanted])
     return index.reshape([study.sizes[dim] if dim in by_axis else 1 for dim in dims])

@@ -9,9 +9,8 @@ from workflows.study.yaml_file import Raw
 MAX_AXIS = 1_000_000
 MAX_POINTS = 100_000_000
 MAX_AXES = 24
-AS_GIVEN = GetPydanticSchema(
-    lambda _, handler: handler(Any)
-)  # pydantic neither checks nor converts
+# Marks a field that pydantic neither checks nor converts.
+AS_GIVEN = GetPydanticSchema(lambda _, handler: handler(Any))
 Entry = Annotated[Raw, AS_GIVEN]
 
 

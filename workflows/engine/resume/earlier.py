@@ -73,7 +73,7 @@ def has_results(store: Store) -> bool:
     return any(np.any((state == OK) | (state == INFEASIBLE)) for state in states)
 
 
-def answers(store: Store, layout: StoreLayout, model: Model, retry_failed: bool) -> bool:
+def holds_all(store: Store, layout: StoreLayout, model: Model, retry_failed: bool) -> bool:
     """Whether the store holds all that a layout asks for. Outputs that have only since become
     usual were not asked for."""
     study, held = layout.study, store.layout.variables
@@ -83,10 +83,11 @@ def answers(store: Store, layout: StoreLayout, model: Model, retry_failed: bool)
     if (missing and not unlisted) or not layout.names_known or not store.read("status").all():
         return False
     wanting = (PENDING, FAILED) if retry_failed else (PENDING,)
+    overlaps = {stage: Overlap(layout, stage, store) for stage in layout.stages}
     return not any(
         np.isin(overlap.state(block), wanting).any()
-        for stage in layout.stages
-        if (overlap := Overlap(layout, stage, store)).outputs
+        for stage, overlap in overlaps.items()
+        if overlap.outputs
         for block in layout.blocks(layout.dims(stage))
     )
 

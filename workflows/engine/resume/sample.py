@@ -1,15 +1,18 @@
 """Recompute a spread sample of a store's results, to see whether they still hold."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from workflows.catalogue.tolerances import tolerance
 from workflows.engine.no_value import NoValue
+from workflows.model.declare import ModelValue, Outputs, as_scalar
 from workflows.model.tolerance import ROUNDING
 from workflows.store.compare import excess, noise_scale
+from workflows.store.dtypes import Values
 from workflows.store.layout import (
     INFEASIBLE,
     OK,
@@ -17,6 +20,7 @@ from workflows.store.layout import (
     Block,
     Index,
     StoreLayout,
+    block_at,
     block_shape,
     spread,
 )
@@ -29,6 +33,15 @@ SAMPLE_SECONDS = 30.0  # of CPU, within which the sample is as large as may be
 FEWEST, MOST, MOST_FOR_LABELS = 4, 24, 64  # points
 CANDIDATES = 600
 SHOWN = 6  # outputs that have moved
+Recomputed = dict[str, Outputs | NoValue]  # at one point, by stage
+
+
+class _Pair(NamedTuple):
+    """An output at one point."""
+
+    point: Index
+    stored: Values
+    fresh: ModelValue
 
 
 @dataclass
@@ -90,23 +103,25 @@ def choose_trials(layout: StoreLayout, other: Store, seconds: float) -> list[Tri
 
 
 def judge(
-    layout: StoreLayout, other: Store, results: Iterable[tuple[Index, dict[str, Any]]]
+    layout: StoreLayout, other: Store, results: Iterable[tuple[Index, Recomputed]]
 ) -> Finding:
     """Set what some stages now give at some points beside what `other` holds."""
     overlaps = {stage: Overlap(layout, stage, other) for stage in layout.stages}
-    pairs: dict[str, list[tuple[Index, Any, Any]]] = {}
+    pairs: dict[str, list[_Pair]] = {}
     states: dict[str, None] = {}
     finding = Finding()
     for index, fresh in results:
         finding.points += 1
         for stage, result in fresh.items():
-            block = {dim: slice(index[dim], index[dim] + 1) for dim in layout.dims(stage)}
+            block = block_at({dim: index[dim] for dim in layout.dims(stage)})
             was, now = overlaps[stage].state(block).item(), getattr(result, "state", OK)
             if was != now and len(states) < 2:
                 states[_state_change(layout, index, was, result)] = None
-            for name in overlaps[stage].outputs if was == now == OK else ():
+            if was != OK or isinstance(result, NoValue):
+                continue
+            for name in overlaps[stage].outputs:
                 stored = overlaps[stage].values(name, block)[(0,) * len(block)]
-                pairs.setdefault(name, []).append((index, stored, result.get(name)))
+                pairs.setdefault(name, []).append(_Pair(index, stored, result.get(name)))
     moved = list(filter(None, (_moved(layout, name, found) for name, found in pairs.items())))
     finding.outputs, finding.moved = list(pairs), [*moved[:SHOWN], *states]
     if others := [line.partition(" moved")[0] for line in moved[SHOWN:]]:
@@ -114,7 +129,7 @@ def judge(
     return finding
 
 
-def _moved(layout: StoreLayout, name: str, pairs: list[tuple[Index, Any, Any]]) -> str | None:
+def _moved(layout: StoreLayout, name: str, pairs: list[_Pair]) -> str | None:
     unit = layout.variables[name].unit
     allowed = tolerance(name, unit) if layout.study.source.bundled else ROUNDING
     scale = noise_scale(stored for _, stored, _ in pairs)
@@ -131,7 +146,7 @@ def _moved(layout: StoreLayout, name: str, pairs: list[tuple[Index, Any, Any]]) 
     return f"{name} moved {how}{_at(layout, index)}"
 
 
-def _state_change(layout: StoreLayout, index: Index, was: int, result: Any) -> str:
+def _state_change(layout: StoreLayout, index: Index, was: int, result: Outputs | NoValue) -> str:
     now = "ok"
     if isinstance(result, NoValue):
         now = f"{STATES[result.state]} ({result.cause[:120]})"
@@ -143,7 +158,7 @@ def _at(layout: StoreLayout, index: Index) -> str:
     return f" at {place}" if place else ""
 
 
-def _candidates(layout: StoreLayout, other: Store) -> Iterator[tuple[Trial, set[Any]]]:
+def _candidates(layout: StoreLayout, other: Store) -> Iterator[tuple[Trial, set[Hashable]]]:
     """From each block, the first, the last and some other points of each kind."""
     rng, stages = np.random.default_rng(0), list(layout.stages)
     overlaps = [Overlap(layout, stage, other) for stage in stages]
@@ -158,11 +173,11 @@ def _candidates(layout: StoreLayout, other: Store) -> Iterator[tuple[Trial, set[
                 drawn = rng.choice(alike, min(each // len(stages) + 1, len(alike)), replace=False)
                 places.update([alike[0], alike[-1], *drawn])
         for place in sorted(places):
-            there = {(s, int(k)) for s, k in zip(stages, kinds[:, place], strict=True) if k}
-            yield Trial(grid_index(block, place), [s for s in stages if s in dict(there)]), there
+            there = {s: int(k) for s, k in zip(stages, kinds[:, place], strict=True) if k}
+            yield Trial(grid_index(block, place), list(there)), set(there.items())
 
 
-def _kinds(overlap: Overlap, stage: str, block: Block) -> Any:
+def _kinds(overlap: Overlap, stage: str, block: Block) -> NDArray[np.int_]:
     """A number for each point's state and origin, or 0 where there is no result."""
     own = {dim: block[dim] for dim in overlap.layout.dims(stage)}
     kind = overlap.state(own).astype(int)
@@ -173,24 +188,24 @@ def _kinds(overlap: Overlap, stage: str, block: Block) -> Any:
     ).ravel()
 
 
-def _results(layout: StoreLayout, trial: Trial) -> set[Any]:
+def _results(layout: StoreLayout, trial: Trial) -> set[Hashable]:
     """The stored results at a point. Points that differ on other axes share a stage's."""
     return {(s, *(trial.index[dim] for dim in layout.dims(s))) for s in trial.stages}
 
 
-def _labels(layout: StoreLayout, index: Index) -> set[Any]:
+def _labels(layout: StoreLayout, index: Index) -> set[Hashable]:
     """The text and true-or-false values at a point. Each may choose another solver."""
     values = (
         (name, column[index[axis.name]])
         for axis in layout.study.axes
         for name, column in axis.columns.items()
     )
-    return {(n, getattr(v, "name", v)) for n, v in values if type(v) not in (int, float)}
+    return {(n, as_scalar(v)) for n, v in values if type(v) not in (int, float)}
 
 
-def _places(layout: StoreLayout, index: Index, count: int) -> dict[Any, int]:
+def _places(layout: StoreLayout, index: Index, count: int) -> dict[Hashable, int]:
     """The stretch of each axis that a point lies in, and its worth."""
-    places: dict[Any, int] = {}
+    places: dict[Hashable, int] = {}
     for dim, size in layout.study.sizes.items():
         places[dim, index[dim] * count // size] = 1
         if index[dim] in (0, size - 1):

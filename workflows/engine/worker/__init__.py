@@ -1,1 +1,6 @@
-"""All that runs on a worker. `block.run_block` is the task; the rest serves it or tries points."""
+"""All that runs on a worker.
+
+The tasks are in `block` and `probe`. Each takes the run's `context`, gets its values from
+`evaluate`, and leaves an `outcome`. The model is reached through `calls`, in this process or in
+the child of `isolate`.
+"""

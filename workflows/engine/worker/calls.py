@@ -1,4 +1,4 @@
-"""Call a stage for a list of arguments. An exception stops that point alone."""
+"""Call a stage for a list of arguments. An exception costs that point alone."""
 
 import os
 import traceback
@@ -6,40 +6,42 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import lru_cache
 from itertools import chain, dropwhile, islice
 from types import CodeType, FunctionType
-from typing import Any
 
 import numpy as np
 
-from workflows.engine.no_value import NoValue, failure
+from workflows.engine.no_value import NoValue, Result, failure
 from workflows.engine.worker.copies import IMMUTABLE, changeable_defaults, own_copy, with_copies
 from workflows.errors import Infeasible
 from workflows.loading.watch import Watch
-from workflows.model.declare import Model, Stage
+from workflows.model.declare import Model, ModelValue, Outputs, Stage, StageFunction
 from workflows.store.layout import INFEASIBLE
 from workflows.store.notes import one_line
 
 # Compiled code can change the folder unheard, so it is set again after each call. Batches longer
 # than this are of calls too quick to afford that, or to run a solver.
 SLOW_CALLS = 200
+Row = tuple[ModelValue, ...]  # the arguments of one call
 
 
 def call_stage(
     model: Model,
     stage_name: str,
     names: list[str],
-    rows: Iterable[tuple[Any, ...]],
+    rows: Iterable[Row],
     watch: Watch | None,
-) -> list[Any]:
+) -> list[Result]:
     """The stage's value, or a `NoValue`, for each row of arguments.
 
-    A user's model has a `watch`, which must have been entered, and its calls are kept apart.
+    A user's model has a `watch`, which must have been entered, and its calls share no arguments.
     """
-    stage, results = model.stages[stage_name], list[Any]()
+    stage, results = model.stages[stage_name], list[Result]()
     returns_outputs = bool(stage.outputs) or stage_name == model.open_stage
-    kept: Callable[[Any], Any] = _snapshot if returns_outputs else own_copy if watch else _same
+    kept: Callable[[ModelValue], Result] = (
+        _snapshot if returns_outputs else own_copy if watch else _same
+    )
     function = _by_position(stage.function, names)
     if watch:
-        function, rows = _kept_apart(model, stage, names, iter(rows))
+        function, rows = _with_own_arguments(model, stage, names, iter(rows))
     infeasible: tuple[type[Exception], ...] = (Infeasible, *model.infeasible)
     for row in rows:
         try:
@@ -53,9 +55,9 @@ def call_stage(
     return results
 
 
-def _kept_apart(
-    model: Model, stage: Stage, names: list[str], rows: Iterator[tuple[Any, ...]]
-) -> tuple[Callable[..., Any], Iterable[tuple[Any, ...]]]:
+def _with_own_arguments(
+    model: Model, stage: Stage, names: list[str], rows: Iterator[Row]
+) -> tuple[StageFunction, Iterable[Row]]:
     """The stage's function and its rows, such that each call has its own arguments."""
     first, defaults = list(islice(rows, 1)), changeable_defaults(stage, names)
     function, rows = _by_position(stage.function, [*names, *defaults]), chain(first, rows)
@@ -66,11 +68,11 @@ def _kept_apart(
     return with_copies(function), ((*row, *defaults.values()) for row in rows)
 
 
-def _same(value: Any) -> Any:
+def _same(value: ModelValue) -> ModelValue:
     return value
 
 
-def _by_position(function: Callable[..., Any], names: list[str]) -> Callable[..., Any]:
+def _by_position(function: StageFunction, names: list[str]) -> StageFunction:
     """The function, taking `names` in order. Keywords cost as much as a cheap model does."""
     if type(function) is FunctionType:
         code = function.__code__
@@ -79,7 +81,7 @@ def _by_position(function: Callable[..., Any], names: list[str]) -> Callable[...
     return lambda *row: function(**dict(zip(names, row, strict=True)))
 
 
-def _snapshot(result: Any) -> Any:
+def _snapshot(result: ModelValue) -> Outputs | NoValue:
     """A copy, in case the function fills the same dict or array again for the next point."""
     if type(result) is not dict and not isinstance(result, Mapping):
         return failure(

@@ -6,7 +6,6 @@ import socket
 import threading
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
-from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
@@ -42,7 +41,7 @@ class RunContext:
     engine: str
     recorded: set[str] = field(default_factory=set)  # input files that this worker has noted
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["RunContext"], tuple[object, ...]]:
         # Never the graph: its functions would be looked up by name in whatever model the
         # receiving worker loaded last.
         shared = (self.study, self.location, self.store, self.timeout, self.software, self.engine)
@@ -64,18 +63,23 @@ class RunContext:
         if not isolated and self.timeout is None:
             return Evaluator(graph)
         if getattr(_thread, "token", None) != self.location.token:
-            close_child()
-            _thread.token, _thread.caller = (
-                self.location.token,
-                IsolatedCaller(self.study.source, self.timeout),
-            )
+            _close_child()
+            _thread.token = self.location.token
+            _thread.caller = IsolatedCaller(self.study.source, self.timeout)
         return Evaluator(graph, _thread.caller)
 
     def check_worker(self) -> None:
         """Refuse to work with other code than the driver's, or without the store."""
-        where, wanted = f"a worker on {socket.gethostname()}", self.study.source.digests
+        where = f"a worker on {socket.gethostname()}"
+        self._check_code(where)
+        self._check_software(where)
+        self._check_depends(where)
+        self._check_store(where)
+
+    def _check_code(self, where: str) -> None:
+        wanted = self.study.source.digests
         differing = [
-            name for name, value in solver_digests(wanted).items() if value != wanted[name]
+            name for name, found in solver_digests(wanted).items() if found != wanted[name]
         ]
         if differing or self.engine != engine_digest():
             parts = ", ".join(differing[:3]) or "the engine"
@@ -83,6 +87,8 @@ class RunContext:
                 f"{where} has different slotsweep code ({parts}). "
                 "Install the same version on every machine, and restart the workers."
             )
+
+    def _check_software(self, where: str) -> None:
         source = self.study.source
         names = [*COMPARED, *(() if source.bundled else versions(source.libraries))]
         here = software(source.libraries) | _imported
@@ -91,12 +97,17 @@ class RunContext:
                 f"{where} has other software than this machine ({'; '.join(changes)}). "
                 "Use the same environment everywhere, and restart the workers after a change."
             )
+
+    def _check_depends(self, where: str) -> None:
+        source = self.study.source
         declared = Depends.read(source.depends.files, (), source.directory)
         if changes := source.depends.changes(declared):
             raise InputError(
                 f"as {where} sees it, {changes[0]} since the study was loaded. "
                 "Files under depends must be the same, at the same path, on every machine."
             )
+
+    def _check_store(self, where: str) -> None:
         try:
             fault = "" if self.location.is_current() else "not found"
         except Exception as error:  # each object store has its own
@@ -108,7 +119,7 @@ class RunContext:
             )
 
 
-def close_child() -> None:
+def _close_child() -> None:
     """End this thread's child process, if it has one."""
     if caller := getattr(_thread, "caller", None):
         caller.close()

@@ -6,12 +6,12 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 import cloudpickle
 import numpy as np
 
-from workflows.model.declare import InputFile, Stage
+from workflows.model.declare import InputFile, ModelValue, Stage, StageFunction
 
 IMMUTABLE = (int, float, complex, str, bytes, type(None), np.number, np.bool_, InputFile)
 COPIED_BYTES = 2**19  # a larger array is cheaper to map than to copy
@@ -24,13 +24,15 @@ _maps: weakref.WeakSet[mmap.mmap] = weakref.WeakSet()
 class Original:
     """A value from which copies are made. One that does not pickle can only be shared."""
 
-    def __init__(self, value: Any) -> None:
+    def __init__(self, value: ModelValue) -> None:
         self.value, self._pickled = value, b""
         self._large: list[memoryview] = []
         with suppress(Exception):
             self._pickled = cloudpickle.dumps(value, protocol=5, buffer_callback=self._is_small)
 
-    def copy(self, duplicate: Callable[[memoryview], Any] = bytearray) -> Any:
+    def copy(
+        self, duplicate: Callable[[memoryview], bytearray | mmap.mmap] = bytearray
+    ) -> ModelValue:
         buffers = [duplicate(buffer) for buffer in self._large]
         try:
             return pickle.loads(self._pickled, buffers=buffers)
@@ -44,22 +46,22 @@ class Original:
         return False
 
 
-def own_copy(value: Any) -> Any:
+def own_copy(value: ModelValue) -> ModelValue:
     """A copy that shares nothing with the value."""
     return value if isinstance(value, IMMUTABLE) else Original(value).copy()
 
 
-def changeable_defaults(stage: Stage, given: list[str]) -> dict[str, Any]:
+def changeable_defaults(stage: Stage, given: list[str]) -> dict[str, ModelValue]:
     """The defaults, such as `layers=[]`, that a call could change for the next."""
     defaults = {name: a.default for name, a in stage.arguments.items() if name not in given}
     return {n: v for n, v in defaults.items() if isinstance(v, list | dict | set | np.ndarray)}
 
 
-def with_copies(function: Callable[..., Any]) -> Callable[..., Any]:
+def with_copies(function: StageFunction) -> StageFunction:
     """The function, called with copies of the arguments that it could change."""
     originals: dict[int, Original] = {}
 
-    def copied(value: Any) -> Any:
+    def copied(value: ModelValue) -> ModelValue:
         if isinstance(value, IMMUTABLE):
             return value
         if id(value) not in originals:
@@ -69,7 +71,7 @@ def with_copies(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *row: function(*map(copied, row))
 
 
-def _copy_on_write(raw: memoryview) -> Any:
+def _copy_on_write(raw: memoryview) -> bytearray | mmap.mmap:
     """A copy of an array's bytes, which must not change. A repeated one costs only what is used."""
     key = id(raw.obj)
     with suppress(OSError, TypeError):  # no room for the file, or the array has no weak reference

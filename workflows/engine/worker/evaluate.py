@@ -6,19 +6,20 @@ from collections.abc import Callable, Iterable
 from contextlib import nullcontext
 from functools import partial
 from itertools import repeat
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from workflows.engine.graph import Graph, Node, Points
-from workflows.engine.no_value import NoValue, as_notes, failure
-from workflows.engine.worker.calls import call_stage
+from workflows.engine.no_value import NoValue, Result, as_notes, failure
+from workflows.engine.output_types import Batch, as_batch
+from workflows.engine.worker.calls import Row, call_stage
 from workflows.loading.loader import watch_of
-from workflows.store.layout import FAILED
+from workflows.model.declare import ModelValue
+from workflows.store.layout import FAILED, Index, StoreLayout
 
-Caller = Callable[[str, list[str], Iterable[tuple[Any, ...]]], list[Any]]
-Cache = dict[str, dict[int, Any]]  # node -> point's key -> value
+Caller = Callable[[str, list[str], Iterable[Row]], list[Result]]
+Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
 
 
 class Evaluator:
@@ -30,14 +31,16 @@ class Evaluator:
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
         self._caller = caller
-        self._columns: dict[str, tuple[str | None, NDArray[Any]]] = {}
+        self._columns: dict[str, tuple[str | None, NDArray[np.object_]]] = {}
 
     def learn(self, cache: Cache) -> None:
         """Take over values computed elsewhere."""
         for name, values in cache.items():
             self.cache[name].update(values)
 
-    def values(self, node: Node, points: Points, count: int, remember: bool = False) -> list[Any]:
+    def values(
+        self, node: Node, points: Points, count: int, remember: bool = False
+    ) -> list[Result]:
         """A value or a `NoValue` for each point."""
         points, known = node.own_points(points), self.cache[node.name]
         if not (remember or known or node.name in self.graph.consumed):
@@ -50,43 +53,55 @@ class Evaluator:
             known.update(zip(missing, fresh, strict=True))
         return [known[key] for key in keys]
 
-    def _compute(self, node: Node, points: Points, count: int) -> list[Any]:
+    def value_at(self, node: Node, index: Index) -> Result:
+        """The same for one point, which is remembered."""
+        return self.values(node, {dim: np.array([i]) for dim, i in index.items()}, 1, True)[0]
+
+    def batch_at(self, node: Node, index: Index, layout: StoreLayout) -> Batch:
+        """A storing node's outputs at one point."""
+        return as_batch([self.value_at(node, index)], layout, node.name, self.graph.takes_all(node))
+
+    def _compute(self, node: Node, points: Points, count: int) -> list[Result]:
         nodes = self.graph.nodes
         columns = {
             arg: self.values(nodes[name], points, count) for arg, name in node.upstream.items()
         }
         if node.stage is None:
             return [_with_notes(*row) for row in zip(*columns.values(), strict=True)]
-        stops: dict[int, NoValue] = {}
+        absent: dict[int, Result] = {}  # by place: the first argument that has no value
         for argument, column in columns.items():
             source = nodes[node.upstream[argument]].stage
             if source and argument != source.name:
                 column = columns[argument] = [_output(value, argument) for value in column]
-            stops = {i: value for i, value in enumerate(column) if type(value) is NoValue} | stops
-        for name in node.stage.arguments.keys() - columns.keys():
+            absent = {i: value for i, value in enumerate(column) if type(value) is NoValue} | absent
+        columns |= self._parameters(node.stage.arguments.keys() - columns.keys(), points, count)
+        names = [name for name in node.stage.arguments if name in columns]
+        rows = zip(*map(columns.__getitem__, names), strict=True) if names else repeat((), count)
+        if not absent:
+            return self._call(node.stage.name, names, rows) if count else []
+        complete = {i: row for i, row in enumerate(rows) if i not in absent}
+        fresh = self._call(node.stage.name, names, complete.values()) if complete else []
+        results = absent | dict(zip(complete, fresh, strict=True))
+        return [results[i] for i in range(count)]
+
+    def _parameters(
+        self, names: set[str], points: Points, count: int
+    ) -> dict[str, list[ModelValue]]:
+        """The values at some points of those parameters that the study sets."""
+        columns = {}
+        for name in names:
             axis, values = self._column(name)
             if len(values):
                 columns[name] = values[points[axis]].tolist() if axis else [values[0]] * count
-        columns = {name: columns[name] for name in node.stage.arguments if name in columns}
-        rows: Iterable[Any] = zip(*columns.values(), strict=True) if columns else repeat((), count)
-        if stops:
-            rows = [row for i, row in enumerate(rows) if i not in stops]
+        return columns
 
-        results = self._call(node.stage.name, list(columns), rows) if len(stops) < count else []
-        remaining = iter(results)
-        return (
-            [stops[i] if i in stops else next(remaining) for i in range(count)]
-            if stops
-            else results
-        )
-
-    def _column(self, parameter: str) -> tuple[str | None, NDArray[Any]]:
+    def _column(self, parameter: str) -> tuple[str | None, NDArray[np.object_]]:
         if parameter not in self._columns:
             axis, values = self.graph.study.column(parameter)
             self._columns[parameter] = axis, np.fromiter(values, object, len(values))
         return self._columns[parameter]
 
-    def _call(self, stage: str, names: list[str], rows: Iterable[tuple[Any, ...]]) -> list[Any]:
+    def _call(self, stage: str, names: list[str], rows: Iterable[Row]) -> list[Result]:
         """Here, unless there is a caller. Setting the watch is not part of a call's time."""
         watch = None if self._caller else watch_of(self.graph.study.source)
         caller = self._caller or partial(call_stage, self.graph.model, watch=watch)
@@ -98,7 +113,7 @@ class Evaluator:
         return results
 
 
-def _with_notes(result: Any, *findings: Any) -> Any:
+def _with_notes(result: Result, *findings: Result) -> Result:
     """A stage's result with what its checks found. A check that failed is tried again with it."""
     if type(result) is NoValue or not any(findings):
         return result
@@ -107,7 +122,7 @@ def _with_notes(result: Any, *findings: Any) -> Any:
     return result | {"reason": [result.get("reason"), *map(as_notes, findings)]}
 
 
-def _output(result: Any, name: str) -> Any:
+def _output(result: Result, name: str) -> Result:
     if type(result) is NoValue:
         return result
     return result[name] if name in result else failure(f'KeyError: no stage returned "{name}"')

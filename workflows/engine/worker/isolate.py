@@ -14,13 +14,13 @@ import time
 from collections.abc import Iterable
 from contextlib import nullcontext, suppress
 from multiprocessing.connection import Connection
-from typing import Any
 
 import cloudpickle
 
-from workflows.engine.no_value import failure
-from workflows.engine.worker.calls import call_stage
+from workflows.engine.no_value import Result, failure
+from workflows.engine.worker.calls import Row, call_stage
 from workflows.errors import RunStopped
+from workflows.loading.inputs import Inputs
 from workflows.loading.loader import load_model, watch_of
 from workflows.loading.source import ModelSource
 
@@ -35,8 +35,8 @@ class IsolatedCaller:
         self.latest_seconds: dict[str, float] = {}  # of each stage's last call, without the pipe
         self._child: subprocess.Popen[bytes] | None = None
 
-    def __call__(self, stage: str, names: list[str], rows: Iterable[tuple[Any, ...]]) -> list[Any]:
-        results: list[Any] = []
+    def __call__(self, stage: str, names: list[str], rows: Iterable[Row]) -> list[Result]:
+        results: list[Result] = []
         waiting, retried = list(rows), -1
         while len(results) < len(waiting):
             self.start()
@@ -86,10 +86,10 @@ class IsolatedCaller:
             code, trace = self._reap()
             raise RunStopped(f"the model cannot be loaded: {_describe(code)}\n{trace}") from None
 
-    def _receive(self) -> tuple[Any, float]:
+    def _receive(self) -> tuple[Result, float]:
         if self.timeout and not self._channel.poll(self.timeout):
             raise TimeoutError
-        result, (seconds, inputs) = pickle.loads(self._channel.recv_bytes())
+        result, seconds, inputs = pickle.loads(self._channel.recv_bytes())
         if inputs and (watch := watch_of(self.source)):
             watch.inputs.merge(inputs)
         return result, seconds
@@ -140,14 +140,15 @@ def _serve(channel: Connection, log: int) -> None:
                     watch.note_imports()
                     if reported != len(watch.inputs):
                         reported, inputs = len(watch.inputs), watch.inputs
-                channel.send_bytes(_pickled(result, (seconds, inputs)))
+                channel.send_bytes(_pickled(result, seconds, inputs))
 
 
-def _pickled(result: Any, extra: Any) -> bytes:
+def _pickled(result: Result, seconds: float, inputs: Inputs | None) -> bytes:
     try:
-        return cloudpickle.dumps((result, extra))
+        return cloudpickle.dumps((result, seconds, inputs))
     except Exception as error:
-        return pickle.dumps((failure(f"TypeError: the result cannot be pickled: {error}"), extra))
+        result = failure(f"TypeError: the result cannot be pickled: {error}")
+        return pickle.dumps((result, seconds, inputs))
 
 
 def _die_with_parent() -> None:
