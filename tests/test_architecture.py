@@ -1,8 +1,12 @@
-"""Imports run in one direction, the public interface is declared, and `--help` is light."""
+"""Imports run one way and take nothing private; our interface is declared; `--help` is light."""
 
 import ast
+import re
+import shutil
 import subprocess
 import sys
+from collections import defaultdict
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 
@@ -14,12 +18,17 @@ FORBIDDEN = {
     "cluster": ("workflows", "slotcore"),
     "workflows": ("slotcore",),
     "workflows/model": ("workflows.engine", "workflows.store", "workflows.cli"),
+    "workflows/loading": ("workflows.engine", "workflows.store", "workflows.cli"),
     "workflows/study": ("workflows.engine", "workflows.store", "workflows.cli"),
     "workflows/store": ("workflows.engine", "workflows.cli"),
     "workflows/engine": ("workflows.cli", "workflows.analysis", "workflows.exports"),
     "workflows/catalogue": ("workflows.engine", "workflows.store", "workflows.cli"),
 }
 MAY_USE_SLOTCORE = ("workflows/catalogue", "workflows/exports")
+PACKAGES = ("workflows", "cluster")
+PRIVATE_MODULE = re.compile(r"(zarr|xarray|dask|distributed)\.core\b|.*\._[^_]")
+DOCUMENTED_IMPORTS = {"xarray.core.indexing"}  # by xarray's guide to writing a backend
+DOCUMENTED_ATTRIBUTES = {"_getframe", "_exit", "_asdict", "_replace", "_fields"}  # by Python
 
 
 def imports(path):
@@ -43,6 +52,92 @@ def test_import_direction(folder):
         for imported in imports(path)
         if f"{imported}.".startswith(banned)
     ]
+
+
+def find_cycle(root):
+    """A cycle among the modules and subpackages of any one package; None if there is none.
+
+    A subpackage counts as a whole, and so do imports within functions or for types alone.
+    """
+    files = {
+        path.relative_to(root).with_suffix("").parts: path
+        for package in PACKAGES
+        for path in (root / package).rglob("*.py")
+    }
+    edges = defaultdict(set)
+    for importer, path in files.items():
+        for name in imports(path):
+            parts = tuple(name.split("."))
+            choices = (parts, (*parts, "__init__"), parts[:-1], (*parts[:-1], "__init__"))
+            imported = next((choice for choice in choices if choice in files), importer)
+            if imported != importer:
+                depth = 1 + [a == b for a, b in zip(importer, imported, strict=False)].index(False)
+                edges[".".join(importer[:depth])].add(".".join(imported[:depth]))
+    try:
+        TopologicalSorter(edges).prepare()
+    except CycleError as error:
+        return error.args[1][::-1]
+    return None
+
+
+def test_no_imports_form_a_cycle():
+    assert find_cycle(ROOT) is None
+
+
+@pytest.mark.parametrize(
+    ("file", "line", "member"),
+    [
+        ("workflows/model/tolerance.py", "from workflows.catalogue import MODELS", "model"),
+        ("workflows/model/tolerance.py", "import workflows.study.ranges", "model"),
+        ("workflows/reports/page.py", "def f(): from workflows.exports import cells", "reports"),
+        ("workflows/engine/worker/memory.py", "import workflows.engine.sizing", "engine.worker"),
+        ("workflows/store/notes.py", "from workflows import InputError", "__init__"),
+        ("cluster/watch.py", "from cluster.pool import Say", "watch"),
+    ],
+)
+def test_an_added_cycle_is_found(tmp_path, file, line, member):
+    for package in PACKAGES:
+        shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("*.pyc"))
+    with (tmp_path / file).open("a") as source:
+        source.write(line)
+    assert f"{file.partition('/')[0]}.{member}" in find_cycle(tmp_path)
+
+
+def private_uses(path):
+    """What a file takes from the insides of other modules, and of dask's workers."""
+    nodes = list(ast.walk(ast.parse(path.read_text())))
+    attributes = [node for node in nodes if isinstance(node, ast.Attribute)]
+    own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    own |= {node.attr for node in attributes if isinstance(node.ctx, ast.Store) and is_self(node)}
+    names = {node.attr for node in attributes if re.match("_[^_]", node.attr) and not is_self(node)}
+    found = names - own - DOCUMENTED_ATTRIBUTES
+    found |= {node.arg for node in nodes if isinstance(node, ast.arg)} & {"dask_worker"}
+    return found | set(filter(PRIVATE_MODULE.match, imports(path))) - DOCUMENTED_IMPORTS
+
+
+def is_self(attribute):
+    return isinstance(attribute.value, ast.Name) and attribute.value.id == "self"
+
+
+def test_nothing_private_is_taken_from_a_library():
+    paths = [path for package in PACKAGES for path in (ROOT / package).rglob("*.py")]
+    assert paths
+    assert not [(path, name) for path in paths for name in private_uses(path)]
+
+
+@pytest.mark.parametrize(
+    ("code", "found"),
+    [
+        ("from zarr.core.sync import sync", "zarr.core.sync.sync"),
+        ("import dask._task_spec", "dask._task_spec"),
+        ("from zarr.storage import _utils", "zarr.storage._utils"),
+        ("store.fs._find('')", "_find"),
+        ("def f(dask_worker): return dask_worker.data", "dask_worker"),
+    ],
+)
+def test_a_private_use_is_found(tmp_path, code, found):
+    (tmp_path / "file.py").write_text(code)
+    assert private_uses(tmp_path / "file.py") == {found}
 
 
 def test_the_public_interface():
