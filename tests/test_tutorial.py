@@ -9,12 +9,14 @@ import pytest
 from tests.support import ROOT, point
 
 NUMBER = r"-?\d+(?:\.\d+)?"
+DECIBELS = 0.005  # by which a level may differ; sizes, counts and yields must be exactly as shown
 
 
 def assert_printed(line, output):
     """Some line of the output has the same words, up to any "...", and the same numbers."""
     words = line.removesuffix("...").split()
-    wanted = pytest.approx([float(n) for n in re.findall(NUMBER, line)], rel=1e-3)
+    figures = re.findall(rf"({NUMBER})( dB)?", line)
+    wanted = [pytest.approx(float(n), abs=DECIBELS) if level else float(n) for n, level in figures]
     lines = (" ".join(printed.split()[: len(words)]) for printed in output.splitlines())
     assert any(
         re.sub(NUMBER, "#", printed) == re.sub(NUMBER, "#", " ".join(words))
@@ -40,6 +42,17 @@ def as_cut(folder, **changes):
     return min(p.output("gain") for p in ends), max(p.output("sidelobe_level") for p in ends)
 
 
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [("30.702", "30.712"), ("-17.028", "-17.038"), ("350", "350.1"), ("56.2", "56.25")],
+)
+def test_a_figure_that_has_moved_is_noticed(old, new):
+    line = "350 mm  30.702 dBi  -17.028 dB  56.2%"
+    assert_printed(line, line.replace("30.702", "30.704"))
+    with pytest.raises(AssertionError, match="the tutorial shows"):
+        assert_printed(line, line.replace(old, new))
+
+
 @pytest.mark.slow
 def test_the_tutorial(work):
     page, output = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), ""
@@ -54,6 +67,7 @@ def test_the_tutorial(work):
             assert_printed(line, output)
     plate = ezdxf.readfile(work.folder / "dish.dxf").modelspace()
     assert plate.query("CIRCLE").first.dxf.radius == pytest.approx(185)
-    assert len(plate.query("LWPOLYLINE")) > 500
-    assert as_cut(work.folder) == pytest.approx((30.702, -17.028), abs=0.005)
+    rows = (work.folder / "dish.csv").read_text().splitlines()[1:]
+    assert len(plate.query("LWPOLYLINE")) == len(rows) > 500
+    assert as_cut(work.folder) == pytest.approx((30.702, -17.028), abs=DECIBELS)
     assert as_cut(work.folder, wall_thickness=0)[0] < 30  # the thickness is no detail
