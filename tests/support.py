@@ -52,6 +52,11 @@ def point(model, **fixed):
     return Point(load_study({"model": model, "fixed": fixed}), {})
 
 
+def failed(found):
+    """The reason at each failed point of a sweep over x."""
+    return {x: found.reason.sel(x=x).item() for x in found.x.values[found.status == 3]}
+
+
 def tls_environment(security):
     """The variables with which a command reaches a tls:// scheduler."""
     names = {"CA_FILE": "ca_file", "CLIENT__CERT": "client_cert", "CLIENT__KEY": "client_key"}
