@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workflows import InputError, InputFile
-from workflows.catalogue.tables import read_grid, read_table
+from workflows.catalogue.tables.read import read_grid, read_table
 
 CLEAN = "x_mm,angle_deg\n-1.5,30\n2.25,45.5\n"
 

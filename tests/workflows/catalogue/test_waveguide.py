@@ -120,7 +120,11 @@ def test_as_built_errors_change_the_analysis_alone():
     [
         ("layout", "z_mm,offset_mm,length_mm\n0,2,15\n22,-2,0\n", "row 3: length_mm"),
         ("layout", "z_mm,offset_mm,length_mm\n30,2,15\n\n8,-2,15\n", "row 4: z_mm"),
-        ("layout", "z_mm,offset_mm,length_mm\n0,2,15\n10,2,15\n", "row 3: this slot overlaps"),
+        (
+            "layout",
+            "z_mm,offset_mm,length_mm\n0,2,15\n10,2,15\n",
+            "rows 2 and 3: the slots overlap",
+        ),
         ("layout", "z_mm,offset_mm,length_mm\n0,x,15\n", "row 2, offset_mm"),
         ("layout", "z_mm,length_mm\n0,15\n", "no column offset_mm"),
         ("layout", "z_mm,offset_mm,length_mm,angle_deg\n0,2,15,20\n", "row 2: .*must be 0"),

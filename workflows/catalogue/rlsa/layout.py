@@ -1,7 +1,6 @@
 """`rlsa.layout`: full-wave analysis of a slot table that the user brings."""
 
 from dataclasses import dataclass, replace
-from functools import lru_cache
 
 import numpy as np
 
@@ -13,18 +12,14 @@ from slotcore.design.rlsa.tilt import direction
 from slotcore.ports.cylindrical import Feed, Rim
 from slotcore.radiation.polarization import Polarization
 from slotcore.shapes.basis import SlotModel
-from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from workflows.catalogue import common
 from workflows.catalogue.costs import Cost, full_wave_cost
 from workflows.catalogue.rlsa import figures, parameters
-from workflows.catalogue.tables import Table, read_table
-from workflows.errors import InputError
+from workflows.catalogue.tables.radial import COLUMNS, read_layout
 from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 from workflows.units import show
 
-COLUMNS = ("x_mm", "y_mm", "length_mm", "width_mm", "angle_deg")
-OVERLAPS_NAMED = 5
 LOADED = 0.8  # slots slow the wave: our designs work at 0.84 to 0.96 of their unloaded frequency
 FAR = 0.1  # beyond that range, relative
 ROUNDING = 1e-5  # of the diameter, by which a table's rounded slots may cross it
@@ -32,7 +27,7 @@ POLARIZATIONS: dict[str, Polarization] = {"right": "right", "left": "left", "x":
 
 
 @dataclass(frozen=True)
-class Layout:
+class GivenPlate:
     """A plate as drawn."""
 
     slots: Slots
@@ -40,39 +35,16 @@ class Layout:
     diameter: float
 
 
-@lru_cache(maxsize=16)
-def read_slots(file: InputFile) -> Slots:
-    """The slots of a table; a fault is refused by its row in the file."""
-    table = read_table(file, COLUMNS)
-    x, y, length, width = (table[column] / 1e3 for column in COLUMNS[:4])
-    slots = Slots.of(x, y, length, width, np.radians(table["angle_deg"]))
-    table.require(width > 0, "the width must be positive")
-    table.require(length > width, "the length must exceed the width. Are the two swapped?")
-    reach = parameters.MAX_DIAMETER / 2
-    table.require(slots.outer_radii() <= reach, f"the slot reaches over {reach:g} m from the feed")
-    table.require(slots.inner_radii() > 0, "the slot covers the origin, where the feed sits")
-    _require_apart(table, slots)
-    return slots
-
-
-def _require_apart(table: Table, slots: Slots) -> None:
-    rows = table.rows[touching_pairs(slots)]
-    if len(rows):
-        named = "; ".join(f"rows {a} and {b}" for a, b in rows[:OVERLAPS_NAMED])
-        more = f" (and {len(rows) - OVERLAPS_NAMED} more pairs)" * (len(rows) > OVERLAPS_NAMED)
-        raise InputError(f"{table.name}, {named}{more}: the slots overlap. Move or shorten them.")
-
-
-def design(layout: InputFile, design_frequency: float, diameter: float) -> Layout:
-    slots = read_slots(layout)
+def design(layout: InputFile, design_frequency: float, diameter: float) -> GivenPlate:
+    slots = read_layout(layout)
     least = 2 * float(slots.outer_radii().max())
     if 0 < diameter < least * (1 - ROUNDING):
         raise Infeasible(f"slots lie outside the diameter: they span {least * 1e3:.5g} mm")
-    return Layout(slots, design_frequency, max(diameter, least))
+    return GivenPlate(slots, design_frequency, max(diameter, least))
 
 
 def antenna(
-    design: Layout,
+    design: GivenPlate,
     permittivity: float,
     guide_height: float,
     wall_thickness: float,
@@ -101,7 +73,7 @@ def antenna(
 
 
 def phasing(
-    design: Layout, permittivity: float, feed: Feed, beam_tilt: float, beam_azimuth: float
+    design: GivenPlate, permittivity: float, feed: Feed, beam_tilt: float, beam_azimuth: float
 ) -> tuple[Phasing, float | None]:
     beam = direction(np.radians(beam_tilt), np.radians(beam_azimuth))
     found = Phasing(design.slots, permittivity, feed == "edge", beam)
@@ -129,7 +101,7 @@ def cost(
     wall_thickness: float,
     rim: Rim,
 ) -> Cost:
-    slots = read_slots(layout)
+    slots = read_layout(layout)
     span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
     thick, reflecting = wall_thickness > 0, rim == "reflecting"
     return full_wave_cost(len(slots), span, frequency, permittivity, thick, reflecting)
@@ -137,7 +109,7 @@ def cost(
 
 PARAMETERS = [
     Parameter(
-        "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_slots
+        "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_layout
     ),
     common.FREQUENCY,
     replace(common.DESIGN_FREQUENCY, meaning="Frequency from which the peak is searched for"),

@@ -12,14 +12,11 @@ from slotcore.radiation.tapers import LineTaper, line_taper
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
 from workflows.catalogue.refusals import suggesting
+from workflows.catalogue.tables.checks import require_listed
+from workflows.catalogue.tables.linear import MOST_SLOTS, read_layout
+from workflows.catalogue.tables.weights import read_weights
 from workflows.catalogue.waveguide import figures, notes, parameters
 from workflows.catalogue.waveguide.figures import Design
-from workflows.catalogue.waveguide.inputs import (
-    MOST_SLOTS,
-    read_layout,
-    read_weights,
-    require_listed,
-)
 from workflows.catalogue.waveguide.sizes import array_changes
 from workflows.model.declare import InputFile, Model, Parameter, Stage
 

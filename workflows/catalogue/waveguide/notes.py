@@ -15,10 +15,10 @@ from slotcore.design.waveguide.planar.synthesis import wanted_pattern
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses
+from workflows.catalogue.tables.linear import read_layout
 from workflows.catalogue.waveguide import assumed
 from workflows.catalogue.waveguide.figures import Design, solves
 from workflows.catalogue.waveguide.grating import on_lattice
-from workflows.catalogue.waveguide.inputs import read_layout
 from workflows.model.declare import Check, InputFile, Stage
 
 LEVELLED = ("chebyshev", "taylor", "taylor_one_parameter")

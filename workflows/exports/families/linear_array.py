@@ -1,6 +1,7 @@
 """`waveguide.linear_array`: longitudinal slots along a short-circuited guide."""
 
 from slotcore.radiation.fan_beam import FanBeam
+from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
@@ -17,14 +18,13 @@ def plate(point: Point, margin: float) -> Plate:
         straight_slot(length, array.form.width, array.form.ends).placed(complex(x, y))
         for x, y, length in zip(slots.x, slots.y, slots.length, strict=True)
     ]
-    table = {"z_mm": slots.x * 1e3, "offset_mm": slots.y * 1e3, "length_mm": slots.length * 1e3}
     short = build.size(array.short - slots.x[-1])
     sizes = build.rectangular(array.guide, array.form) | {
         "end": f"the short is {short} beyond the last slot's centre",
         "polarisation": build.POLARIZATIONS["y"],
     }
     outline, sizes = outline.placed((start + array.short) / 2), sizes | build.frequency(point)
-    return Plate(outline, contours, dict(table), "fed from -x", build=sizes)
+    return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

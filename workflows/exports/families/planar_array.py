@@ -6,8 +6,8 @@ from slotcore.antennas.planar_array import PlanarArray
 from slotcore.radiation.mask import fit
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
+from workflows.catalogue.tables.planar import slot_table
 from workflows.catalogue.waveguide.planar.figures import aimed, band_step
-from workflows.catalogue.waveguide.planar.table import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation, SlotTable

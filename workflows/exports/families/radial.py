@@ -3,12 +3,11 @@
 import math
 from contextlib import suppress
 
-import numpy as np
-
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radome import Covered, Slab
 from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.shapes.slots import Slots
+from workflows.catalogue.tables.radial import slot_table
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import build
@@ -22,14 +21,7 @@ def slotted_plate(outline: Contour, slots: Slots, frame: str, sizes: build.Build
     """A plate of rectangular slots, with the radial line slot table."""
     shapes = zip(slots.x, slots.y, slots.length, slots.width, slots.angle, strict=True)
     contours = [rectangle(n, w).placed(complex(x, y), angle) for x, y, n, w, angle in shapes]
-    table = {
-        "x_mm": slots.x * 1e3,
-        "y_mm": slots.y * 1e3,
-        "length_mm": slots.length * 1e3,
-        "width_mm": slots.width * 1e3,
-        "angle_deg": np.degrees(slots.angle) % 180,
-    }
-    return Plate(outline, contours, dict(table), frame, build=sizes)
+    return Plate(outline, contours, dict(slot_table(slots)), frame, build=sizes)
 
 
 def plates_apart(guide: RadialGuide) -> build.Build:

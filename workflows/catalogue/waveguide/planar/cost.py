@@ -6,9 +6,9 @@ from functools import lru_cache
 from slotcore.antennas.planar_analysis import COUPLED
 from slotcore.constants import LIGHT_SPEED
 from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
+from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide.planar.inputs import read_excitation
 from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT
-from workflows.catalogue.waveguide.planar.table import read_layout
 from workflows.model.declare import InputFile
 
 CELL = 0.53  # square wavelengths to a slot

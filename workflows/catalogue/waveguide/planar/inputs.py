@@ -8,7 +8,7 @@ from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray, FloatArray
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from slotcore.radiation.mask import Listed
-from workflows.catalogue.tables import Table, read_grid, read_table
+from workflows.catalogue.tables.read import Table, read_grid, read_table
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
 

@@ -17,13 +17,13 @@ from slotcore.radiation.mask import Listed, Mask, Outline
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
 from workflows.catalogue.refusals import suggesting
+from workflows.catalogue.tables.checks import require_listed
+from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import parameters
-from workflows.catalogue.waveguide.inputs import require_listed
 from workflows.catalogue.waveguide.planar import cost, figures, notes
 from workflows.catalogue.waveguide.planar.figures import Aim, Design
 from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
 from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT, PARAMETERS, check
-from workflows.catalogue.waveguide.planar.table import read_layout
 from workflows.catalogue.waveguide.sizes import array_changes, planar_changes
 from workflows.model.declare import InputFile, Model, Stage
 

@@ -16,10 +16,10 @@ from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
+from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import assumed, grating
 from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
 from workflows.catalogue.waveguide.planar.figures import Aim, Design, aimed
-from workflows.catalogue.waveguide.planar.table import read_layout
 from workflows.catalogue.waveguide.sizes import USUAL_WIDTH
 from workflows.model.declare import Check, InputFile, Stage
 

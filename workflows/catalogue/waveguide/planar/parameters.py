@@ -2,9 +2,9 @@
 
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from workflows.catalogue import common
+from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import parameters
 from workflows.catalogue.waveguide.planar.inputs import read_excitation, read_mask, read_phases
-from workflows.catalogue.waveguide.planar.table import read_layout
 from workflows.model.declare import InputFile, Parameter
 
 DEFAULT_COUNT = 8

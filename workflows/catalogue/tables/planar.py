@@ -5,20 +5,19 @@ centres. `start_mm`, `end_mm` and `guide_width_mm` are of the guide beneath the 
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas.planar_array import Layer, PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.constants import FloatArray, IntArray
 from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
-from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue.tables import Table, read_table
-from workflows.catalogue.waveguide.inputs import SAME, along_guide
+from workflows.catalogue.tables import checks
+from workflows.catalogue.tables.checks import SAME, require_alike
+from workflows.catalogue.tables.read import Columns, Table, read_table
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
 
@@ -26,12 +25,12 @@ REQUIRED = ("layer", "x_mm", "guide_y_mm", "offset_mm", "length_mm", "angle_deg"
 OPTIONAL = ("port", "width_mm", "guide_width_mm", "start_mm", "end_mm", "drive", "drive_phase_deg")
 
 
-def slot_table(array: PlanarArray) -> dict[str, FloatArray]:
+def slot_table(array: PlanarArray) -> Columns:
     parts, ports = [], np.arange(len(array.drive))
     for level, layer in reversed(list(enumerate(array.layers))):
         ports, slots = ports[layer.owner], layer.slots
         offsets = layer.top.y * (level == 0)
-        columns: dict[str, Any] = {
+        columns: dict[str, int | float | IntArray | FloatArray] = {
             "layer": level + 1,
             "port": ports + 1,
             "x_mm": slots.x * 1e3,
@@ -51,7 +50,7 @@ def slot_table(array: PlanarArray) -> dict[str, FloatArray]:
 
 
 @dataclass(frozen=True)
-class Layout:
+class PlanarTable:
     """A checked table. Each layer lists its rows, and the guide beneath each of them."""
 
     table: Table
@@ -107,7 +106,7 @@ class Layout:
         return Layer(slots, owner, across[first], start, end, along_y=level == 1)
 
 
-def read_layout(file: InputFile) -> Layout:
+def read_layout(file: InputFile) -> PlanarTable:
     table = read_table(file, REQUIRED, OPTIONAL)
     _require_sizes(table)
     layer, port = table["layer"], table.columns.get("port", np.ones(len(table)))
@@ -126,33 +125,31 @@ def read_layout(file: InputFile) -> Layout:
         "no coupling slot, in layer 2, has this slot's port and guide_y_mm",
     )
     table.require((layer != 2) | (feeds.sum(axis=1) == 1), "this guide has two coupling slots")
-    _require_of(table, couplers, feeds[slots].any(axis=0), "no radiating slot is in this guide")
+    table.require(feeds[slots].any(axis=0), "no radiating slot is in this guide", couplers)
     each = np.bincount(ports[inputs], minlength=count)[ports]
     table.require((layer != 3) | (each == 1), "this port has two input slots")
     table.require(each == min(len(inputs), 1), "this port needs an input slot, as the others have")
-    _require_of(table, inputs, np.isin(ports[inputs], ports[couplers]), "this port has no feed")
+    table.require(np.isin(ports[inputs], ports[couplers]), "this port has no feed", inputs)
 
     rows, owners = [slots, couplers], [feeds[slots].argmax(axis=1), ports[couplers]]
     if len(inputs):
         rows, owners = [*rows, inputs[np.argsort(ports[inputs])]], [*owners, np.arange(count)]
-    layout = Layout(table, rows, owners, ports)
+    layout = PlanarTable(table, rows, owners, ports)
     _require_agreement(layout)
+    for level in range(len(rows)):
+        _require_room(layout, level)
     return layout
 
 
 def _require_sizes(table: Table) -> None:
-    radiating, length = table["layer"] == 1, table["length_mm"]
-    table.require((length >= 0.1) & (length <= 500), "length_mm must be from 0.1 to 500")
+    radiating = table["layer"] == 1
+    checks.require_between(table, "length_mm", *checks.LENGTHS)
     for name in ("x_mm", "guide_y_mm", "offset_mm", "start_mm", "end_mm"):
         if name in table.columns:
             table.require(np.abs(table[name]) <= 2e4, f"{name} is over 20 m")
     for name in ("width_mm", "guide_width_mm"):
-        if name in table.columns:
-            table.require(
-                (table[name] >= 0.01) & (table[name] <= 600), f"{name} must be from 0.01 to 600"
-            )
-    along = along_guide(table)
-    table.require(~radiating | along, "a radiating slot lies along its guide: angle_deg must be 0")
+        checks.require_between(table, name, 0.01, 600)
+    checks.require_longitudinal(table, radiating)
     table.require(radiating | (table["offset_mm"] == 0), "a coupling slot's offset_mm must be 0")
     if ("start_mm" in table.columns) != ("end_mm" in table.columns):
         raise InputError(f"{table.name} needs both start_mm and end_mm, or neither")
@@ -161,41 +158,27 @@ def _require_sizes(table: Table) -> None:
         table.require(usable, "drive is an amplitude: none is negative, and some must be above 0")
 
 
-def _require_agreement(layout: Layout) -> None:
-    table, every = layout.table, np.arange(len(layout.table))
-    below = np.concatenate(layout.rows[1:])
-    _require_alike(table, "width_mm", every, 0 * every, "the first row's")
-    _require_alike(table, "guide_width_mm", every, table["layer"] > 1, "that of like guides")
-    _require_alike(table, "x_mm", below, layout.ports[below], "that of this port's feed guide")
+def _require_agreement(layout: PlanarTable) -> None:
+    table, below = layout.table, np.concatenate(layout.rows[1:])
+    require_alike(table, "width_mm")
+    require_alike(table, "guide_width_mm", "that of like guides", table["layer"] > 1)
+    require_alike(table, "x_mm", "that of this port's feed guide", layout.ports[below], below)
     for name in ("drive", "drive_phase_deg"):
-        _require_alike(table, name, every, layout.ports, "that in this port's other rows")
-    for level, (rows, owner) in enumerate(zip(layout.rows, layout.owners, strict=True)):
+        require_alike(table, name, "that in this port's other rows", layout.ports)
+    for rows, owner in zip(layout.rows, layout.owners, strict=True):
         for name in ("start_mm", "end_mm"):
-            _require_alike(table, name, rows, owner, "that in this guide's other rows")
-        x, y, offset, length, angle = (table[name][rows] for name in REQUIRED[1:])
-        width = table.columns.get("width_mm", 1e-3 + 0 * every)[rows]
-        touching = touching_pairs(Slots.of(x, y + offset, length, width, np.radians(angle)))
-        clear = ~np.isin(np.arange(len(rows)), touching[:, 1])
-        _require_of(table, rows, clear, "this slot overlaps another")
-        if "start_mm" in table.columns:
-            along, start, end = (
-                y if level == 1 else x,
-                table["start_mm"][rows],
-                table["end_mm"][rows],
-            )
-            inside = (along - start) * (end - along) > 0
-            _require_of(table, rows, inside, "this slot is not between start_mm and end_mm")
+            require_alike(table, name, "that in this guide's other rows", owner, rows)
 
 
-def _require_alike(
-    table: Table, name: str, rows: IntArray, groups: IntArray | BoolArray, other: str
-) -> None:
-    if name in table.columns:
-        _, first, group = np.unique(groups, return_index=True, return_inverse=True)
-        values = table[name][rows]
-        alike = np.abs(values - values[first][group]) < SAME
-        _require_of(table, rows, alike, f"{name} differs from {other}")
-
-
-def _require_of(table: Table, rows: IntArray, holds: BoolArray, problem: str) -> None:
-    table.require(~np.isin(np.arange(len(table)), rows[~holds]), problem)
+def _require_room(layout: PlanarTable, level: int) -> None:
+    """A layer's slots are clear of each other, and lie between their guides' ends."""
+    table, rows = layout.table, layout.rows[level]
+    x, y, offset, length = (table[name][rows] / 1e3 for name in REQUIRED[1:5])
+    width = table["width_mm"][rows] / 1e3 if "width_mm" in table.columns else checks.HAIRLINE
+    slots = Slots.of(x, y + offset, length, width, np.radians(table["angle_deg"][rows]))
+    checks.require_apart(table, slots, rows)
+    if "start_mm" in table.columns:
+        start, end = (table[name][rows] / 1e3 for name in ("start_mm", "end_mm"))
+        along = y if level == 1 else x
+        inside = (along - start) * (end - along) > 0
+        table.require(inside, "this slot is not between start_mm and end_mm", rows)

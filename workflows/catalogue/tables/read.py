@@ -9,15 +9,18 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from slotcore.constants import BoolArray, FloatArray, IntArray
 from workflows.errors import InputError, require_extra
 from workflows.model.declare import InputFile
 from workflows.text import decode
 from workflows.units import convert
+
+if TYPE_CHECKING:
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MAX_CELLS = 2_000_000
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -34,6 +37,7 @@ _GEOMETRY = re.compile(
 )
 _REMARK = re.compile("notes?|comments?|remarks?|id|name|label")
 Row = tuple[int, list[str]]  # its number in the file, and its cells
+Columns = dict[str, FloatArray]  # by heading, which carries the unit
 
 
 @dataclass(frozen=True)
@@ -41,19 +45,20 @@ class Table:
     """Columns by name, and each entry's row number in the file."""
 
     name: str
-    columns: dict[str, NDArray[Any]]
-    rows: NDArray[Any]
+    columns: Columns
+    rows: IntArray
 
-    def __getitem__(self, column: str) -> NDArray[Any]:
+    def __getitem__(self, column: str) -> FloatArray:
         return self.columns[column]
 
     def __len__(self) -> int:
         return len(self.rows)
 
-    def require(self, holds: NDArray[Any], problem: str) -> None:
-        """Refuse the first row where `holds` is false."""
+    def require(self, holds: BoolArray, problem: str, among: IntArray | None = None) -> None:
+        """Refuse the first row where `holds` is false. It may cover only the entries `among`."""
+        rows = self.rows if among is None else self.rows[among]
         if not holds.all():
-            raise InputError(f"{self.name}, row {self.rows[np.argmin(holds)]}: {problem}")
+            raise InputError(f"{self.name}, row {rows[~holds].min()}: {problem}")
 
 
 def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
@@ -73,15 +78,12 @@ def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str]
                 "Decimal commas need semicolons or tabs between the cells."
             )
     _refuse_geometry(file.name, header, body, found, (*required, *optional))
-    columns = {
-        name: factor * np.array([numbers.read(row, i, name) for row in body])
-        for name, (i, factor) in found.items()
-    }
+    columns = {name: factor * numbers.column(body, i, name) for name, (i, factor) in found.items()}
     numbers.require_unambiguous()
     return Table(file.name, columns, np.array([row for row, _ in body]))
 
 
-def read_grid(file: InputFile) -> NDArray[Any]:
+def read_grid(file: InputFile) -> FloatArray:
     """Read a matrix of numbers, below any title; an empty cell is NaN."""
     rows, numbers = _rows(file)
     rows = list(itertools.dropwhile(_is_title, _uncommented(rows)))
@@ -117,6 +119,12 @@ class _Numbers:
                 self.marks.setdefault(mark, (row[0], cell))
         self.plain_comma |= "," in cell and not _THOUSANDS.fullmatch(cell)
         return value
+
+    def column(self, rows: list[Row], index: int, name: str) -> FloatArray:
+        values = np.empty(len(rows))
+        for place, row in enumerate(rows):
+            values[place] = self.read(row, index, name)
+        return values
 
     def require_unambiguous(self) -> None:
         if "," in self.marks and ("." in self.marks or not self.plain_comma):
@@ -201,7 +209,7 @@ def _sheet_rows(file: InputFile) -> Iterator[Row]:
         raise InputError(f"cannot read {file.name} as an xlsx workbook: {error}") from error
 
 
-def _holds_numbers(sheet: Any) -> bool:
+def _holds_numbers(sheet: "ReadOnlyWorksheet") -> bool:
     sheet.reset_dimensions()  # some programs record them wrongly
     rows = sheet.iter_rows(max_row=200, values_only=True)
     cells = (str(value).translate(_MINUS).strip() for row in rows for value in row)

@@ -1,0 +1,1 @@
+"""Tables that people bring: how they are read, and the slot table of each antenna family."""

@@ -1,0 +1,32 @@
+"""The slot table of a radial line, written and read. The feed is at the origin."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from slotcore.shapes.slots import Slots
+from workflows.catalogue.rlsa.parameters import MAX_DIAMETER
+from workflows.catalogue.tables.checks import require_apart
+from workflows.catalogue.tables.read import Columns, read_table
+from workflows.model.declare import InputFile
+
+COLUMNS = ("x_mm", "y_mm", "length_mm", "width_mm", "angle_deg")
+
+
+def slot_table(slots: Slots) -> Columns:
+    sizes = (size * 1e3 for size in (slots.x, slots.y, slots.length, slots.width))
+    return dict(zip(COLUMNS, (*sizes, np.degrees(slots.angle) % 180), strict=True))
+
+
+@lru_cache(maxsize=16)
+def read_layout(file: InputFile) -> Slots:
+    table = read_table(file, COLUMNS)
+    x, y, length, width = (table[column] / 1e3 for column in COLUMNS[:4])
+    slots = Slots.of(x, y, length, width, np.radians(table["angle_deg"]))
+    table.require(width > 0, "the width must be positive")
+    table.require(length > width, "the length must exceed the width. Are the two swapped?")
+    reach = MAX_DIAMETER / 2
+    table.require(slots.outer_radii() <= reach, f"the slot reaches over {reach:g} m from the feed")
+    table.require(slots.inner_radii() > 0, "the slot covers the origin, where the feed sits")
+    require_apart(table, slots)
+    return slots
