@@ -19,7 +19,7 @@ from slotcore.kernels.green import HalfSpace, ParallelPlates, Region
 from slotcore.kernels.reaction import self_admittance
 from slotcore.ports.cylindrical import Ports
 from workflows import load_study
-from workflows.catalogue.rlsa.circular import cost
+from workflows.catalogue.costs import spiral_cost as cost
 from workflows.engine.point import Point
 from workflows.model.declare import keyword_arguments
 

@@ -22,7 +22,7 @@ from slotcore.design.rlsa.linear.sets import LinearSet
 from slotcore.design.rlsa.linear.tables import Sector, SetTables, set_tables
 from slotcore.shapes.basis import SlotModel
 from workflows import load_study
-from workflows.catalogue.rlsa.parameters import spacing_of
+from workflows.catalogue.defaults import spacing_of
 from workflows.engine.point import Point
 
 GUIDE = RadialGuide(7.5e-3, 1.48)

@@ -17,7 +17,8 @@ from slotcore.design.waveguide.planar.lattice import Lattice, steps
 from slotcore.design.waveguide.planar.synthesis import Synthesis, wanted_pattern
 from slotcore.radiation.mask import Outline, fit, pattern_error
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
+from workflows.catalogue.tables.excitation import given_excitation
+from workflows.catalogue.tables.mask import read_mask
 from workflows.model.declare import InputFile
 
 GUIDE, CUT = RectangularGuide(22.86e-3, 5.08e-3, 1e-3), SlotForm(1.5e-3, "square", 1e-3)

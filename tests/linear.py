@@ -5,7 +5,7 @@ from functools import cache
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.design.rlsa.linear.circuit import family_tables
 from slotcore.design.rlsa.linear.tables import set_tables
-from workflows.catalogue.rlsa.parameters import spacing_of
+from workflows.catalogue.defaults import spacing_of
 
 TABLE_7_1 = RadialGuide(7.5e-3, 1.48)
 cached_set_tables = cache(set_tables)

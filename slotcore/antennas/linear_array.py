@@ -1,6 +1,5 @@
 """A short-circuited guide with a line of longitudinal slots, solved whole by the moment method."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -76,11 +75,3 @@ class LinearArray:
         return guide_response(
             self.form, self.slots, by_slot, frequency, s, np.ones(1, complex), radiated
         )
-
-    def working_frequency(self, nominal: float) -> float:
-        """`nominal`, or else the frequency that the slots' spacing suits, if that gains more."""
-        gains = {}
-        for frequency in (nominal, *self.guide.spaced_for(self.slots.x)):
-            with suppress(Infeasible):
-                gains[frequency] = self.solve(frequency).gain()
-        return max(gains, key=gains.__getitem__, default=nominal)

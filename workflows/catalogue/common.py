@@ -1,11 +1,16 @@
 """Parameters and outputs that mean the same in every antenna family."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Literal, TypedDict, Unpack
 
-from workflows.model.declare import Output, Parameter
+from slotcore.constants import ComplexArray, FloatArray
+from workflows.model.declare import Dimension, Output, Parameter
+
+Value = complex | str | FloatArray | ComplexArray  # of an output; `complex` is any number
+Reasons = dict[str, str]  # why outputs have no value, by output
+Results = dict[str, Value | Reasons]  # by output, and perhaps `reason`
 
 DESIGN_FREQUENCY = Parameter("design_frequency", "Hz", "Frequency designed for", low=1e8, high=3e11)
 FREQUENCY = Parameter(
@@ -38,25 +43,40 @@ AS_BUILT = (
 )
 
 
-def real(name: str, unit: str, meaning: str, **options: Any) -> Output:
+class OutputOptions(TypedDict, total=False):
+    dims: tuple[Dimension, ...]
+    usual: bool
+    better: Literal["higher", "lower"]
+
+
+def real(name: str, unit: str, meaning: str, **options: Unpack[OutputOptions]) -> Output:
     """An output that is a real number, and NaN where there is none."""
     return Output(name, unit, meaning, kind=float, **options)
 
 
-GAIN = real("gain", "dBi", "Co-polar realised gain along the design beam", better="higher")
-DIRECTIVITY = real("directivity", "dBi", "Co-polar directivity along the design beam")
-SIDELOBE_LEVEL = real("sidelobe_level", "dB", "Highest co-polar sidelobe", better="lower")
-BEAMWIDTH = real("beamwidth", "degree", "Half-power beamwidth")
-S11 = Output("s11", "", "Reflection coefficient", kind=complex)
-S21 = Output("s21", "", "Transmission coefficient", kind=complex)
+def phasor(name: str, unit: str, meaning: str, **options: Unpack[OutputOptions]) -> Output:
+    """An output that is a complex number."""
+    return Output(name, unit, meaning, kind=complex, **options)
 
 
-def with_defaults(parameters: list[Parameter], **defaults: Any) -> list[Parameter]:
+S11 = phasor("s11", "", "Reflection coefficient")
+S21 = phasor("s21", "", "Transmission coefficient")
+S22 = phasor("s22", "", "Reflection coefficient from the far side", usual=False)
+RADIATED = real("radiated_fraction", "", "Power radiated", usual=False)
+SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
+
+
+def with_usual(outputs: Iterable[Output], usual: Collection[str]) -> list[Output]:
+    """The outputs, of which one model stores those named when a study lists none."""
+    return [replace(output, usual=output.name in usual) for output in outputs]
+
+
+def with_defaults(parameters: list[Parameter], **defaults: float | str | None) -> list[Parameter]:
     """The parameters, with one model's defaults."""
     return [replace(p, default=defaults.get(p.name, p.default)) for p in parameters]
 
 
-def explained(values: Mapping[str, Any], why: str = "", **reasons: str) -> dict[str, Any]:
+def explained(values: Mapping[str, float], why: str = "", **reasons: str) -> Results:
     """The values, with a reason for each that is NaN: its own in `reasons`, or else `why`."""
     known = {name: reasons.get(name, why) for name in values}
     notes = {n: f"{n}: {text}" for n, text in known.items() if text and math.isnan(values[n])}

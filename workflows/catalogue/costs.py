@@ -1,16 +1,37 @@
-"""Time and memory of one full-wave solve, estimated before any slot is placed."""
+"""Time and memory of the stages whose cost depends on the parameters, before any slot is placed.
 
-from dataclasses import dataclass
+The engine calls an estimate with the parameters that it names. Each family has one `Estimator`,
+which names those that set its size and works out its `Costs`; a stage picks its own from them.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import TypedDict
 
 import numpy as np
 
-from slotcore.constants import wavenumber
+from slotcore.antennas.planar_analysis import COUPLED
+from slotcore.constants import LIGHT_SPEED, wavenumber
+from slotcore.design.rlsa.linear.planning import slot_count as ring_slot_count
+from slotcore.design.rlsa.linear.sets import LinearSet
+from slotcore.design.rlsa.spiral import MAX_SLOTS
+from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
 from slotcore.moments.iterative import RESTART
 from slotcore.moments.split import Split
-from slotcore.ports.cylindrical import highest_order
+from slotcore.numerics.gain_band import SEARCH_SPAN
+from slotcore.ports.cylindrical import Rim, highest_order
 from slotcore.shapes.basis import CONVERGED_FUNCTIONS
+from workflows.catalogue.defaults import LINE_SLOTS, PLANAR_ROWS, spacing_of
+from workflows.catalogue.tables import planar, radial
+from workflows.catalogue.tables.excitation import read_excitation
+from workflows.model.declare import Estimate, InputFile
 
 COMPLEX_BYTES = 16
+PLANAR_CELL = 0.53  # square wavelengths to a slot
+# Seconds that a circuit's solve takes on average in a wide search, as it outruns its tables.
+UNTABULATED_PAIRS, UNTABULATED_SETS = 0.02, 0.15
 
 
 @dataclass(frozen=True)
@@ -19,6 +40,46 @@ class Cost:
 
     seconds: float
     memory: float = 0.0
+
+    def times(self, count: float) -> "Cost":
+        """Of so many, one after another."""
+        return Cost(count * self.seconds, self.memory)
+
+
+FREE = Cost(1e-6)
+
+
+@dataclass(frozen=True)
+class Costs:
+    """Of each kind of work on one antenna. A plain number is the seconds of reading a response."""
+
+    solve: Cost  # at one frequency
+    gain_band: Cost
+    match_band: Cost
+    power: float
+    lobes: float
+    cuts: float
+    design: Cost = FREE
+    drawn: Cost = FREE  # the check of the antenna as drawn
+    synthesis: Cost = FREE
+    radome: Cost = FREE  # the search for its spacing
+
+
+Estimator = Callable[[Callable[[Costs], float]], Estimate]
+
+
+class Declared(TypedDict):
+    """The estimates that a `Stage` takes."""
+
+    seconds: Estimate
+    memory: Estimate
+
+
+def declared(estimator: Estimator, pick: Callable[[Costs], Cost]) -> Declared:
+    return {
+        "seconds": estimator(lambda costs: pick(costs).seconds),
+        "memory": estimator(lambda costs: pick(costs).memory),
+    }
 
 
 def full_wave_cost(
@@ -42,3 +103,179 @@ def full_wave_cost(
     iterations = (10 + 0.42 * k * diameter) * (3 if reflecting else 1)
     seconds = faces * (3e-6 * count * neighbours + iterations * (9e-8 * grid + 5e-6 * count))
     return Cost(float(0.05 + seconds), float(3e7 + COMPLEX_BYTES * values))
+
+
+def spiral_cost(
+    analysis: str,
+    diameter: float,
+    design_frequency: float,
+    permittivity: float,
+    angular_spacing: float,
+    wall_thickness: float,
+    rim: Rim,
+) -> Cost:
+    """Of one solve of a spiral of slot pairs."""
+    if analysis == "circuit":
+        return Cost(_pattern_seconds(diameter * design_frequency / LIGHT_SPEED))
+    row_spacing = 0.95 * LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
+    count = min(math.pi * diameter**2 / (2 * angular_spacing * row_spacing), MAX_SLOTS)
+    thick, reflecting = wall_thickness > 0, rim == "reflecting"
+    return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
+
+
+def _ring_cost(
+    slot_set: LinearSet,
+    analysis: str,
+    diameter: float,
+    frequency: float,
+    permittivity: float,
+    angular_spacing: float,
+    wall_thickness: float,
+    rim: Rim,
+) -> Cost:
+    """Of one solve of rings of slot sets."""
+    if analysis == "circuit":
+        size = diameter * frequency / LIGHT_SPEED
+        return Cost(5e-3 + 3e-5 * size**2, 2e3 * size**2)
+    guided = LIGHT_SPEED / (frequency * math.sqrt(permittivity))
+    count = min(ring_slot_count(slot_set, diameter, angular_spacing, guided), MAX_SLOTS)
+    thick, reflecting = wall_thickness > 0, rim == "reflecting"
+    return full_wave_cost(count, diameter, frequency, permittivity, thick, reflecting)
+
+
+def _pattern_seconds(size: float) -> float:
+    """For the pattern of a disc `size` wavelengths across. A spiral's circuit takes as long."""
+    return 6e-4 + 1.5e-6 * size**2
+
+
+def _disc_costs(solve: Cost, size: float, permittivity: float, untabulated: float = 0.0) -> Costs:
+    """Of a radial line `size` wavelengths across, which may be matched over the whole search."""
+    pattern, ripples = _pattern_seconds(size), 2 * SEARCH_SPAN * size * math.sqrt(permittivity)
+    match = Cost(solve.seconds + untabulated, solve.memory).times(4 * ripples)
+    return Costs(
+        solve, solve.times(20), match, pattern, pattern, 240 * pattern, drawn=Cost(4 * pattern)
+    )
+
+
+def radial_design(pick: Callable[[Costs], float]) -> Estimate:
+    """For a spiral; or for rings, whose model alone has a `slot_set` and a radome."""
+
+    def estimate(
+        analysis: str,
+        diameter: float,
+        design_frequency: float,
+        permittivity: float,
+        angular_spacing: float | None,
+        wall_thickness: float,
+        rim: Rim,
+        refine: int,
+        slot_set: LinearSet | None = None,
+        radome_thickness: float = 0.0,
+        radome_reflection: float | None = None,
+    ) -> float:
+        spacing = spacing_of(slot_set or "", angular_spacing)
+        sizes = diameter, design_frequency, permittivity, spacing, wall_thickness, rim
+
+        def solve(how: str) -> Cost:
+            return _ring_cost(slot_set, how, *sizes) if slot_set else spiral_cost(how, *sizes)
+
+        untabulated = (UNTABULATED_SETS if slot_set else UNTABULATED_PAIRS) * (
+            analysis == "circuit"
+        )
+        size = diameter * design_frequency / LIGHT_SPEED
+        costs = _disc_costs(solve(analysis), size, permittivity, untabulated)
+        design = solve("full_wave").times(refine + 1) if refine else FREE
+        radome = costs.solve if radome_thickness or radome_reflection else FREE
+        return pick(replace(costs, design=design, radome=radome))
+
+    return estimate
+
+
+def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
+    def estimate(
+        layout: InputFile,
+        diameter: float,
+        frequency: float,
+        permittivity: float,
+        wall_thickness: float,
+        rim: Rim,
+    ) -> float:
+        slots = radial.read_layout(layout)
+        span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
+        thick, reflecting = wall_thickness > 0, rim == "reflecting"
+        solve = full_wave_cost(len(slots), span, frequency, permittivity, thick, reflecting)
+        return pick(_disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity))
+
+    return estimate
+
+
+def set_table_seconds(slot_set: LinearSet) -> float:
+    return {"plain": 1.5, "cancelling": 4.5, "parallel": 6.5}[slot_set]
+
+
+def set_sizing_seconds(slot_set: str) -> float:
+    return 2e-6 if slot_set in ("single", "circular_pair") else 0.4
+
+
+def linear_array(pick: Callable[[Costs], float]) -> Estimate:
+    def estimate(slot_count: int | None) -> float:
+        solve = Cost(0.008 + 6e-5 * (slot_count or LINE_SLOTS) ** 2)
+        costs = Costs(
+            solve,
+            gain_band=solve.times(15),
+            match_band=solve.times(20),
+            power=0.1 * solve.seconds,
+            lobes=0.5 * solve.seconds,
+            cuts=2 * solve.seconds,
+            design=solve.times(20),
+            drawn=solve.times(2),
+        )
+        return pick(costs)
+
+    return estimate
+
+
+def planar_array(pick: Callable[[Costs], float]) -> Estimate:
+    def estimate(
+        rows: int | None,
+        columns: int | None,
+        diameter: float | None,
+        design_frequency: float,
+        excitation: InputFile | None,
+        layout: InputFile | None,
+        mask: InputFile | None,
+        mask_radius: float | None,
+    ) -> float:
+        if layout or excitation:
+            return pick(_planar_costs(_listed_slots(excitation, layout), shaped=False))
+        if diameter:
+            count = math.pi / 4 * (diameter * design_frequency / LIGHT_SPEED) ** 2 / PLANAR_CELL
+        else:
+            count = (rows or PLANAR_ROWS) * (columns or rows or PLANAR_ROWS)
+        return pick(_planar_costs(min(count, MOST_SLOTS), shaped=bool(mask or mask_radius)))
+
+    return estimate
+
+
+@lru_cache(maxsize=8)
+def _listed_slots(excitation: InputFile | None, layout: InputFile | None) -> int:
+    if excitation:
+        return read_excitation(excitation).values.size
+    return len(planar.read_layout(layout).rows[0]) if layout else 0
+
+
+def _planar_costs(slots: float, shaped: bool) -> Costs:
+    """A `shaped` beam is synthesised, and then designed four times."""
+    solve = Cost(0.04 + 6e-4 * slots + 2.3e-9 * slots**3, 28 * (COUPLED * slots) ** 2)
+    design = 40 * solve.seconds + 0.025 * slots if shaped else 10 * solve.seconds
+    return Costs(
+        solve,
+        gain_band=solve.times(13),
+        match_band=solve.times(16),
+        power=0.05 * solve.seconds,
+        lobes=0.3 * solve.seconds,
+        cuts=solve.seconds,
+        design=Cost(design, solve.memory),
+        drawn=solve.times(1.3),
+        synthesis=Cost(0.5 + 0.02 * slots if shaped else 1e-3),
+    )

@@ -25,7 +25,7 @@ BY_NAME = {
     **dict.fromkeys(("sidelobe_level", "wanted_sidelobe_level", "off_plane_level"), _LOBE),
     **dict.fromkeys(("cross_polarization", "row_reflection", "pattern_error"), _LOBE),
     **dict.fromkeys(("co_polar_pattern", "cross_polar_pattern", "uv_pattern"), _PATTERN),
-    **dict.fromkeys(("bandwidth", "gain_bandwidth"), _BAND),
+    **dict.fromkeys(("bandwidth", "gain_bandwidth", "match_bandwidth"), _BAND),
     "radiation_phase": _PHASE,
     "slot_angles": Tolerance(0.01, period=180),
 }

@@ -14,7 +14,6 @@ from slotcore.constants import FREE_IMPEDANCE, wavenumber
 from slotcore.design.waveguide import closed_form
 from slotcore.design.waveguide.elliott import elliott
 from slotcore.kernels.parallel import exterior_matrix
-from slotcore.numerics.matched_band import MATCHED, matched_band
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.radiation.tapers import line_taper
 from slotcore.shapes.straight import SlotForm
@@ -120,12 +119,6 @@ def test_slots_that_meet_are_refused():
         LinearArray(WR90, SQUARE, SQUARE.slots([0, 0.01], [2e-3, 3e-3], 0.015), 0.03).solve(9e9)
     with pytest.raises(Infeasible, match="runs into the short"):
         LinearArray(WR90, SQUARE, SQUARE.slots(0, 2e-3, 0.015), 0.007).solve(9e9)
-
-
-def test_matched_band():
-    edges = matched_band(lambda f: f - 10, 9, 0.1)
-    assert edges == pytest.approx((10 - MATCHED, 10 + MATCHED), abs=1e-4)
-    assert np.isnan(matched_band(lambda f: 0.5, 9, 0.1)).all()
 
 
 def test_a_hopeless_taper_is_given_up_early(monkeypatch):

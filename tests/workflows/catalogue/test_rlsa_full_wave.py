@@ -8,7 +8,7 @@ import pytest
 from cluster import local
 from tests.support import Workspace, point
 from workflows import InputError, run
-from workflows.catalogue.rlsa.circular import cost
+from workflows.catalogue.costs import spiral_cost
 from workflows.engine.schedule import Schedule
 from workflows.model.declare import keyword_arguments
 
@@ -173,7 +173,9 @@ def test_a_bad_table_is_refused_by_row(rows, message, tmp_path):
 @pytest.mark.slow
 def test_the_memory_estimate_bounds_what_a_solve_allocates(fixed):
     found = point("rlsa.single_layer", diameter=0.25, analysis="full_wave", **fixed)
-    estimate = cost(**{name: found.parameter(name) for name in keyword_arguments(cost)}).memory
+    estimate = spiral_cost(
+        **{name: found.parameter(name) for name in keyword_arguments(spiral_cost)}
+    ).memory
     antenna = found.stage("antenna")
     tracemalloc.start()
     antenna.solve(11.85e9)
@@ -193,7 +195,7 @@ def test_plan_shows_memory_and_a_solve_that_cannot_fit_is_refused(space):
 
 @pytest.mark.slow
 def test_no_more_solves_start_than_fit_in_memory(monkeypatch, tmp_path):
-    one = cost("full_wave", 0.2, 11.85e9, 1.5, 12.66e-3, 0, "absorbing").memory
+    one = spiral_cost("full_wave", 0.2, 11.85e9, 1.5, 12.66e-3, 0, "absorbing").memory
     monkeypatch.setattr(local, "WORKER_BYTES", 1)
     monkeypatch.setattr(local, "memory_limit", lambda: 1.5 * one)
     in_use, launch = [], Schedule.launch

@@ -23,7 +23,7 @@ def test_plan_counts_without_making_a_store(files):
     output = files.cli("plan", ROOT / "studies" / "rlsa_trade_off.yaml")
     assert "10,416" in output
     assert [
-        line.split()[1] for line in output.splitlines() if line.startswith(("curve", "band"))
+        line.split()[1] for line in output.splitlines() if line.startswith(("curve ", "band "))
     ] == ["4", "336"]
     assert not list(files.folder.iterdir())
 

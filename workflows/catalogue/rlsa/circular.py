@@ -1,12 +1,11 @@
 """`rlsa.double_layer` and `rlsa.single_layer`: circularly polarised spirals of slot pairs."""
 
-import math
+from dataclasses import dataclass
 from functools import partial
 
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
-from slotcore.constants import LIGHT_SPEED
 from slotcore.design.rlsa import spiral
 from slotcore.design.rlsa.circuit import SpiralCircuit, pair_table, spiral_circuit
 from slotcore.design.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
@@ -17,15 +16,24 @@ from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
-from workflows.catalogue import common
-from workflows.catalogue.costs import Cost, full_wave_cost
+from workflows.catalogue import common, costs
 from workflows.catalogue.notes import Drawn, Verdict
-from workflows.catalogue.rlsa import beam, figures, notes, parameters
+from workflows.catalogue.rlsa import beam, notes, outputs, parameters
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Model, Parameter, Stage
 
 DOUBLE_DEFAULTS = parameters.TABLE_5_1 | {"coupling": 5.3}
 SINGLE_DEFAULTS = parameters.TABLE_6_1 | {"coupling": 20.0}
+
+
+@dataclass(frozen=True)
+class _Curve:
+    """Tabulates a row of pairs. Equal ones share their results."""
+
+    row_model: RowModel
+
+    def __call__(self, cell: Cell, slot_width: float, frequency: float) -> CouplingCurve:
+        return coupling_curve(cell, slot_width, frequency, self.row_model)
 
 
 def attempt(
@@ -41,7 +49,7 @@ def attempt(
     cell = Cell(
         RadialGuide(guide_height, permittivity, wall_thickness), angular_spacing, slot_model
     )
-    return Row(coupling_curve, cell, slot_width, design_frequency, (row_model,)).attempt()
+    return Row(_Curve(row_model), cell, slot_width, design_frequency).attempt()
 
 
 def curve(attempt: Attempt[CouplingCurve]) -> CouplingCurve:
@@ -117,23 +125,6 @@ def drawn(design: SpiralDesign, ideal: Verdict, drawn_table: RowTable) -> Drawn:
     return notes.solved(design, ideal, lambda: spiral_circuit(design, drawn_table))
 
 
-def cost(
-    analysis: str,
-    diameter: float,
-    design_frequency: float,
-    permittivity: float,
-    angular_spacing: float,
-    wall_thickness: float,
-    rim: Rim,
-) -> Cost:
-    if analysis == "circuit":
-        return figures.circuit_cost(diameter, design_frequency)
-    row_spacing = 0.95 * LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
-    count = min(math.pi * diameter**2 / (2 * angular_spacing * row_spacing), spiral.MAX_SLOTS)
-    thick, reflecting = wall_thickness > 0, rim == "reflecting"
-    return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
-
-
 def _model(
     name: str,
     meaning: str,
@@ -159,15 +150,17 @@ def _model(
         Stage(table, seconds=0.35),
         beam.TILT,
         draft,
-        figures.refining(design, cost),
+        Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
         beam.POINTING,
         Stage(antenna, seconds=1e-3),
         ideal,
-        Stage(drawn, seconds=figures.seconds(figures.circuit_cost, 4)),
+        Stage(drawn, seconds=costs.radial_design(lambda c: c.drawn.seconds)),
+        *outputs.stages(costs.radial_design, outputs.USUAL_OF_DESIGNS),
+        *notes.CHECKS,
     ]
     return Model(
         name,
-        [*stages, *figures.stages(cost), *notes.CHECKS],
+        stages,
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),

@@ -13,9 +13,8 @@ from slotcore.ports.cylindrical import Feed, Rim
 from slotcore.radiation.polarization import Polarization
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
-from workflows.catalogue import common
-from workflows.catalogue.costs import Cost, full_wave_cost
-from workflows.catalogue.rlsa import figures, parameters
+from workflows.catalogue import common, costs
+from workflows.catalogue.rlsa import outputs, parameters
 from workflows.catalogue.tables.radial import COLUMNS, read_layout
 from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 from workflows.units import show
@@ -93,20 +92,6 @@ def far_frequency(phasing: tuple[Phasing, float | None], frequency: float) -> st
     )
 
 
-def cost(
-    layout: InputFile,
-    diameter: float,
-    frequency: float,
-    permittivity: float,
-    wall_thickness: float,
-    rim: Rim,
-) -> Cost:
-    slots = read_layout(layout)
-    span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
-    thick, reflecting = wall_thickness > 0, rim == "reflecting"
-    return full_wave_cost(len(slots), span, frequency, permittivity, thick, reflecting)
-
-
 PARAMETERS = [
     Parameter(
         "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_layout
@@ -149,7 +134,7 @@ MODEL = Model(
         Stage(design, seconds=1e-3),
         Stage(antenna, seconds=0.01),
         Stage(phasing, seconds=0.05),
-        *figures.stages(cost, usual_band=False),
+        *outputs.stages(costs.radial_layout, outputs.USUAL),
         Check(far_frequency, seconds=3e-4),
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),

@@ -1,33 +1,31 @@
 """`rlsa.linear`: linearly polarised rings of slot sets."""
 
-import math
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
-from slotcore.constants import LIGHT_SPEED
+from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.illumination import DiscTaper
 from slotcore.design.rlsa.linear.circuit import RingCircuit, family_tables, ring_circuit
 from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
-from slotcore.design.rlsa.linear.planning import ring_plan, slot_count
+from slotcore.design.rlsa.linear.planning import ring_plan
 from slotcore.design.rlsa.linear.refine import refined_rings
 from slotcore.design.rlsa.linear.rings import Axis
 from slotcore.design.rlsa.linear.sets import LinearSet
 from slotcore.design.rlsa.linear.tables import SetTables, set_tables
-from slotcore.design.rlsa.spiral import MAX_SLOTS
 from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
-from workflows.catalogue import common
+from workflows.catalogue import common, costs
 from workflows.catalogue.common import real
-from workflows.catalogue.costs import Cost, full_wave_cost
+from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.notes import Drawn, Verdict
-from workflows.catalogue.rlsa import beam, figures, notes, parameters, radome
+from workflows.catalogue.rlsa import beam, notes, outputs, parameters, radome
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Check, Dimension, Model, Parameter, Stage
 
@@ -37,10 +35,15 @@ ROW_AZIMUTH = Dimension(
 )
 
 
-def _tabulate(
-    cell: Cell, slot_width: float, frequency: float, slot_set: LinearSet, rows: RowModel
-) -> SetTables:
-    return set_tables(slot_set, cell, slot_width, frequency, rows)
+@dataclass(frozen=True)
+class _Sets:
+    """Tabulates rows of one kind of set. Equal ones share their results."""
+
+    slot_set: LinearSet
+    row_model: RowModel
+
+    def __call__(self, cell: Cell, slot_width: float, frequency: float) -> SetTables:
+        return set_tables(self.slot_set, cell, slot_width, frequency, self.row_model)
 
 
 def attempt(
@@ -55,8 +58,8 @@ def attempt(
     row_model: RowModel,
 ) -> Attempt[SetTables]:
     guide = RadialGuide(guide_height, permittivity, wall_thickness)
-    cell = Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
-    return Row(_tabulate, cell, slot_width, design_frequency, (slot_set, row_model)).attempt()
+    cell = Cell(guide, spacing_of(slot_set, angular_spacing), slot_model)
+    return Row(_Sets(slot_set, row_model), cell, slot_width, design_frequency).attempt()
 
 
 def sets(attempt: Attempt[SetTables]) -> SetTables:
@@ -96,7 +99,7 @@ def draft(
         plan = ring_plan(tables, diameter, inner, limit, taper, taper_level, tilt, polarization)
         return lay_out(tables, plan)
 
-    defaults = DEFAULTS | {"angular_spacing": parameters.spacing_of(slot_set, None)}
+    defaults = DEFAULTS | {"angular_spacing": spacing_of(slot_set, None)}
     return drafted(attempt, draw, (diameter, inner_radius, coupling), defaults)
 
 
@@ -117,7 +120,9 @@ def bare(
     return ring_circuit(design, table, slot_length_error)
 
 
-def row_check(design: RingDesign, table: tuple[RowTable, ...], frequency: float) -> dict[str, Any]:
+def row_check(
+    design: RingDesign, table: tuple[RowTable, ...], frequency: float
+) -> dict[str, FloatArray]:
     azimuth = np.radians(ROW_AZIMUTH.values or ())
     power = ring_circuit(design, table).row_reflection(frequency, azimuth)
     return {"row_reflection": 10 * np.log10(power)}
@@ -125,35 +130,6 @@ def row_check(design: RingDesign, table: tuple[RowTable, ...], frequency: float)
 
 def drawn(design: RingDesign, ideal: Verdict, drawn_table: tuple[RowTable, ...]) -> Drawn:
     return notes.solved(design, ideal, lambda: ring_circuit(design, drawn_table))
-
-
-def cost(
-    analysis: str,
-    slot_set: LinearSet,
-    diameter: float,
-    design_frequency: float,
-    permittivity: float,
-    angular_spacing: float | None,
-    wall_thickness: float,
-    rim: Rim,
-) -> Cost:
-    if analysis == "circuit":
-        return circuit_cost(diameter, design_frequency)
-    guided = LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
-    count = slot_count(slot_set, diameter, parameters.spacing_of(slot_set, angular_spacing), guided)
-    thick, reflecting = wall_thickness > 0, rim == "reflecting"
-    return full_wave_cost(
-        min(count, MAX_SLOTS), diameter, design_frequency, permittivity, thick, reflecting
-    )
-
-
-def table_seconds(slot_set: LinearSet) -> float:
-    return {"plain": 1.5, "cancelling": 4.5, "parallel": 6.5}[slot_set]
-
-
-def circuit_cost(diameter: float, design_frequency: float) -> Cost:
-    size = diameter * design_frequency / LIGHT_SPEED
-    return Cost(5e-3 + 3e-5 * size**2, 2e3 * size**2)
 
 
 PARAMETERS = [
@@ -193,20 +169,20 @@ ROW_REFLECTION = real(
 MODEL = Model(
     "rlsa.linear",
     [
-        Stage(attempt, seconds=table_seconds),
+        Stage(attempt, seconds=costs.set_table_seconds),
         Stage(sets, seconds=1e-6),
-        Stage(drawn_table, seconds=table_seconds),
-        Stage(table, seconds=table_seconds),
+        Stage(drawn_table, seconds=costs.set_table_seconds),
+        Stage(table, seconds=costs.set_table_seconds),
         beam.TILT,
         Stage(draft, seconds=0.2),
-        figures.refining(design, cost),
+        Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
         beam.POINTING,
         Stage(bare, seconds=0.04),
-        *radome.stages(cost),
+        *radome.STAGES,
         Stage(row_check, [ROW_REFLECTION], seconds=0.06),
         notes.IDEAL,
         Stage(drawn, seconds=0.06),
-        *figures.stages(cost, linear=True),
+        *outputs.stages(costs.radial_design, {*outputs.USUAL_OF_DESIGNS, "cross_polarization"}),
         *notes.CHECKS,
         Check(notes.interleaved, seconds=1e-6),
     ],

@@ -6,15 +6,16 @@ The antenna as drawn is solved by the circuit analysis, which costs little besid
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import CUTOFF_MARGIN, RadialGuide
 from slotcore.antennas.radome import Covered
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
+from slotcore.design.rlsa.coupling import CouplingCurve
 from slotcore.design.rlsa.illumination import DiscTaper, ideal_sidelobe_level
 from slotcore.design.rlsa.linear.layout import RingDesign
+from slotcore.design.rlsa.linear.tables import SetTables
 from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.ports.cylindrical import Rim
 from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
@@ -28,10 +29,12 @@ DEEPEST = 40.0  # dB; a deeper taper is lost in the slots' own errors
 WORTHWHILE = 1.0  # dB of sidelobe, for a change to be named as a remedy
 PLAIN = "plain sets reflect, so the aperture does not follow the taper. Set slot_set: cancelling"
 ECHO = ("with the rim's echo", "let the rim absorb")
-Design = SpiralDesign | RingDesign
+SpiralOrRings = SpiralDesign | RingDesign
 
 
-def ideal(design: Design, permittivity: float, taper: DiscTaper, taper_level: float) -> Verdict:
+def ideal(
+    design: SpiralOrRings, permittivity: float, taper: DiscTaper, taper_level: float
+) -> Verdict:
     """The continuous aperture that the design plans. Its cause serves for the slots as well."""
     if taper not in ("hansen", "taylor") or taper_level <= UNIFORM_DISC_LEVEL:
         return Verdict()
@@ -61,7 +64,7 @@ def untapered() -> Verdict:
     return Verdict()
 
 
-def solved(design: Design, ideal: Verdict, circuit: Callable[[], Antenna]) -> Drawn:
+def solved(design: SpiralOrRings, ideal: Verdict, circuit: Callable[[], Antenna]) -> Drawn:
     """The antenna as drawn. If it is too tilted for the circuit, its gain has no bound."""
     try:
         response = circuit().solve(design.frequency)
@@ -95,7 +98,9 @@ def misses(
     return notes
 
 
-def grating_lobe(design: Design, attempt: Attempt[Any], permittivity: float) -> str | None:
+def grating_lobe(
+    design: SpiralOrRings, attempt: Attempt[CouplingCurve] | Attempt[SetTables], permittivity: float
+) -> str | None:
     """Turns a guide wavelength apart add again opposite the tilt, at sin θ = √εr - 2 sin θ0."""
     tilt = math.hypot(*design.beam)
     if (sine := math.sqrt(permittivity) - 2 * tilt) > 1:

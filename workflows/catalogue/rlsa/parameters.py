@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from slotcore import Infeasible
 from workflows.catalogue import common
+from workflows.catalogue.tables.radial import MAX_DIAMETER
 from workflows.model.declare import Parameter
 
-MAX_DIAMETER = 5
 ANGULAR_SPACING = Parameter(
     "angular_spacing", "m", "Distance between slot sets along a turn, S_φ", low=2e-4, high=0.5
 )
@@ -128,11 +128,6 @@ def cell_by_set() -> list[Parameter]:
     meaning = f"{ANGULAR_SPACING.meaning}; default: 12.5 mm, or 16.25 mm for parallel pairs"
     own = replace(ANGULAR_SPACING, meaning=meaning, default=None)
     return [own if parameter is ANGULAR_SPACING else parameter for parameter in CELL]
-
-
-def spacing_of(slot_set: str, angular_spacing: float | None) -> float:
-    """The given spacing, or that of Takada (1991), Tables 5-1, 7-1 and 8-1."""
-    return angular_spacing or (16.25e-3 if slot_set.startswith("parallel") else 12.5e-3)
 
 
 def require_absorbing(rim: str) -> None:

@@ -1,14 +1,11 @@
 """The stages that put a radome over a `bare` antenna."""
 
 import math
-from collections.abc import Callable
-from typing import Any
 
 from slotcore.antennas.radome import Covered, Radome, Sheet, Slab, best_spacing
 from slotcore.antennas.response import Antenna
-from workflows.catalogue.common import explained, real
-from workflows.catalogue.costs import Cost
-from workflows.catalogue.rlsa import figures
+from workflows.catalogue import costs
+from workflows.catalogue.common import Results, explained, real
 from workflows.model.declare import Parameter, Stage
 
 
@@ -30,7 +27,7 @@ def antenna(
     return Covered(bare, radome, radome_spacing)
 
 
-def spacer(bare: Antenna, radome: Radome | None, design_frequency: float) -> dict[str, Any]:
+def spacer(bare: Antenna, radome: Radome | None, design_frequency: float) -> Results:
     best = best_spacing(bare.solve(design_frequency), radome) if radome else math.nan
     return explained({"best_radome_spacing": best}, best_radome_spacing="there is no radome")
 
@@ -72,18 +69,5 @@ BEST = real(
     "Spacing at which the antenna, as built, reflects least at design_frequency",
     usual=False,
 )
-
-
-def stages(cost: Callable[..., Cost]) -> list[Stage]:
-    """The stages from `bare` to `antenna`. `cost` estimates one solve."""
-
-    def tuning(radome_thickness: float, radome_reflection: float | None, **values: Any) -> Cost:
-        return cost(**values) if radome_thickness or radome_reflection else Cost(1e-6)
-
-    estimate = figures.based_on(cost, tuning)
-    seconds, memory = figures.seconds(estimate, 1), figures.memory(estimate)
-    return [
-        Stage(radome, seconds=1e-6),
-        Stage(spacer, [BEST], seconds=seconds, memory=memory),
-        Stage(antenna, seconds=seconds, memory=memory),
-    ]
+TUNING = costs.declared(costs.radial_design, lambda c: c.radome)
+STAGES = [Stage(radome, seconds=1e-6), Stage(spacer, [BEST], **TUNING), Stage(antenna, **TUNING)]

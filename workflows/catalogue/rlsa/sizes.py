@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import CUTOFF_MARGIN, Cell, RadialGuide
@@ -17,7 +17,7 @@ from workflows.catalogue.refusals import rounded, with_settings
 from workflows.catalogue.rlsa import parameters
 
 Tables = TypeVar("Tables")
-Design = TypeVar("Design")
+Draft = TypeVar("Draft")
 Sizes = dict[str, float]  # by parameter
 
 # In wavelengths in the guide.
@@ -43,15 +43,14 @@ RANGES = {size.name: (size.low or 0.0, size.high or 0.0) for size in SIZES}
 class Row(Generic[Tables]):
     """A row of slots, and the function that tabulates it against the slots' length."""
 
-    tabulate: Callable[..., Tables]
+    tabulate: Callable[[Cell, float, float], Tables]  # from the three below; equal by value
     cell: Cell
     slot_width: float
     frequency: float
-    options: tuple[Any, ...]
 
     def attempt(self) -> "Attempt[Tables]":
         try:
-            tables = self.tabulate(self.cell, self.slot_width, self.frequency, *self.options)
+            tables = self.tabulate(self.cell, self.slot_width, self.frequency)
         except Infeasible as problem:
             return Attempt(self, None, str(problem))
         return Attempt(self, tables)
@@ -79,10 +78,10 @@ class Attempt(Generic[Tables]):
 
 def drafted(
     attempt: Attempt[Tables],
-    draw: Callable[[Tables, float, float, float], Design],
+    draw: Callable[[Tables, float, float, float], Draft],
     disc: tuple[float, float, float],
     defaults: Mapping[str, float],
-) -> Design:
+) -> Draft:
     """Draw a design on a `disc` of diameter, inner radius and coupling; or say what would work."""
     try:
         return draw(attempt.result(), *disc)

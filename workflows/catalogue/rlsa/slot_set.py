@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas.periodic_cell import solve_row
 from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.equivalent import (
     coupled_row_factors,
@@ -22,14 +23,14 @@ from slotcore.design.rlsa.linear.tables import set_of_coupling, set_of_length
 from slotcore.design.rlsa.sets import circular_pair, single_slot
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
-from workflows.catalogue import common
-from workflows.catalogue.common import real
+from workflows.catalogue import common, costs
+from workflows.catalogue.common import SLOT, phasor, real
+from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.notes import far_note
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.rlsa import parameters
-from workflows.catalogue.rlsa.figures import SLOT
 from workflows.catalogue.rlsa.sizes import cell_sizes, row_changes
-from workflows.model.declare import Check, Model, Output, Parameter, Stage
+from workflows.model.declare import Check, Model, Parameter, Stage
 
 LEAST_ANGLE = 1.0  # degrees
 FAR = 0.1  # of design_frequency
@@ -68,7 +69,7 @@ def cell(
     slot_model: SlotModel,
 ) -> Cell:
     guide = RadialGuide(guide_height, permittivity, wall_thickness, loss_tangent)
-    return Cell(guide, parameters.spacing_of(slot_set, angular_spacing), slot_model)
+    return Cell(guide, spacing_of(slot_set, angular_spacing), slot_model)
 
 
 def sized(search: Search | None, slot_length: float, coupling: float | None) -> Trial | None:
@@ -110,7 +111,7 @@ def row(
     return cell, circular_pair(slot_length, slot_width, pair_spacing, cell.period, angle)
 
 
-def geometry(row: Row) -> dict[str, Any]:
+def geometry(row: Row) -> dict[str, FloatArray]:
     slots = row[1]
     sizes = {"slot_x": slots.x, "slot_y": slots.y, "slot_lengths": slots.length}
     return sizes | {"slot_angles": np.degrees(slots.angle)}
@@ -123,7 +124,7 @@ def _changes_at(row: Row, frequency: float, design_frequency: float) -> dict[str
     return {"design_frequency": frequency} | changes if moved else changes
 
 
-def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str, Any]:
+def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str, complex]:
     """S-parameters of the row alone."""
     with suggesting(lambda: _changes_at(row, frequency, design_frequency)):
         solution = solve_row(*row, frequency)
@@ -138,7 +139,7 @@ def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str,
 
 def factors(
     row: Row, search: Search | None, frequency: float, design_frequency: float, row_model: str
-) -> dict[str, Any]:
+) -> dict[str, float]:
     """What a travelling-wave design needs."""
     solve = coupled_row_factors if row_model == "coupled" else one_row_factors
     with suggesting(lambda: _changes_at(row, frequency, design_frequency)):
@@ -158,10 +159,6 @@ def detuned(
     if given or abs(frequency / design_frequency - 1) <= FAR:
         return None
     return far_note(frequency, design_frequency, "the set's slots are spaced for the latter")
-
-
-def sizing_seconds(slot_set: str) -> float:
-    return 2e-6 if slot_set in ("single", "circular_pair") else 0.4
 
 
 def check(given: set[str]) -> None:
@@ -216,9 +213,9 @@ GEOMETRY = [
 SCATTERING = [
     common.S11,
     common.S21,
-    Output("s22", "", "Reflection coefficient from the far side", kind=complex, usual=False),
-    real("radiated_fraction", "", "Power radiated, from the slots' voltages", usual=False),
-    Output("series_impedance", "", "Of a single slot, over the line's", kind=complex, usual=False),
+    common.S22,
+    common.RADIATED,
+    phasor("series_impedance", "", "Of a single slot, over the line's", usual=False),
 ]
 FACTORS = [
     real("coupling_factor", "1/m", "Decay of the wave's amplitude, α"),
@@ -230,7 +227,7 @@ MODEL = Model(
     [
         Stage(cell, seconds=2e-6),
         Stage(search, seconds=2e-6),
-        Stage(sized, seconds=sizing_seconds),
+        Stage(sized, seconds=costs.set_sizing_seconds),
         Stage(row, seconds=0.01),
         Stage(geometry, GEOMETRY, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.constants import BoolArray, IntArray
+from slotcore.constants import BoolArray, ComplexArray, IntArray
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.read import Table
@@ -16,6 +16,11 @@ SAME = 2e-3  # mm, or degrees: values closer than this are one
 LENGTHS = 0.1, 500  # mm, of a slot in a rectangular guide
 HAIRLINE = 1e-6  # m; stands for a slot's width where that is settled later
 OVERLAPS_NAMED = 5
+
+
+def is_first(keys: ComplexArray) -> BoolArray:
+    """Which rows have a key that no earlier row has."""
+    return np.isin(np.arange(len(keys)), np.unique(keys, return_index=True)[1])
 
 
 def require_between(table: Table, name: str, low: float, high: float) -> None:

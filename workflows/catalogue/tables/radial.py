@@ -5,11 +5,11 @@ from functools import lru_cache
 import numpy as np
 
 from slotcore.shapes.slots import Slots
-from workflows.catalogue.rlsa.parameters import MAX_DIAMETER
 from workflows.catalogue.tables.checks import require_apart
 from workflows.catalogue.tables.read import Columns, read_table
 from workflows.model.declare import InputFile
 
+MAX_DIAMETER = 5
 COLUMNS = ("x_mm", "y_mm", "length_mm", "width_mm", "angle_deg")
 
 

@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from workflows.errors import InputError, require_extra
 from workflows.model.declare import InputFile
 from workflows.text import decode
 from workflows.units import convert
-
-if TYPE_CHECKING:
-    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 MAX_CELLS = 2_000_000
 MAX_UNPACKED_BYTES = 256 * 2**20
@@ -209,7 +206,14 @@ def _sheet_rows(file: InputFile) -> Iterator[Row]:
         raise InputError(f"cannot read {file.name} as an xlsx workbook: {error}") from error
 
 
-def _holds_numbers(sheet: "ReadOnlyWorksheet") -> bool:
+class _Sheet(Protocol):
+    """Of a workbook that openpyxl has opened to read only."""
+
+    def reset_dimensions(self) -> None: ...
+    def iter_rows(self, *, max_row: int, values_only: bool) -> Iterator[Sequence[object]]: ...
+
+
+def _holds_numbers(sheet: _Sheet) -> bool:
     sheet.reset_dimensions()  # some programs record them wrongly
     rows = sheet.iter_rows(max_row=200, values_only=True)
     cells = (str(value).translate(_MINUS).strip() for row in rows for value in row)

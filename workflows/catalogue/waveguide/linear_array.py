@@ -10,17 +10,18 @@ from slotcore.design.waveguide.closed_form import Mapping, closed_form, conducta
 from slotcore.design.waveguide.elliott import elliott
 from slotcore.radiation.tapers import LineTaper, line_taper
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue import common
+from workflows.catalogue import common, costs
+from workflows.catalogue.defaults import LINE_SLOTS
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
 from workflows.catalogue.tables.linear import MOST_SLOTS, read_layout
 from workflows.catalogue.tables.weights import read_weights
-from workflows.catalogue.waveguide import figures, notes, parameters
-from workflows.catalogue.waveguide.figures import Design
+from workflows.catalogue.waveguide import linear_outputs, notes, parameters
+from workflows.catalogue.waveguide.arrays import working_point
+from workflows.catalogue.waveguide.linear_outputs import LinearDesign
 from workflows.catalogue.waveguide.sizes import array_changes
 from workflows.model.declare import InputFile, Model, Parameter, Stage
 
-DEFAULT_COUNT = 10
 END_SPACINGS = {"quarter": 0.25, "three_quarter": 0.75}
 
 
@@ -28,7 +29,7 @@ def amplitudes(
     slot_count: int | None, taper: LineTaper, taper_level: float, weights: InputFile | None
 ) -> FloatArray:
     if weights is None:
-        return line_taper(taper, slot_count or DEFAULT_COUNT, taper_level)
+        return line_taper(taper, slot_count or LINE_SLOTS, taper_level)
     given = read_weights(weights)
     if slot_count not in (None, len(given)):
         raise Infeasible(f"{weights.name} has {len(given)} weights, but slot_count is {slot_count}")
@@ -47,7 +48,7 @@ def design(
     short_distance: float | None,
     slot_width: float | None,
     layout: InputFile | None,
-) -> Design:
+) -> LinearDesign:
     def end() -> float:
         return END_SPACINGS[end_spacing] * guide.guide_wavelength(design_frequency)
 
@@ -58,7 +59,8 @@ def design(
         slots = form.slots(listed.positions, listed.offsets, listed.lengths)
         array = LinearArray(guide, form, slots, float(slots.x[-1] + short))
         array.require_cut()
-        return Design(array, array.working_frequency(design_frequency), short)
+        frequency, _ = working_point(array, design_frequency, guide.spaced_for(slots.x))
+        return LinearDesign(array, frequency, short)
     if slot_length and method != "closed_form":
         raise Infeasible("elliott finds each slot's length: slot_length is for closed_form only")
     wanted = conductances(amplitudes, conductance_mapping)
@@ -68,11 +70,14 @@ def design(
             array = closed_form(guide, form, wanted, design_frequency, short, slot_length)
         else:
             array = elliott(guide, form, wanted**0.5, design_frequency, short)
-    return Design(array, design_frequency, end(), amplitudes, wanted)
+    return LinearDesign(array, design_frequency, end(), amplitudes, wanted)
 
 
 def antenna(
-    design: Design, guide_height_error: float, permittivity_error: float, slot_length_error: float
+    design: LinearDesign,
+    guide_height_error: float,
+    permittivity_error: float,
+    slot_length_error: float,
 ) -> LinearArray:
     return design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
 
@@ -101,7 +106,7 @@ PARAMETERS = [
     Parameter(
         "slot_count",
         "",
-        f"Number of slots; default: {DEFAULT_COUNT}, or one for each of the weights",
+        f"Number of slots; default: {LINE_SLOTS}, or one for each of the weights",
         default=None,
         kind=int,
         low=1,
@@ -182,10 +187,10 @@ MODEL = Model(
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.form, seconds=1e-5),
         Stage(amplitudes, seconds=1e-3),
-        Stage(design, seconds=figures.solves(20)),
+        Stage(design, seconds=costs.linear_array(lambda c: c.design.seconds)),
         Stage(antenna, seconds=1e-5),
         notes.DRAWN,
-        *figures.STAGES,
+        *linear_outputs.STAGES,
         *notes.CHECKS,
     ],
     common.with_defaults(PARAMETERS, design_frequency=9.375e9),

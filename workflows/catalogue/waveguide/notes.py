@@ -1,11 +1,7 @@
 """The stages that check a linear array against what was asked."""
 
-import math
-from contextlib import suppress
-
 import numpy as np
 
-from slotcore import Infeasible
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
@@ -14,11 +10,13 @@ from slotcore.design.waveguide.planar.lattice import Lattice
 from slotcore.design.waveguide.planar.synthesis import wanted_pattern
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.shapes.straight import SlotForm
+from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses
 from workflows.catalogue.tables.linear import read_layout
 from workflows.catalogue.waveguide import assumed
-from workflows.catalogue.waveguide.figures import Design, solves
+from workflows.catalogue.waveguide.arrays import working_point
 from workflows.catalogue.waveguide.grating import on_lattice
+from workflows.catalogue.waveguide.linear_outputs import LinearDesign
 from workflows.model.declare import Check, InputFile, Stage
 
 LEVELLED = ("chebyshev", "taylor", "taylor_one_parameter")
@@ -28,7 +26,7 @@ OFFSETS = "the slots do not radiate quite as their weights. Raise taper_level a 
 
 
 def drawn(
-    design: Design,
+    design: LinearDesign,
     taper: str,
     taper_level: float,
     weights: InputFile | None,
@@ -37,10 +35,7 @@ def drawn(
     slot_length: float | None,
 ) -> Drawn:
     if design.weights is None:
-        gain = math.nan
-        with suppress(Infeasible):
-            gain = decibels(design.array.solve(design.frequency).gain())
-        return Drawn(Verdict(), design.frequency, gain, designed=False)
+        return Drawn(Verdict(), *working_point(design.array, design.frequency, ()), designed=False)
     response = design.array.solve(design.frequency)
     ideal = _ideal(design, taper_level if taper in LEVELLED and weights is None else None)
     uncoupled = UNCOUPLED + "; leave out slot_length" * bool(slot_length)
@@ -50,7 +45,7 @@ def drawn(
     return Drawn(verdict, design.frequency, decibels(response.gain()))
 
 
-def _ideal(design: Design, asked: float | None) -> Verdict:
+def _ideal(design: LinearDesign, asked: float | None) -> Verdict:
     guide, frequency, weights = design.array.guide, design.frequency, np.array([design.weights])
 
     def level(lattice: Lattice) -> float:
@@ -86,7 +81,7 @@ def table_width(
     return assumed.assumed_width(form, slot_width, read_layout(layout).width is None)
 
 
-DRAWN = Stage(drawn, seconds=solves(2))
+DRAWN = Stage(drawn, seconds=costs.linear_array(lambda c: c.drawn.seconds))
 CHECKS = [
     Check(misses, seconds=5e-5),
     Check(drawn_misses, seconds=5e-6, unless="misses"),

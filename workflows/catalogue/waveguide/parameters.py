@@ -6,7 +6,7 @@ from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, stan
 from slotcore.design.waveguide.closed_form import usual_width
 from slotcore.shapes.straight import Ends, SlotForm
 from workflows.catalogue import common
-from workflows.model.declare import Output, Parameter
+from workflows.model.declare import Parameter
 
 DEFAULT_GUIDE = "WR-90"
 GUIDE = [
@@ -42,8 +42,7 @@ CUT = [
     ),
 ]
 FREQUENCY = replace(common.FREQUENCY, default_from=None)  # of a model that designs nothing
-ADMITTANCE = Output("admittance", "", "Shunt admittance over the guide's, g + jb", kind=complex)
-RADIATED = common.real("radiated_fraction", "", "Power radiated, from the voltages", usual=False)
+ADMITTANCE = common.phasor("admittance", "", "Shunt admittance over the guide's, g + jb")
 
 
 def guide(

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,14 +9,15 @@ from slotcore import Infeasible
 from slotcore.antennas import semicircular_slot as semicircular
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.semicircular_slot import ArcSolution
+from slotcore.constants import FloatArray
 from slotcore.shapes.arc import Arc
 from workflows.catalogue import common
-from workflows.catalogue.common import explained, real
+from workflows.catalogue.common import Results, explained, phasor, real
+from workflows.catalogue.figures.pattern import CUTS, pattern_cuts
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import assumed, parameters
-from workflows.catalogue.waveguide.patterns import CUTS, pattern_cuts
 from workflows.catalogue.waveguide.sizes import arc_changes, ring_changes
-from workflows.model.declare import Dimension, Model, Output, Parameter, Stage
+from workflows.model.declare import Dimension, Model, Parameter, Stage
 
 ARC_ANGLE = Dimension(
     "arc_angle", "degree", "Along the slot", values=tuple(2.0 * i for i in range(91))
@@ -33,7 +33,7 @@ def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> ArcSolution
         return semicircular.solve_arc(guide, arc, frequency)
 
 
-def scattering(solution: ArcSolution) -> dict[str, Any]:
+def scattering(solution: ArcSolution) -> Results:
     series, shunt = solution.t_network()
     return {
         "s11": solution.s[0, 0],
@@ -48,15 +48,15 @@ def scattering(solution: ArcSolution) -> dict[str, Any]:
     }
 
 
-def purity(solution: ArcSolution) -> dict[str, Any]:
+def purity(solution: ArcSolution) -> dict[str, float]:
     return {"cross_polarization": solution.cross_polarization()}
 
 
-def cuts(solution: ArcSolution) -> dict[str, Any]:
+def cuts(solution: ArcSolution) -> dict[str, FloatArray]:
     return pattern_cuts(solution.pattern, solution.radiated)
 
 
-def tuned_frequency(guide: RectangularGuide, arc: Arc) -> dict[str, Any]:
+def tuned_frequency(guide: RectangularGuide, arc: Arc) -> Results:
     with suggesting(lambda: arc_changes(guide, arc)):
         found = semicircular.resonant_frequency(guide, arc)
     return explained(
@@ -67,7 +67,7 @@ def tuned_frequency(guide: RectangularGuide, arc: Arc) -> dict[str, Any]:
 
 def tuned_radius(
     guide: RectangularGuide, outer_radius: float, tilt: float, frequency: float
-) -> dict[str, Any]:
+) -> Results:
     with suggesting(lambda: ring_changes(guide, outer_radius, frequency)):
         found = semicircular.resonant_arc(guide, outer_radius, math.radians(tilt), frequency)
     values = dict.fromkeys((output.name for output in RADIUS), math.nan)
@@ -101,17 +101,16 @@ PARAMETERS = [
 SCATTERING = [
     common.S11,
     common.S21,
-    Output("s22", "", "Reflection coefficient from the far side", kind=complex, usual=False),
+    common.S22,
     replace(parameters.ADMITTANCE, meaning="Shunt admittance at the phase centre, g + jb"),
-    Output("series_impedance", "", "Each arm of the T-network", kind=complex, usual=False),
-    Output("shunt_admittance", "", "Shunt branch of the T-network", kind=complex, usual=False),
+    phasor("series_impedance", "", "Each arm of the T-network", usual=False),
+    phasor("shunt_admittance", "", "Shunt branch of the T-network", usual=False),
     real("phase_centre", "m", "From the circle's centre, towards port 2", usual=False),
-    parameters.RADIATED,
-    Output(
+    common.RADIATED,
+    phasor(
         "aperture_field",
         "V/m",
         "Mean radial field on the outer face, rms, for 1 W incident",
-        kind=complex,
         dims=(ARC_ANGLE,),
         usual=False,
     ),

@@ -1,14 +1,13 @@
 """`waveguide.slot`: one longitudinal slot in the broad wall of a matched guide."""
 
 import math
-from typing import Any
 
 from slotcore import Infeasible
 from slotcore.antennas import guide_slot as slot
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
-from workflows.catalogue.common import explained, real
+from workflows.catalogue.common import Results, explained, real
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import assumed, parameters
 from workflows.catalogue.waveguide.sizes import slot_changes
@@ -21,7 +20,7 @@ def scattering(
     slot_offset: float,
     slot_length: float,
     frequency: float,
-) -> dict[str, Any]:
+) -> dict[str, complex]:
     with suggesting(lambda: slot_changes(guide, form, slot_offset, slot_length, frequency)):
         found = slot.solve_slots(guide, form, slot_offset, slot_length, frequency)
     return {
@@ -35,7 +34,7 @@ def scattering(
 
 def tuned_length(
     guide: RectangularGuide, form: SlotForm, slot_offset: float, frequency: float
-) -> dict[str, Any]:
+) -> Results:
     with suggesting(lambda: slot_changes(guide, form, slot_offset, None, frequency)):
         length, conductance = slot.resonant_length(guide, form, slot_offset, frequency), math.nan
     if not math.isnan(length):
@@ -49,7 +48,7 @@ def tuned_length(
 
 def tuned_frequency(
     guide: RectangularGuide, form: SlotForm, slot_offset: float, slot_length: float
-) -> dict[str, Any]:
+) -> Results:
     return explained(
         {"resonant_frequency": slot.resonant_frequency(guide, form, slot_offset, slot_length)},
         resonant_frequency="the susceptance has no zero in the guide's single-mode range",
@@ -69,7 +68,7 @@ SCATTERING = [
     common.S11,
     common.S21,
     parameters.ADMITTANCE,
-    parameters.RADIATED,
+    common.RADIATED,
     real("guide_wavelength", "m", "Wavelength of the TE10 wave", usual=False),
 ]
 LENGTH = [

@@ -7,7 +7,6 @@ from slotcore.radiation.mask import fit
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.tables.planar import slot_table
-from workflows.catalogue.waveguide.planar.figures import aimed, band_step
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation, SlotTable
@@ -65,7 +64,7 @@ def _build(array: PlanarArray) -> build.Build:
 
 def radiation(point: Point, frequency: float) -> Radiation:
     found, mask = point.stage("antenna").solve(frequency), point.stage("beam_mask")
-    pattern = aimed(found, mask)
+    pattern = found.pattern
     return Radiation(
         frequency,
         pattern,
@@ -78,7 +77,7 @@ def radiation(point: Point, frequency: float) -> Radiation:
 
 
 def span(point: Point) -> float:
-    return 12 * band_step(point.stage("design"), point.stage("antenna"))
+    return 12 * point.stage("band_search").match_step
 
 
 FAMILY = Family(

@@ -15,15 +15,18 @@ from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usua
 from slotcore.design.waveguide.planar.synthesis import Synthesis
 from slotcore.radiation.mask import Listed, Mask, Outline
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue import common
+from workflows.catalogue import common, costs
+from workflows.catalogue.defaults import PLANAR_ROWS
+from workflows.catalogue.figures import bands, pattern, power
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
+from workflows.catalogue.tables.excitation import given_excitation
+from workflows.catalogue.tables.mask import read_mask
 from workflows.catalogue.tables.planar import read_layout
-from workflows.catalogue.waveguide import parameters
-from workflows.catalogue.waveguide.planar import cost, figures, notes
-from workflows.catalogue.waveguide.planar.figures import Aim, Design
-from workflows.catalogue.waveguide.planar.inputs import given_excitation, read_mask
-from workflows.catalogue.waveguide.planar.parameters import DEFAULT_COUNT, PARAMETERS, check
+from workflows.catalogue.waveguide import arrays, parameters
+from workflows.catalogue.waveguide.planar import beam, notes, plate, ports
+from workflows.catalogue.waveguide.planar.parameters import PARAMETERS, check
+from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.catalogue.waveguide.sizes import array_changes, planar_changes
 from workflows.model.declare import InputFile, Model, Stage
 
@@ -84,7 +87,7 @@ def lattice(
         return Lattice(given.excitation != 0, *sizes)
     if diameter:
         return Lattice.circular(diameter, *sizes)
-    return Lattice(np.ones((rows or DEFAULT_COUNT, columns or rows or DEFAULT_COUNT), bool), *sizes)
+    return Lattice(np.ones((rows or PLANAR_ROWS, columns or rows or PLANAR_ROWS), bool), *sizes)
 
 
 def beam_mask(
@@ -141,10 +144,10 @@ def design(
     coupling_angle: float | None,
     input_impedance: float,
     refine: bool,
-) -> Design:
+) -> PlanarDesign:
     if aim is None:
         assert given.array
-        return Design(given.array, design_frequency)
+        return PlanarDesign(given.array, design_frequency)
     if coupling_angle is not None and abs(coupling_angle) < LEAST_ANGLE:
         raise Infeasible(f"a coupling slot must be tilted by {LEAST_ANGLE:g} degree at least")
     tilt = None if coupling_angle is None else math.radians(coupling_angle)
@@ -168,15 +171,20 @@ def design(
             excitation, found = designing.design_to_mask(aim.synthesis, aim.excitation, realise)
         else:
             excitation, found = aim.excitation, realise(aim.excitation)
-    return Design(
+    return PlanarDesign(
         found.array, design_frequency, replace(aim, excitation=excitation), feeding, found
     )
 
 
 def antenna(
-    design: Design, guide_height_error: float, permittivity_error: float, slot_length_error: float
-) -> PlanarArray:
-    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
+    design: PlanarDesign,
+    beam_mask: Mask | None,
+    guide_height_error: float,
+    permittivity_error: float,
+    slot_length_error: float,
+) -> beam.AimedArray:
+    built = design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
+    return beam.AimedArray.of(built, beam_mask)
 
 
 MODEL = Model(
@@ -188,11 +196,19 @@ MODEL = Model(
         Stage(given, seconds=1e-3),
         Stage(lattice, seconds=1e-4),
         Stage(beam_mask, seconds=1e-4),
-        Stage(aim, seconds=cost.SYNTHESIS),
-        Stage(design, seconds=cost.DESIGN, memory=cost.MEMORY),
+        Stage(aim, seconds=costs.planar_array(lambda c: c.synthesis.seconds)),
+        Stage(design, **costs.declared(costs.planar_array, lambda c: c.design)),
         Stage(antenna, seconds=1e-5),
         *notes.STAGES,
-        *figures.STAGES,
+        *plate.STAGES,
+        ports.BAND_SEARCH,
+        *bands.stages(costs.planar_array, arrays.USUAL, bandwidth=bands.MATCH_BANDWIDTH),
+        *power.stages(costs.planar_array, arrays.USUAL, beam.far_field_power),
+        ports.PORTS,
+        arrays.voltage_stage(plate.SLOT),
+        beam.BEAM,
+        *pattern.stages(costs.planar_array, arrays.USUAL),
+        *beam.STAGES,
         *notes.CHECKS,
     ],
     common.with_defaults(PARAMETERS, design_frequency=9.375e9),

@@ -1,11 +1,7 @@
 """The stages that check a planar array against what was asked."""
 
-import math
-from contextlib import suppress
-
 import numpy as np
 
-from slotcore import Infeasible
 from slotcore.antennas.planar_array import PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, decibels
@@ -15,11 +11,13 @@ from slotcore.radiation import mask
 from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
 from slotcore.shapes.straight import SlotForm
+from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import assumed, grating
-from workflows.catalogue.waveguide.planar.cost import MEMORY, solves
-from workflows.catalogue.waveguide.planar.figures import Aim, Design, aimed
+from workflows.catalogue.waveguide.arrays import working_point
+from workflows.catalogue.waveguide.planar.beam import AimedArray
+from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.catalogue.waveguide.sizes import USUAL_WIDTH
 from workflows.model.declare import Check, InputFile, Stage
 
@@ -75,13 +73,8 @@ def _aliased(
     return ""
 
 
-def _gain(array: PlanarArray, frequency: float, beam_mask: Mask | None) -> tuple[float, Pattern]:
-    found = array.solve(frequency)
-    return decibels(found.powers.radiated * aimed(found, beam_mask).directivity()), found.pattern
-
-
 def drawn(
-    design: Design,
+    design: PlanarDesign,
     ideal: Verdict,
     beam_mask: Mask | None,
     refine: bool,
@@ -98,22 +91,18 @@ def drawn(
         cause = UNREALISED
     else:
         cause = f"{OFFSETS}. {'Leave out coupling_angle' if coupling_angle else LOWER}"
-    gain, pattern = _gain(design.array, design.frequency, beam_mask)
-    fit = mask.fit(pattern, beam_mask)
+    response = AimedArray.of(design.array, beam_mask).solve(design.frequency)
+    fit = mask.fit(response.pattern, beam_mask)
     verdict = ideal.then(-fit.margin if beam_mask else fit.sidelobe_level, cause)
-    return Drawn(verdict, design.frequency, gain, designed=bool(found))
+    return Drawn(verdict, design.frequency, decibels(response.gain()), designed=bool(found))
 
 
-def _table(design: Design, ideal: Verdict) -> Drawn:
-    """At the design frequency, or the one that its slots' spacing suits, if that gains more."""
-    array, gains = design.array, {}
-    top = array.layers[0]
+def _table(design: PlanarDesign, ideal: Verdict) -> Drawn:
+    """Judged by the spacing of its longest row."""
+    array, top = design.array, design.array.layers[0]
     row = top.slots.x[top.owner == np.bincount(top.owner).argmax()]
-    for frequency in (design.frequency, *array.guide.spaced_for(row)):
-        with suppress(Infeasible):
-            gains[frequency] = _gain(array, frequency, None)[0]
-    best = max(gains, key=gains.__getitem__, default=design.frequency)
-    return Drawn(ideal, best, gains.get(best, math.nan), designed=False)
+    working = working_point(array, design.frequency, array.guide.spaced_for(row))
+    return Drawn(ideal, *working, designed=False)
 
 
 def misses(
@@ -129,7 +118,7 @@ def misses(
     slot_length_error: float,
 ) -> list[str]:
     def built_gain() -> float:
-        return _gain(antenna, drawn.frequency, beam_mask)[0]
+        return decibels(antenna.solve(drawn.frequency).gain())
 
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
     far = drawn.far_notes(frequency, gain, built_gain if errors else None)
@@ -140,7 +129,7 @@ def ideal_misses(ideal: Verdict) -> list[str]:
     return ideal.notes
 
 
-def unsettled(design: Design) -> list[str]:
+def unsettled(design: PlanarDesign) -> list[str]:
     found, feeding = design.found, design.feeding
     if not (found and feeding):
         return []
@@ -171,7 +160,10 @@ def table_width(
     return assumed.assumed_width(form, slot_width, unstated)
 
 
-STAGES = [Stage(ideal, seconds=0.05), Stage(drawn, seconds=solves(1.3), memory=MEMORY)]
+STAGES = [
+    Stage(ideal, seconds=0.05),
+    Stage(drawn, **costs.declared(costs.planar_array, lambda c: c.drawn)),
+]
 CHECKS = [
     Check(misses, seconds=2e-5),
     Check(drawn_misses, seconds=5e-6, unless="misses"),

@@ -2,17 +2,18 @@
 
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from workflows.catalogue import common
+from workflows.catalogue.defaults import PLANAR_ROWS
+from workflows.catalogue.tables.excitation import read_excitation, read_phases
+from workflows.catalogue.tables.mask import read_mask
 from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import parameters
-from workflows.catalogue.waveguide.planar.inputs import read_excitation, read_mask, read_phases
 from workflows.model.declare import InputFile, Parameter
 
-DEFAULT_COUNT = 8
 APERTURE = [
     Parameter(
         "rows",
         "",
-        f"Number of radiating guides; default: {DEFAULT_COUNT}",
+        f"Number of radiating guides; default: {PLANAR_ROWS}",
         default=None,
         kind=int,
         low=1,

@@ -1,4 +1,4 @@
-"""A user's beam mask and excitations for a planar array."""
+"""A user's excitations for a planar array: a list of slots, or grids of amplitude and phase."""
 
 from dataclasses import dataclass
 
@@ -7,65 +7,13 @@ import numpy as np
 from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray, FloatArray
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
-from slotcore.radiation.mask import Listed
-from workflows.catalogue.tables.read import Table, read_grid, read_table
+from workflows.catalogue.tables.checks import is_first
+from workflows.catalogue.tables.read import read_grid, read_table
 from workflows.errors import InputError
 from workflows.model.declare import InputFile
 
-MOST_CORNERS = 200
-NO_LIMIT = -60.0  # dB below the highest limit; a lower limit this low is none
 LIST_COLUMNS = ("row", "column", "amplitude")
 WEAKEST = 1e-4  # amplitude, over the largest
-
-
-def read_mask(file: InputFile) -> ComplexArray | Listed:
-    """A polygon's corners u + jv, or limits at listed points."""
-    table = read_table(file, ("u", "v"), ("lower_db", "upper_db"))
-    points = table["u"] + 1j * table["v"]
-    table.require(
-        np.maximum(np.abs(points.real), np.abs(points.imag)) <= 1,
-        "u and v are direction cosines, from -1 to 1. Give sines, not degrees.",
-    )
-    if len(table.columns) == 3:
-        raise InputError(f"{file.name} needs both lower_db and upper_db, or neither for a polygon")
-    return _polygon(table, points) if len(table.columns) == 2 else _listed(table, points)
-
-
-def _polygon(table: Table, corners: ComplexArray) -> ComplexArray:
-    table.require(np.abs(corners) < 1, "this corner lies outside real space, u² + v² < 1")
-    table.require(np.arange(len(table)) < MOST_CORNERS, f"at most {MOST_CORNERS} corners are taken")
-    kept = corners != np.roll(corners, -1)
-    starts, sides = corners[kept], (np.roll(corners, -1) - corners)[kept]
-    before, after = (
-        ((ends - starts[:, None]) * sides[:, None].conj()).imag.round(14)
-        for ends in (starts, starts + sides)
-    )
-    straddles, crossed = before * after < 0, np.zeros(len(table), bool)
-    crossed[kept] = np.tril(straddles & straddles.T).any(axis=1)
-    table.require(~crossed, "the side from this corner crosses another. List the corners in turn.")
-    if abs(np.sum(starts.conj() * sides).imag) < 1e-9:
-        raise InputError(f"{table.name} encloses nothing: a polygon needs three corners or more")
-    return starts
-
-
-def _listed(table: Table, points: ComplexArray) -> Listed:
-    lower, upper = table["lower_db"], table["upper_db"]
-    table.require(lower < upper, "lower_db must be below upper_db")
-    table.require(_first(points), "this direction is in an earlier row too")
-    shaped = lower > upper.max() + NO_LIMIT
-    table.require(
-        ~shaped | (np.abs(points) < 1), "a lower limit must lie in real space, u² + v² < 1"
-    )
-    if shaped.all() or not shaped.any():
-        raise InputError(
-            f"{table.name} needs points in the beam, with both limits, and points outside it, "
-            f"with lower_db at least {-NO_LIMIT:g} dB below the highest limit"
-        )
-    return Listed(points, np.where(shaped, lower, -np.inf), upper)
-
-
-def _first(keys: ComplexArray) -> BoolArray:
-    return np.isin(np.arange(len(keys)), np.unique(keys, return_index=True)[1])
 
 
 @dataclass(frozen=True)
@@ -85,7 +33,7 @@ def read_excitation(file: InputFile) -> Excitation:
     for name in ("row", "column"):
         whole = np.isin(table[name], np.arange(1, MOST_LINES + 1))
         table.require(whole, f"{name} must be a whole number from 1 to {MOST_LINES}")
-    table.require(_first(row + 1j * column), "this slot is in an earlier row too")
+    table.require(is_first(row + 1j * column), "this slot is in an earlier row too")
     table.require(_usable(amplitude), _AMPLITUDE)
     phase = table.columns.get("phase_deg", 0 * row)
     table.require(np.abs(phase) <= 720, "phase_deg must be from -720 to 720")
@@ -112,7 +60,7 @@ def _is_list(file: InputFile) -> bool:
 def _counts(grid: FloatArray) -> bool:
     """Whether the first two columns could number each row's slot."""
     places = grid[:, 0] + 1j * grid[:, 1]
-    return bool(np.all(places == places.round()) and _first(places).all())
+    return bool(np.all(places == places.round()) and is_first(places).all())
 
 
 _AMPLITUDE = (

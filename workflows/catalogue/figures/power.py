@@ -1,0 +1,63 @@
+"""An antenna's response at one frequency: where its input goes, and how much reaches the beam."""
+
+from collections.abc import Callable, Collection
+from dataclasses import replace
+
+from slotcore.antennas.response import Antenna, Response
+from slotcore.constants import decibels
+from workflows.catalogue import common
+from workflows.catalogue.common import real, with_usual
+from workflows.catalogue.costs import Estimator, declared
+from workflows.model.declare import Stage
+
+EFFICIENCY = real("efficiency", "", "Gain over that of a uniform aperture of the same area")
+POWER = [
+    real("gain", "dBi", "Co-polar realised gain along the design beam", better="higher"),
+    real("directivity", "dBi", "Co-polar directivity along the design beam"),
+    EFFICIENCY,
+    common.RADIATED,
+    real("termination_loss", "", "Power that passes all the slots, and does not return"),
+    real("reflection_loss", "", "Power sent back and lost to the feed side"),
+    real("dielectric_loss", "", "Power lost in the dielectric"),
+    real("axial_ratio", "dB", "Axial ratio along the design beam"),
+    replace(
+        common.S11,
+        meaning="Reflection coefficient; with several ports, at an ideal divider's input",
+    ),
+]
+Reader = Callable[[Response], dict[str, complex]] | Callable[[Response, float], dict[str, complex]]
+
+
+def response(antenna: Antenna, frequency: float) -> Response:
+    return antenna.solve(frequency)
+
+
+def power(response: Response) -> dict[str, complex]:
+    return {
+        "gain": decibels(response.gain()),
+        "directivity": decibels(response.pattern.directivity()),
+        "radiated_fraction": response.powers.radiated,
+        "termination_loss": response.powers.termination,
+        "reflection_loss": response.powers.reflected,
+        "dielectric_loss": response.powers.dielectric,
+        "axial_ratio": response.pattern.axial_ratio(),
+        "s11": response.s11,
+    }
+
+
+def aperture_power(response: Response, aperture_diameter: float) -> dict[str, complex]:
+    return power(response) | {"efficiency": response.efficiency(aperture_diameter)}
+
+
+def stages(estimator: Estimator, usual: Collection[str], read: Reader) -> list[Stage]:
+    """`read` is `power` for a line of slots, which has no area and so no `efficiency`."""
+    outputs = [output for output in POWER if read is not power or output is not EFFICIENCY]
+    return [
+        Stage(response, **declared(estimator, lambda c: c.solve)),
+        Stage(
+            read,
+            with_usual(outputs, usual),
+            name="power",
+            seconds=estimator(lambda c: c.power),
+        ),
+    ]

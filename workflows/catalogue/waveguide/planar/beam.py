@@ -1,0 +1,146 @@
+"""A planar array's beam, against its mask and against the pattern that was wanted."""
+
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
+
+import numpy as np
+
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.response import Response
+from slotcore.constants import FloatArray, decibels
+from slotcore.radiation import mask
+from slotcore.radiation.mask import Mask
+from slotcore.radiation.pattern import Pattern
+from workflows.catalogue import costs
+from workflows.catalogue.common import Results, explained, real
+from workflows.catalogue.figures.power import aperture_power
+from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
+from workflows.model.declare import Dimension, Stage
+
+NO_DESIGN = "a slot table has no wanted excitation"
+COSINES = tuple(i / 100 for i in range(-100, 101))
+U = Dimension("u", "", "Direction cosine along the guides", values=COSINES)
+V = Dimension("v", "", "Direction cosine across the guides", values=COSINES)
+
+
+@dataclass(frozen=True)
+class AimedArray(PlanarArray):
+    """An array, with the direction cosines along which its gain is read."""
+
+    direction: tuple[float, float] = (0.0, 0.0)
+
+    @classmethod
+    def of(cls, array: PlanarArray, beam_mask: Mask | None) -> "AimedArray":
+        parts = {part.name: getattr(array, part.name) for part in fields(PlanarArray)}
+        return cls(**parts, direction=mask.beam_direction(beam_mask))
+
+    def solve(self, frequency: float) -> Response:
+        return replace(super().solve(frequency), beam=self.direction)
+
+
+@dataclass(frozen=True)
+class MaskedBeam:
+    """A pattern whose sidelobes begin where its mask says, if it has one."""
+
+    pattern: Pattern
+    limits: Mask | None
+
+    @cached_property
+    def fit(self) -> mask.Fit:
+        return mask.fit(self.pattern, self.limits)
+
+    def sidelobe_level(self) -> float:
+        return self.fit.sidelobe_level
+
+    def beamwidth(self) -> float:
+        return self.pattern.beamwidth()
+
+
+def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> Results:
+    fit = mask.fit(aim.pattern(design_frequency), beam_mask) if aim else mask.Fit(*[np.nan] * 3)
+    values = {"wanted_ripple": fit.ripple, "wanted_sidelobe_level": fit.sidelobe_level}
+    if aim is None:
+        return explained(values, NO_DESIGN)
+    return explained(values, "there are no sidelobes", wanted_ripple="there is no mask")
+
+
+def far_field_power(response: Response, aperture_diameter: float) -> dict[str, complex]:
+    """The power radiated is summed over the far field, which checks the slots' conductances."""
+    radiated = response.pattern.watts(response.frequency)
+    return aperture_power(response, aperture_diameter) | {"radiated_fraction": radiated}
+
+
+def beam(response: Response, beam_mask: Mask | None) -> MaskedBeam:
+    return MaskedBeam(response.pattern, beam_mask)
+
+
+def shape(response: Response, beam: MaskedBeam) -> Results:
+    share = beam.pattern.lobes[0].intensity / beam.pattern.radiated_power
+    values = {
+        "ripple": beam.fit.ripple,
+        "mask_margin": beam.fit.margin,
+        "maximum_gain": decibels(4 * np.pi * share * response.powers.radiated),
+    }
+    return explained(values, mask_margin="there is no mask")
+
+
+def departure(design: PlanarDesign, response: Response, beam_mask: Mask | None) -> Results:
+    error = np.nan
+    if design.aim:
+        error = mask.pattern_error(
+            response.pattern, design.aim.pattern(design.frequency), beam_mask
+        )
+    return explained({"pattern_error": error}, pattern_error=NO_DESIGN)
+
+
+def uv_map(response: Response) -> dict[str, FloatArray]:
+    line, pattern = np.array(COSINES), response.pattern
+    points = line[:, None] + 1j * line
+    scale = decibels(4 * np.pi * response.powers.radiated / pattern.radiated_power)
+    levels = mask.levels(pattern, points.ravel()).reshape(points.shape) + scale
+    return {"uv_pattern": np.where(np.abs(points) <= 1, levels, np.nan)}
+
+
+WANTED = [
+    real("wanted_ripple", "dB", "Ripple of the excitation itself, with no offsets", usual=False),
+    real(
+        "wanted_sidelobe_level",
+        "dB",
+        "Sidelobe level of the excitation itself, with no offsets",
+        usual=False,
+    ),
+]
+SHAPE = [
+    real("ripple", "dB", "Ripple each way in the mask's shaped region; NaN with no mask"),
+    real(
+        "mask_margin",
+        "dB",
+        "To the mask's nearest limit; negative if one is broken",
+        better="higher",
+        usual=False,
+    ),
+    real(
+        "maximum_gain",
+        "dBi",
+        "Co-polar realised gain of the highest lobe",
+        better="higher",
+        usual=False,
+    ),
+]
+ERROR = real(
+    "pattern_error",
+    "dB",
+    "Greatest departure from the wanted pattern, in the shaped region",
+    better="lower",
+    usual=False,
+)
+MAP = real(
+    "uv_pattern", "dBi", "Co-polar realised gain; NaN outside real space", dims=(U, V), usual=False
+)
+BEAM = Stage(beam, seconds=1e-6)
+STAGES = [
+    Stage(wanted, WANTED, seconds=0.05),
+    Stage(shape, SHAPE, seconds=costs.planar_array(lambda c: c.power)),
+    Stage(departure, [ERROR], seconds=costs.planar_array(lambda c: 2 * c.lobes)),
+    Stage(uv_map, [MAP], seconds=costs.planar_array(lambda c: c.lobes)),
+]

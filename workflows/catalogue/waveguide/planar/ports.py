@@ -1,0 +1,42 @@
+"""What a planar array's ports see, and how fast that moves with frequency."""
+
+import numpy as np
+
+from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.response import Response
+from slotcore.constants import ComplexArray
+from slotcore.numerics.matched_band import MATCHED
+from workflows.catalogue import costs
+from workflows.catalogue.common import phasor
+from workflows.catalogue.figures.bands import BandSearch
+from workflows.catalogue.waveguide.planar.plate import PORT, PlanarDesign
+from workflows.model.declare import Dimension, Stage
+
+SOURCE = Dimension("source_port", meaning="The port that is driven")
+
+
+def band_search(design: PlanarDesign, antenna: PlanarArray) -> BandSearch:
+    """Steps that follow how fast the reflections move, and the longest guide and feed."""
+    here, there = (antenna.solve(design.frequency * f).reflections for f in (1, 1 + 1e-4))
+    moved = max(float(np.nanmax(np.abs(there - here))), 1e-9)
+    slots = float(sum(np.bincount(layer.owner).max() for layer in antenna.layers[:2]))
+    step = design.frequency * min(0.4 * MATCHED * 1e-4 / moved, 0.06 / slots)
+    return BandSearch(design.frequency, 2 * step, step)
+
+
+def ports(response: Response) -> dict[str, ComplexArray]:
+    reflections = response.reflections
+    with np.errstate(invalid="ignore"):  # a port that is not driven has none
+        impedances = (1 + reflections) / (1 - reflections)
+    return {"port_s11": reflections, "port_impedance": impedances, "s_matrix": response.scattering}
+
+
+OUTPUTS = [
+    phasor("port_s11", "", "Active reflection coefficient, with all ports driven", dims=(PORT,)),
+    phasor(
+        "port_impedance", "", "Active input impedance, over the guide's", dims=(PORT,), usual=False
+    ),
+    phasor("s_matrix", "", "S-parameters between the ports", dims=(PORT, SOURCE), usual=False),
+]
+BAND_SEARCH = Stage(band_search, **costs.declared(costs.planar_array, lambda c: c.solve.times(2)))
+PORTS = Stage(ports, OUTPUTS, seconds=2e-5)
