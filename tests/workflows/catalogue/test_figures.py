@@ -156,8 +156,12 @@ def test_a_waveguide_arrays_purity_against_a_grid(name):
 def test_a_planar_arrays_area_is_that_of_its_slots_cells():
     found = point(PLANAR, rows=4, refine=False)
     x, y = found.output("slot_x").reshape(4, 4), found.output("slot_y").reshape(4, 4)
-    area = 16 * np.diff(x).mean() * np.diff(y.mean(axis=1)).mean()
+    area = (
+        16
+        * np.diff(x).mean()
+        * np.diff(y - found.output("slot_offsets").reshape(4, 4), axis=0).mean()
+    )
     ideal = 4 * np.pi * area * (9.375e9 / LIGHT_SPEED) ** 2
     assert found.output("efficiency") == pytest.approx(
-        10 ** (found.output("gain") / 10) / ideal, rel=0.01
+        10 ** (found.output("gain") / 10) / ideal, rel=1e-6
     )
