@@ -69,7 +69,8 @@ def _still_holds(key, old, new, entry):
         return set(old) <= set(new)
     if key in ("low", "high") and None not in (old, new):
         return new <= old if key == "low" else new >= old
-    loosened = {"low": new is None, "high": new is None, "required": not new, "repeats": new}
+    unlimited = new is None or entry.get("default") in ("True", "False")  # it took no numbers
+    loosened = {"low": unlimited, "high": unlimited, "required": not new, "repeats": new}
     return old == new or loosened.get(key) or (key == "default" and entry["required"])
 
 
@@ -89,6 +90,12 @@ def test_a_break_is_seen_and_an_addition_is_not():
         "/f/a has gone",
         "/f/b is new, and required",
     ]
+
+
+@pytest.mark.parametrize(("default", "count"), [("True", 0), ("1", 1)])
+def test_only_a_switch_may_gain_a_limit(default, count):
+    was = {"default": default, "low": None}
+    assert len(list(breaks(was, was | {"low": 0}))) == count
 
 
 def test_every_model_has_a_study_to_record():

@@ -197,6 +197,8 @@ def _check_uniform(column: list[Value]) -> None:
     sorts = {float if type(value) is int else type(value) for value in column}
     if not sorts <= {float, bool, str, InputFile}:
         raise InputError("an axis holds numbers, text or true and false; not lists or blanks")
+    if sorts == {float, bool}:
+        raise InputError("the values mix numbers with true or false. Use one or the other.")
     if len(sorts) > 1:
         raise InputError(
             "the values mix text and numbers. Check the units, or quote the numbers. "

@@ -41,7 +41,7 @@ class ValueReader:
             return _choice(parameter, raw)
         if parameter.kind is InputFile:
             return self._file(parameter, str(raw))
-        if parameter.kind is bool:
+        if parameter.kind is bool or _switches_count(parameter, raw):
             if not isinstance(truth := value_of(raw), bool):
                 raise InputError(f'"{raw}" is neither true nor false')
             return truth
@@ -79,6 +79,12 @@ class ValueReader:
         except ValueError as error:
             raise InputError(str(error)) from error
         return file
+
+
+def _switches_count(parameter: Parameter, raw: Raw) -> bool:
+    """A count whose default is true or false takes those too, and its model gets them as such."""
+    truths = isinstance(parameter.default, bool) and isinstance(value_of(raw), bool)
+    return parameter.kind is int and truths
 
 
 def checked(parameter: Parameter, number: Number | float, bare: bool = False) -> int | float:

@@ -22,7 +22,8 @@ from slotcore.errors import Infeasible
 from slotcore.radiation.mask import fit
 from slotcore.shapes.straight import SlotForm
 
-MOST_UPDATES, MOST_REFINEMENTS = 60, 25
+MOST_UPDATES = 60
+AMPLE_REFINEMENTS = 24  # an array that has not settled by then will not
 SETTLED = 1e-5  # the change in a size, over the slots' length, once the mutual coupling is updated
 TOLERANCE = 1e-3  # in each moment over the largest, and in each reflection coefficient
 ALLOWED = 0.05  # the same errors, beyond which there is no such array
@@ -43,6 +44,7 @@ class Designed:
     stuck: BoolArray  # [slot]: at the limit of its length or offset
     converged: bool
     iterations: int
+    cut_short: bool = False  # by a small count of refinements, before it could settle
 
     @property
     def worst(self) -> float:
@@ -62,23 +64,29 @@ def design(
     excitation: ComplexArray,
     impedance: float | FloatArray = 1.0,
     tilt: float | None = None,
-    refine: bool = True,
+    refine: int | bool = True,
 ) -> Designed:
-    """The array for an excitation [row, column], with the normalised `impedance` at its ports."""
+    """The array for an excitation [row, column], with the normalised `impedance` at its ports.
+
+    `refine` is the most refinements to make; `True` allows as many as are of use.
+    """
+    refinements = AMPLE_REFINEMENTS if refine is True else int(refine)
     moments = excitation[feeding.lattice.present] / np.abs(excitation).max() + 0j
     impedances = np.broadcast_to(impedance, len(feeding.gap))
     tried = []
     for scale in OFFSET_SCALES if tilt is None else OFFSET_SCALES[:1]:
         builder = Builder(guide, feed, form, frequency, feeding, moments, impedances, tilt)
-        tried.append(found := _attempt(builder, scale, refine))
-        if found.converged:
+        tried.append(found := _attempt(builder, scale, refinements))
+        if found.converged or found.cut_short:
             break
     found = min(tried, key=lambda found: found.worst)
-    _require_realised(found, feeding, not builder.pencil)
+    if not found.cut_short:  # or else its errors say nothing of what can be realised
+        _require_realised(found, feeding, not builder.pencil)
+    found.array.require_cut()
     return found
 
 
-def _attempt(builder: Builder, scale: float, refine: bool) -> Designed:
+def _attempt(builder: Builder, scale: float, refinements: int) -> Designed:
     """The equations, solved anew as the mutual coupling follows the slots."""
 
     def solved(start: Sizing) -> Sizing:
@@ -89,13 +97,13 @@ def _attempt(builder: Builder, scale: float, refine: bool) -> Designed:
     solution = solved(builder.start())
     builder.load(solution, scale)
     solution, updates, moved = solved(solution), 1, np.inf
-    while moved > SETTLED and updates < (2 if refine else MOST_UPDATES):
+    while moved > SETTLED and updates < (2 if refinements else MOST_UPDATES):
         mutual, last = builder.lone.mutual(builder.array(solution)), solution
         solution = solved(last)
         changes = solution.offsets - last.offsets, solution.lengths - last.lengths
         moved, updates = np.abs(changes).max() / builder.lone.length, updates + 1
-    if refine:
-        return _refined(builder, mutual, solution, scale)
+    if refinements:
+        return _refined(builder, mutual, solution, scale, refinements)
     powers = np.abs(solution.impedances * solution.currents**2)
     wanted = builder.circuit.run_impedances(powers, builder.impedances)
     mismatch = float(np.abs(np.log(solution.impedances / wanted)).max() / 2)
@@ -128,15 +136,17 @@ def _require_realised(found: Designed, feeding: Feeding, shaped: bool) -> None:
         raise Infeasible(
             "no offsets give the ports their input impedance with these coupling slots"
         )
-    found.array.require_cut()
 
 
-def _refined(builder: Builder, mutual: ComplexArray, solution: Sizing, scale: float) -> Designed:
+def _refined(
+    builder: Builder, mutual: ComplexArray, solution: Sizing, scale: float, refinements: int
+) -> Designed:
+    """The best of the arrays analysed: the first, and one after each refinement."""
     count = len(builder.moments)
     target: ComplexArray = np.append(builder.moments, np.log(builder.impedances) / 2)
     history: list[tuple[ComplexArray, ComplexArray]] = []
     tried: list[Designed] = []
-    for step in range(1, MOST_REFINEMENTS + 1):
+    for step in range(1, refinements + 2):
         array, missing = _analysed(builder, solution, 2 * target[count:].imag)
         errors = np.abs(missing)
         missing[:count] -= solution.shortfall  # which no change of target could make up
@@ -144,7 +154,8 @@ def _refined(builder: Builder, mutual: ComplexArray, solution: Sizing, scale: fl
         mismatch = float(errors[count:].max())
         tried.append(Designed(array, errors[:count], mismatch, solution.stuck, converged, step))
         best = tried[-1] if converged else min(tried, key=lambda found: found.worst)
-        if converged or step - best.iterations >= PATIENCE:
+        finished = converged or step - best.iterations >= PATIENCE
+        if finished or step > refinements:
             break
         history = [*history[-MEMORY:], (target, missing)]
         target = _mixed(history)
@@ -156,7 +167,9 @@ def _refined(builder: Builder, mutual: ComplexArray, solution: Sizing, scale: fl
                 [],
                 solve_equations(builder.lone, builder.circuit, *targets, solution),
             )
-    return replace(best, iterations=step)
+    return replace(
+        best, iterations=step, cut_short=not finished and refinements < AMPLE_REFINEMENTS
+    )
 
 
 def _analysed(

@@ -143,7 +143,7 @@ def design(
     feed: str,
     coupling_angle: float | None,
     input_impedance: float,
-    refine: bool,
+    refine: int | bool,
 ) -> PlanarDesign:
     if aim is None:
         assert given.array

@@ -77,7 +77,7 @@ def drawn(
     design: PlanarDesign,
     ideal: Verdict,
     beam_mask: Mask | None,
-    refine: bool,
+    refine: int | bool,
     coupling_angle: float | None,
 ) -> Drawn:
     found = design.found
@@ -136,6 +136,8 @@ def unsettled(design: PlanarDesign) -> list[str]:
     remedy = "Raise the weakest amplitudes and keep the phases nearer 0 or 180 degrees"
     if design.aim and not design.aim.excitation.imag.any():
         remedy = "Use more slots in each subarray, or a milder taper"
+    if found.cut_short:
+        remedy = "Raise refine, or set refine: true"
     texts = []
     if not found.converged:
         texts.append(

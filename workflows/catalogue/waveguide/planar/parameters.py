@@ -1,5 +1,6 @@
 """The parameters of the planar array, and which of them exclude each other."""
 
+from slotcore.design.waveguide.planar.design import AMPLE_REFINEMENTS
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from workflows.catalogue import common
 from workflows.catalogue.defaults import PLANAR_ROWS
@@ -174,9 +175,11 @@ PARAMETERS = [
     *BEAM,
     Parameter(
         "refine",
-        meaning="Correct the design equations against the full-wave analysis",
+        meaning=f"Most rounds of correction against the full-wave solve; true: {AMPLE_REFINEMENTS}",
         default=True,
-        kind=bool,
+        kind=int,
+        low=0,
+        high=50,
     ),
     Parameter(
         "layout",
