@@ -42,9 +42,19 @@ def test_sets_between_the_tables_nodes_do_as_asked(slot_set):
             sizes = np.array(list(vars(sector.at(coupling, azimuth)[0]).values()))
             found = Search(**vars(search) | {"azimuth": azimuth}).trial(sizes)
             assert found.coupling == pytest.approx(coupling, rel=0.1)
-            assert (
-                abs(found.reflection) < {"plain": 1, "cancelling": 0.02, "parallel": 0.04}[slot_set]
-            )
+            if slot_set == "plain":
+                assert 0.3 < reflected_share(found) < 0.5
+            else:
+                assert abs(found.reflection) < {"cancelling": 0.02, "parallel": 0.04}[slot_set]
+
+
+def reflected_share(trial):
+    """Of the power that a set takes from the wave.
+
+    A plain set's slots reflect in phase. They scatter as much forwards as back, so the share is
+    under a half; the -10 dB at 10 /m of Takada (1991), Fig. 7-9, makes it 0.3.
+    """
+    return abs(trial.reflection) ** 2 / -np.expm1(-2 * trial.coupling * trial.sizes[1])
 
 
 @pytest.mark.parametrize("slot_set", SETS)

@@ -34,16 +34,26 @@ def test_closed_form_gives_the_papers_tables(number):
     assert found == pytest.approx(printed, abs=0.025e-3)
 
 
-def test_closed_form_values():
-    assert closed_form.uniform_offset(WR284, 10, 3e9) == pytest.approx(7.79e-3, abs=5e-6)
-    share = np.sin(np.pi * 2.3814 / 22.86) ** 2
-    assert closed_form.stevenson(WR90, 9.375e9) * share == pytest.approx(0.127649, rel=1e-4)
+def test_the_uniform_offset_is_not_the_printed_one():
+    """El Misilmani (2015) prints 7.7 mm. Its eq. 2 swaps the root and the arcsine; we do not."""
+    ratio = WR284.guide_wavelength(3e9) * wavenumber(3e9) / (2 * np.pi)
+    slot = (np.cos(0.464 * np.pi / ratio) - np.cos(0.464 * np.pi)) ** 2
+    share, scale = 1 / (10 * 2.09 * WR284.width / WR284.height * ratio * slot), WR284.width / np.pi
+    found = closed_form.uniform_offset(WR284, 10, 3e9)
+    assert found == pytest.approx(scale * np.arcsin(np.sqrt(share)), rel=1e-6)
+    assert found - 7.7e-3 == pytest.approx(0.09e-3, abs=5e-6)  # our miss, as the manual gives it
+
+
+def test_offsets_follow_stevensons_formula():
     offsets = closed_form.offsets(WR90, SQUARE, closed_form.conductances(np.ones(13)), 10.3e9)
     ratio = WR90.guide_wavelength(10.3e9) * wavenumber(10.3e9) / (2 * np.pi)
     back = (
         2.09 * 2.25 * ratio * (np.cos(np.pi / 2 / ratio) * np.sin(np.pi * offsets / 0.02286)) ** 2
     )
     assert back == pytest.approx(1 / 13)
+    assert closed_form.stevenson(WR90, 10.3e9) * np.sin(
+        np.pi * offsets / 0.02286
+    ) ** 2 == pytest.approx(back)
 
 
 @pytest.mark.parametrize("level", [20, 27, 35])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from cluster import local
+from slotcore.antennas.radial_line import FullWave
 from tests.support import Workspace, point
 from workflows import InputError, run
 from workflows.catalogue.costs import spiral_cost
@@ -88,22 +89,24 @@ def test_refinement_flattens_the_phase_and_keeps_the_limits():
     assert np.angle(better.output("aperture_field")[20:42], deg=True).std() < 4
 
 
-@pytest.mark.parametrize(
-    ("model", "fixed"),
-    [
-        ("rlsa.single_layer", {"taper_level": 28, "polarization": "left"}),
-        ("rlsa.double_layer", {"coupling": 14}),
-    ],
-)
-@pytest.mark.slow
-def test_refinement_never_makes_a_design_worse(model, fixed):
-    plain, better = (point(model, **SMALL, **fixed, refine=n) for n in (0, 3))
-    assert better.output("gain") >= plain.output("gain")
-    if "taper_level" in fixed:
-        assert better.output("sidelobe_level") <= plain.output("sidelobe_level")
+def test_refinement_improves_a_double_layer():
+    plain, better = (point("rlsa.double_layer", **SMALL, coupling=14, refine=n) for n in (0, 3))
+    assert better.output("gain") > plain.output("gain") + 0.1
+    assert better.output("sidelobe_level") < plain.output("sidelobe_level") - 0.5
 
 
-@pytest.mark.slow
+def test_refinement_turns_down_corrections_that_do_harm(monkeypatch):
+    """So few turns cannot follow this taper: each correction costs gain, or raises a sidelobe."""
+    solve, tried = FullWave.solve, []
+    monkeypatch.setattr(FullWave, "solve", lambda *given: tried.append(solve(*given)) or tried[-1])
+    found = point("rlsa.single_layer", **SMALL, taper_level=28, polarization="left", refine=3)
+    found.stage("response")
+    draft, *corrected, kept = ((r.gain(), r.pattern.sidelobe_level()) for r in tried)
+    assert len(corrected) == 3
+    assert all(gain < draft[0] or level > draft[1] for gain, level in corrected)
+    assert kept == pytest.approx(draft)
+
+
 def test_matching_slots_radiate_the_residual_power():
     plain, matched = (point("rlsa.single_layer", **SMALL, matching_slots=m) for m in (False, True))
     assert matched.output("termination_loss") < 0.4 * plain.output("termination_loss")

@@ -66,19 +66,21 @@ def test_a_200_mm_row():
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("given", "count", "longest"),
-    [
-        (L6, 2022, 10.1e-3),
-        ({"coupling": 12}, 4592, 10.2e-3),
-        ({"coupling": 23.8}, 4592, 10.2e-3),
-        # The longest at φ = 0. At 90° the table has 10.9 mm, which we miss by 0.46 mm.
-        ({"slot_set": "parallel", "coupling": 20, "inner_radius": 0.03}, 2452, 10.7e-3),
-    ],
-    ids=["L6", "L7", "L13", "L17"],
+    [(L6, 2022, 10.1e-3), ({"coupling": 12}, 4592, 10.1e-3), ({"coupling": 23.8}, 4592, 10.2e-3)],
+    ids=["L6", "L7", "L13"],
 )
-def test_tables_7_3_and_8_2(given, count, longest):
+def test_table_7_3(given, count, longest):
     found = antenna(slot_model="sinusoid", **given)
-    assert found.output("slot_count") == pytest.approx(count, rel=0.05)
-    assert found.output("longest_slot") == pytest.approx(longest, abs=0.4e-3)
+    assert found.output("slot_count") == pytest.approx(count, rel=0.04)
+    assert found.output("longest_slot") == pytest.approx(longest, abs=0.2e-3)
+
+
+@pytest.mark.slow
+def test_table_8_2_is_met_in_its_count_and_missed_in_its_longest_slot():
+    """L17 has 2452 slots of up to 10.9 mm. The miss is our own figure, which the manual gives."""
+    found = antenna(slot_model="sinusoid", slot_set="parallel", coupling=20, inner_radius=0.03)
+    assert found.output("slot_count") == pytest.approx(2452, rel=0.04)
+    assert 10.9e-3 - found.output("longest_slot") == pytest.approx(0.46e-3, abs=0.05e-3)
 
 
 @pytest.mark.slow
@@ -155,10 +157,23 @@ def test_tilting_plain_slots_cancels_their_reflection():
     assert level(antenna(slot_set="plain", beam_tilt=10, **L6).output("s11")) < -15
 
 
-def test_radome_slabs():
-    """Table 7-4's slabs reflect -10.8 and -8.8 dB; a half wave, nothing; a thin one is a sheet."""
-    assert level(Slab(1e-3, 3.5).reflection(12e9)) == pytest.approx(-10.8, abs=0.1)
-    assert level(Slab(4e-3, 2.14).reflection(12e9)) == pytest.approx(-8.8, abs=0.1)
+@pytest.mark.parametrize(("thickness", "permittivity"), [(1e-3, 3.5), (4e-3, 2.14), (9e-3, 6)])
+def test_a_slab_reflects_as_a_length_of_line(thickness, permittivity):
+    own, turn = permittivity**-0.5, 1j * np.tan(wavenumber(12e9) * permittivity**0.5 * thickness)
+    impedance = own * (1 + own * turn) / (own + turn)
+    found = Slab(thickness, permittivity).reflection(12e9)
+    assert found == pytest.approx((impedance - 1) / (impedance + 1))
+
+
+@pytest.mark.parametrize(
+    ("slab", "printed", "miss"), [(Slab(1e-3, 3.5), -18, 7.2), (Slab(4e-3, 2.14), -12, 3.2)]
+)
+def test_table_7_4s_reflections_do_not_follow_from_its_slabs(slab, printed, miss):
+    """The misses, in dB, are our own figures, which the manual gives."""
+    assert level(slab.reflection(12e9)) - printed == pytest.approx(miss, abs=0.1)
+
+
+def test_a_half_wave_slab_is_clear_and_a_thin_one_is_a_sheet():
     assert abs(Slab(0.299792458 / 4, 4).reflection(1e9)) < 1e-9
     thin = Slab(1e-5, 9).reflection(12e9)
     assert Sheet(abs(thin)).reflection(12e9) == pytest.approx(thin, rel=0.005)
