@@ -20,7 +20,7 @@ def as_typed(settings: Settings) -> str:
     return ", ".join(f"{name}: {show(v, UNITS.get(name, 'm'))}" for name, v in settings.items())
 
 
-def with_settings(problem: object, settings: Settings) -> Infeasible:
+def with_settings(problem: Infeasible | str, settings: Settings) -> Infeasible:
     """A refusal, and the settings that lift it, if any are known."""
     return Infeasible(f"{problem}. Set {as_typed(settings)}" if settings else str(problem))
 

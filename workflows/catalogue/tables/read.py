@@ -196,6 +196,8 @@ def _sheet_rows(file: InputFile) -> Iterator[Row]:
             if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise ValueError(f"it unpacks to over {MAX_UNPACKED_BYTES // 2**20} MiB")
         book = openpyxl.load_workbook(io.BytesIO(file.content), read_only=True, data_only=True)
+        for sheet in book.worksheets:
+            sheet.reset_dimensions()  # some programs record them wrongly
         sheets = [sheet for sheet in book.worksheets if _holds_numbers(sheet)]
         if len(sheets) > 1:
             raise ValueError(f"{len(sheets)} sheets hold numbers; keep one")
@@ -209,12 +211,10 @@ def _sheet_rows(file: InputFile) -> Iterator[Row]:
 class _Sheet(Protocol):
     """Of a workbook that openpyxl has opened to read only."""
 
-    def reset_dimensions(self) -> None: ...
     def iter_rows(self, *, max_row: int, values_only: bool) -> Iterator[Sequence[object]]: ...
 
 
 def _holds_numbers(sheet: _Sheet) -> bool:
-    sheet.reset_dimensions()  # some programs record them wrongly
     rows = sheet.iter_rows(max_row=200, values_only=True)
     cells = (str(value).translate(_MINUS).strip() for row in rows for value in row)
     return any(map(_NUMBER.fullmatch, cells))
