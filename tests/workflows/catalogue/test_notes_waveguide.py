@@ -124,7 +124,7 @@ def test_a_mask_that_a_grating_lobe_breaks(tmp_path):
 
 
 def test_a_design_that_has_not_converged(monkeypatch):
-    monkeypatch.setattr("slotcore.design.waveguide.planar.design.MOST_REFINEMENTS", 3)
+    monkeypatch.setattr("slotcore.design.waveguide.planar.design.AMPLE_REFINEMENTS", 2)
     found = point(PLANAR, rows=4, taper="uniform")
     assert not found.output("converged")
     assert "the design has not converged in 3 steps" in found.notes()[0]
