@@ -3,7 +3,6 @@
 import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import replace
 from multiprocessing import get_context
 from typing import Any
 
@@ -13,11 +12,13 @@ import numpy as np
 from scipy.linalg import solve
 
 from slotcore.antennas.radial_line import FullWave
-from slotcore.constants import FREE_IMPEDANCE, ComplexArray, decibels, wavenumber
-from slotcore.kernels.array import SlotArray
-from slotcore.kernels.green import HalfSpace, ParallelPlates, Region
-from slotcore.kernels.reaction import self_admittance
-from slotcore.ports.cylindrical import Ports
+from slotcore.constants import FREE_IMPEDANCE, ComplexArray, decibels, j_omega_mu, wavenumber
+from slotcore.currents import Rule
+from slotcore.moments.pairs import Face
+from slotcore.ports.cylindrical import Cylindrical
+from slotcore.ports.port import Sources
+from slotcore.regions.half_space import HalfSpace
+from slotcore.shapes.straight import Straight
 from workflows import load_study
 from workflows.catalogue.costs import spiral_cost as cost
 from workflows.engine.point import Point
@@ -26,7 +27,7 @@ from workflows.model.declare import keyword_arguments
 ANTENNA_F = {"guide_height": 3.75e-3, "permittivity": 1.53, "coupling": 23.4}
 FREQUENCY = 11.85e9
 FUNCTIONS, TABLE_STEP = 3, 2e-6
-POINTS = (5, 2)  # along and across a slot; its centre line alone puts the gain too high
+POINTS = Rule(5, 2)  # along and across a slot; its centre line alone puts the gain too high
 CASES = [
     {"diameter": 0.3},
     {"diameter": 0.6},
@@ -43,42 +44,33 @@ def point(**fixed: Any) -> Point:
 
 def dense_gain(antenna: FullWave) -> tuple[float, float]:
     """Gain [dBi] with three functions a slot and one LU solve, and the seconds of that solve."""
-    k0, slots, guide = wavenumber(FREQUENCY), antenna.slots, antenna.guide
-    array = SlotArray(slots, "converged", 0.0, k0)
-    samples = array.sample(*POINTS)
-    samples = replace(
-        samples, current=samples.current[..., :FUNCTIONS], charge=samples.charge[..., :FUNCTIONS]
-    )
-    regions: list[Region] = [ParallelPlates(guide.wavenumber(FREQUENCY), guide.height)]
-    regions.append(HalfSpace(k0))
-    kernels = [(region.fast(antenna.diameter), region.wavenumber) for region in regions]
-    distance = np.arange(0.5, antenna.diameter / TABLE_STEP) * TABLE_STEP
-    scalar = np.sum([g(distance) for g, _ in kernels], axis=0) / (1j * k0 * FREE_IMPEDANCE)
-    vector = np.sum([k**2 * g(distance) for g, k in kernels], axis=0) / (1j * k0 * FREE_IMPEDANCE)
-    own = array.each(lambda *slot: sum(self_admittance(*slot, g, k, k0) for g, k in kernels))
+    slots, plates = antenna.slots, antenna.guide.region(FREQUENCY)
+    shape, space = Straight(slots, "square", 0.0, FUNCTIONS), HalfSpace(FREQUENCY)
+    points, distance = shape.currents(POINTS), np.arange(0.5, antenna.diameter / TABLE_STEP)
+    greens = [region.singular()(distance * TABLE_STEP) for region in (plates, space)]
+    scalar = np.sum([green.scalar for green in greens], axis=0) / j_omega_mu(FREQUENCY)
+    vector = np.sum([g.wavenumber**2 * g.xx for g in greens], axis=0) / j_omega_mu(FREQUENCY)
+    own, current = Face(plates, shape).own + Face(space, shape).own, points.current[:, 0]
 
     matrix: ComplexArray = np.empty((len(slots), FUNCTIONS, len(slots), FUNCTIONS), complex)
     for i in range(len(slots)):
-        rest = samples[i:]
-        at = (np.abs(samples.position[i, :, None] - rest.position[:, None]) / TABLE_STEP).astype(
-            int
-        )
-        parallel = (samples.axis[i] * rest.axis.conj()).real[:, None, None]
-        blocks = samples.charge[i].T @ scalar[at] @ rest.charge
-        blocks -= parallel * (samples.current[i].T @ vector[at] @ rest.current)
-        blocks[0] = own[i, :FUNCTIONS, :FUNCTIONS]
+        apart = np.abs(points.position[i, :, None] - points.position[i:, None])
+        at, parallel = (apart / TABLE_STEP).astype(int), np.cos(slots.angle[i] - slots.angle[i:])
+        blocks = points.charge[i].T @ scalar[at] @ points.charge[i:]
+        blocks -= parallel[:, None, None] * (current[i].T @ vector[at] @ current[i:])
+        blocks[0] = own[i]
         matrix[i, :, i:], matrix[i:, :, i] = blocks.swapaxes(0, 1), blocks.swapaxes(1, 2)
 
-    radii = slots.inner_radii().min(), antenna.diameter / 2
-    ports = Ports(samples, guide, FREQUENCY, radii, "centre", "absorbing")
-    drive = ports.incident()
-    square = matrix.reshape(drive.size, -1).T
+    feed = Cylindrical(plates, 0.0, antenna.diameter / 2, "centre", "absorbing")
+    network = feed.network(np.zeros(1, int), [Sources(points, 1, None)])
+    drive = network.coupling.ravel()
     start = time.process_time()
-    voltages = solve(square, drive.ravel(), overwrite_a=True, assume_a="gen").reshape(drive.shape)
+    voltages = solve(matrix.reshape(len(drive), -1).T, drive, overwrite_a=True, assume_a="gen")
     seconds = time.process_time() - start
-    voltages /= 1 - np.vdot(drive, ports.echo(voltages)) / np.vdot(drive, drive)  # a matched feed
-    field = np.einsum("spf,sf,s->", samples.current, voltages, samples.axis)
-    return decibels(abs(field) ** 2 / 2 * k0**2 / (np.pi * FREE_IMPEDANCE)), seconds
+    voltages /= 1 - network.matrix[0, 0, 0] * (drive @ voltages)  # a matched feed
+    x, y = points.moments(voltages.reshape(len(slots), -1)).sum(axis=(1, 2))
+    scale = wavenumber(FREQUENCY) ** 2 / (2 * np.pi * FREE_IMPEDANCE)
+    return decibels(abs(x + 1j * y) ** 2 * scale), seconds
 
 
 def one_solve(case: dict[str, Any]) -> tuple[int, float, float, float]:

@@ -7,12 +7,13 @@ from benchmarks.timing import cpu_seconds, report  # isort: skip (it sets the th
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
-from slotcore.antennas.planar_analysis import System
+from slotcore.antennas.planar_array import COUPLED
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.design.waveguide.closed_form import usual_width
 from slotcore.design.waveguide.planar.design import design
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
+from slotcore.moments.direct import Direct
 from slotcore.shapes.straight import SlotForm
 
 FREQUENCY = 9.375e9
@@ -40,7 +41,8 @@ def measure(size: int) -> float:
     found = design(
         guide, feed, form, FREQUENCY, Feeding.of(lattice), lattice.taper("taylor", 25) + 0j
     )
-    designing, unknowns = time.process_time() - start, System(found.array, FREQUENCY).unknowns
+    designing = time.process_time() - start
+    unknowns = Direct(found.array.system(FREQUENCY), COUPLED).size
     analysis = cpu_seconds(lambda: found.array.solve(1.001 * FREQUENCY).gain(), 2)
     dense = min(dense_seconds(unknowns) for _ in range(2))
     print(

@@ -8,7 +8,6 @@ from benchmarks.timing import REFERENCE, ROOT, report  # isort: skip (it sets th
 
 import numpy as np
 
-from slotcore.antennas.planar_analysis import solve
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import decibels
 from slotcore.design.waveguide.planar.design import design, design_to_mask
@@ -80,7 +79,7 @@ def from_masks():
         "paper's circle:",
         fit(wanted_pattern(lattice("circle"), excitation("circle"), FREQUENCY), CIRCLE),
     )
-    print("  as designed:", fit(solve(designed("circle").array, FREQUENCY).pattern, CIRCLE))
+    print("  as designed:", fit(designed("circle").array.solve(FREQUENCY).pattern, CIRCLE))
     for name, mask in (("circle", CIRCLE), ("arrow", arrow())):
         task = Synthesis(lattice(name), mask, FREQUENCY, np.radians(50), 0.1)
         found = task.excitation()
@@ -114,7 +113,7 @@ def main():
     for name, mask in MASKS.items():
         wanted = wanted_pattern(lattice(name), excitation(name), FREQUENCY)
         for refine in (False, True):
-            found = solve(designed(name, refine=refine).array, FREQUENCY)
+            found = designed(name, refine=refine).array.solve(FREQUENCY)
             what = f"{name}, refine {refine}"
             report(f"{what}: error [dB]", pattern_error(found.pattern, wanted, mask), at_most=0.3)
             report(f"{what}: S11 [dB]", decibels(abs(found.s11) ** 2), at_most=-20)

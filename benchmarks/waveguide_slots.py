@@ -1,22 +1,19 @@
 """One frequency of each single-slot solver, against coarse finite elements of the same case."""
 
 import time
-from functools import partial
 
 from benchmarks.timing import finite_element_seconds, report
-from slotcore.antennas.guide_slot import solve_slots
-from slotcore.antennas.semicircular_slot import solve_arc
-from tests.slotcore.waveguide.cases import arc_case, slot_case
+from tests.slotcore.cases import arc_case, slot_case
 from tests.support import reference
 
 
 def main() -> None:
-    solvers = {case: partial(solve_slots, *slot_case(case)) for case in ("A1", "D1", "E1")}
-    for case, solve in (solvers | {"C1": partial(solve_arc, *arc_case("C1"))}).items():
+    slots = {case: slot_case(case) for case in ("A1", "D1", "E1")}
+    for case, slot in (slots | {"C1": arc_case("C1")}).items():
         times = []
         for frequency in reference(case)["frequency_ghz"]:
             start = time.process_time()
-            solve(frequency * 1e9)
+            slot.solve(frequency * 1e9)
             times.append(time.process_time() - start)
         mean, baseline = sum(times) / len(times), finite_element_seconds(case)
         print(

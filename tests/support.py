@@ -41,7 +41,9 @@ def reference_row(case, slot_model="converged"):
     )
     slots = Slots.of(*sizes, np.radians([s["theta_deg"] for s in geometry["slots"]]))
     guide = RadialGuide(geometry["height_mm"] / 1e3, geometry["eps_r"], geometry["wall_mm"] / 1e3)
-    return Cell(guide, geometry["period_mm"] / 1e3, slot_model), slots
+    return Cell(
+        guide, geometry["period_mm"] / 1e3, slot_model, geometry.get("ends", "square")
+    ), slots
 
 
 def point(model, **fixed):

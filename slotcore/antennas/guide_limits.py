@@ -1,4 +1,4 @@
-"""Where longitudinal slots exist, and where the narrow-slot model holds."""
+"""Where straight slots in a broad wall exist, and where the narrow-slot model holds."""
 
 import numpy as np
 
@@ -9,7 +9,8 @@ from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
 
-LEAST_ASPECT = 4.0  # length over width
+LEAST_ASPECT = 4.0  # length over width; a wider slot's side dipoles are not those of a slit
+MOST_WAVELENGTHS = 1.25  # along the slot; its seven functions hold the first two resonances
 MOST_HEIGHTS = 12.0  # length over the guide's height
 
 
@@ -18,10 +19,18 @@ def slot_wavelength(guide: RectangularGuide, frequency: float) -> float:
     return LIGHT_SPEED / frequency / float(np.sqrt((1 + guide.permittivity) / 2))
 
 
-def length_range(guide: RectangularGuide, form: SlotForm, frequency: float) -> tuple[float, float]:
-    """The shortest and the longest slot that the model takes."""
-    longest = min(1.25 * slot_wavelength(guide, frequency), MOST_HEIGHTS * guide.height)
-    return LEAST_ASPECT * form.width, longest
+def length_range(
+    guide: RectangularGuide, form: SlotForm, frequency: float, offset: float = 0, angle: float = 0
+) -> tuple[float, float]:
+    """The shortest and the longest slot that the model takes, and that fits if it is tilted."""
+    room, sine = guide.width - 2 * abs(offset) - form.width * abs(np.cos(angle)), abs(np.sin(angle))
+    return LEAST_ASPECT * form.width, min(
+        _longest(guide, frequency), room / sine if sine else np.inf
+    )
+
+
+def _longest(guide: RectangularGuide, frequency: float) -> float:
+    return min(MOST_WAVELENGTHS * slot_wavelength(guide, frequency), MOST_HEIGHTS * guide.height)
 
 
 def greatest_offset(guide: RectangularGuide, form: SlotForm) -> float:
@@ -29,31 +38,32 @@ def greatest_offset(guide: RectangularGuide, form: SlotForm) -> float:
     return (guide.width - form.width) / 2
 
 
-def require_in_wall(guide: RectangularGuide, form: SlotForm, slots: Slots) -> None:
+def require_in_wall(guide: RectangularGuide, slots: Slots) -> None:
     """Refuse a slot that cuts into a side wall."""
-    refuse(_outside(guide, form, slots))
+    refuse(_outside(guide, slots))
 
 
-def require_slots(guide: RectangularGuide, form: SlotForm, slots: Slots, frequency: float) -> None:
+def require_slots(guide: RectangularGuide, slots: Slots, frequency: float) -> None:
     """Refuse a frequency, or slots taken alone, that cannot be solved."""
     guide.phase_constant(frequency)
-    shortest, longest = length_range(guide, form, frequency)
+    shortest, longest = LEAST_ASPECT * slots.width, _longest(guide, frequency)
+    short = slots.length < shortest * (1 - 1e-12)
     too_wide = (
         f"the slot is wider than the guide is high, {guide.height * 1e3:.4g} mm: the narrow-slot "
         "model fails"
     )
     refuse(
-        _outside(guide, form, slots),
+        _outside(guide, slots),
         _first(
-            slots.length < shortest * (1 - 1e-12),
+            short,
             f"is too wide for the narrow-slot model: it must be at least {LEAST_ASPECT:g} widths, "
-            f"{shortest * 1e3:.4g} mm, long",
+            f"{shortest[short.argmax()] * 1e3:.4g} mm, long",
         ),
         _first(
             slots.length > longest * (1 + 1e-12),
             f"is longer than the {longest * 1e3:.4g} mm that the model takes at this frequency",
         ),
-        too_wide if form.width > guide.height else "",
+        too_wide if slots.width.max() > guide.height else "",
     )
 
 
@@ -63,15 +73,17 @@ def require_row(slots: Slots, short: float | None) -> None:
         raise Infeasible("slots {} and {} overlap".format(*touching[0] + 1))
     if short is not None:
         problem = "runs into the short: put the short half a guide wavelength further on"
-        refuse(_first(slots.x + slots.length / 2 >= short, problem))
+        refuse(_first(slots.x + slots.half_extents()[0] >= short, problem))
 
 
-def _outside(guide: RectangularGuide, form: SlotForm, slots: Slots) -> str:
-    reach = greatest_offset(guide, form)
-    return _first(
-        np.abs(slots.y) > reach * (1 + 1e-12),
-        f"leaves the broad wall: its offset may be at most {reach * 1e3:.4g} mm",
-    )
+def _outside(guide: RectangularGuide, slots: Slots) -> str:
+    reach = guide.width / 2 - slots.half_extents()[1]
+    outside = np.abs(slots.y) > reach + 1e-12 * guide.width
+    if (most := reach[outside.argmax()]) < 0:
+        return _first(
+            outside, "leaves the broad wall at any offset: make it smaller, or tilt it less"
+        )
+    return _first(outside, f"leaves the broad wall: its offset may be at most {most * 1e3:.4g} mm")
 
 
 def _first(wrong: BoolArray, problem: str) -> str:

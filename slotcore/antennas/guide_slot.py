@@ -1,6 +1,7 @@
-"""One longitudinal slot in the broad wall of a matched guide."""
+"""One straight slot in the broad wall of a matched guide: its response and its resonance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,37 +14,19 @@ from slotcore.antennas.guide_limits import (
     slot_wavelength,
 )
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.antennas.response import Response
+from slotcore.antennas.slotted_guide import FROM_PORT_1, respond, solve_alone
+from slotcore.antennas.two_port import centred_reflection, shunt_admittance
+from slotcore.constants import ComplexArray
 from slotcore.errors import Infeasible
-from slotcore.kernels.parallel import exterior_own
+from slotcore.moments.solution import Solution
 from slotcore.numerics.resonance import falling_zero, resonance
+from slotcore.shapes.shape import Shape
 from slotcore.shapes.straight import SlotForm
-from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.row import lone_networks
 
 BAND_MARGIN = 1e-3  # searches keep this far inside the single-mode range
 LEAST_OFFSET = 1e-6  # of the guide's width; a slot on the centre line has no resonance to find
-
-
-@dataclass(frozen=True)
-class LoneSlots:
-    """Slots [slot, ...], each alone under a unit wave, referred to its centre."""
-
-    s11: ComplexArray
-    s21: ComplexArray
-    voltages: ComplexArray  # [slot, function], on the outer face
-    moments: ComplexArray  # the voltage integrated along the slot
-    radiated: FloatArray
-
-    @property
-    def admittance(self) -> ComplexArray:
-        """Of the shunt element with the same reflection, over the guide's."""
-        return -2 * self.s11 / (1 + self.s11)
-
-
-def slot_moments(form: SlotForm, lengths: FloatArray, voltages: ComplexArray) -> ComplexArray:
-    """The integral along each slot of its voltage [slot, function]: its broadside field."""
-    return voltages @ form.samples(form.size + 1)[1].sum(axis=0) * lengths / 2
+USUAL_LENGTH = 0.48  # wavelengths along the slot, where searches start
 
 
 def solve_slots(
@@ -52,27 +35,80 @@ def solve_slots(
     offsets: ArrayLike,
     lengths: ArrayLike,
     frequency: float,
-) -> LoneSlots:
-    """Solve a slot for each offset and length, which are broadcast together."""
-    slots = form.slots(0, offsets, lengths)
-    require_slots(guide, form, slots, frequency)
-    interior = Interior(guide, form, frequency, slots.length.max())
-    exterior = exterior_own(form, slots.length, wavenumber(frequency))
-    voltages, s = lone_networks(interior, slots).solve(exterior)
-    voltages = voltages[..., 0]
-    radiated = np.einsum("si,sij,sj->s", voltages.conj(), exterior.real, voltages).real
-    moments = slot_moments(form, slots.length, voltages)
-    return LoneSlots(s[:, 0, 0], s[:, 1, 0], voltages, moments, radiated)
+    angles: ArrayLike = 0.0,
+) -> Solution:
+    """A lone slot for each offset, length and angle, which are broadcast together."""
+    slots = form.slots(0, offsets, lengths, angles)
+    require_slots(guide, slots, frequency)
+    return solve_alone(guide, form.shape(slots), frequency)
+
+
+@dataclass(frozen=True)
+class GuideSlot:
+    """S is referred to the slot's centre. The angle [rad] is from +x towards positive offsets."""
+
+    guide: RectangularGuide
+    form: SlotForm
+    offset: float
+    length: float
+    angle: float = 0.0
+
+    def solve(self, frequency: float) -> Response:
+        """Under one watt from -x."""
+        return respond(self._solution(frequency), FROM_PORT_1, "y", loaded=True)
+
+    def admittance(self, scattering: ComplexArray) -> complex:
+        """Of the shunt element with the same reflection; for a tilted slot, at its phase centre."""
+        return shunt_admittance(centred_reflection(scattering) if self.angle else scattering[0, 0])
+
+    def resonant_length(self, frequency: float) -> float:
+        """The length near half a wavelength at which Im y = 0, or NaN. Its own is not used."""
+        self.guide.phase_constant(frequency)
+        if self._idle:
+            return np.nan
+        return resonance(
+            lambda length: replace(self, length=length)._detuning(frequency),
+            USUAL_LENGTH * slot_wavelength(self.guide, frequency),
+            *length_range(self.guide, self.form, frequency, self.offset, self.angle),
+        )
+
+    def resonant_frequency(self) -> float:
+        """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
+        start, (low, high) = (
+            USUAL_LENGTH * slot_wavelength(self.guide, 1.0) / self.length,
+            self.guide.band,
+        )
+        low, high = low * (1 + BAND_MARGIN), min(high * (1 - BAND_MARGIN), 2 * start)
+        return np.nan if self._idle else resonance(self._detuning, start, low, high)
+
+    @cached_property
+    def _shape(self) -> Shape:
+        return self.form.shape(self.form.slots(0, self.offset, self.length, self.angle))
+
+    @property
+    def _idle(self) -> bool:
+        return max(abs(self.offset) / self.guide.width, abs(np.sin(self.angle))) < LEAST_OFFSET
+
+    def _solution(self, frequency: float) -> Solution:
+        require_slots(self.guide, self._shape.slots, frequency)
+        return solve_alone(self.guide, self._shape, frequency)
+
+    def _detuning(self, frequency: float) -> tuple[float, float]:
+        """The reactance of its moment against the current that drives it, and its susceptance."""
+        found = self._solution(frequency)
+        [[connection]] = found.system.connections.values()
+        reactance = found.moments()[0, 0] * connection.network.coupling[0, 0, 0].conjugate()
+        return float(reactance.imag), self.admittance(found.scattering[0]).imag
 
 
 def natural_length(
     guide: RectangularGuide, form: SlotForm, offset: float, frequency: float
 ) -> float:
-    """The length at which the slot's own voltage resonates, which a weak slot has too."""
+    """The length at which a longitudinal slot's own voltage resonates, as a weak one's does too."""
     offset = max(abs(offset), LEAST_OFFSET * guide.width)
     length = falling_zero(
-        lambda length: _detuning(guide, form, offset, length, frequency)[0],
-        0.48 * slot_wavelength(guide, frequency),
+        lambda length: GuideSlot(guide, form, offset, length)._detuning(frequency)[0],
+        USUAL_LENGTH * slot_wavelength(guide, frequency),
         *length_range(guide, form, frequency),
     )
     if np.isnan(length):
@@ -81,36 +117,3 @@ def natural_length(
             f"{LEAST_ASPECT:g} widths and at most {MOST_HEIGHTS:g} guide heights long"
         )
     return length
-
-
-def resonant_length(
-    guide: RectangularGuide, form: SlotForm, offset: float, frequency: float
-) -> float:
-    """The length near half a wavelength at which Im y = 0, or NaN."""
-    guide.phase_constant(frequency)
-    if abs(offset) < LEAST_OFFSET * guide.width:
-        return np.nan
-    return resonance(
-        lambda length: _detuning(guide, form, offset, length, frequency),
-        0.48 * slot_wavelength(guide, frequency),
-        *length_range(guide, form, frequency),
-    )
-
-
-def resonant_frequency(
-    guide: RectangularGuide, form: SlotForm, offset: float, length: float
-) -> float:
-    """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
-    start = 0.48 * slot_wavelength(guide, 1.0) / length
-    low, high = guide.band
-    low, high = low * (1 + BAND_MARGIN), min(high * (1 - BAND_MARGIN), 2 * start)
-    if abs(offset) < LEAST_OFFSET * guide.width:
-        return np.nan
-    return resonance(lambda f: _detuning(guide, form, offset, length, f), start, low, high)
-
-
-def _detuning(
-    guide: RectangularGuide, form: SlotForm, offset: float, length: float, frequency: float
-) -> tuple[float, float]:
-    slot = solve_slots(guide, form, abs(offset), length, frequency)
-    return float(-slot.moments[0].real), float(slot.admittance[0].imag)

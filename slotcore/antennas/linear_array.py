@@ -1,4 +1,4 @@
-"""A short-circuited guide with a line of longitudinal slots, solved whole by the moment method."""
+"""A short-circuited guide with a line of slots, solved whole by the moment method."""
 
 from dataclasses import dataclass, replace
 
@@ -7,14 +7,17 @@ import numpy as np
 from slotcore.antennas.guide_limits import require_in_wall, require_row, require_slots
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
-from slotcore.constants import FloatArray, wavenumber
+from slotcore.antennas.slotted_guide import respond
+from slotcore.constants import FloatArray
 from slotcore.errors import Infeasible
-from slotcore.kernels.parallel import exterior_matrix
+from slotcore.moments.direct import Direct
+from slotcore.moments.pairs import Face
+from slotcore.moments.solution import Solution
+from slotcore.moments.system import Openings, System
+from slotcore.ports.te10 import TE10
+from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
-from slotcore.waveguide.interior import Interior
-from slotcore.waveguide.response import guide_response
-from slotcore.waveguide.row import row_network
 
 
 @dataclass(frozen=True)
@@ -46,32 +49,36 @@ class LinearArray:
         return cls(guide, form, slots, float(x[-1] + short_distance))
 
     def as_built(
-        self, height_error: float, permittivity_error: float, length_error: float
+        self,
+        height_error: float,
+        permittivity_error: float,
+        length_error: float,
+        loss_tangent: float = 0.0,
     ) -> "LinearArray":
         slots = replace(self.slots, length=self.slots.length + length_error)
-        guide = self.guide.as_built(height_error, permittivity_error)
+        guide = self.guide.as_built(height_error, permittivity_error, loss_tangent)
         return replace(self, guide=guide, slots=slots)
 
     def require_cut(self) -> None:
         """Refuse an array that cannot be cut."""
-        require_in_wall(self.guide, self.form, self.slots)
+        require_in_wall(self.guide, self.slots)
         require_row(self.slots, self.short)
 
     def require(self, frequency: float) -> None:
         """Refuse an array that cannot be cut, or solved at this frequency."""
-        require_slots(self.guide, self.form, self.slots, frequency)
+        require_slots(self.guide, self.slots, frequency)
         require_row(self.slots, self.short)
 
     def solve(self, frequency: float) -> Response:
         """Every slot is coupled to every other, above the plate and in all the guide's modes."""
         self.require(frequency)
-        interior = Interior(self.guide, self.form, frequency, self.slots.length.max())
-        exterior = exterior_matrix(self.form, self.slots, wavenumber(frequency))
-        voltages, s = row_network(interior, self.slots, self.short).solve(exterior)
-        radiated = float(np.vdot(voltages, exterior.real @ voltages).real)
-        if radiated < 1e-20:
-            raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
-        by_slot = voltages.reshape(1, len(self.slots), -1)
-        return guide_response(
-            self.form, self.slots, by_slot, frequency, s, np.ones(1, complex), radiated
+        ends, shorted = np.array([[0, self.short]]), np.array([[False, True]])
+        region = self.guide.region(frequency, ends, shorted, self.slots.length.max())
+        shape = self.form.shape(self.slots)
+        openings = Openings(Face(region, shape), Face(HalfSpace(frequency), shape))
+        found = respond(
+            Solution(Direct(System([openings], [TE10(region)]))), np.ones(1, complex), "y"
         )
+        if found.powers.radiated < 1e-20:
+            raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
+        return found

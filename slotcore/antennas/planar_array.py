@@ -11,12 +11,23 @@ import numpy as np
 from slotcore.antennas.guide_limits import require_slots
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
+from slotcore.antennas.slotted_guide import respond
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.errors import Infeasible
+from slotcore.moments.direct import Direct
+from slotcore.moments.pairs import Face
+from slotcore.moments.solution import Solution
+from slotcore.moments.system import Openings, System
+from slotcore.ports.te10 import TE10
+from slotcore.regions.half_space import HalfSpace
+from slotcore.regions.rectangular import Rectangular
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
 
+COUPLED = (
+    3  # functions of each slot that the half space couples to others; the rest add 3e-3 at most
+)
 SLACK = 1e-7  # m; of the rounding in a slot table
 
 
@@ -81,20 +92,51 @@ class PlanarArray:
         return self.feed if level else self.guide
 
     def as_built(
-        self, height_error: float, permittivity_error: float, length_error: float
+        self,
+        height_error: float,
+        permittivity_error: float,
+        length_error: float,
+        loss_tangent: float = 0.0,
     ) -> "PlanarArray":
         """The array with these errors in all its guides and slots."""
         guide, feed = (
-            g.as_built(height_error, permittivity_error) for g in (self.guide, self.feed)
+            g.as_built(height_error, permittivity_error, loss_tangent)
+            for g in (self.guide, self.feed)
         )
         layers = tuple(layer.lengthened(length_error) for layer in self.layers)
         return replace(self, guide=guide, feed=feed, layers=layers)
 
     def solve(self, frequency: float) -> Response:
-        """Every slot, coupling slot and guide, solved together."""
-        from slotcore.antennas.planar_analysis import solve
+        """Every slot, coupling slot and guide together, under the array's drive.
 
-        return solve(self, frequency)
+        Nothing here comes from the design equations.
+        """
+        self.require(frequency)
+        found = respond(Solution(Direct(self.system(frequency), COUPLED)), self.drive, "y")
+        if found.powers.radiated < 1e-9:
+            raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
+        return found
+
+    def system(self, frequency: float) -> System:
+        """Each layer's slots join its guides to those above, or to the half space."""
+        regions = [self.region(level, frequency) for level in range(len(self.layers))]
+        above = [Face(HalfSpace(frequency), self.form.shape(self.slots))] + [
+            Face(region, self.form.shape(layer.floor(below)), np.arange(len(layer.axis)), -1)
+            for region, layer, below in zip(regions, self.layers, self.layers[1:], strict=False)
+        ]
+        openings = [
+            Openings(Face(region, self.form.shape(layer.top), layer.owner), face)
+            for region, layer, face in zip(regions, self.layers, above, strict=True)
+        ]
+        return System(openings, [TE10(region) for region in regions])
+
+    def region(self, level: int, frequency: float) -> Rectangular:
+        """The guides of one layer."""
+        layer, lowest = self.layers[level], level + 1 == len(self.layers)
+        ends = np.sort(np.column_stack([layer.start, layer.end]))
+        shorted = (ends == layer.end[:, None]) | (not lowest)
+        longest = max(each.slots.length.max() for each in self.layers[level : level + 2])
+        return self.section(level).region(frequency, ends, shorted, longest)
 
     def require_cut(self) -> None:
         """Refuse an array that cannot be made."""
@@ -113,7 +155,7 @@ class PlanarArray:
         self.require_cut()
         for level, layer in enumerate(self.layers):
             try:
-                require_slots(self.section(level), self.form, layer.top, frequency)
+                require_slots(self.section(level), layer.top, frequency)
             except Infeasible as error:
                 raise Infeasible(f"in the {GUIDE_NAMES[level]}s, {error}") from None
 
@@ -122,15 +164,8 @@ SLOT_NAMES = ("slot", "coupling slot", "input slot")
 GUIDE_NAMES = ("radiating guide", "feed guide", "input guide")
 
 
-def half_extents(slots: Slots) -> tuple[FloatArray, FloatArray]:
-    """How far each slot reaches from its centre, along x and along y."""
-    cos, sin = np.abs(np.cos(slots.angle)), np.abs(np.sin(slots.angle))
-    along, across = slots.length / 2, slots.width / 2
-    return along * cos + across * sin, along * sin + across * cos
-
-
 def _require_inside(layer: Layer, slots: Slots, owner: IntArray, width: float, name: str) -> None:
-    along, across = half_extents(slots)
+    along, across = slots.half_extents()
     low, high = np.sort([layer.start, layer.end], axis=0)[:, owner]
     _refuse(np.abs(slots.y) + across > width / 2 + SLACK, name, "cuts into a side wall")
     _refuse((slots.x - along <= low) | (slots.x + along >= high), name, "runs past its guide's end")

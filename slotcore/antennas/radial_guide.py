@@ -6,8 +6,13 @@ import numpy as np
 
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.errors import Infeasible, refuse
+from slotcore.regions.plates import Plates
 from slotcore.shapes.basis import SlotModel
+from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight import Straight
+from slotcore.shapes.straight_slot import Ends
 
+CONVERGED_FUNCTIONS = 5  # resonance is then within 0.15 % of finite elements
 CUTOFF_MARGIN = 0.98  # closer to a cut-off, the higher mode reaches across many rows
 
 
@@ -24,6 +29,15 @@ class RadialGuide:
         """Wavenumber of the TEM wave without slots; its imaginary part is minus the loss."""
         permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
         return complex(wavenumber(frequency) * np.sqrt(permittivity))
+
+    def region(self, frequency: float) -> Plates:
+        return Plates(frequency, self.permittivity * (1 - 1j * self.loss_tangent), self.height)
+
+    def shape(self, slots: Slots, model: SlotModel, ends: Ends, frequency: float) -> Straight:
+        """Slots in the upper plate."""
+        if model == "sinusoid":
+            return Straight(slots, ends, self.wall_thickness, 1, wavenumber(frequency))
+        return Straight(slots, ends, self.wall_thickness, CONVERGED_FUNCTIONS)
 
     def wavelength(self, frequency: float) -> float:
         """Wavelength of the TEM wave without slots."""
@@ -60,6 +74,7 @@ class Cell:
     guide: RadialGuide
     period: float
     slot_model: SlotModel = "converged"
+    slot_ends: Ends = "square"
 
     @property
     def cutoff(self) -> float:

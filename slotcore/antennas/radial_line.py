@@ -1,5 +1,6 @@
 """Full-wave analysis of any slots on a radial line: every slot coupled to every other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,22 +8,28 @@ import numpy as np
 from slotcore.antennas.periodic_cell import misfits
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.response import Powers, Response
-from slotcore.constants import FREE_IMPEDANCE, ComplexArray, wavenumber
+from slotcore.constants import wavenumber
+from slotcore.currents import Rule
 from slotcore.errors import Infeasible, refuse
-from slotcore.kernels.array import Samples
-from slotcore.moments.iterative import System
-from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
-from slotcore.ports.cylindrical import Feed, Ports, Rim
+from slotcore.moments.iterative import Iterative
+from slotcore.moments.pairs import Face
+from slotcore.moments.solution import Solution, Solver
+from slotcore.moments.system import Openings, System
+from slotcore.ports.cylindrical import Cylindrical, Feed, Rim
 from slotcore.ports.cylindrical_loss import dissipated
+from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import UNIT_VECTORS, Polarization
-from slotcore.radiation.spectrum import Dipoles, radiated_power
+from slotcore.radiation.spectrum import Dipoles
+from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight_slot import Ends
 
 FEED_CLEARANCE = 0.1  # wavelengths in the guide that slots must keep from the centre
 IDLE_LENGTH = 0.2  # wavelengths in the guide; a shorter slot hardly couples, whatever its shape
-PATTERN_POINTS = 3  # dipoles that stand for each slot in the pattern
+PATTERN_POINTS = Rule(3, 1)  # dipoles that stand for each slot in the pattern
+FEED_PHASE = 1j  # fields are referred to the feed wave's H, which is in quadrature with its E
 
 
 @dataclass(frozen=True)
@@ -40,6 +47,7 @@ class FullWave:
     polarization: Polarization | None = None
     beam: tuple[float, float] = (0.0, 0.0)
     slot_model: SlotModel = "converged"
+    slot_ends: Ends = "square"
 
     def __post_init__(self) -> None:
         if self.feed == "edge" and self.rim == "reflecting":
@@ -60,33 +68,25 @@ class FullWave:
         diameter = max(self.diameter, 2 * float(slots.outer_radii().max()))
         return replace(self, slots=slots, diameter=diameter)
 
-    def solve(self, frequency: float) -> Response:
+    def solve(self, frequency: float, solver: Callable[[System], Solver] = Iterative) -> Response:
         """Excite the antenna with unit power."""
         self._require_valid(frequency)
-        system = System(self.slots, self.guide, frequency, self.slot_model)
-        radii = float(self.slots.inner_radii().min()), self.diameter / 2
-        ports = Ports(system.samples, self.guide, frequency, radii, self.feed, self.rim)
-        voltages = system.solve(ports.incident(), ports.echo)
-        inner, flow, absorbed = voltages[0], ports.flow(voltages[0]), 0.0
-        if self.guide.loss_tangent:
-            given = float(np.vdot(inner, system.inner_currents(inner)).real)
-            absorbed = dissipated(system.samples, inner, ports.waves(inner), given)
-
-        current = (system.samples.current @ voltages[-1][..., None])[..., 0]
+        plates, clear = self.guide.region(frequency), float(self.slots.inner_radii().min())
+        shape = self.guide.shape(self.slots, self.slot_model, self.slot_ends, frequency)
+        inner, outer = Face(plates, shape), Face(HalfSpace(frequency), shape)
+        port = Cylindrical(plates, clear, self.diameter / 2, self.feed, self.rim)
+        solution = Solution(solver(System([Openings(inner, outer)], [port])))
+        [voltages] = FEED_PHASE * solution.voltages(outer)
         response = Response(
             frequency=frequency,
             slots=self.slots,
-            port_moments=current.sum(axis=1)[None],
+            scattering=np.array([[port.reflection(solution.scattering.item())]]),
+            port_moments=FEED_PHASE * solution.moments(),
+            powers=_powers(solution, inner, port),
             polarization=self.polarization or "right",
-            scattering=np.array([[flow.s11]]),
-            powers=Powers(
-                _radiated(system.samples, current, frequency),
-                flow.reflected,
-                flow.residual,
-                absorbed,
-            ),
             beam=self.beam,
-            dipoles=_pattern_dipoles(self.slots, system.samples, current, frequency),
+            dipoles=Dipoles.from_currents(shape.currents(PATTERN_POINTS), voltages, frequency),
+            centre_voltages=shape.centre_voltages(voltages),
         )
         if self.polarization:
             return response
@@ -109,28 +109,17 @@ class FullWave:
         refuse(self.guide.higher_modes(frequency), *problems)
 
 
-def _dipoles(
-    position: ComplexArray, current: ComplexArray, axis: ComplexArray, frequency: float
-) -> Dipoles:
-    place = position.ravel() * wavenumber(frequency) / (2 * np.pi)
-    moments = np.array([(current * part[:, None]).ravel() for part in (axis.real, axis.imag)])
-    return Dipoles(place.real.copy(), place.imag.copy(), moments)
-
-
-def _radiated(samples: Samples, current: ComplexArray, frequency: float) -> float:
-    """The far field's power over the half space."""
-    relative = radiated_power(_dipoles(samples.position, current, samples.axis, frequency))
-    return relative * (wavenumber(frequency) / (2 * np.pi)) ** 2 / FREE_IMPEDANCE
-
-
-def _pattern_dipoles(
-    slots: Slots, samples: Samples, current: ComplexArray, frequency: float
-) -> Dipoles:
-    """A few dipoles along each slot that share the first moments of its current."""
-    centre, half = (slots.x + 1j * slots.y)[:, None], (samples.axis * slots.length / 2)[:, None]
-    weights = chebyshev_weights(((samples.position - centre) / half).real, PATTERN_POINTS, -1, 1)
-    position: ComplexArray = centre + half * chebyshev_nodes(PATTERN_POINTS).astype(complex)
-    return _dipoles(position, (current[:, None, :] @ weights)[:, 0], samples.axis, frequency)
+def _powers(solution: Solution, inner: Face, port: Cylindrical) -> Powers:
+    """What is radiated is the far field's integral over the half space."""
+    currents, frequency = inner.shape.currents(inner.rule), inner.region.frequency
+    [voltages], [outer] = solution.voltages(inner), solution.voltages(solution.outer)
+    [connection], absorbed = solution.system.connections[port], 0.0
+    waves = port.waves(connection.network, currents, voltages)
+    if inner.region.wavenumber.imag:
+        [given] = solution.power_into(inner.region, np.ones(1, complex))
+        absorbed = dissipated(port, waves, currents, voltages, float(given))
+    radiated = Pattern(Dipoles.from_currents(currents, outer, frequency), "right").watts(frequency)
+    return Powers(radiated, *port.powers(waves), absorbed)
 
 
 def _strongest(response: Response) -> Polarization:

@@ -4,9 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.constants import LIGHT_SPEED, FloatArray, wavenumber
+from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
+from slotcore.regions.rectangular import Rectangular
+from slotcore.shapes.straight import FUNCTIONS, SlotForm
+from slotcore.shapes.straight_slot import Ends
 
+FILLED_FUNCTIONS = 13  # more move a resonance by under 0.02 %
 # EIA inner width, inner height and wall, in thousandths of an inch.
 STANDARD = {
     "WR-2300": (23000, 11500, 188),
@@ -44,12 +48,13 @@ STANDARD = {
 
 @dataclass(frozen=True)
 class RectangularGuide:
-    """Inner sizes, the slotted wall's thickness, and a lossless filling that leaves slots empty."""
+    """Inner sizes, the slotted wall's thickness, and a filling that leaves slots empty."""
 
     width: float
     height: float
     wall_thickness: float = 0.0
     permittivity: float = 1.0
+    loss_tangent: float = 0.0
 
     @classmethod
     def standard(cls, name: str) -> "RectangularGuide":
@@ -63,12 +68,14 @@ class RectangularGuide:
         rate = np.hypot((len(places) - 1) / span, 1 / self.width) / np.sqrt(self.permittivity)
         return [float(rate * LIGHT_SPEED / 2)]
 
-    def as_built(self, height_error: float, permittivity_error: float) -> "RectangularGuide":
-        """The guide with these errors added."""
+    def as_built(
+        self, height_error: float, permittivity_error: float, loss_tangent: float = 0.0
+    ) -> "RectangularGuide":
+        """The guide with the errors and the loss that a design does not know of."""
         height, permittivity = self.height + height_error, self.permittivity + permittivity_error
         if height <= 0 or permittivity < 1:
             raise Infeasible("as built, the guide has no height or a permittivity below 1")
-        return replace(self, height=height, permittivity=permittivity)
+        return replace(self, height=height, permittivity=permittivity, loss_tangent=loss_tangent)
 
     @property
     def band(self) -> tuple[float, float]:
@@ -77,7 +84,7 @@ class RectangularGuide:
         return speed / (2 * self.width), speed / max(self.width, 2 * self.height)
 
     def wavenumber(self, frequency: float) -> float:
-        """Wavenumber of the filling."""
+        """Wavenumber of the filling, were it lossless."""
         return wavenumber(frequency) * float(np.sqrt(self.permittivity))
 
     def phase_constant(self, frequency: float) -> float:
@@ -95,6 +102,25 @@ class RectangularGuide:
                 f"the guide has one only below {high / 1e9:.5g} GHz"
             )
         return float(np.sqrt(self.wavenumber(frequency) ** 2 - (np.pi / self.width) ** 2))
+
+    def form(self, slot_width: float, ends: Ends = "square") -> SlotForm:
+        """Slots in its wall. A filling sharpens their resonance, which needs more functions."""
+        size = FUNCTIONS if self.permittivity == 1 else FILLED_FUNCTIONS
+        return SlotForm(slot_width, ends, self.wall_thickness, size)
+
+    def region(
+        self,
+        frequency: float,
+        ends: FloatArray,
+        shorted: BoolArray,
+        longest: float,
+        narrow: bool = False,
+    ) -> Rectangular:
+        """Copies of it between these `ends`, seen from the broad walls or the `narrow` ones."""
+        self.phase_constant(frequency)
+        section = (self.height, self.width) if narrow else (self.width, self.height)
+        permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
+        return Rectangular(frequency, permittivity, section, ends, shorted, longest)
 
     def guide_wavelength(self, frequency: float) -> float:
         return 2 * np.pi / self.phase_constant(frequency)

@@ -1,89 +1,88 @@
-"""The moment-method system of every slot in a plate, and its iterative solution."""
-
-from collections.abc import Callable
-from functools import partial
+"""The iterative solver: GMRES on a fast product, for regions that depend on distance alone."""
 
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from slotcore.antennas.radial_guide import RadialGuide
-from slotcore.constants import ComplexArray, wavenumber
+from slotcore.constants import ComplexArray
 from slotcore.errors import Infeasible
-from slotcore.kernels.array import SlotArray
-from slotcore.kernels.green import HalfSpace, ParallelPlates, Region
-from slotcore.kernels.product import FaceAdmittance
-from slotcore.kernels.wall import wall_admittance
-from slotcore.moments.split import Split
-from slotcore.shapes.basis import SlotModel
-from slotcore.shapes.slots import Slots
+from slotcore.moments.ewald_fft import MutualProduct
+from slotcore.moments.pairs import Face
+from slotcore.moments.solution import State
+from slotcore.moments.system import System
 
 TOLERANCE = 1e-4  # of the residual, as a voltage, against the voltages of lone slots
 RESTART = 600  # iterations whose vectors are kept
 CYCLES = 5
-Echo = Callable[[ComplexArray], ComplexArray]
 
 
-class System:
-    """Slots in an endless radial line. Voltages are [face, slot, function], the inner face first.
+class Iterative:
+    """Block Jacobi preconditioning, by each slot's own terms and each port's own unknowns."""
 
-    A plate of no thickness has one face.
-    """
+    def __init__(self, system: System) -> None:
+        if system.inside or system.apart:
+            raise NotImplementedError("enclosures and separate cases need the direct solver")
+        self.system = system
+        # The two regions of a thin wall touch the same currents, and so share a product.
+        groups = [
+            [[*pair]] if not pair[0].shape.thickness else [[f] for f in pair]
+            for pair in system.openings
+        ]
+        self._products = {tuple(faces): self._product(*faces) for each in groups for faces in each}
+        self._connections = [c for each in system.connections.values() for c in each]
+        self._local = [system.local(pair) for pair in system.openings]
+        self._inverses = [(rows, np.linalg.inv(values)) for rows, _, values in self._local]
+        for port, [(network, _, _, own)] in system.connections.items():
+            free, waves = ~port.driven[0], network.coupling.shape[-1]
+            block = -network.matrix[:, waves:, waves:][:, free][..., free]
+            self._inverses.append((own[:, free], np.linalg.inv(block)))
 
-    def __init__(
-        self, slots: Slots, guide: RadialGuide, frequency: float, slot_model: SlotModel
-    ) -> None:
-        k0, k = wavenumber(frequency), guide.wavenumber(frequency)
-        self._array = SlotArray(slots, slot_model, guide.wall_thickness, k0)
-        self._split, self._plates = Split(abs(k)), ParallelPlates(k, guide.height)
-        self.samples = self._array.sample(5 + int(abs(k) * slots.length.max() / 4), 2)
-        self._hole: ComplexArray | None = None
-        if guide.wall_thickness == 0:
-            self._faces = [self._face(self._plates, HalfSpace(k0))]
-            own = self._faces[0].own
-        else:
-            self._faces = [self._face(self._plates), self._face(HalfSpace(k0))]
-            holes = self._array.each(
-                partial(wall_admittance, thickness=guide.wall_thickness, free_wavenumber=k0)
-            )
-            self._hole = np.block([[holes[:, 0], holes[:, 1]], [holes[:, 1], holes[:, 0]]])
-            inner, outer = (face.own for face in self._faces)
-            own = self._hole + np.block([[inner, 0 * inner], [0 * outer, outer]])
-        self._inverse = np.linalg.inv(own)
+    def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
+        size, [driven] = self.system.size, self.system.driven
+        unknowns = np.zeros((size, incident.shape[1]), complex)
+        unknowns[driven] = incident
+        matrix = LinearOperator((size, size), lambda x: self._lone(self._apply(x)), dtype=complex)
+        for column, extra in zip(
+            unknowns.T, (0 * unknowns if currents is None else currents).T, strict=True
+        ):
+            lone = self._lone(extra - self._through_ports(column))
+            found, failed = gmres(matrix, lone, rtol=TOLERANCE, restart=RESTART, maxiter=CYCLES)
+            if failed:
+                raise Infeasible(
+                    "the full-wave solve does not converge: the guide rings like a closed cavity"
+                )
+            column += found
+        leaving = [-self._through_ports(column)[driven] / 2 for column in unknowns.T]
+        return State(unknowns, np.transpose(leaving)[None])
 
-    def solve(self, drive: ComplexArray, echo: Echo | None = None) -> ComplexArray:
-        """Voltages for a drive [slot, function] on the inner face, to which `echo` adds."""
-        shape = (len(self._faces), *drive.shape)
+    def mutual_currents(self, face: Face, voltages: ComplexArray) -> ComplexArray:
+        return (self._products.get((face,)) or self._product(face))(voltages)
 
-        def product(flat: ComplexArray) -> ComplexArray:
-            voltages = flat.reshape(shape)
-            currents = np.array([face(v) for face, v in zip(self._faces, voltages, strict=True)])
-            if self._hole is not None:
-                currents += _by_slot(self._hole, voltages)
-            if echo:
-                currents[0] -= echo(voltages[0])
-            return _by_slot(self._inverse, currents).ravel()
+    def _product(self, *faces: Face) -> MutualProduct:
+        """All on the points and the grid of the densest region beside these slots."""
+        beside = faces[0], self.system.opposite(faces[0])
+        densest = max(beside, key=lambda face: abs(face.region.wavenumber))
+        return MutualProduct(densest, [face.region for face in faces])
 
-        driven = np.zeros(shape, complex)
-        driven[0] = drive
-        lone = _by_slot(self._inverse, driven).ravel()
-        matrix = LinearOperator((lone.size, lone.size), product, dtype=complex)
-        found, failed = gmres(matrix, lone, rtol=TOLERANCE, restart=RESTART, maxiter=CYCLES)
-        if failed:
-            raise Infeasible(
-                "the full-wave solve does not converge: the guide rings like a closed cavity"
-            )
-        return found.reshape(shape)
+    def _apply(self, unknowns: ComplexArray) -> ComplexArray:
+        currents = self._through_ports(unknowns)
+        for rows, _, values in self._local:
+            currents[rows] += (values @ unknowns[rows, None])[..., 0]
+        for faces, product in self._products.items():
+            rows = self.system.unknowns[faces[0]]
+            currents[rows] += product(unknowns[rows])
+        return currents
 
-    def inner_currents(self, voltages: ComplexArray) -> ComplexArray:
-        """Y v through the guide alone, for the inner face's voltages."""
-        return (self._face(self._plates) if self._hole is None else self._faces[0])(voltages)
+    def _through_ports(self, unknowns: ComplexArray) -> ComplexArray:
+        currents = np.zeros(len(unknowns), complex)
+        for network, _, voltages, own in self._connections:
+            waves, leaving = network.respond(unknowns[voltages], unknowns[own])
+            currents[voltages] -= (network.coupling @ waves[..., None])[..., 0]
+            currents[own] -= leaving
+        return currents
 
-    def _face(self, *regions: Region) -> FaceAdmittance:
-        return FaceAdmittance(self._array, self.samples, list(regions), self._split)
-
-
-def _by_slot(blocks: ComplexArray, values: ComplexArray) -> ComplexArray:
-    """Apply each slot's matrix to its values on all faces."""
-    faces, count, size = values.shape
-    result = blocks @ values.swapaxes(0, 1).reshape(count, -1, 1)
-    return result.reshape(count, faces, size).swapaxes(0, 1)
+    def _lone(self, currents: ComplexArray) -> ComplexArray:
+        """What these currents would drive if nothing coupled; zero at the driven unknowns."""
+        unknowns = np.zeros_like(currents)
+        for rows, inverse in self._inverses:
+            unknowns[rows] = (inverse @ currents[rows, None])[..., 0]
+        return unknowns

@@ -14,14 +14,18 @@ from scipy.sparse import csr_array
 from scipy.special import erfc
 
 from slotcore.constants import ComplexArray, FloatArray
-from slotcore.kernels.green import Kernel, ParallelPlates, Region
 from slotcore.numerics.quadrature import gauss
+from slotcore.reaction import Kernel, Potentials
+from slotcore.regions.ewald import screen
+from slotcore.regions.region import Region
 
 BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest region
 DECAY = 8.5  # nepers by which each part has fallen where it is cut off
-TABLE_STEPS = 4096
+TABLE_STEPS = 4096  # of a linear table over about two wavelengths, which then errs by 1e-6
 TAPS = 6  # grid lines, each way, that a point is spread over
-TAP_SHAPE = 0.7 * np.pi * TAPS
+TAP_SHAPE = (
+    0.7 * np.pi * TAPS
+)  # Barnett, Magland and af Klinteberg's β = π TAPS (1 - 1/2σ), σ = 5/3
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,7 @@ class Split:
 
     @property
     def sharpness(self) -> float:
-        """Ewald's E [1/m]."""
+        """Ewald's E [1/m], so that exp(-(κ² - k²) / 4E²) has fallen by DECAY at the band's edge."""
         return float(self.wavenumber * np.sqrt((BAND**2 - 1) / (4 * DECAY)))
 
     @property
@@ -54,57 +58,62 @@ class Split:
         """Samples along a period that holds every separation within `extent`, either way."""
         return 2 * fft.next_fast_len(int((extent + 5 * self.softness) / self.step + 1), real=True)
 
-    def short(self, region: Region, distance: FloatArray) -> ComplexArray:
-        """The short-range part: the source and its images, each screened."""
-        depths: FloatArray = np.zeros(1)
-        if isinstance(region, ParallelPlates):
-            images = int(0.75 * self.reach / region.height) + 1
-            depths = 2 * region.height * np.arange(images + 1)
-        r, k = np.hypot(distance[:, None], depths), region.wavenumber
-        outward, inward = (
-            np.exp(sign * k * r) * erfc(r * self.sharpness + sign * k / (2 * self.sharpness))
-            for sign in (-1j, 1j)
-        )
-        return (outward + inward) / (4 * np.pi * r) @ np.where(depths > 0, 2, 1)
+    def short(self, region: Region) -> Kernel:
+        """The short-range part: the source, and its images in a floor, each screened."""
+        images = int(0.75 * self.reach / region.depth) + 1 if np.isfinite(region.depth) else 0
+        depths, k = np.r_[0, 2 * region.depth * np.arange(1, images + 1)], region.wavenumber
+
+        def kernel(distance: FloatArray) -> Potentials:
+            r = np.hypot(distance[:, None], depths)
+            terms = screen(r, k, self.sharpness) / (2 * np.pi * r)
+            return Potentials.alike(terms @ np.where(depths > 0, 2, 1), k)
+
+        return kernel
 
     def smooth(self, region: Region, extent: float) -> Kernel:
         """The band-limited part, from zero to `extent`."""
         step = self.step / 8
-        distance = np.arange(step / 2, extent + 3 * step, step)
-        values = region.fast(distance[-1])(distance)
-        near = distance < 1.5 * self.reach
-        values[near] -= self.short(region, distance[near])
-        return CubicSpline(np.r_[-distance[2::-1], distance], np.r_[values[2::-1], values])
+        r = np.arange(step / 2, extent + 3 * step, step)
+        near, whole = r < 1.5 * self.reach, region.singular()(r)
+        values = np.array(whole[:2])
+        values[:, near] -= self.short(region)(r[near])[:2]
+        scalar, vector = (CubicSpline(np.r_[-r[2::-1], r], np.r_[v[2::-1], v]) for v in values)
+        alike = whole.xx is whole.scalar
+
+        def kernel(distance: FloatArray) -> Potentials:
+            green = scalar(distance)
+            xx = green if alike else vector(distance)
+            return Potentials(green, xx, xx, whole.wavenumber)
+
+        return kernel
 
 
 class Lookup:
-    """Kernels [kernel, ...] at many short distances, by linear interpolation of r G(r)."""
+    """A kernel at many short distances, by linear interpolation of r G(r)."""
 
-    def __init__(self, kernels: list[Kernel], reach: float) -> None:
+    def __init__(self, kernel: Kernel, reach: float) -> None:
         self._step = reach / TABLE_STEPS
         distance = np.maximum(np.arange(TABLE_STEPS + 2), 1e-3) * self._step
-        self._values = np.array([kernel(distance) * distance for kernel in kernels])
-        self._slopes = np.diff(self._values)
+        self._table = kernel(distance).map(lambda green: green * distance)
 
-    def __call__(self, distance: FloatArray) -> list[ComplexArray]:
+    def __call__(self, distance: FloatArray) -> Potentials:
         place = distance / self._step
         index = place.astype(np.intp)
         inverse = 1 / np.maximum(distance, 1e-3 * self._step)
         fraction = (place - index) * inverse
-        return [
-            values.take(index) * inverse + slopes.take(index) * fraction
-            for values, slopes in zip(self._values, self._slopes, strict=True)
-        ]
+        return self._table.map(
+            lambda v: v.take(index) * inverse + np.diff(v).take(index) * fraction
+        )
 
 
 class Convolution:
-    """Sums of band-limited kernels over all pairs of some points; one kernel for each density.
+    """Sums of a band-limited kernel over all pairs of some points, for charge and currents.
 
     The kernels fade towards the edge of their band, so the grid needs none of the oversampling of
     a general non-uniform FFT, and the points' weights are kept from one product to the next.
     """
 
-    def __init__(self, split: Split, points: ComplexArray, kernels: list[Kernel]) -> None:
+    def __init__(self, split: Split, points: ComplexArray, kernel: Kernel) -> None:
         axes = points.real.ravel(), points.imag.ravel()
         (rows, by_row), (columns, by_column) = (_taps((a - a.min()) / split.step) for a in axes)
         self._shape = rows.max() + 1, columns.max() + 1
@@ -119,12 +128,13 @@ class Convolution:
         window = np.outer(*(erfc((a - a[-1]) / split.softness + 2.5) / 2 for a in (x, y)))
         blur = np.outer(_tap_spectrum(len(x)), _tap_spectrum(len(y))) ** 2
         folded = np.ix_(*(np.minimum(np.arange(size), size - np.arange(size)) for size in sizes))
-        distance = np.hypot(x[:, None], y)
-        spectra = [(fft.dctn(kernel(distance) * window, 1) / blur)[folded] for kernel in kernels]
-        self._spectra = np.stack(spectra, axis=-1).astype(np.complex64)
+        scalar, xx, yy, k = kernel(np.hypot(x[:, None], y)).map(
+            lambda green: (fft.dctn(green * window, 1) / blur)[folded]
+        )
+        self._spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1).astype(np.complex64)
 
     def __call__(self, densities: ComplexArray) -> ComplexArray:
-        """Potentials [..., kernel] at the points, of densities [..., kernel] there."""
+        """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3], of those densities [..., 3]."""
         (rows, columns), (tall, wide, count) = self._shape, self._spectra.shape
         parts = densities.astype(np.complex64).reshape(-1, count).view(np.float32)
         grid = (self._spread.T @ parts).view(np.complex64).reshape(rows, columns, count)

@@ -27,11 +27,35 @@ def chebyshev_nodes(count: int, low: float = -1.0, high: float = 1.0) -> FloatAr
 
 
 @cache
-def _coefficients_from_values(count: int) -> FloatArray:
+def chebyshev_series(count: int) -> FloatArray:
+    """What takes values on `chebyshev_nodes` to the coefficients of their series."""
     return np.linalg.inv(chebyshev.chebvander(chebyshev_nodes(count), count - 1))
 
 
 def chebyshev_weights(at: FloatArray | float, count: int, low: float, high: float) -> FloatArray:
     """Weights [..., count] that interpolate values given on `chebyshev_nodes` to `at`."""
     angle = np.arccos(np.clip((2 * np.asarray(at) - low - high) / (high - low), -1, 1))
-    return np.cos(angle[..., None] * np.arange(count)) @ _coefficients_from_values(count)
+    return np.cos(angle[..., None] * np.arange(count)) @ chebyshev_series(count)
+
+
+def lagrange(nodes: FloatArray, at: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Weights [at, node] that interpolate a function on [-1, 1], and those that give its slope."""
+    degree = len(nodes) - 1
+    series = np.linalg.inv(chebyshev.chebvander(nodes, degree))
+    slopes = chebyshev.chebvander(at, degree - 1) @ chebyshev.chebder(series)
+    return chebyshev.chebvander(at, degree) @ series, slopes
+
+
+def size_nodes(sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Sizes at which to evaluate a smooth function, and weights [size, node] that interpolate it.
+
+    A few distinct sizes are taken as they are. Otherwise the nodes are Chebyshev points in the
+    logarithm, enough to give a slot's own terms to about 1e-6.
+    """
+    distinct = np.unique(sizes)
+    low, high = np.log(distinct[[0, -1]])
+    count = min(5 + int(10 * (high - low)), 16)
+    if len(distinct) <= count:
+        return distinct, (sizes[:, None] == distinct).astype(float)
+    nodes = np.exp(chebyshev_nodes(count, low, high))
+    return nodes, chebyshev_weights(np.log(sizes), count, low, high)

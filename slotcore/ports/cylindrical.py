@@ -1,221 +1,200 @@
 """The centre and the rim of a radial line, which trade cylindrical TEM waves with the slots.
 
-A wave's E_z is Z_m(kρ) exp(jmφ), and a Hankel wave of unit amplitude carries unit power. Beside
-the slots' own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
+A wave's E_z goes as ψ = Z_m(kρ) exp(jmφ), and drives the currents -j scale ∫ M × ∇ψ. With
+scale = 1 / sqrt(4ωμ depth), a Hankel wave of unit amplitude carries unit power. Beside the slots'
+own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
 """
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterator, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import fft
 from scipy.special import h1vp, h2vp, hankel1, hankel2, jv
 
-from slotcore.antennas.radial_guide import RadialGuide
-from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, IntArray, wavenumber
-from slotcore.kernels.array import Samples
+from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
+from slotcore.currents import Currents
+from slotcore.ports.port import Network, Sources
+from slotcore.regions.region import Region
 
 Feed = Literal["centre", "edge"]
 Rim = Literal["absorbing", "reflecting"]
 BATCH = 128  # slots at a time
 
 
-@dataclass(frozen=True)
-class Flow:
-    """Powers that cross the ports, for unit incident power."""
+class Waves(NamedTuple):
+    """Amplitudes, by order."""
 
-    s11: complex
-    reflected: float
-    residual: float
+    sent: ComplexArray  # the slots' H⁽²⁾ waves beyond the outermost
+    returned: ComplexArray  # their J waves within the innermost
+    from_centre: ComplexArray  # H⁽²⁾
+    from_rim: ComplexArray  # J
 
+    @property
+    def inward(self) -> ComplexArray:
+        """H⁽¹⁾ at the centre, as J = (H⁽¹⁾ + H⁽²⁾) / 2."""
+        return (self.returned + self.from_rim) / 2
 
-@dataclass(frozen=True)
-class Waves:
-    """What the centre and the rim add to the slots' own field."""
-
-    wavenumber: complex
-    radius: float
-    scale: float  # E_z of a wave of unit amplitude
-    orders: IntArray
-    from_centre: ComplexArray  # amplitudes of H⁽²⁾_m
-    from_rim: ComplexArray  # amplitudes of J_m
-    at_ports: float  # loss between the ports' waves, of power |a|², and the flux of their field
+    @property
+    def outward(self) -> ComplexArray:
+        """H⁽²⁾ at the rim."""
+        return self.sent + self.from_centre + self.from_rim / 2
 
 
-class Ports:
-    """The feed, the termination and the rim, as they act on the inner faces of the slots.
+class Cylindrical:
+    """The feed, the termination and the rim at `radius`.
 
     A centre feed is matched to the symmetric wave and lets all others pass. With an edge feed the
     rim takes every wave, and the centre takes those that reach within `clear_radius`.
     """
 
+    driven = np.ones((1, 1), bool)
+
     def __init__(
-        self,
-        samples: Samples,
-        guide: RadialGuide,
-        frequency: float,
-        radii: tuple[float, float],
-        feed: Feed,
-        rim: Rim,
+        self, region: Region, clear_radius: float, radius: float, feed: Feed, rim: Rim
     ) -> None:
-        clear_radius, self._radius = radii
-        self._samples, self._feed, self._reflects = samples, feed, rim == "reflecting"
-        self._k = k = guide.wavenumber(frequency)
-        self._scale = 1 / np.sqrt(4 * guide.height * wavenumber(frequency) * FREE_IMPEDANCE)
-        top = highest_order(k.real * self._radius)
-        self._orders = np.arange(-top, top + 1)
-        self._symmetric = (self._orders == 0).astype(float)
-        self._taken = self._symmetric
-        if feed == "edge":
-            reached = np.clip(k.real * clear_radius - np.abs(self._orders), 0, 1)
-            self._taken = np.maximum(reached, self._symmetric)
-        self._inner = self._taken > 0
-        self._outward = self._hankel_overlaps(int(self._orders[self._inner][-1]))
-        self._decay = np.exp(k.imag * self._radius)  # of a wave between the centre and the rim
-        self._wall = np.zeros(len(self._orders), complex)
+        self.region, self.radius, self._edge = region, radius, feed == "edge"
+        self._k = k = complex(region.wavenumber)
+        self.scale = 1 / np.sqrt(4 * region.depth * abs(j_omega_mu(region.frequency)))
+        self._top = highest_order(k.real * radius)  # which is also the index of order 0
+        self.orders = np.arange(-self._top, self._top + 1)
+        reached = np.clip(k.real * clear_radius - np.abs(self.orders), 0, 1)
+        self._taken = np.maximum(reached * self._edge, self.orders == 0)
+        self._decay = np.exp(k.imag * radius)  # of a wave between the centre and the rim
+        self._reflects, self._wall = rim == "reflecting", np.zeros(len(self.orders), complex)
         if self._reflects:
-            self._wall = -hankel2(self._orders, k * self._radius) / jv(
-                self._orders, k * self._radius
+            self._wall = -hankel2(self.orders, k * radius) / jv(self.orders, k * radius)
+        # The orders that the centre and the rim send.
+        self._at_centre = self._taken > 0
+        self._at_rim = self._reflects | ((self.orders == 0) & self._edge)
+
+    def network(self, copies: IntArray, sources: Sequence[Sources]) -> Network:
+        [(currents, _, _)] = sources
+        inner, outer = self._at_centre.sum(), self._at_rim.sum()
+        coupling = np.empty((*currents.charge.shape[::2], inner + outer), complex)
+        coupling[..., :inner] = self._hankel_overlaps(currents, inner // 2)
+        if self._reflects:
+            for part, spectrum in self._plane_waves(currents):
+                coupling[part, :, inner:] = self._cylindrical(spectrum)
+        elif self._edge:
+            coupling[..., inner:] = self._symmetric_overlap(currents)
+        unit = np.eye(inner + outer + 1, dtype=complex)
+        found = self._answer(*self._emitted(unit[:, :-1]), unit[:, -1:])
+        leaving = self._decay * found.outward if self._edge else found.inward
+        rows = found.from_centre[:, self._at_centre], found.from_rim[:, self._at_rim]
+        matrix = np.column_stack([*rows, 2 * leaving[:, self._top]])
+        return Network(coupling.reshape(1, -1, inner + outer), matrix.T[None])
+
+    def waves(self, network: Network, currents: Currents, voltages: ComplexArray) -> Waves:
+        """All the waves under a unit feed, for the inner faces' voltages [slot, function]."""
+        sent, returned = self._emitted(voltages.ravel() @ network.coupling[0])
+        if not self._reflects:
+            parts = self._plane_waves(currents, voltages)
+            overlaps = self._cylindrical(
+                np.sum([part.sum(axis=(0, 1)) for _, part in parts], axis=0)
             )
-            self._standing = np.empty((samples.current[:, 0].size, len(self._orders)), complex)
-            by_slot = self._standing.reshape(len(samples.axis), -1, len(self._orders))
-            for part, waves in self._plane_waves():
-                by_slot[part] = self._cylindrical(samples.current[part].swapaxes(1, 2) @ waves)
+            sent = (-1.0) ** self.orders * overlaps[::-1]
+        return self._answer(sent, returned, np.ones(1, complex))
 
-    def incident(self) -> ComplexArray:
-        """What the feed drives in each function when there are no slots to scatter."""
-        nothing = np.zeros(len(self._orders), complex)
-        drive = self._drive(*self._waves(nothing, nothing, 1.0))
-        if self._feed == "edge":
-            drive += 2 * self._decay * self._symmetric_overlap()
-        return drive
+    def reflection(self, leaving: complex) -> complex:
+        """S11 from the wave that leaves. An edge feed's is the ratio of the fields at the rim."""
+        phase = self._k * self.radius
+        ratio = hankel2(0, phase) / hankel1(0, phase) / self._decay**2
+        return leaving * ratio if self._edge else leaving
 
-    def echo(self, voltages: ComplexArray) -> ComplexArray:
-        """What the slots' own waves drive once the centre and the rim have answered them."""
-        sent = self._sent(voltages) if self._reflects else np.zeros(len(self._orders), complex)
-        return self._drive(*self._waves(sent, self._returned(voltages), 0.0))
+    def powers(self, waves: Waves) -> tuple[float, float]:
+        """What leaves on the feed's side, and on the termination's."""
+        at_centre = float(np.abs(waves.inward) ** 2 @ (1 - (1 - self._taken) ** 2))
+        phase = self._k * self.radius
+        carried = _flux(hankel2(self.orders, phase), phase * h2vp(self.orders, phase))
+        at_rim = 0.0 if self._reflects else float(np.abs(waves.outward) ** 2 @ carried)
+        return (at_rim, at_centre) if self._edge else (at_centre, at_rim)
 
-    def flow(self, voltages: ComplexArray) -> Flow:
-        """The waves that leave through the centre and the rim."""
-        sent, returned = self._sent(voltages), self._returned(voltages)
-        from_centre, from_rim = self._waves(sent, returned, 1.0)
-        inward = (returned + from_rim) / 2
-        outward = sent + from_centre + from_rim / 2
-        at_centre = float(np.abs(inward) ** 2 @ (1 - (1 - self._taken) ** 2))
-        phase = self._k * self._radius
-        carried = _flux(hankel2(self._orders, phase), phase * h2vp(self._orders, phase))
-        at_rim = 0.0 if self._reflects else float(np.abs(outward) ** 2 @ carried)
-        if self._feed == "centre":
-            return Flow(complex(inward @ self._symmetric), at_centre, at_rim)
-        ratio = hankel2(0, phase) / hankel1(0, phase) / self._decay
-        return Flow(complex(outward @ self._symmetric * ratio), at_rim, at_centre)
+    def loss_at_ports(self, waves: Waves) -> float:
+        """In a lossy guide a port's two waves do not carry their powers apart.
 
-    def waves(self, voltages: ComplexArray) -> Waves:
-        """The waves that enter from the centre and the rim.
-
-        In a lossy guide a port's two waves do not carry their powers apart. The field's flux
-        falls short of them by δ|a|²/π at the centre, from the small-argument form of a H⁽²⁾_0,
-        and by their cross term at an edge feed.
+        The field's flux falls short of them by δ|a|²/π at the centre, from the small-argument form
+        of a H⁽²⁾_0, and by their cross term at an edge feed.
         """
-        sent = self._sent(voltages)
-        from_centre, from_rim = self._waves(sent, self._returned(voltages), 1.0)
-        at_ports = -2 * np.angle(self._k) / np.pi * abs(from_centre @ self._symmetric) ** 2
-        if self._feed == "edge":
-            phase = self._k * self._radius
-            amplitudes = np.array(
-                [self._decay, (sent + from_centre + from_rim / 2) @ self._symmetric]
-            )
+        loss = -2 * np.angle(self._k) / np.pi * abs(waves.from_centre[self._top]) ** 2
+        if self._edge:
+            phase, amplitudes = self._k * self.radius, np.r_[self._decay, waves.outward[self._top]]
             value = amplitudes * [hankel1(0, phase), hankel2(0, phase)]
             slope = amplitudes * [h1vp(0, phase), h2vp(0, phase)] * phase
-            at_ports += _flux(value, slope[::-1]).sum()
-        return Waves(
-            self._k, self._radius, self._scale, self._orders, from_centre, from_rim, float(at_ports)
-        )
+            loss += _flux(value, slope[::-1]).sum()
+        return float(loss)
 
-    def _waves(
-        self, sent: ComplexArray, returned: ComplexArray, source: float
-    ) -> tuple[ComplexArray, ComplexArray]:
-        """Amplitudes of the centre's H⁽²⁾ waves and the rim's J waves."""
-        fed = source * self._symmetric
-        at_centre, at_edge = (fed, 0) if self._feed == "centre" else (0, 2 * self._decay * fed)
+    def _emitted(self, overlaps: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
+        """`sent` and `returned`, from Cᵀ V: a wave is sent as the opposite order is received."""
+        by_order = np.zeros((*overlaps.shape[:-1], 2, len(self.orders)), complex)
+        by_order[..., np.array([self._at_centre, self._at_rim])] = overlaps
+        returned, sent = np.moveaxis((-1.0) ** self.orders * by_order[..., ::-1], -2, 0)
+        return sent, returned
+
+    def _answer(self, sent: ComplexArray, returned: ComplexArray, source: ComplexArray) -> Waves:
+        """The centre cancels the share `taken` of what passes it, and a wall all E_z at the rim."""
+        fed = source * (self.orders == 0)
+        at_centre, at_edge = (0, 2 * self._decay * fed) if self._edge else (fed, 0)
         direct = at_centre - self._taken * returned / 2
         from_rim = (self._wall * (sent + direct) + at_edge) / (1 + self._wall * self._taken / 2)
-        return direct - self._taken * from_rim / 2, from_rim
+        return Waves(sent, returned, direct - self._taken * from_rim / 2, from_rim)
 
-    def _drive(self, from_centre: ComplexArray, from_rim: ComplexArray) -> ComplexArray:
-        drive = self._outward @ from_centre[self._inner]
-        if self._reflects:
-            drive += self._standing @ from_rim
-        return drive.reshape(len(self._samples.axis), -1)
+    def _plane_waves(
+        self, currents: Currents, voltages: ComplexArray | None = None
+    ) -> Iterator[tuple[slice, ComplexArray]]:
+        """Batches of slots, and their overlaps [slot, function, heading] with plane waves.
 
-    def _sent(self, voltages: ComplexArray) -> ComplexArray:
-        """Amplitudes of the slots' H⁽²⁾ waves beyond the outermost."""
-        if self._reflects:
-            return _emitted(voltages.ravel() @ self._standing, self._orders)
-        current = (self._samples.current @ voltages[..., None])[..., 0]
-        spectrum = [np.tensordot(current[part], waves, 2) for part, waves in self._plane_waves()]
-        return _emitted(self._cylindrical(np.sum(spectrum, axis=0)), self._orders)
-
-    def _returned(self, voltages: ComplexArray) -> ComplexArray:
-        """Amplitudes of the slots' J waves within the innermost, where the centre acts on them."""
-        returned = np.zeros(len(self._orders), complex)
-        overlaps = voltages.ravel() @ self._outward
-        returned[self._inner] = _emitted(overlaps, self._orders[self._inner])
-        return returned
-
-    def _plane_waves(self) -> Iterator[tuple[slice, ComplexArray]]:
-        """Batches of slots, with the drive [slot, point, direction] of waves from all around."""
-        half = len(self._orders) // 2 + 8
-        heading = np.exp(1j * np.pi * np.arange(half) / half).conj()
-        for start in range(0, len(self._samples.axis), BATCH):
+        Given voltages, each slot has the one function that they make.
+        """
+        half = len(self.orders) // 2 + 8
+        heading = np.exp(-1j * np.pi * np.arange(half) / half)
+        for start in range(0, len(currents), BATCH):
             part = slice(start, start + BATCH)
-            samples = self._samples[part]
-            wave = np.exp(1j * self._k * (samples.position[..., None] * heading).real)
-            across = -1j * self._k * self._scale * (samples.axis[:, None, None] * heading).imag
+            batch = currents[part]
+            weights = (
+                batch.current if voltages is None else batch.current @ voltages[part, None, :, None]
+            )
+            wave = np.exp(1j * self._k * (batch.position[:, None, :, None] * heading).real)
+            across = -self._k * self.scale * (batch.axes[..., None, None] * heading).imag
             opposite = wave.conj() if self._k.imag == 0 else 1 / wave
-            yield part, np.concatenate([across * wave, -across * opposite], axis=-1)
+            ways = [np.sum(across * (weights.mT @ w), axis=1) for w in (wave, -opposite)]
+            yield part, np.dstack(ways)
 
     def _cylindrical(self, plane: ComplexArray) -> ComplexArray:
         """Overlaps with J_m exp(jmφ) from those with plane waves, by Jacobi and Anger's series."""
-        return fft.ifft(plane)[..., self._orders] * (-1j) ** (self._orders % 4)
+        return fft.ifft(plane)[..., self.orders] * (-1j) ** (self.orders % 4)
 
-    def _hankel_overlaps(self, top: int) -> ComplexArray:
-        """Overlaps [function of each slot, order] with the outward waves up to an order."""
-        position = self._samples.position
+    def _hankel_overlaps(self, currents: Currents, top: int) -> ComplexArray:
+        """Overlaps [slot, function, order] with the outward waves up to an order."""
+        position = currents.position[..., None]
         phase, turn = self._k * np.abs(position), position / np.abs(position)
         radial = [hankel2(0, phase), hankel2(1, phase)]
         for order in range(1, top + 1):
             radial.append(2 * order / phase * radial[-1] - radial[-2])
+        orders = range(-top - 1, top + 2)
+        waves = np.dstack([radial[abs(m)] * (turn if m >= 0 else -turn) ** m for m in orders])
+        return self._overlaps(currents, waves[..., :-2], waves[..., 2:])
 
-        def wave(order: int) -> ComplexArray:
-            return radial[abs(order)] * (turn**order if order >= 0 else (-turn) ** order)
-
-        columns = [self._overlap(wave(m - 1), wave(m + 1)).ravel() for m in range(-top, top + 1)]
-        return np.column_stack(columns)
-
-    def _symmetric_overlap(self) -> ComplexArray:
-        position = self._samples.position
+    def _symmetric_overlap(self, currents: Currents) -> ComplexArray:
+        position = currents.position[..., None]
         radial, turn = jv(1, self._k * np.abs(position)), position / np.abs(position)
-        return self._overlap(-radial / turn, radial * turn)
+        return self._overlaps(currents, -radial / turn, radial * turn)
 
-    def _overlap(self, below: ComplexArray, above: ComplexArray) -> ComplexArray:
-        """The integral of M × ∇ψ, from the waves one order below and above ψ."""
-        axis = self._samples.axis[:, None]
-        across = 0.5j * self._k * self._scale * (above / axis + below * axis)
-        return (across[:, None, :] @ self._samples.current)[:, 0]
+    def _overlaps(
+        self, currents: Currents, below: ComplexArray, above: ComplexArray
+    ) -> ComplexArray:
+        """From the waves an order below and above ψ, as (∂x ± j∂y) ψ_m = ∓k ψ_m±1."""
+        return currents.overlaps(lambda u: self._k * self.scale / 2 * (above / u + below * u))
 
 
 def highest_order(phase: float) -> int:
-    """The order beyond which J_m is below about 1e-4 within this electrical radius."""
+    """The order beyond which J_m is below about 1e-4 within this electrical radius.
+
+    Past m = x, J_m(x) falls as Airy's function of (m - x) / cbrt(x / 2).
+    """
     return int(phase + 3 * np.cbrt(phase)) + 3
 
 
 def _flux(value: ComplexArray, slope: ComplexArray) -> FloatArray:
     """The outward power of a wave u through a circle, from u and ρ ∂u/∂ρ there."""
     return -np.pi / 2 * (value.conj() * slope).imag
-
-
-def _emitted(overlaps: ComplexArray, orders: IntArray | FloatArray) -> ComplexArray:
-    """By reciprocity, a wave is sent as that of the opposite order is received."""
-    return -((-1.0) ** orders) * overlaps[::-1]

@@ -1,6 +1,6 @@
 """The power that a radial line's dielectric dissipates, from the field within it.
 
-The TEM field is E_z = Σ u_m(ρ) exp(jmφ), scaled as in `ports`. Its orders that travel lose
+The TEM field is E_z = Σ u_m(ρ) exp(jmφ), scaled as in `cylindrical`. Its orders that travel lose
 
     P = -(π/2) Im(k²) Σ_m ∫ |u_m|² ρ dρ,
 
@@ -16,23 +16,25 @@ from scipy.sparse import csr_array
 from scipy.special import hankel2, jv
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray
-from slotcore.kernels.array import Samples
-from slotcore.ports.cylindrical import Waves
+from slotcore.currents import Currents
+from slotcore.ports.cylindrical import Cylindrical, Waves
 
 STEP = 0.1  # radians of the TEM wave between rings
 TAPS = 6  # rings that share each source
 LARGEST = 1e100  # of a Hankel function; an order so far below its cut-off does not travel
 
 
-def dissipated(samples: Samples, voltages: ComplexArray, waves: Waves, given: float) -> float:
+def dissipated(
+    port: Cylindrical, waves: Waves, currents: Currents, voltages: ComplexArray, given: float
+) -> float:
     """The loss for inner `voltages`, which alone give an endless guide the power Re(V* Y V)."""
-    k, orders = waves.wavenumber, waves.orders
-    radius = np.linspace(0, waves.radius, TAPS + int(k.real * waves.radius / STEP) + 1)[1:]
+    k, orders = complex(port.region.wavenumber), port.orders
+    radius = np.linspace(0, port.radius, TAPS + int(k.real * port.radius / STEP) + 1)[1:]
     regular, outgoing = (_radial(function, orders, k * radius) for function in (jv, hankel2))
     travels = np.abs(outgoing) < LARGEST
     regular, outgoing = np.where(travels, regular, 0), np.where(travels, outgoing, 0)
 
-    sources = waves.scale * _ring_sources(samples, voltages, orders, radius)
+    sources = 1j * port.scale * _ring_sources(currents, voltages, orders, radius)
     within = np.cumsum(sources * regular, axis=1)
     beyond = np.zeros_like(within)
     beyond[:, :-1] = np.cumsum((sources * outgoing)[:, :0:-1], axis=1)[:, ::-1]
@@ -44,7 +46,7 @@ def dissipated(samples: Samples, voltages: ComplexArray, waves: Waves, given: fl
     absorbed = (waves.from_centre != 0)[:, None] & (k.real * radius < np.abs(orders)[:, None])
     density = radius * np.sum(np.abs(np.where(absorbed, 0, field)) ** 2, axis=0)
     travelling = -np.pi / 2 * (k**2).imag * trapezoid(np.r_[0, density], dx=radius[0])
-    return float(travelling + near + waves.at_ports)
+    return float(travelling + near + port.loss_at_ports(waves))
 
 
 def _radial(
@@ -56,15 +58,13 @@ def _radial(
 
 
 def _ring_sources(
-    samples: Samples, voltages: ComplexArray, orders: IntArray, radius: FloatArray
+    currents: Currents, voltages: ComplexArray, orders: IntArray, radius: FloatArray
 ) -> ComplexArray:
     """Line sources [order, ring] that act on each wave ψ as the slots do, by ∫ M × ∇ψ."""
-    current = (samples.current @ voltages[..., None]).ravel()
-    distance = np.abs(samples.position).ravel()
-    turn = samples.position.ravel() / distance
-    slant = turn / samples.axis.repeat(samples.position.shape[1])
+    (x, y), distance = currents.moments(voltages).reshape(2, -1), np.abs(currents.position).ravel()
+    turn = currents.position.ravel() / distance
     value, slope = _lagrange(distance, radius)
-    around, across = 1j * current * slant.real / distance, -current * slant.imag
+    around, across = 1j * (x * turn.real + y * turn.imag) / distance, y * turn.real - x * turn.imag
     sources, wave = [], turn ** -orders[0]
     for order in orders:
         sources.append(order * (value @ (around * wave)) + slope @ (across * wave))

@@ -13,6 +13,7 @@ from scipy import fft
 from scipy.special import erfc
 
 from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.currents import Currents
 from slotcore.shapes.slots import Slots
 
 BATCH = 2**19  # phases held at a time
@@ -34,6 +35,14 @@ class Dipoles:
         scale = wavenumber(frequency) / (2 * np.pi)
         axes = np.array([np.cos(slots.angle), np.sin(slots.angle)])
         return cls(slots.x * scale, slots.y * scale, moments * axes)
+
+    @classmethod
+    def from_currents(
+        cls, currents: Currents, voltages: ComplexArray, frequency: float
+    ) -> "Dipoles":
+        """One dipole at each point, for voltages [slot, function]."""
+        place = currents.position.ravel() * wavenumber(frequency) / (2 * np.pi)
+        return cls(place.real.copy(), place.imag.copy(), currents.moments(voltages).reshape(2, -1))
 
     def fast_field(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> ComplexArray:
         """The sums of `field` by a non-uniform FFT, for many directions in any shape."""

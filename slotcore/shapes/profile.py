@@ -19,8 +19,7 @@ class Profile:
 
     def rule(self, count: int) -> tuple[FloatArray, FloatArray]:
         """Gauss nodes in t, and weights that sum to one."""
-        nodes, weights = roots_jacobi(count, self.exponent, self.exponent)
-        return nodes, weights / weights.sum()
+        return _rule(self.exponent, count)
 
     def transform(self, phase: FloatArray) -> FloatArray:
         """The mean of cos(phase t)."""
@@ -29,15 +28,31 @@ class Profile:
 
     def separations(self) -> tuple[FloatArray, FloatArray]:
         """Distances between two points across the slot, in widths, and their probabilities."""
-        return _separations(self.exponent)
+        return _separations(self.exponent)[:2]
+
+    def pairs(self) -> tuple[FloatArray, FloatArray]:
+        """Pairs [2, pair] of t, and their shares: each separation, at ± its rms midpoint."""
+        apart, share, middle = _separations(self.exponent)
+        one, other = np.r_[middle + apart, middle - apart], np.r_[middle - apart, middle + apart]
+        return np.hstack([[one, other], [-one, -other]]), np.tile(share, 4) / 4
 
 
 KNIFE_EDGE = Profile()
 
 
+@lru_cache(maxsize=256)
+def _rule(exponent: float, count: int) -> tuple[FloatArray, FloatArray]:
+    nodes, weights = roots_jacobi(count, exponent, exponent)
+    return nodes, weights / weights.sum()
+
+
 @lru_cache(maxsize=64)
 def edge_profile(thickness_over_width: float) -> Profile:
-    """The profile that stores least static energy in a long slot: the variational choice."""
+    """The profile that stores least static energy in a long slot: the variational choice.
+
+    Per unit length and voltage, each half space stores -⟨ln|t - t'|⟩ / π and each half of the
+    hole Σ F(mπ)² tanh(mπ thickness / width) / mπ, where F is the profile's transform.
+    """
     if thickness_over_width == 0:
         return KNIFE_EDGE
     phase = np.pi * np.arange(1, 2001)
@@ -52,13 +67,17 @@ def edge_profile(thickness_over_width: float) -> Profile:
 
 
 @lru_cache(maxsize=64)
-def _separations(exponent: float) -> tuple[FloatArray, FloatArray]:
+def _separations(exponent: float) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """Distances d in widths, their probabilities, and the rms t of the two points' midpoint."""
     distance, weight = graded_gauss(20)
     nodes, weights = graded_gauss(24, 2)
     # Half of the overlap, at distance d sinh²(v) from the edge.
     d = distance[:, None]
     limit = np.arcsinh(np.sqrt((1 - d) / (2 * d)))
     x = d * np.sinh(limit * nodes) ** 2
-    integrand = (x * (1 - x) * (x + d) * (1 - x - d)) ** exponent * d * np.sinh(2 * limit * nodes)
-    probability = weight * ((integrand * limit) @ weights)
-    return distance, probability / probability.sum()
+    density = (
+        (x * (1 - x) * (x + d) * (1 - x - d)) ** exponent * np.sinh(2 * limit * nodes) * weights
+    )
+    probability = weight * (density * d * limit).sum(axis=1)
+    middle = np.sqrt(np.average((2 * x + d - 1) ** 2, axis=1, weights=density))
+    return distance, probability / probability.sum(), middle

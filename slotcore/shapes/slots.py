@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
+from slotcore.currents import Images
 
 
 @dataclass(frozen=True)
@@ -40,15 +41,30 @@ class Slots:
         """The mirror image in the x axis, which radiates the opposite hand."""
         return replace(self, y=-self.y, angle=-self.angle)
 
+    def imaged(self, images: Images) -> "Slots":
+        """Each slot under its own map."""
+        centre, angle = images.place(self.centre), self.angle * images.x_sign * images.y_sign
+        return Slots(centre.real, centre.imag, self.length, self.width, angle)
+
+    @property
+    def centre(self) -> ComplexArray:
+        return self.x + 1j * self.y
+
+    def half_extents(self) -> tuple[FloatArray, FloatArray]:
+        """How far each slot reaches from its centre, along x and along y."""
+        cos, sin = np.abs(np.cos(self.angle)), np.abs(np.sin(self.angle))
+        along, across = self.length / 2, self.width / 2
+        return along * cos + across * sin, along * sin + across * cos
+
     def corners(self) -> FloatArray:
         """Corner coordinates [slot, 4, xy], anticlockwise."""
         local = np.outer(self.length, [-1, 1, 1, -1]) + 1j * np.outer(self.width, [-1, -1, 1, 1])
-        points = (self.x + 1j * self.y)[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
+        points = self.centre[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
         return np.stack([points.real, points.imag], axis=-1)
 
     def inner_radii(self) -> FloatArray:
         """How near each slot comes to the origin."""
-        local = (self.x + 1j * self.y) * np.exp(-1j * self.angle)
+        local = self.centre * np.exp(-1j * self.angle)
         along, across = np.abs(local.real) - self.length / 2, np.abs(local.imag) - self.width / 2
         return np.hypot(np.maximum(along, 0), np.maximum(across, 0))
 

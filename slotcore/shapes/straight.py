@@ -1,183 +1,152 @@
-"""Straight narrow slots with square, round or elliptical ends: their functions and own reactions.
-
-The voltage V(s) is spread over the local width with the edge `Profile`. Where the width closes
-to a tip the charge per length stays finite, so V falls linearly, not as a square root.
-"""
+"""Straight narrow slots at any angle, with square, round or elliptical ends."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from typing import Literal
+from functools import cached_property, lru_cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
+from numpy.polynomial.legendre import legvander
 from numpy.typing import ArrayLike
 
-from slotcore.constants import ComplexArray, FloatArray
-from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights, gauss, graded_gauss
-from slotcore.shapes.basis import Chebyshev
-from slotcore.shapes.profile import Profile, edge_profile
+from slotcore.constants import ComplexArray, FloatArray, IntArray, Values
+from slotcore.currents import Currents, Rule
+from slotcore.numerics.quadrature import gauss, lagrange, size_nodes
+from slotcore.shapes.basis import Basis, Chebyshev, Legendre, Sinusoid
+from slotcore.shapes.profile import edge_profile
+from slotcore.shapes.shape import Shape, Slot
 from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight_slot import Ends, StraightSlot, local_widths
 
-Ends = Literal["square", "round", "elliptical"]
-FUNCTIONS = 7
-DISTANCES = 32  # at which a kernel is sampled for a slot's reaction with itself
+FUNCTIONS = 7  # six more move a resonance by under 0.1 %
+SIDE_FUNCTIONS = 4  # polynomials that hold all but 1e-4 of a wave's power over half a wavelength
+# Under the power cos²(πs/2) of a half sinusoid, the mean of an ellipse's 1 - s² is 2/3 + 2/π².
+ELLIPSE_WIDTH = np.sqrt(2 / 3 + 2 / np.pi**2)
+_NODES, _WEIGHTS = gauss(24)
+FINE = np.r_[_NODES, -_NODES], np.tile(_WEIGHTS, 2)  # a rule in s that follows the outline
 
 
-@dataclass(frozen=True)
-class Tipped(Chebyshev):
-    """The functions (1 - s²) U_n(s)."""
+@dataclass(frozen=True, eq=False)
+class Straight(Shape):
+    """With a `wavenumber`, each slot has Takada's one sinusoid in place of `size` functions."""
 
-    def shapes(self, angle: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Values and derivatives by s, each [..., size]."""
-        value, slope = super().shapes(angle)
-        sine, cosine = np.sin(angle)[..., None], np.cos(angle)[..., None]
-        return value * sine, slope * sine - value * cosine / sine
+    slots: Slots
+    ends: Ends
+    thickness: float
+    size: int = FUNCTIONS
+    wavenumber: float | None = None
+    slit_terms: bool = False
 
-    def rule(self, count: int) -> tuple[FloatArray, FloatArray]:
-        """Angles, and weights for an integral over s."""
-        nodes, weights = gauss(count + 1)
-        return np.arccos(1 - 2 * nodes), 2 * weights
+    @property
+    def coarsest(self) -> Rule:
+        return Rule(self.size + 1, 2)
+
+    def sample(self, rule: Rule, index: IntArray | slice) -> Currents:
+        slots, (offset, share) = self.slots[index], self._across(rule.across, index)
+        half, axis = slots.length[:, None, None] / 2, np.exp(1j * slots.angle)[:, None]
+        s, value, slope = self._basis(2 * half).samples(rule.along)
+        local = (half * s[:, None] + 1j * offset[:, None]).reshape(len(slots), -1)
+        current, charge = _spread(value * half, share), _spread(slope, share)
+        position = slots.centre[:, None] + axis * local
+        return Currents(slots.centre, position, axis, current[:, None], charge, rule.across)
+
+    def each(self, term: Callable[[Slot], Values]) -> Values:
+        (lengths, by_length), (widths, by_width) = self._lengths, self._widths
+        values = np.array(
+            [term(self._slot(n, w)) for n in lengths.tolist() for w in widths.tolist()]
+        )
+        weights = (by_length[:, :, None] * by_width[:, None, :]).reshape(len(self.slots), -1)
+        return (weights @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+
+    def centre_voltages(self, voltages: ComplexArray) -> ComplexArray:
+        return np.sum(voltages * self._at_centre, axis=-1)
+
+    def side_dipoles(self, rule: Rule, index: IntArray | slice) -> Currents:
+        """Lines of dipoles with the moment p = w(s)² P_n(s) per length, for local widths w.
+
+        With ρ a distribution across the slot, the electric ones are the loops z × ∇(pρ), normal
+        to the wall, and the magnetic ones are pρ across the slot. Derivatives act on the field.
+        """
+        points, (offset, share) = self.currents(rule, index), self._across(rule.across, index)
+        half = self.slots.length[index, None, None] / 2
+        slope = share * offset / np.sum(share * offset**2, axis=1, keepdims=True)
+        basis = self._basis(1.0)
+        line, change = (f @ self._side_moments[index] for f in _interpolation(basis, rule.along))
+        even, odd = _spread(line * half, share), _spread(line * half, slope)
+        along, across = np.dstack([odd, 0 * odd]), np.dstack([-_spread(change, share), even])
+        current, charge = np.stack([along, across], axis=1), np.dstack([0 * odd, -odd])
+        axes = points.axes * np.array([1, 1j])
+        return Currents(points.centre, points.position, axes, current, charge, rule.across)
+
+    def side_products(self) -> FloatArray:
+        polynomials = legvander(FINE[0], SIDE_FUNCTIONS - 1)
+        return polynomials.T @ self._side_moments * self.slots.length[:, None, None] / 2
+
+    def voltage_products(self) -> FloatArray:
+        (s, step), length = FINE, self.slots.length[:, None, None]
+        values = self._basis(length).shapes(np.arccos(s))[0]
+        return (values.mT * step) @ values * length / 2
+
+    @cached_property
+    def _at_centre(self) -> FloatArray:
+        return self._basis(self.slots.length[:, None]).shapes(np.array(np.pi / 2))[0]
+
+    @cached_property
+    def _side_moments(self) -> FloatArray:
+        """p ds, as [slot, node, function]."""
+        (s, step), slots = FINE, self.slots
+        widths = local_widths(self.ends, 1 - np.abs(s), slots.length[:, None], slots.width[:, None])
+        return (widths**2 * step)[..., None] * legvander(s, SIDE_FUNCTIONS - 1)
+
+    @cached_property
+    def _lengths(self) -> tuple[FloatArray, FloatArray]:
+        return size_nodes(self.slots.length)
+
+    @cached_property
+    def _widths(self) -> tuple[FloatArray, FloatArray]:
+        return size_nodes(self.slots.width)
+
+    def _slot(self, length: float, width: float) -> StraightSlot:
+        return StraightSlot(length, width, self.ends, self.thickness, self._basis(length))
+
+    def _basis(self, length: float | FloatArray) -> Basis:
+        if self.wavenumber:
+            return Sinusoid(self.wavenumber * length / 2)
+        return (Chebyshev if self.ends == "square" else Legendre)(self.size)
+
+    def _across(self, count: int, index: IntArray | slice) -> tuple[FloatArray, FloatArray]:
+        """Offsets [slot, node] from the axis, over the width that other slots see, and shares."""
+        widths, blend = self._widths
+        rules = [edge_profile(self.thickness / width).rule(count) for width in widths.tolist()]
+        t, share = blend[index] @ np.array(rules).swapaxes(0, 1)
+        narrowing = ELLIPSE_WIDTH if self.ends == "elliptical" else 1
+        return t * self.slots.width[index, None] * (narrowing / 2), share
+
+
+def _spread(along: FloatArray, across: FloatArray) -> FloatArray:
+    """Weights [slot, point, function] from those along [..., node, function] and across."""
+    weights = along[..., None, :] * across[:, None, :, None]
+    return weights.reshape(len(across), -1, along.shape[-1])
+
+
+@lru_cache(maxsize=64)
+def _interpolation(basis: Basis, count: int) -> tuple[FloatArray, FloatArray]:
+    """What takes weights on the `FINE` nodes to a basis's, for a field and for its slope."""
+    values, slopes = lagrange(basis.samples(count).nodes, FINE[0])
+    return values.T, slopes.T
 
 
 @dataclass(frozen=True)
 class SlotForm:
-    """What like slots share: width, ends, the wall's thickness, and the count of functions."""
+    """What the slots of a design share: width, ends, the wall's thickness, and their functions."""
 
     width: float
     ends: Ends = "square"
     thickness: float = 0.0
     size: int = FUNCTIONS
 
-    @property
-    def profile(self) -> Profile:
-        return edge_profile(self.thickness / self.width)
+    def slots(self, x: ArrayLike, y: ArrayLike, length: ArrayLike, angle: ArrayLike = 0) -> Slots:
+        return Slots.of(x, y, length, self.width, angle)
 
-    @property
-    def basis(self) -> Chebyshev:
-        return (Chebyshev if self.ends == "square" else Tipped)(self.size, self.profile)
-
-    @property
-    def parity(self) -> FloatArray:
-        """+1 for the functions that are even along the slot, -1 for the odd."""
-        return (-1.0) ** np.arange(self.size)
-
-    @property
-    def mean_width(self) -> float:
-        """The rms width under a half sinusoid's power: what distant points see."""
-        return self.width * (np.sqrt(2 / 3 + 2 / np.pi**2) if self.ends == "elliptical" else 1)
-
-    @property
-    def spread(self) -> float:
-        """The rms distance of the current from the slot's axis."""
-        return self.mean_width / (2 * np.sqrt(2 * self.profile.exponent + 3))
-
-    def slots(self, x: ArrayLike, y: ArrayLike, length: ArrayLike) -> Slots:
-        """Slots of this cut along x."""
-        return Slots.of(x, y, length, self.width, 0.0)
-
-    def widths(self, from_end: FloatArray, length: float | FloatArray) -> FloatArray:
-        """The local width at 1 - |s| = `from_end`."""
-        if self.ends == "square":
-            return self.width + 0 * from_end * length
-        depth = np.minimum(from_end * length / self.width, 1) if self.ends == "round" else from_end
-        return self.width * np.sqrt(depth * (2 - depth))
-
-    def samples(self, count: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """About `count` nodes in s, with weighted values and slopes [node, function]."""
-        return _samples(self.basis, count)
-
-
-@lru_cache(maxsize=256)
-def _samples(basis: Chebyshev, count: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    angle, weight = basis.rule(count)
-    value, slope = basis.shapes(angle)
-    return np.cos(angle), value * weight[:, None], slope * weight[:, None]
-
-
-@dataclass(frozen=True)
-class PairRule:
-    """A rule for ∬ ds ds' of kernels that are singular at s = s' and even about the centre."""
-
-    apart: FloatArray  # [u]: |s - s'|
-    from_end: FloatArray  # [2, u, v]: 1 - |s| and 1 - |s'|
-    products: FloatArray  # [u, v, 2, i, j]: weighted products of values, and of slopes
-    correlations: FloatArray  # [u, 2, i, j]: their sums over v
-
-
-@lru_cache(maxsize=16)
-def pair_rule(basis: Chebyshev) -> PairRule:
-    """Half of each overlap is sampled at u sinh²(v) from the end, which absorbs both edges."""
-    (near, near_weights), (far, far_weights) = graded_gauss(28), gauss(12)
-    u = np.concatenate([near, 1 + far])[:, None]
-    middle = np.arcsinh(np.sqrt((1 - u / 2) / u))
-    nodes, weights = gauss(24)
-    weight = middle * weights * u * np.sinh(2 * middle * nodes)
-    weight *= np.concatenate([near_weights, far_weights])[:, None]
-    places = u * np.sinh(middle * nodes) ** 2 + np.array([0 * u, u])
-    shapes = np.stack(basis.shapes(2 * np.arcsin(np.sqrt(places / 2))), axis=-2)
-    half = (weight[..., None, None] * shapes[0])[..., None] * shapes[1][..., None, :]
-    parity = (-1.0) ** np.arange(basis.size)
-    products = (1 + np.outer(parity, parity)) * (half + half.swapaxes(-1, -2))
-    return PairRule(u[:, 0], np.minimum(places, 2 - places), products, products.sum(axis=1))
-
-
-@cache
-def unit_distances() -> FloatArray:
-    """Where `distance_weights` samples a kernel, as fractions of the reach."""
-    return chebyshev_nodes(DISTANCES, 0, 1) ** 2
-
-
-def distance_weights(distance: FloatArray, weight: FloatArray, reach: float) -> FloatArray:
-    """Weights [..., node] that turn K at `unit_distances` into Σ weight K over the last axis.
-
-    They hold for any kernel for which distance times K is smooth, so frequencies share them.
-    """
-    terms = chebyshev.chebvander(2 * np.sqrt(distance / reach) - 1, DISTANCES - 1)
-    moments = np.einsum("...d,...dp->...p", weight / distance, terms)
-    return moments @ _to_nodes() * unit_distances() * reach
-
-
-@cache
-def _to_nodes() -> FloatArray:
-    return np.linalg.inv(chebyshev.chebvander(chebyshev_nodes(DISTANCES), DISTANCES - 1))
-
-
-@lru_cache(maxsize=256)
-def own_weights(form: SlotForm, length: float) -> tuple[FloatArray, FloatArray]:
-    """Distances, and weights [2, i, j, distance] for ∬ V V' K and ∬ (dV/dx)(dV'/dx) K."""
-    rule, reach = pair_rule(form.basis), float(np.hypot(length, form.width))
-    across, share = form.profile.separations()
-    if form.ends == "square":
-        products, width = rule.correlations, np.full((len(rule.apart), 1), form.width)
-    else:
-        products = rule.products
-        width = np.sqrt(np.mean(form.widths(rule.from_end, length) ** 2, axis=0))
-    distance = np.hypot(rule.apart[:, None, None] * length / 2, width[..., None] * across)
-    weights = distance_weights(distance, share, reach).reshape(-1, DISTANCES)
-    total = np.tensordot(products.reshape(len(weights), 2, form.size, form.size), weights, (0, 0))
-    total[0] *= (length / 2) ** 2
-    return unit_distances() * reach, total
-
-
-def own_reaction(
-    form: SlotForm,
-    length: float,
-    kernel: Callable[[FloatArray], ComplexArray | FloatArray],
-    wavenumber: float,
-) -> ComplexArray:
-    """jωμ times the admittances [i, j] of one slot through a kernel of distance."""
-    distances, weights = own_weights(form, length)
-    currents, charges = weights @ kernel(distances)
-    return charges - wavenumber**2 * currents + 0j
-
-
-def over_lengths(function: Callable[[float], ComplexArray], lengths: FloatArray) -> ComplexArray:
-    """A smooth function's values [slot, ...], interpolated if there are many lengths."""
-    distinct, place = np.unique(lengths, return_inverse=True)
-    low, high = np.log(distinct[[0, -1]])
-    count = 5 + int(10 * (high - low))
-    if len(distinct) <= count:
-        return np.array([function(float(length)) for length in distinct])[place]
-    values = np.array([function(float(n)) for n in np.exp(chebyshev_nodes(count, low, high))])
-    return np.tensordot(chebyshev_weights(np.log(lengths), count, low, high), values, 1)
+    def shape(self, slots: Slots) -> Straight:
+        """These slots, each of its own width, with the form's ends."""
+        return Straight(slots, self.ends, self.thickness, self.size, slit_terms=True)

@@ -12,7 +12,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from slotcore.antennas.planar_analysis import COUPLED
+from slotcore.antennas.planar_array import COUPLED
+from slotcore.antennas.radial_guide import CONVERGED_FUNCTIONS
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.design.rlsa.linear.planning import slot_count as ring_slot_count
 from slotcore.design.rlsa.linear.sets import LinearSet
@@ -22,7 +23,6 @@ from slotcore.moments.iterative import RESTART
 from slotcore.moments.split import Split
 from slotcore.numerics.gain_band import SEARCH_SPAN
 from slotcore.ports.cylindrical import Rim, highest_order
-from slotcore.shapes.basis import CONVERGED_FUNCTIONS
 from workflows.catalogue.defaults import LINE_SLOTS, PLANAR_ROWS, spacing_of
 from workflows.catalogue.tables import planar, radial
 from workflows.catalogue.tables.excitation import read_excitation

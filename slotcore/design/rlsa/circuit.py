@@ -6,12 +6,12 @@ slots between them are interpolated. What the slots reflect leaves in the second
 which cannot add to the beam: it counts as lost. A tilted beam needs radii all round.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slotcore.antennas.periodic_cell import MAX_WIDTH_RATIO
-from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.response import Powers, Response
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.design.rlsa.coupling import CouplingCurve
@@ -105,7 +105,7 @@ def require_small_tilt(beam: Beam) -> None:
 
 def pair_table(curve: CouplingCurve, guide: RadialGuide, length_error: float = 0.0) -> RowTable:
     """Tabulate a curve's pairs by drawn length, as built: in `guide`, and cut a little longer."""
-    cell = Cell(guide, curve.cell.period, curve.cell.slot_model)
+    cell = replace(curve.cell, guide=guide)
 
     def pair(drawn: float) -> Slots:
         spacing = curve.pair_spacing(drawn)

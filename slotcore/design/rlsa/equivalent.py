@@ -51,7 +51,9 @@ def quarter_wave_pair(
     spacing = cell.guide.wavelength(frequency)
     for _ in range(3):
         slots = circular_pair(length, width, spacing / 4, cell.period, angle)
-        spacing = row_spacing(solve_row(cell, slots, frequency).s21, cell.guide, frequency)
+        spacing = row_spacing(
+            solve_row(cell, slots, frequency).scattering[0, 1, 0], cell.guide, frequency
+        )
     return circular_pair(length, width, spacing / 4, cell.period, angle)
 
 
@@ -60,7 +62,8 @@ def one_row_factors(
 ) -> WaveFactors:
     """The factors of a row that stands alone; §4-4. A linear set has an `azimuth`."""
     row = solve_row(cell, slots, frequency)
-    return _factors(cell, slots, frequency, row.s11, row.s21, row.moments, azimuth)
+    s11, s21 = row.scattering[0, :, 0]
+    return _factors(cell, slots, frequency, s11, s21, row.moments()[0], azimuth)
 
 
 def coupled_row_factors(

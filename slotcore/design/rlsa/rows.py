@@ -17,7 +17,7 @@ from scipy.special import j0, j1, y0, y1
 from slotcore.antennas.periodic_cell import BACKWARD, BROADSIDE, FORWARD, RowMatrices
 from slotcore.antennas.radial_guide import Cell
 from slotcore.constants import FREE_IMPEDANCE, BoolArray, ComplexArray, FloatArray, wavenumber
-from slotcore.kernels.green import ParallelPlates
+from slotcore.regions.plates import Plates
 from slotcore.shapes.slots import Slots
 
 CLOSEST = 0.5  # radians; slots of rows that interleave count as this far apart
@@ -141,7 +141,7 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     sent, received = (matrices.guide_waves @ f[:, :, None] for f in (shapes, tests))
     moments, tested = (matrices.moments @ f[:, :, None] for f in (shapes, tests))
 
-    plates = ParallelPlates(cell.guide.wavenumber(frequency), cell.guide.height)
+    plates = cell.guide.region(frequency)
     outside = _space_coupling(rows, tested, moments, cell.period, frequency)
     admittance = _guide_coupling(rows.position, received, sent, plates, tem) + outside
     own = (
@@ -178,7 +178,7 @@ def _guide_coupling(
     position: FloatArray,
     received: ComplexArray,
     sent: ComplexArray,
-    plates: ParallelPlates,
+    plates: Plates,
     tem: bool,
 ) -> ComplexArray:
     """Admittances [line, row, n, row, n] between different rows through the guide."""

@@ -115,6 +115,7 @@ def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -
         design.hand,
         design.beam,
         cell.slot_model,
+        cell.slot_ends,
     )
 
 

@@ -14,16 +14,17 @@ from dataclasses import replace
 import numpy as np
 
 from slotcore.antennas.guide_limits import greatest_offset, length_range
-from slotcore.antennas.guide_slot import natural_length, slot_moments, solve_slots
+from slotcore.antennas.guide_slot import natural_length, solve_slots
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
-from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, wavenumber
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.design.waveguide.closed_form import conductances, stevenson
 from slotcore.errors import Infeasible
-from slotcore.kernels.parallel import exterior_pairs
+from slotcore.moments.pairs import Face, mutual_matrix
+from slotcore.ports.te10 import TE10
+from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.straight import SlotForm
-from slotcore.waveguide import waves
 
 TOLERANCE = 2e-5  # in S11, and in each moment over the largest
 MOST_STEPS = 60
@@ -75,19 +76,20 @@ def lone_terms(
     """c and D of each slot, [2, slot]: its coupling and its own admittance, per unit moment."""
     offsets = np.copysign(np.maximum(np.abs(offsets), 1e-9 * guide.width), offsets)
     lone = solve_slots(guide, form, offsets, lengths, frequency)
-    even = waves.coupling(guide, form, form.slots(0, offsets, lengths), frequency).mean(axis=-1)
-    coupling = np.sum(even * lone.voltages, axis=1) / lone.moments
-    return np.array([coupling, coupling * (1 + lone.s11 + lone.s21) / (2 * lone.moments)])
+    [port], face, moments = lone.system.ports, lone.outer, lone.moments()[0]
+    assert isinstance(port, TE10)
+    even = port.overlaps(face.shape.currents(face.shape.coarsest)).mean(axis=-1)
+    coupling = np.sum(even * lone.voltages(lone.outer)[0], axis=1) / moments
+    return np.array(
+        [coupling, coupling * (1 + lone.scattering[..., 0].sum(axis=1)) / (2 * moments)]
+    )
 
 
 def _mutual(array: LinearArray, frequency: float) -> ComplexArray:
     """Z, from the first function alone."""
-    form, slots = replace(array.form, size=1), array.slots
-    i, j = np.triu_indices(len(slots), 1)
-    matrix = np.zeros((len(slots), len(slots)), complex)
-    matrix[i, j] = exterior_pairs(form, slots[i], slots[j], wavenumber(frequency))[:, 0, 0]
-    moments = slot_moments(form, slots.length, np.ones((len(slots), 1), complex))
-    return (matrix + matrix.T) / np.outer(moments, moments)
+    face = Face(HalfSpace(frequency), array.form.shape(array.slots))
+    moments = face.shape.currents(face.rule).current[:, 0, :, 0].sum(axis=1)
+    return mutual_matrix(face, 1)[:, 0, :, 0] / np.outer(moments, moments)
 
 
 def _stepped(

@@ -77,9 +77,9 @@ TEXT = {  # kind: (description, conventions)
         "(mostly on port 1's side). Both reference planes are at z = 0.",
     ),
     "periodic": (
-        "Radial-line slot antenna unit cell: one infinite row (along x) of square-ended slots "
+        "Radial-line slot antenna unit cell: one infinite row (along x) of slots "
         "in the top plate of a dielectric-filled parallel-plate guide; TEM wave "
-        "along z; air above.",
+        "along z; air above. The slots' ends are square unless the geometry says otherwise.",
         "Periodic in x with no phase shift, inside and outside. period_mm is S, height_mm is "
         "du. A slot's long axis is (sin theta, cos theta) in (x, z). Both reference planes are "
         "at z = 0. radiated_fraction = 1 - |S11|^2 - |S21|^2, for incidence at port 1.",
@@ -128,7 +128,9 @@ def model(kind, g):
         )
     if kind == "periodic":
         slots = [
-            fem.rectangle(s["x_mm"], s["z_mm"], s["length_mm"], s["width_mm"], s["theta_deg"])
+            fem.stadium(s["x_mm"], s["length_mm"], s["width_mm"], s["z_mm"], s["theta_deg"])
+            if g.get("ends") == "round"
+            else fem.rectangle(s["x_mm"], s["z_mm"], s["length_mm"], s["width_mm"], s["theta_deg"])
             for s in g["slots"]
         ]
         extent = max(f(0).bounding_box[1].z for f in slots)

@@ -7,8 +7,8 @@ import pytest
 
 from slotcore.antennas.radome import Sheet, Slab, round_trip
 from slotcore.constants import wavenumber
-from slotcore.kernels.green import HalfSpace
 from slotcore.moments import iterative as system
+from slotcore.regions.half_space import HalfSpace
 from tests.decisions import command, make_store
 from tests.linear import cached_set_tables, row_tables
 from tests.support import point

@@ -5,7 +5,7 @@ import pickle
 import numpy as np
 import pytest
 
-from tests.slotcore.waveguide.cases import table
+from tests.slotcore.cases import table
 from tests.support import ROOT, point
 from workflows.errors import InputError
 

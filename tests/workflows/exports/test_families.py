@@ -77,8 +77,10 @@ def test_a_semicircular_slot_is_drawn_where_its_currents_flow(tmp_path, client):
     dipoles, wavelength = solution.pattern.dipoles, 299.792458 / 10.6
     assert outline.contains_points(np.column_stack([dipoles.x, dipoles.y]) * wavelength).all()
     command("design", store, "--to", tmp_path / "a.s2p")
-    np.testing.assert_allclose(skrf.Network(tmp_path / "a.s2p").s[0], solution.s, atol=1e-10)
-    gain = 10 * np.log10(solution.radiated * solution.pattern.directivity())
+    np.testing.assert_allclose(
+        skrf.Network(tmp_path / "a.s2p").s[0], solution.scattering, atol=1e-10
+    )
+    gain = 10 * np.log10(solution.gain())
     assert broadside_gain(store, tmp_path)[0] == pytest.approx(gain, abs=1e-5)
 
 

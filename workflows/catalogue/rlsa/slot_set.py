@@ -128,12 +128,13 @@ def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str,
     """S-parameters of the row alone."""
     with suggesting(lambda: _changes_at(row, frequency, design_frequency)):
         solution = solve_row(*row, frequency)
+    (s11, _), (s21, s22) = solution.scattering[0]
     return {
-        "s11": solution.s11,
-        "s21": solution.s21,
-        "s22": solution.s22,
-        "radiated_fraction": solution.radiated,
-        "series_impedance": series_impedance(solution.s11) if len(row[1]) == 1 else math.nan,
+        "s11": s11,
+        "s21": s21,
+        "s22": s22,
+        "radiated_fraction": solution.power_into(solution.outer.region, np.array([1, 0j]))[0],
+        "series_impedance": series_impedance(s11) if len(row[1]) == 1 else math.nan,
     }
 
 

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
 from slotcore.design.waveguide.closed_form import usual_width
-from slotcore.shapes.straight import Ends, SlotForm
+from slotcore.shapes.straight import SlotForm
+from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common
 from workflows.model.declare import Parameter
 
@@ -59,7 +60,7 @@ def guide(
 
 
 def form(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> SlotForm:
-    return SlotForm(slot_width or usual_width(guide), slot_ends, guide.wall_thickness)
+    return guide.form(slot_width or usual_width(guide), slot_ends)
 
 
 def check_guide(given: set[str]) -> None:

@@ -7,8 +7,10 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas import semicircular_slot as semicircular
+from slotcore.antennas import two_port
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.antennas.semicircular_slot import ArcSolution
+from slotcore.antennas.response import Response
+from slotcore.antennas.semicircular_slot import SemicircularSlot, cross_polarization
 from slotcore.constants import FloatArray
 from slotcore.shapes.arc import Arc
 from workflows.catalogue import common
@@ -28,32 +30,38 @@ def arc(inner_radius: float, outer_radius: float, tilt: float) -> Arc:
     return Arc(inner_radius, outer_radius, math.radians(tilt))
 
 
-def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> ArcSolution:
+def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> Response:
     with suggesting(lambda: arc_changes(guide, arc, frequency)):
-        return semicircular.solve_arc(guide, arc, frequency)
+        return SemicircularSlot(guide, arc).solve(frequency)
 
 
-def scattering(solution: ArcSolution) -> Results:
-    series, shunt = solution.t_network()
+def _admittance(found: Response) -> complex:
+    return two_port.shunt_admittance(two_port.centred_reflection(found.scattering))
+
+
+def scattering(guide: RectangularGuide, arc: Arc, solution: Response) -> Results:
+    series, shunt = two_port.t_network(s := solution.scattering)
     return {
-        "s11": solution.s[0, 0],
-        "s21": solution.s[1, 0],
-        "s22": solution.s[1, 1],
-        "admittance": solution.admittance,
+        "s11": s[0, 0],
+        "s21": s[1, 0],
+        "s22": s[1, 1],
+        "admittance": _admittance(solution),
         "series_impedance": series,
         "shunt_admittance": shunt,
-        "phase_centre": solution.phase_centre,
-        "radiated_fraction": solution.radiated,
-        "aperture_field": solution.aperture_field(np.radians(ARC_ANGLE.values or ())),
+        "phase_centre": two_port.phase_centre(s, guide.phase_constant(solution.frequency)),
+        "radiated_fraction": solution.powers.radiated,
+        "aperture_field": SemicircularSlot(guide, arc).aperture_field(
+            solution.frequency, np.radians(ARC_ANGLE.values or ())
+        ),
     }
 
 
-def purity(solution: ArcSolution) -> dict[str, float]:
-    return {"cross_polarization": solution.cross_polarization()}
+def purity(solution: Response) -> dict[str, float]:
+    return {"cross_polarization": cross_polarization(solution.pattern)}
 
 
-def cuts(solution: ArcSolution) -> dict[str, FloatArray]:
-    return pattern_cuts(solution.pattern, solution.radiated)
+def cuts(solution: Response) -> dict[str, FloatArray]:
+    return pattern_cuts(solution.pattern, solution.powers.radiated)
 
 
 def tuned_frequency(guide: RectangularGuide, arc: Arc) -> Results:
@@ -76,7 +84,9 @@ def tuned_radius(
             "resonant_radius": found.radius,
             "resonant_inner_radius": found.inner_radius,
             "resonant_length": math.pi * found.radius,
-            "resonant_conductance": semicircular.solve_arc(guide, found, frequency).admittance.real,
+            "resonant_conductance": _admittance(
+                SemicircularSlot(guide, found).solve(frequency)
+            ).real,
         }
     return explained(
         values,

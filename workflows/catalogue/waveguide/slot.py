@@ -3,7 +3,7 @@
 import math
 
 from slotcore import Infeasible
-from slotcore.antennas import guide_slot as slot
+from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common
@@ -22,12 +22,12 @@ def scattering(
     frequency: float,
 ) -> dict[str, complex]:
     with suggesting(lambda: slot_changes(guide, form, slot_offset, slot_length, frequency)):
-        found = slot.solve_slots(guide, form, slot_offset, slot_length, frequency)
+        found = (slot := GuideSlot(guide, form, slot_offset, slot_length)).solve(frequency)
     return {
-        "s11": found.s11[0],
-        "s21": found.s21[0],
-        "admittance": found.admittance[0],
-        "radiated_fraction": found.radiated[0],
+        "s11": found.s11,
+        "s21": found.scattering[1, 0],
+        "admittance": slot.admittance(found.scattering),
+        "radiated_fraction": found.powers.radiated,
         "guide_wavelength": guide.guide_wavelength(frequency),
     }
 
@@ -36,10 +36,13 @@ def tuned_length(
     guide: RectangularGuide, form: SlotForm, slot_offset: float, frequency: float
 ) -> Results:
     with suggesting(lambda: slot_changes(guide, form, slot_offset, None, frequency)):
-        length, conductance = slot.resonant_length(guide, form, slot_offset, frequency), math.nan
+        length, conductance = (
+            GuideSlot(guide, form, slot_offset, 0).resonant_length(frequency),
+            math.nan,
+        )
     if not math.isnan(length):
-        found = slot.solve_slots(guide, form, slot_offset, length, frequency)
-        conductance = found.admittance[0].real
+        slot = GuideSlot(guide, form, slot_offset, length)
+        conductance = slot.admittance(slot.solve(frequency).scattering).real
     return explained(
         {"resonant_length": length, "resonant_conductance": conductance},
         "the susceptance has no zero: the slot is too near the centre, or too wide",
@@ -50,7 +53,11 @@ def tuned_frequency(
     guide: RectangularGuide, form: SlotForm, slot_offset: float, slot_length: float
 ) -> Results:
     return explained(
-        {"resonant_frequency": slot.resonant_frequency(guide, form, slot_offset, slot_length)},
+        {
+            "resonant_frequency": GuideSlot(
+                guide, form, slot_offset, slot_length
+            ).resonant_frequency()
+        },
         resonant_frequency="the susceptance has no zero in the guide's single-mode range",
     )
 

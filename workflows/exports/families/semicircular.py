@@ -25,9 +25,13 @@ def plate(point: Point, margin: float) -> Plate:
 
 def radiation(point: Point, frequency: float) -> Radiation:
     found = Point(point.study, {"frequency": frequency}).stage("solution")
-    s11 = complex(found.s[0, 0])
     return Radiation(
-        frequency, found.pattern, found.radiated, np.ones(1, complex), s11, lambda: math.nan
+        frequency,
+        found.pattern,
+        found.powers.radiated,
+        np.ones(1, complex),
+        found.s11,
+        lambda: math.nan,
     )
 
 

@@ -54,8 +54,10 @@ class RingDesign:
 
 def rings_full_wave(design: RingDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
     """The design in a cell's guide, with every slot coupled to every other."""
-    slots, axis, model = design.slots, design.plan.axis, cell.slot_model
-    return FullWave(slots, cell.guide, design.diameter, "centre", rim, axis, design.beam, model)
+    plan, form = design.plan, (cell.slot_model, cell.slot_ends)
+    return FullWave(
+        design.slots, cell.guide, design.diameter, "centre", rim, plan.axis, design.beam, *form
+    )
 
 
 def lay_out(tables: SetTables, plan: RingPlan) -> RingDesign:

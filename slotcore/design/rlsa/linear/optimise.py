@@ -89,7 +89,7 @@ class Search:
             raise Infeasible("slots overlap")
         if self.rows == "isolated":
             row = solve_row(self.cell, slots, self.frequency)
-            s11, s21, moments = row.s11, row.s21, row.moments
+            (s11, s21), moments = row.scattering[0, :, 0], row.moments()[0]
         else:
             matrices = like_matrices(self.cell, slots, self.frequency)
             rows = replace(like_rows(slots, pitch, COUPLED_ROWS), by_slot=True)

@@ -13,7 +13,6 @@ from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import partition
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
-from slotcore.waveguide.waves import background
 
 LOADING = 2.0  # a guide's total conductance when both its arms are matched
 # A guide's largest offset, of its width. Offsets raise second-order lobes beside a wide beam.
@@ -140,11 +139,9 @@ class Builder:
         Each slot takes a little capacitance from its guide, whatever its offset, and so does a
         wall between two guides. Detuning the slots to cancel that would use up their phase range.
         """
-        feeding, guide = self.feeding, self.guide
-        slot = self.form.slots(0, 0, self.lone.length)
-        stray = -background(guide, self.form, slot, self.frequency)[0, 0].sum().imag
+        feeding = self.feeding
         walls = np.pi * self._lost / feeding.lattice.spacing
-        susceptance = stray * np.bincount(feeding.guide) - walls
+        susceptance = self.lone.stray * np.bincount(feeding.guide) - walls
         if self.inputs:
             rates = self.inputs.ratio**2 * np.sum(self._wanted.reshape(-1, 2) ** -2, axis=1)
             reactances = np.repeat(-reactances / rates, 2)

@@ -17,16 +17,16 @@ import numpy as np
 
 from slotcore.antennas.guide_limits import greatest_offset, length_range
 from slotcore.antennas.guide_slot import natural_length, solve_slots
-from slotcore.antennas.planar_analysis import COUPLED
-from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.planar_array import COUPLED, PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, wavenumber
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.design.waveguide.elliott import DETUNING, lone_terms
 from slotcore.errors import Infeasible
+from slotcore.moments.enclosure import neighbours
+from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
+from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.straight import SlotForm
-from slotcore.waveguide.planar.exterior import fill_mutual, silent_functions
-from slotcore.waveguide.planar.guides import Guides
 
 OFFSET_NODES, LENGTH_NODES = 10, 8
 MOST_STEPS = 300
@@ -56,8 +56,10 @@ class LoneSlot:
         terms = lone_terms(guide, form, offsets, lengths, frequency)
         terms[0] /= np.sin(np.pi * offsets / guide.width)
         self._table = terms.reshape(2, OFFSET_NODES, LENGTH_NODES)
-        lone = solve_slots(guide, form, usual, self.length, frequency)
-        self._shape = (lone.voltages[0] / lone.moments[0]).real * self.length * (form.parity > 0)
+        lone = solve_slots(guide, form, [usual, 0], self.length, frequency)
+        self.stray = -lone.scattering[1, :, 0].sum().imag  # the susceptance of an idle slot
+        voltages = lone.voltages(lone.outer)[0, 0] / lone.moments()[0, 0]
+        self._shape = voltages.real * self.length * (np.arange(form.size) % 2 == 0)
 
     def terms(self, offsets: FloatArray, lengths: FloatArray) -> ComplexArray:
         """c and D, [2, slot]."""
@@ -68,13 +70,14 @@ class LoneSlot:
     def mutual(self, array: PlanarArray) -> ComplexArray:
         """Z of eq. 6: through the half space, and through the radiating guides' higher modes."""
         slots, count = array.slots, len(array.slots)
-        blocks = np.empty((count, COUPLED, count, COUPLED), complex)
-        fill_mutual(blocks, self.form, slots, wavenumber(self.frequency))
-        seen = np.linalg.solve(silent_functions(self.form, COUPLED), self._shape)[:COUPLED]
+        seen, top = self._shape[:COUPLED], array.layers[0]
+        blocks = mutual_matrix(Face(HalfSpace(self.frequency), self.form.shape(slots)), COUPLED)
         matrix = seen @ (blocks.reshape(-1, COUPLED) @ seen).reshape(count, COUPLED, count)
-        i, j, inside = Guides(array, 0, self.frequency).neighbours()
-        both = np.maximum(i, j) < count
-        np.add.at(matrix, (i[both], j[both]), inside[both] @ self._shape @ self._shape)
+        guides = array.region(0, self.frequency)
+        inner = Face(guides, self.form.shape(top.top), top.owner)
+        i, j, inside = neighbours(guides, inner, inner)
+        inside = inside @ self._shape @ self._shape
+        np.add.at(matrix, (np.r_[i, j[i != j]], np.r_[j, i[i != j]]), np.r_[inside, inside[i != j]])
         return matrix / np.outer(slots.length, slots.length)
 
 

@@ -1,0 +1,77 @@
+"""What all slotted rectangular guides share: lone slots, and the response of any solution."""
+
+import numpy as np
+
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.response import Powers, Response
+from slotcore.constants import ComplexArray
+from slotcore.currents import Rule
+from slotcore.moments.direct import Direct
+from slotcore.moments.pairs import Face
+from slotcore.moments.solution import Solution
+from slotcore.moments.system import Openings, System
+from slotcore.ports.te10 import TE10, Line
+from slotcore.radiation.polarization import Polarization
+from slotcore.radiation.spectrum import Dipoles
+from slotcore.regions.half_space import HalfSpace
+from slotcore.shapes.shape import Shape
+
+FROM_PORT_1 = np.array([1, 0], complex)
+
+
+def matched_guides(
+    guide: RectangularGuide, shape: Shape, frequency: float, wall: int = 1, narrow: bool = False
+) -> tuple[Face, TE10]:
+    """Each slot in an endless guide of its own, whose two ports are referred to x = 0."""
+    count, longest = len(shape.slots), shape.slots.length.max()
+    region = guide.region(
+        frequency, np.zeros((count, 2)), np.zeros((count, 2), bool), longest, narrow
+    )
+    return Face(region, shape, np.arange(count), wall), TE10(region)
+
+
+def solve_alone(
+    guide: RectangularGuide, shape: Shape, frequency: float, narrow: bool = False
+) -> Solution:
+    """Each slot alone under the half space, in the broad wall or the `narrow` one."""
+    inner, port = matched_guides(guide, shape, frequency, narrow=narrow)
+    openings = Openings(inner, Face(HalfSpace(frequency), shape))
+    return Solution(Direct(System([openings], [port], apart=True)))
+
+
+def respond(
+    solution: Solution, drive: ComplexArray, polarization: Polarization, loaded: bool = False
+) -> Response:
+    """The antenna under incident waves [port]. If it is `loaded`, the last port is its load."""
+    outer, [scattering] = solution.outer, solution.scattering
+    shape, frequency = outer.shape, outer.region.frequency
+    voltages, leaving = (
+        np.tensordot(drive, solution.voltages(outer), 1),
+        np.abs(scattering @ drive) ** 2,
+    )
+    reflected, passed = (float(part.sum()) for part in np.split(leaving, [len(drive) - loaded]))
+    radiated = float(solution.power_into(outer.region, drive)[0])
+    currents = shape.currents(Rule(shape.coarsest.along, 2))
+    return Response(
+        frequency=frequency,
+        slots=shape.slots,
+        scattering=scattering,
+        port_moments=solution.moments(),
+        powers=Powers(radiated, reflected, passed, _dissipated(solution, drive)),
+        polarization=polarization,
+        dipoles=Dipoles.from_currents(currents, voltages, frequency),
+        centre_voltages=shape.centre_voltages(voltages),
+        drive=drive,
+    )
+
+
+def _dissipated(solution: Solution, drive: ComplexArray) -> float:
+    """The fillings' loss: all that the slots give the higher modes, and what TE10 loses."""
+    total, unknowns = 0.0, solution.unknowns @ drive
+    for port, connections in solution.system.connections.items():
+        if port.region.wavenumber.imag:
+            total += solution.power_into(port.region, drive).sum()
+            for line, _, voltages, ends in connections:
+                assert isinstance(line, Line)
+                total += line.loss(unknowns[voltages], unknowns[ends]).sum()
+    return float(total)

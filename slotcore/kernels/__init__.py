@@ -1,1 +1,0 @@
-"""Moment-method building blocks shared by all antenna families."""

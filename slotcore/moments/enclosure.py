@@ -1,0 +1,47 @@
+"""What an enclosure's higher modes add: to each slot itself, and between neighbours."""
+
+import numpy as np
+
+from slotcore.constants import ComplexArray, IntArray
+from slotcore.currents import Images
+from slotcore.moments.pairs import Face, pair_admittances
+from slotcore.moments.wall import side_impedance
+from slotcore.ports.port import SideDipoles
+from slotcore.regions.region import Enclosure, Region
+
+
+def own_admittances(face: Face, beyond: Region) -> tuple[ComplexArray, SideDipoles | None]:
+    """Y [slot, i, j] of each slot to itself through the walls' field, and its side dipoles.
+
+    These see no other slot but through the port, so they are eliminated here: Y - Y_sᵀ Z Y_s.
+    """
+    shape, every = face.shape, np.arange(len(face.shape.slots))
+    if not shape.slit_terms:
+        return pair_admittances(face, face, every, every), None
+    both = pair_admittances(face, face, every, every, tests=[shape.currents, shape.side_currents])
+    own, across = both[:, : shape.size], both[:, shape.size :]
+    impedance = side_impedance(shape, face.region, beyond)
+    side = SideDipoles(shape.side_currents(face.rule), impedance, across)
+    return own - across.mT @ impedance @ across, side
+
+
+def neighbours(
+    region: Enclosure, first: Face, second: Face
+) -> tuple[IntArray, IntArray, ComplexArray]:
+    """Slots i and j that couple directly or by way of an end, and Y [pair, i, j] for each way.
+
+    Within one face, each pair comes once.
+    """
+    i, j = np.nonzero(first.copies[:, None] == second.copies)
+    if first is second:
+        i, j = i[i <= j], j[i <= j]
+    ways = [Images.moved(np.zeros(len(i), complex)), *region.end_images(first.copies[i])]
+    images, i, j = Images.joined(ways), np.tile(i, len(ways)), np.tile(j, len(ways))
+    a, b = first.shape.slots, second.shape.slots
+    apart = np.abs(a.x[i] - images.place(b.centre[j]).real)
+    near = apart - a.half_extents()[0][i] - b.half_extents()[0][j] < region.reach
+    near &= (first is not second) | (i != j) | (images.x_sign < 0)
+    if not near.any():
+        return i[near], j[near], np.zeros((0, first.shape.size, second.shape.size), complex)
+    i, j, images = i[near], j[near], images[np.flatnonzero(near)]
+    return i, j, pair_admittances(first, second, i, j, images)

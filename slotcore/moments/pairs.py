@@ -1,0 +1,160 @@
+"""Admittances through a region between pairs of slots, each by a rule that suits its gap."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
+from slotcore.currents import Currents, Images, Rule
+from slotcore.reaction import Kernel, Potentials, reaction
+from slotcore.regions.region import Region
+from slotcore.shapes.clearance import gaps
+from slotcore.shapes.shape import Shape
+
+# Below each gap, over the longer slot's length, the points for five functions. Gauss's error on n
+# points falls as ρ^-(2n - functions), where ρ is the size of the Bernstein ellipse through the
+# other slot. These keep moments within 0.5 % of a fine rule's, down to gaps of 0.003.
+CLOSE_RULES = {
+    0.6: Rule(8, 2),
+    0.2: Rule(12, 2),
+    0.1: Rule(20, 3),
+    0.04: Rule(32, 4),
+    0.015: Rule(48, 6),
+}
+NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
+BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
+
+Sampler = Callable[[Rule, IntArray], Currents]
+Green = Callable[[Currents, Currents], Potentials | None]
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """Slots as one region sees them, in its own frame.
+
+    All voltages are of one sense, so a floor's magnetic current is the reverse of a top wall's.
+    """
+
+    region: Region
+    shape: Shape
+    copy: IntArray | None = None  # [slot]: which of an enclosure's copies it opens into
+    wall: int = 1  # 1 for the top wall, -1 for the floor
+    fixed_rule: Rule | None = None  # for every pair, so that Y is smooth in the slots' sizes
+
+    @cached_property
+    def copies(self) -> IntArray:
+        return np.zeros(len(self.shape.slots), np.intp) if self.copy is None else self.copy
+
+    def members(self, copies: IntArray) -> IntArray:
+        """The slots [copy, slot] of some copies that have as many each."""
+        return np.nonzero(copies[:, None] == self.copies)[1].reshape(len(copies), -1)
+
+    @cached_property
+    def rule(self) -> Rule:
+        """For the region's smooth fields."""
+        return self.fixed_rule or self.region.rule(self.shape.slots.length.max(), self.shape.widest)
+
+    @cached_property
+    def own(self) -> ComplexArray:
+        """Y [slot, i, j] of each slot to itself, through the singular kernel alone."""
+        kernel = self.region.singular()
+        own = self.shape.each(lambda slot: slot.self_reaction(kernel))
+        return own / j_omega_mu(self.region.frequency)
+
+
+def pair_admittances(
+    first: Face,
+    second: Face,
+    i: IntArray,
+    j: IntArray,
+    images: Images | None = None,
+    tests: Sequence[Sampler] = (),
+    functions: int | None = None,
+) -> ComplexArray:
+    """Y [pair, test, function] to slots i of one face from slots j of another, or their `images`.
+
+    A slot's singular term with itself is left out. `tests` replace the first face's functions, and
+    `functions` keeps only the first few of both.
+    """
+    region, facing = first.region, first.wall != second.wall
+    source, rule = _sampler(second.shape, functions), first.rule.at_least(second.rule)
+    tests = tests or [_sampler(first.shape, functions)]
+    for shape in (first.shape, second.shape):
+        rule = rule.at_least(Rule(functions + 3, 2) if functions else shape.coarsest)
+    total = integrate(tests, source, i, j, images, rule, partial(region.smooth, facing=facing))
+
+    pair, number = np.divmod(np.arange(len(i) * len(region.sources)), len(region.sources))
+    images = images[pair].then(region.sources[number]) if images else region.sources[number]
+    i, j = i[pair], j[pair]
+    a, b = first.shape.slots[i], second.shape.slots[j].imaged(images)
+    gap = np.hypot(np.maximum(gaps(a, b), 0), region.depth if facing else 0)
+    itself = (first is second) & (i == j) & (images.shift == 0) & (images.x_sign > 0)
+    counted = (gap < region.range) & ~itself
+    closeness = np.inf if first.fixed_rule else gap / np.maximum(a.length, b.length)
+    green = radial(region.singular(facing))
+    for fine, at in by_rule(np.where(counted, closeness, np.nan), rule, total.shape[-1]):
+        np.add.at(total, pair[at], integrate(tests, source, i[at], j[at], images[at], fine, green))
+    return total * (first.wall * second.wall / j_omega_mu(region.frequency))
+
+
+def mutual_matrix(face: Face, functions: int | None = None) -> ComplexArray:
+    """Y [slot, i, slot, j] between all slots that open into a region, less `Face.own`."""
+    shape, size = face.shape, functions or face.shape.size
+    slots, every = shape.slots, np.arange(len(shape.slots))
+    tree = KDTree(np.column_stack([slots.x, slots.y]))
+    i, j = tree.query_pairs(NEAR * slots.length.max(), output_type="ndarray").T
+    matrix = None
+    if len(i) < len(every) * (len(every) - 1) / 2:
+        rule = Rule(max(size + 1, face.rule.along - 1), 2)
+        matrix = face.region.distant(_sampler(shape, functions)(rule, every))
+    if matrix is None:
+        matrix, (i, j) = np.empty((len(every), size) * 2, complex), np.triu_indices(len(every), 1)
+    i, j = np.r_[i, every], np.r_[j, every]
+    blocks = pair_admittances(face, face, i, j, functions=functions)
+    matrix[j, :, i], matrix[i, :, j] = blocks.mT, blocks
+    return matrix
+
+
+def by_rule(closeness: FloatArray, coarse: Rule, functions: int) -> list[tuple[Rule, IntArray]]:
+    """Pairs grouped by the rule that their gaps, in slot lengths, call for. NaN is in no group."""
+    more = max(functions - 5, 0) // 2
+    rules = [coarse, *(Rule(n + more, m).at_least(coarse) for n, m in CLOSE_RULES.values())]
+    tier = np.sum(closeness[:, None] < list(CLOSE_RULES), axis=1)
+    tier = np.where(np.isnan(closeness), -1, np.array([rules.index(rule) for rule in rules])[tier])
+    return [(rules[n], np.flatnonzero(tier == n)) for n in set(tier.tolist()) - {-1}]
+
+
+def radial(kernel: Kernel) -> Green:
+    """A kernel of distance, between the points of paired slots."""
+    return lambda a, b: kernel(np.abs(a.position[:, :, None] - b.position[:, None, :]))
+
+
+def integrate(
+    tests: Sequence[Sampler],
+    source: Sampler,
+    i: IntArray,
+    j: IntArray,
+    images: Images | None,
+    rule: Rule,
+    green: Green,
+) -> ComplexArray:
+    """The `reaction` [pair, test, function] by one rule. All the tests lie on the same points."""
+    blocks, batch = [], BATCH // (rule.along * rule.across) ** 2 + 1
+    for start in range(0, len(i), batch):
+        part = slice(start, start + batch)
+        firsts, second = [test(rule, i[part]) for test in tests], source(rule, j[part])
+        second = second.imaged(images[part]) if images else second
+        if (values := green(firsts[0], second)) is None:
+            rows = sum(first.charge.shape[-1] for first in firsts)
+            return np.zeros((len(i), rows, second.charge.shape[-1]), complex)
+        blocks.append(np.hstack([reaction(first, second, values) for first in firsts]))
+    return np.concatenate(blocks)
+
+
+def _sampler(shape: Shape, functions: int | None) -> Sampler:
+    if functions is None:
+        return shape.currents
+    return lambda rule, index: shape.currents(rule, index).functions(slice(functions))

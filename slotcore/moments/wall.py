@@ -1,0 +1,66 @@
+"""The wall between two regions: what each slot's hole adds, from any shape's modes."""
+
+import numpy as np
+
+from slotcore.constants import ComplexArray, FloatArray, Values, j_omega_mu, wavenumber
+from slotcore.moments.slit import Side, excess_capacitance, faces, polarizability
+from slotcore.regions.region import Region
+from slotcore.shapes.shape import HoleModes, Shape, Slot
+
+
+def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
+    """Y [slot, i, j] on the functions of the lower face, then on those of the upper if it is thick.
+
+    The hole is a short guide. Each mode joins the faces as a line of its admittance Y_c does, by
+    Y_c [[coth, -csch], [-csch, coth]](γ thickness).
+    """
+    k0, thickness = wavenumber(below.frequency), shape.thickness
+    total = np.zeros((len(shape.slots), *((1 + (thickness > 0)) * shape.size,) * 2))
+
+    def hole(slot: Slot) -> FloatArray:
+        own, through = np.sum([_line(modes, k0, thickness) for modes in slot.hole_modes()], axis=0)
+        return np.vstack([np.hstack([own, through]), np.hstack([through, own])])
+
+    def excess(slot: Slot) -> FloatArray:
+        return excess_capacitance(thickness / slot.width, _side(below, slot), _side(above, slot))
+
+    if thickness:
+        total += shape.each(hole)
+    if shape.slit_terms and (below.permittivity.real, above.permittivity.real) != (1, 1):
+        total += k0**2 * _kron(shape.each(excess), shape.voltage_products())
+    return np.divide(total, j_omega_mu(below.frequency))
+
+
+def side_impedance(shape: Shape, near: Region, far: Region) -> ComplexArray:
+    """Z [slot, i, j] of a shape's side dipoles, which are those of an endless slit.
+
+    Per length, jωμ Y is -k² p² / (α_e w²) for an electric moment p, and p² / (α_m w²) for a
+    magnetic one.
+    """
+
+    def strengths(slot: Slot) -> ComplexArray:
+        ratio, sides = shape.thickness / slot.width, (_side(near, slot), _side(far, slot))
+        electric = polarizability(ratio, *sides) / -(near.wavenumber**2)
+        return np.diag([electric, polarizability(ratio, *(Side(1, s.depth) for s in sides))])
+
+    inverse = np.linalg.inv(shape.side_products())
+    return _kron(shape.each(strengths), inverse) * j_omega_mu(near.frequency)
+
+
+def _kron(first: Values, second: Values) -> Values:
+    """Kronecker's product, slot by slot."""
+    blocks = first[:, :, None, :, None] * second[:, None, :, None, :]
+    return blocks.reshape(len(blocks), first.shape[1] * second.shape[1], -1)
+
+
+def _side(region: Region, slot: Slot) -> Side:
+    return Side(region.permittivity.real, region.depth / slot.width)
+
+
+def _line(modes: HoleModes, k0: float, thickness: float) -> FloatArray:
+    """jωμ Y [own or through, i, j], which is real as the hole loses nothing."""
+    square = modes.cutoff - k0**2 + 1e-12  # never quite zero
+    rate = np.sqrt(square if square.min() > 0 else square + 0j)
+    admittance = (modes.charge - k0**2 * modes.current) / rate
+    weight = np.einsum("fm,wfm->wf", admittance, faces(rate * thickness)).real
+    return (modes.overlap.T * weight[:, None]) @ modes.overlap

@@ -1,0 +1,84 @@
+"""Rectangular guides, seen from one pair of facing walls. x runs along a guide, y across a wall."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.currents import Currents, Images, Rule
+from slotcore.reaction import Kernel, Potentials
+from slotcore.regions.ewald import GuideSums
+from slotcore.regions.region import Enclosure
+
+NEPERS = 9.0  # the slowest higher mode is dropped across a gap in which it falls to 1e-4
+
+_sums = lru_cache(maxsize=16)(GuideSums)
+
+
+class Rectangular(Enclosure):
+    """Like single-mode guides, with slots up to `longest` in their walls of this `width`.
+
+    Each copy lies between two `ends` along x, lower first, which are ports unless `shorted`.
+    """
+
+    def __init__(
+        self,
+        frequency: float,
+        permittivity: complex,
+        section: tuple[float, float],
+        ends: FloatArray,  # [copy, 2]
+        shorted: BoolArray,  # [copy, 2]
+        longest: float,
+    ) -> None:
+        super().__init__(frequency, permittivity)
+        (self.width, self.depth), self.ends, self.shorted = section, ends, shorted
+        second = 2 * np.pi / max(max(section), 2 * min(section))  # the cut-off of TE20 or TE01
+        decay = np.sqrt(second**2 - self.wavenumber**2 + 0j).real
+        round_trip = 2 * np.ptp(ends, axis=1).max()
+        self.reach = min(NEPERS / decay, round_trip)
+        span = min(self.reach + 1.1 * longest, round_trip) + 1.1 * longest
+        self._span = 2.0 ** (np.ceil(2 * np.log2(span)) / 2)  # rounded, so that solves share sums
+        self.range = self.sums().range
+        walls = np.array([0, 1j, -1j]) * self.width
+        self.sources = Images(np.ones(3), np.array([1.0, -1, -1]), walls)
+
+    def sums(self, facing: bool = False) -> GuideSums:
+        return _sums(self.width, self.depth, self.wavenumber, self._span, facing)
+
+    def singular(self, facing: bool = False) -> Kernel:
+        return lambda r: Potentials.alike(self.sums(facing).short_range(r), self.wavenumber)
+
+    def smooth(self, first: Currents, second: Currents, facing: bool) -> Potentials:
+        sums, pairs = self.sums(facing), len(first)
+        side = np.sign((first.centre - second.centre).real)[:, None, None]
+        a, b = (c.position.reshape(pairs, -1, c.across) for c in (first, second))
+        if _along_guide(first) and _along_guide(second):
+            # Quicker, as x then varies only along a slot and y only across it.
+            modes = sums.smooth(a[:, :, None, 0].real - b[:, None, :, 0].real, side)
+            one, other = np.cos(sums.phases(a[:, 0].imag)), np.cos(sums.phases(b[:, 0].imag))
+            waves = (one[:, :, None] * other[:, None]).reshape(pairs, 1, -1, len(sums.orders))
+            even = (modes @ waves.mT).reshape(*modes.shape[:3], first.across, second.across)
+            green = even.swapaxes(2, 3).reshape(pairs, first.position.shape[1], -1)
+            return Potentials.alike(green, self.wavenumber)
+        a, b = first.position, second.position
+        modes = sums.smooth(a[:, :, None].real - b[:, None].real, side)
+        phases = sums.phases(a.imag), sums.phases(b.imag)
+        even, odd = (
+            np.einsum("pabm,pam,pbm->pab", modes, *map(wave, phases)) for wave in (np.cos, np.sin)
+        )
+        return Potentials(even, even, odd, self.wavenumber)
+
+    def rule(self, length: float, width: float) -> Rule:
+        """The smoothed modes vary over the Gaussian's width, 1/E."""
+        sharpness = self.sums().sharpness
+        return Rule(6 + int(length * sharpness), 2 + int(3 * width * sharpness))
+
+    def end_images(self, copy: IntArray) -> list[Images]:
+        shorts, one = np.where(self.shorted, self.ends, np.nan)[copy].T, np.ones(len(copy))
+        return [Images(-one, one, 2 * x + 0j) for x in shorts[self.shorted.any(axis=0)]]
+
+
+def _along_guide(currents: Currents) -> bool:
+    """Whether these are straight slots along x, whose rows of points then lie along y."""
+    rows = currents.position.reshape(len(currents), -1, currents.across)
+    return not np.ptp(rows.imag, axis=1).any()

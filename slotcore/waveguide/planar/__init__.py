@@ -1,1 +1,0 @@
-"""Planar arrays of longitudinal slots, fed from below through inclined coupling slots."""
