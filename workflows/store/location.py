@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
@@ -61,6 +61,9 @@ class Location:
             return str(self.folder.relative_to(Path.cwd()))
         return self.url
 
+    def __reduce__(self) -> tuple[type["Location"], tuple[str, str | None]]:
+        return Location, (self.url, self.token)  # without the connection
+
     @property
     def folder(self) -> Path | None:
         return None if "://" in self.url else Path(self.url)
@@ -68,7 +71,7 @@ class Location:
     def get(self, key: str) -> bytes | None:
         with suppress(FileNotFoundError):
             if not self.folder:
-                return _s3().cat_file(self._object(key))
+                return self._s3.cat_file(self._object(key))
             if (path := self.folder / key).is_file():
                 return path.read_bytes()
         return None
@@ -85,7 +88,7 @@ class Location:
         if self.folder:
             self._replace(self.folder / key, content)
         elif self.is_current():
-            _s3().pipe_file(self._object(key), content)
+            self._s3.pipe_file(self._object(key), content)
         else:
             raise Superseded.at(self)
 
@@ -95,7 +98,7 @@ class Location:
         for key in keys:
             with suppress(FileNotFoundError):
                 if not self.folder:
-                    _s3().rm(self._object(key))
+                    self._s3.rm(self._object(key))
                 elif (path := self.folder / key).is_dir():
                     shutil.rmtree(path)
                 else:
@@ -106,10 +109,10 @@ class Location:
         if self.folder:
             return [key for key, _ in _walk(self.folder / prefix)]
         base = self._object(prefix).rstrip("/") + "/"
-        return [path.removeprefix(base) for path in _s3().find(base)]
+        return [path.removeprefix(base) for path in self._s3.find(base)]
 
     def has(self, key: str) -> bool:
-        return (self.folder / key).is_file() if self.folder else _s3().exists(self._object(key))
+        return (self.folder / key).is_file() if self.folder else self._s3.exists(self._object(key))
 
     def first_link(self) -> str | None:
         """An entry that is neither a folder nor a regular file, if there is one."""
@@ -131,7 +134,7 @@ class Location:
     def take_over(self, record: bytes) -> None:
         """Name this run as the owner. Earlier runs lose their scratch folders, so cannot write."""
         if not self.folder:
-            _s3().pipe_file(self._object(OWNER), record)
+            self._s3.pipe_file(self._object(OWNER), record)
             return
         for stale in (self.folder / FILES).glob("run-*"):
             removed = stale.rename(stale.with_name(f"run-ended-{uuid.uuid4().hex}"))
@@ -147,6 +150,12 @@ class Location:
             case {"token": str(token)}:
                 return token == self.token
         return False
+
+    @cached_property
+    def _s3(self) -> "S3FileSystem":
+        return _connect(
+            frozenset(item for item in os.environ.items() if item[0].startswith("AWS_"))
+        )
 
     def _object(self, key: str) -> str:
         return f"{self.url.removeprefix('s3://')}/{key}"
@@ -183,10 +192,6 @@ def _walk(base: Path) -> Iterator[tuple[str, bool]]:
                     folders.append(f"{folder}{entry.name}/")
                 else:
                     yield folder + entry.name, entry.is_file(follow_symlinks=False)
-
-
-def _s3() -> "S3FileSystem":
-    return _connect(frozenset(item for item in os.environ.items() if item[0].startswith("AWS_")))
 
 
 @cache

@@ -63,12 +63,9 @@ def _unpacked(store: Store, folder: Path) -> ModelSource:
 
 
 def _require_intact(store: Store) -> None:
-    def check(content: bytes) -> str:
+    for content in store.layout.study.file_contents():
         if isinstance(fetch_file(store.location, digest(content)), DamagedFile):
             raise InputError(
                 f"{store.location} has lost its copy of an input file. "
                 "Run its study again to mend it."
             )
-        return ""
-
-    store.layout.study.to_json(check)

@@ -79,13 +79,15 @@ def renewed(layout: StoreLayout) -> StoreLayout:
 def commit(store: Store) -> None:
     """Write the root metadata, which switches readers over at once; then tidy up behind it."""
     layout, location = store.layout, store.location
+    for content in layout.study.file_contents():
+        keep_file(location, content)
     attributes: RootAttributes = {
         "slotsweep_format": FORMAT_VERSION,
         "title": layout.study.name,
         "model": layout.study.source.reference,
         "fingerprint": layout.study.source.fingerprint,
         "software": json.dumps(layout.origins[-1].software),
-        "study": json.dumps(layout.study.to_json(lambda content: keep_file(location, content))),
+        "study": json.dumps(layout.study.to_json()),
         "layout": json.dumps(layout.to_json()),
     }
     members = {**store.metadata, PRIVATE: GROUP}

@@ -190,12 +190,11 @@ def generation(location: Location) -> str | None:
     return "" if location.has(ROOT_COPY) or location.has(ROOT) else None  # as in format 1
 
 
-def keep_file(location: Location, content: bytes) -> str:
+def keep_file(location: Location, content: bytes) -> None:
     """Put a file's contents in the store under their digest."""
-    key = digest(content)
-    if location.get(f"{FILES}/{key}") != content:
-        location.put(f"{FILES}/{key}", content)
-    return key
+    key = f"{FILES}/{digest(content)}"
+    if location.get(key) != content:
+        location.put(key, content)
 
 
 def fetch_file(location: Location, key: str) -> bytes:

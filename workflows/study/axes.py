@@ -1,5 +1,6 @@
 """Read the values under `fixed` and the axes under `sweep`."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import cast
 
@@ -91,12 +92,13 @@ class AxisReader:
         if any(None in pair for pair in given.values()):
             raise InputError("no value is given")
         [(kind, pair)] = given.items()
-        ends, spreads = (pair, []) if kind == "uniform" else (pair[:1], pair[1:])
-        first, second = (
-            *(float(self.values.in_range(parameter, end)) for end in ends),
-            *(float(self.values.number(parameter, s, difference=True)) for s in spreads),
-        )
-        self._check_mixture(parameter, key, ends, spreads)
+        first = float(self.values.in_range(parameter, pair[0]))
+        if kind == "uniform":
+            second = float(self.values.in_range(parameter, pair[1]))
+            self._check_mixture(parameter, key, pair, [])
+        else:
+            second = float(self.values.number(parameter, pair[1], difference=True))
+            self._check_mixture(parameter, key, pair[:1], pair[1:])
         if second < (first if kind == "uniform" else 0):
             raise InputError("high is below low" if kind == "uniform" else "sigma is negative")
         return kind, first, second
@@ -144,16 +146,21 @@ class AxisReader:
         inner = replace(self, values=ValueReader(self.values.directory))
         part = Parameter(parameter.name, default=None, kind=None)
         if isinstance(raw, dict):
-            return {k: inner._member(part, v, (*key, k)) for k, v in raw.items()}
+            return dict(zip(raw, inner._members(part, raw.items(), key), strict=True))
         if all(type(item) in (int, float) for item in raw):  # from Python, and perhaps infinite
             return cast(list[Value], raw)
         if labels.units_agree(raw):
             return inner._items(part, raw, key)
-        return [inner._member(part, item, (*key, i)) for i, item in enumerate(raw)]
+        return inner._members(part, enumerate(raw), key)
 
-    def _member(self, parameter: Parameter, raw: Raw, key: Key) -> Value:
-        """A part of such a value that is read by itself."""
-        return cast(list[Value], self._nested(parameter, [raw], key))[0]
+    def _members(
+        self, parameter: Parameter, members: Iterable[tuple[str | int, Raw]], key: Key
+    ) -> list[Value]:
+        """The parts of such a value, each read by itself."""
+        read: list[Value] = []
+        for name, raw in members:
+            read += cast(list[Value], self._nested(parameter, [raw], (*key, name)))
+        return read
 
     def _check_mixture(
         self, parameter: Parameter, key: Key, numbers: list[Raw], spreads: list[Raw]
@@ -170,7 +177,8 @@ class AxisReader:
             raise InputError("a log range needs num, not step")
         for end in (spec.start, spec.stop):
             self.values.value(parameter, end, spec.unit)
-        start, stop = (self.values.number(parameter, v, spec.unit) for v in (spec.start, spec.stop))
+        start = self.values.number(parameter, spec.start, spec.unit)
+        stop = self.values.number(parameter, spec.stop, spec.unit)
         if spec.num is not None:
             numbers = ranges.spaced(start, stop, spec.num, spec.scale == "log")
         else:

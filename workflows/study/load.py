@@ -44,7 +44,7 @@ def load_study(
         model = load_model(code, fresh=True)
 
     reader = AxisReader(document, model, ValueReader(directory))
-    fixed = {name: reader.fixed(name, raw) for name, raw in (spec.fixed or {}).items()}
+    fixed = _fixed(reader, spec.fixed or {})
     axes = _axes(reader, spec.sweep or {}, set(fixed))
     given = {*fixed, *(name for axis in axes for name in axis.columns)}
     with document.at("model"):
@@ -109,6 +109,13 @@ def _depends(document: Document, spec: StudySpec, directory: Path) -> Depends:
                 raise document.error(("depends", kind, i), f"{entry!r} is not a plain name")
     with document.at("depends", "files"):
         return Depends.read(declared.files, declared.environment, str(directory))
+
+
+def _fixed(reader: AxisReader, entries: dict[str, Raw]) -> dict[str, Value]:
+    fixed = {}
+    for name, raw in entries.items():
+        fixed[name] = reader.fixed(name, raw)
+    return fixed
 
 
 def _axes(reader: AxisReader, sweep: dict[str, Raw], taken: set[str]) -> tuple[Axis, ...]:

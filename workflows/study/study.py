@@ -7,6 +7,7 @@ from typing import Annotated, NamedTuple, TypedDict, cast
 
 from pydantic import TypeAdapter
 
+from workflows.loading.digests import digest
 from workflows.loading.source import ModelSource
 from workflows.model.declare import InputFile, Model, Value
 from workflows.study.schema import AS_GIVEN
@@ -124,16 +125,22 @@ class Study:
         fixed, follows = model.defaults(name for name in model.parameters if name not in known)
         return replace(self, fixed=fixed | self.fixed, follows=follows | self.follows)
 
-    def to_json(self, keep: Callable[[bytes], str]) -> StudyJson:
-        """Plain data; `keep` puts a file's contents away and returns its key."""
+    def file_contents(self) -> list[bytes]:
+        """Those of the user's modules and of the input files, which a store keeps beside it."""
+        values = (value for name in self.parameters for value in self.column(name).values)
+        files = [value.content for value in values if isinstance(value, InputFile)]
+        return [*(module.text.encode() for module in self.source.modules.values()), *files]
+
+    def to_json(self) -> StudyJson:
+        """Plain data, in which a digest stands for each of the `file_contents`."""
 
         def plain(value: Value) -> Value:
             if isinstance(value, InputFile):
-                return {"$file": value.name, "content": keep(value.content)}
+                return {"$file": value.name, "content": digest(value.content)}
             return value
 
         modules = {
-            name: {"path": module.path, "content": keep(module.text.encode())}
+            name: {"path": module.path, "content": digest(module.text.encode())}
             for name, module in self.source.modules.items()
         }
         depends = {k: v for k, v in vars(self.source.depends).items() if k != "values"}

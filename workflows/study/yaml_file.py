@@ -144,14 +144,21 @@ def _convert(node: Node, key: Key, document: Document) -> Raw:
     if len(document.places) > MAX_VALUES:
         raise document.error(key[:2], f"more than {MAX_VALUES:,} values. Use ranges.")
     if isinstance(node, SequenceNode):
-        _refuse_decimal_commas(node, key, document)
-        return [_convert(item, (*key, i), document) for i, item in enumerate(node.value)]
+        return _sequence(node, key, document)
     if isinstance(node, MappingNode):
         return _mapping(node, key, document)
     value = _scalar(node)
     if document.spellings and isinstance(value, int | Decimal):
         return Written(value, node.value)
     return value
+
+
+def _sequence(node: SequenceNode, key: Key, document: Document) -> list[Raw]:
+    _refuse_decimal_commas(node, key, document)
+    result = []
+    for i, item in enumerate(node.value):
+        result.append(_convert(item, (*key, i), document))
+    return result
 
 
 def _mapping(node: MappingNode, key: Key, document: Document) -> dict[str, Raw]:

@@ -39,8 +39,11 @@ class Report:
 
 @dataclass
 class Outcome:
-    """A task's result, which stays on its worker. Values are pickled by hand, since they may be of
-    a user's classes, which a worker can unpickle only after loading the model."""
+    """A task's result, which stays on its worker.
+
+    Values are pickled by hand, since they may be of a user's classes, which a worker can unpickle
+    only after loading the model.
+    """
 
     report: Report
     pickled_values: bytes
