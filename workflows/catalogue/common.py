@@ -81,3 +81,10 @@ def explained(values: Mapping[str, float], why: str = "", **reasons: str) -> Res
     known = {name: reasons.get(name, why) for name in values}
     notes = {n: f"{n}: {text}" for n, text in known.items() if text and math.isnan(values[n])}
     return {**values, "reason": notes}
+
+
+def merged(first: Results, second: Results) -> Results:
+    """The outputs of both, and the reasons of both."""
+    reasons = (part["reason"] for part in (first, second))
+    both = {name: why for each in reasons if isinstance(each, dict) for name, why in each.items()}
+    return first | second | {"reason": both}

@@ -202,6 +202,5 @@ def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
 @pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
 def test_bundled_studies_run(path, client, tmp_path):
     status = run(path, tmp_path / "out.zarr", cluster=client).status.values
-    assert set(status.ravel()) <= {1, 2}
-    assert (status == 1).mean() > 0.6
+    assert set(status.ravel()) == {1}
     assert path.read_text().startswith("# ")

@@ -1,7 +1,7 @@
 """The figures of an antenna's pattern: its lobes, its purity and its cuts."""
 
-from collections.abc import Collection
-from typing import Protocol
+from collections.abc import Callable, Collection, Sequence
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import OPPOSITE, component
 from workflows.catalogue.common import Results, explained, real, with_usual
 from workflows.catalogue.costs import Estimator
-from workflows.model.declare import Dimension, Stage
+from workflows.model.declare import Dimension, Output, Stage
 
 PHI = Dimension("phi", "degree", "Azimuth of the cut, from +x", values=(0.0, 45.0, 90.0))
 THETA = Dimension(
@@ -44,6 +44,9 @@ class Beam(Protocol):
 
     def sidelobe_level(self) -> float: ...
     def beamwidth(self) -> float: ...
+
+
+OwnBeam = TypeVar("OwnBeam", bound=Beam)
 
 
 def lobes(beam: Beam) -> Results:
@@ -86,11 +89,20 @@ def ranged_cuts(response: Response, pattern_range: float | None) -> dict[str, Fl
     return pattern_cuts(response.pattern, response.powers.radiated, distance)
 
 
-def stages(estimator: Estimator, usual: Collection[str], ranged: bool = False) -> list[Stage]:
-    """A `ranged` model has the parameter `pattern_range`."""
+def stages(
+    estimator: Estimator,
+    usual: Collection[str],
+    read: Callable[[Beam], Results] | Callable[[Response, OwnBeam], Results] = lobes,
+    outputs: Sequence[Output] = LOBES,
+    ranged: bool = False,
+) -> list[Stage]:
+    """A family that reads more from its beam passes its own `read`, and all its `outputs`.
+
+    A `ranged` model has the parameter `pattern_range`.
+    """
     cuts = ranged_cuts if ranged else far_cuts
     return [
-        Stage(lobes, with_usual(LOBES, usual), seconds=estimator(lambda c: c.lobes)),
+        Stage(read, with_usual(outputs, usual), name="lobes", seconds=estimator(lambda c: c.lobes)),
         Stage(purity, with_usual([PURITY], usual), seconds=estimator(lambda c: 2 * c.lobes)),
         Stage(cuts, CUTS, name="cuts", seconds=estimator(lambda c: c.cuts)),
     ]

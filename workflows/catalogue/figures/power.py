@@ -1,14 +1,14 @@
 """An antenna's response at one frequency: where its input goes, and how much reaches the beam."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
 from workflows.catalogue import common
-from workflows.catalogue.common import real, with_usual
+from workflows.catalogue.common import Results, real, with_usual
 from workflows.catalogue.costs import Estimator, declared
-from workflows.model.declare import Stage
+from workflows.model.declare import Output, Stage
 
 EFFICIENCY = real("efficiency", "", "Gain over that of a uniform aperture of the same area")
 POWER = [
@@ -25,14 +25,14 @@ POWER = [
         meaning="Reflection coefficient; with several ports, at an ideal divider's input",
     ),
 ]
-Reader = Callable[[Response], dict[str, complex]] | Callable[[Response, float], dict[str, complex]]
+Reader = Callable[[Response], Results] | Callable[[Response, float], Results]
 
 
 def response(antenna: Antenna, frequency: float) -> Response:
     return antenna.solve(frequency)
 
 
-def power(response: Response) -> dict[str, complex]:
+def power(response: Response) -> Results:
     return {
         "gain": decibels(response.gain()),
         "directivity": decibels(response.pattern.directivity()),
@@ -45,13 +45,17 @@ def power(response: Response) -> dict[str, complex]:
     }
 
 
-def aperture_power(response: Response, aperture_diameter: float) -> dict[str, complex]:
+def aperture_power(response: Response, aperture_diameter: float) -> Results:
     return power(response) | {"efficiency": response.efficiency(aperture_diameter)}
 
 
-def stages(estimator: Estimator, usual: Collection[str], read: Reader) -> list[Stage]:
-    """`read` is `power` for a line of slots, which has no area and so no `efficiency`."""
-    outputs = [output for output in POWER if read is not power or output is not EFFICIENCY]
+def stages(
+    estimator: Estimator,
+    usual: Collection[str],
+    read: Reader = aperture_power,
+    outputs: Sequence[Output] = POWER,
+) -> list[Stage]:
+    """A family that reads more from its response passes its own `read`, and all its `outputs`."""
     return [
         Stage(response, **declared(estimator, lambda c: c.solve)),
         Stage(

@@ -109,7 +109,7 @@ def stages(estimator: Estimator, usual: Collection[str]) -> list[Stage]:
         Stage(band_search, seconds=2e-6),
         *bands.stages(estimator, usual, bandwidth=bands.GAIN_BANDWIDTH),
         Stage(aperture_diameter, seconds=1e-6),
-        *power.stages(estimator, usual, power.aperture_power),
+        *power.stages(estimator, usual),
         Stage(beam, seconds=1e-6),
         *pattern.stages(estimator, usual, ranged=True),
         Stage(aperture, APERTURE, seconds=0.02),

@@ -6,9 +6,9 @@ from contextlib import suppress
 
 from slotcore import Infeasible
 from slotcore.antennas.response import Antenna, Response
-from slotcore.constants import ComplexArray, decibels
-from workflows.catalogue.common import phasor
-from workflows.model.declare import Dimension, Stage
+from slotcore.constants import decibels
+from workflows.catalogue.common import Results, phasor
+from workflows.model.declare import Dimension, Output
 
 USUAL = {"bandwidth", "gain", "directivity", "s11", "sidelobe_level", "beamwidth"}
 
@@ -27,11 +27,11 @@ def working_point(
     return max(gains.items(), key=lambda point: point[1], default=(nominal, math.nan))
 
 
-def voltages(response: Response) -> dict[str, ComplexArray | None]:
+def voltages(response: Response) -> Results:
+    assert response.centre_voltages is not None  # only a circuit has none
     return {"slot_voltages": response.centre_voltages}
 
 
-def voltage_stage(slot: Dimension) -> Stage:
+def voltage_output(slot: Dimension) -> Output:
     meaning = "Across each slot's centre, rms, for 1 W incident"
-    output = phasor("slot_voltages", "V", meaning, dims=(slot,), usual=False)
-    return Stage(voltages, [output], seconds=2e-6)
+    return phasor("slot_voltages", "V", meaning, dims=(slot,))

@@ -70,6 +70,10 @@ def band_search(design: LinearDesign) -> BandSearch:
     )
 
 
+def line_power(response: Response) -> Results:
+    return power.power(response) | arrays.voltages(response)
+
+
 def beam(response: Response) -> FanBeam:
     return FanBeam(response.pattern)
 
@@ -96,14 +100,15 @@ WORKSHEET = [
     real("slot_weights", "", "Taper coefficients", dims=(SLOT,), usual=False),
     real("slot_conductances", "", "Conductances designed for", dims=(SLOT,), usual=False),
 ]
+# A line of slots has no area, and so no efficiency.
+POWER = [*(o for o in power.POWER if o is not power.EFFICIENCY), arrays.voltage_output(SLOT)]
 OFF_PLANE = real("off_plane_level", "dB", "Highest sidelobe in any plane", usual=False)
 STAGES = [
     Stage(plate, PLATE, seconds=1e-5),
     Stage(worksheet, WORKSHEET, seconds=1e-4),
     Stage(band_search, seconds=2e-6),
     *bands.stages(costs.linear_array, arrays.USUAL, bandwidth=bands.MATCH_BANDWIDTH),
-    *power.stages(costs.linear_array, arrays.USUAL, power.power),
-    arrays.voltage_stage(SLOT),
+    *power.stages(costs.linear_array, arrays.USUAL, line_power, POWER),
     Stage(beam, seconds=1e-6),
     *pattern.stages(costs.linear_array, arrays.USUAL),
     Stage(all_lobes, [OFF_PLANE], seconds=costs.linear_array(lambda c: 2 * c.lobes)),

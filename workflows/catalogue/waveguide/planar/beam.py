@@ -12,8 +12,8 @@ from slotcore.radiation import mask
 from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
 from workflows.catalogue import costs
-from workflows.catalogue.common import Results, explained, real
-from workflows.catalogue.figures.power import aperture_power
+from workflows.catalogue.common import Results, explained, merged, real
+from workflows.catalogue.figures.pattern import LOBES, lobes
 from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.model.declare import Dimension, Stage
 
@@ -64,12 +64,6 @@ def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> 
     return explained(values, "there are no sidelobes", wanted_ripple="there is no mask")
 
 
-def far_field_power(response: Response, aperture_diameter: float) -> dict[str, complex]:
-    """The power radiated is summed over the far field, which checks the slots' conductances."""
-    radiated = response.pattern.watts(response.frequency)
-    return aperture_power(response, aperture_diameter) | {"radiated_fraction": radiated}
-
-
 def beam(response: Response, beam_mask: Mask | None) -> MaskedBeam:
     return MaskedBeam(response.pattern, beam_mask)
 
@@ -81,7 +75,7 @@ def shape(response: Response, beam: MaskedBeam) -> Results:
         "mask_margin": beam.fit.margin,
         "maximum_gain": decibels(4 * np.pi * share * response.powers.radiated),
     }
-    return explained(values, mask_margin="there is no mask")
+    return merged(lobes(beam), explained(values, mask_margin="there is no mask"))
 
 
 def departure(design: PlanarDesign, response: Response, beam_mask: Mask | None) -> Results:
@@ -111,20 +105,19 @@ WANTED = [
     ),
 ]
 SHAPE = [
+    *LOBES,
     real("ripple", "dB", "Ripple each way in the mask's shaped region; NaN with no mask"),
     real(
         "mask_margin",
         "dB",
         "To the mask's nearest limit; negative if one is broken",
         better="higher",
-        usual=False,
     ),
     real(
         "maximum_gain",
         "dBi",
         "Co-polar realised gain of the highest lobe",
         better="higher",
-        usual=False,
     ),
 ]
 ERROR = real(
@@ -140,7 +133,6 @@ MAP = real(
 BEAM = Stage(beam, seconds=1e-6)
 STAGES = [
     Stage(wanted, WANTED, seconds=0.05),
-    Stage(shape, SHAPE, seconds=costs.planar_array(lambda c: c.power)),
     Stage(departure, [ERROR], seconds=costs.planar_array(lambda c: 2 * c.lobes)),
     Stage(uv_map, [MAP], seconds=costs.planar_array(lambda c: c.lobes)),
 ]

@@ -31,6 +31,7 @@ from workflows.catalogue.waveguide.sizes import array_changes, planar_changes
 from workflows.model.declare import InputFile, Model, Stage
 
 LEAST_ANGLE = 1.0  # degrees
+USUAL = {*arrays.USUAL, "port_s11", "ripple"}
 
 
 @dataclass(frozen=True)
@@ -202,12 +203,10 @@ MODEL = Model(
         *notes.STAGES,
         *plate.STAGES,
         ports.BAND_SEARCH,
-        *bands.stages(costs.planar_array, arrays.USUAL, bandwidth=bands.MATCH_BANDWIDTH),
-        *power.stages(costs.planar_array, arrays.USUAL, beam.far_field_power),
-        ports.PORTS,
-        arrays.voltage_stage(plate.SLOT),
+        *bands.stages(costs.planar_array, USUAL, bandwidth=bands.MATCH_BANDWIDTH),
+        *power.stages(costs.planar_array, USUAL, ports.port_power, ports.OUTPUTS),
         beam.BEAM,
-        *pattern.stages(costs.planar_array, arrays.USUAL),
+        *pattern.stages(costs.planar_array, USUAL, beam.shape, beam.SHAPE),
         *beam.STAGES,
         *notes.CHECKS,
     ],

@@ -4,12 +4,13 @@ import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
 from slotcore.antennas.response import Response
-from slotcore.constants import ComplexArray
 from slotcore.numerics.matched_band import MATCHED
 from workflows.catalogue import costs
-from workflows.catalogue.common import phasor
+from workflows.catalogue.common import Results, phasor
 from workflows.catalogue.figures.bands import BandSearch
-from workflows.catalogue.waveguide.planar.plate import PORT, PlanarDesign
+from workflows.catalogue.figures.power import POWER, aperture_power
+from workflows.catalogue.waveguide import arrays
+from workflows.catalogue.waveguide.planar.plate import PORT, SLOT, PlanarDesign
 from workflows.model.declare import Dimension, Stage
 
 SOURCE = Dimension("source_port", meaning="The port that is driven")
@@ -24,19 +25,26 @@ def band_search(design: PlanarDesign, antenna: PlanarArray) -> BandSearch:
     return BandSearch(design.frequency, 2 * step, step)
 
 
-def ports(response: Response) -> dict[str, ComplexArray]:
+def port_power(response: Response, aperture_diameter: float) -> Results:
+    """The power radiated is summed over the far field, which checks the slots' conductances."""
     reflections = response.reflections
     with np.errstate(invalid="ignore"):  # a port that is not driven has none
         impedances = (1 + reflections) / (1 - reflections)
-    return {"port_s11": reflections, "port_impedance": impedances, "s_matrix": response.scattering}
+    return {
+        **aperture_power(response, aperture_diameter),
+        **arrays.voltages(response),
+        "radiated_fraction": response.pattern.watts(response.frequency),
+        "port_s11": reflections,
+        "port_impedance": impedances,
+        "s_matrix": response.scattering,
+    }
 
 
 OUTPUTS = [
+    *POWER,
     phasor("port_s11", "", "Active reflection coefficient, with all ports driven", dims=(PORT,)),
-    phasor(
-        "port_impedance", "", "Active input impedance, over the guide's", dims=(PORT,), usual=False
-    ),
-    phasor("s_matrix", "", "S-parameters between the ports", dims=(PORT, SOURCE), usual=False),
+    phasor("port_impedance", "", "Active input impedance, over the guide's", dims=(PORT,)),
+    phasor("s_matrix", "", "S-parameters between the ports", dims=(PORT, SOURCE)),
+    arrays.voltage_output(SLOT),
 ]
 BAND_SEARCH = Stage(band_search, **costs.declared(costs.planar_array, lambda c: c.solve.times(2)))
-PORTS = Stage(ports, OUTPUTS, seconds=2e-5)
