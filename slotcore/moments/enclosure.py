@@ -16,13 +16,13 @@ def own_admittances(face: Face, beyond: Region) -> tuple[ComplexArray, SideDipol
     These see no other slot but through the port, so they are eliminated here: Y - Y_sᵀ Z Y_s.
     """
     shape, every = face.shape, np.arange(len(face.shape.slots))
-    if not shape.slit_terms:
+    if not shape.slit_order:
         return pair_admittances(face, face, every, every), None
     both = pair_admittances(face, face, every, every, tests=[shape.currents, shape.side_currents])
     own, across = both[:, : shape.size], both[:, shape.size :]
     impedance = side_impedance(shape, face.region, beyond)
     side = SideDipoles(shape.side_currents(face.rule), impedance, across)
-    return own - across.mT @ impedance @ across, side
+    return own - across.mT @ impedance @ across if shape.slit_order > 1 else own, side
 
 
 def neighbours(

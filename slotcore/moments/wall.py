@@ -26,7 +26,7 @@ def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
 
     if thickness:
         total += shape.each(hole)
-    if shape.slit_terms and (below.permittivity.real, above.permittivity.real) != (1, 1):
+    if shape.slit_order and (below.permittivity.real, above.permittivity.real) != (1, 1):
         total += k0**2 * _kron(shape.each(excess), shape.voltage_products())
     return np.divide(total, j_omega_mu(below.frequency))
 

@@ -44,7 +44,9 @@ class Shape(ABC):
     slots: Slots  # the rectangles that hold them
     thickness: float  # of the wall
     size: int  # functions on each face of a slot
-    slit_terms = False  # whether the statics of an endless slit make up what its functions lack
+    # To what order in the side dipoles the statics of an endless slit make up what the functions
+    # lack: 0, not at all; 1, as they scatter and drive; 2, as the slot drives them back too.
+    slit_order = 0
 
     @property
     @abstractmethod
@@ -69,7 +71,7 @@ class Shape(ABC):
         """The voltage half way along each slot, from those [slot, function] of its functions."""
 
     def side_dipoles(self, rule: Rule, index: IntArray | slice) -> Currents:
-        """Functions for the fields that leak in without resonating, for `slit_terms`.
+        """Functions for the fields that leak in without resonating, for a `slit_order`.
 
         They are on the points of `sample`: first the electric ones, then as many magnetic.
         """
@@ -80,7 +82,7 @@ class Shape(ABC):
         raise NotImplementedError
 
     def voltage_products(self) -> FloatArray:
-        """∫ V_i V_j along each slot, for `slit_terms`."""
+        """∫ V_i V_j along each slot, for a `slit_order`."""
         raise NotImplementedError
 
     def currents(self, rule: Rule, index: IntArray | slice = slice(None)) -> Currents:

@@ -34,7 +34,7 @@ class Straight(Shape):
     thickness: float
     size: int = FUNCTIONS
     wavenumber: float | None = None
-    slit_terms: bool = False
+    slit_order: int = 0
 
     @property
     def coarsest(self) -> Rule:
@@ -148,5 +148,10 @@ class SlotForm:
         return Slots.of(x, y, length, self.width, angle)
 
     def shape(self, slots: Slots) -> Straight:
-        """These slots, each of its own width, with the form's ends."""
-        return Straight(slots, self.ends, self.thickness, self.size, slit_terms=True)
+        """These slots, each of its own width, with the form's ends.
+
+        The slit's second order raises a resonance about as much as further functions lower it, so
+        the two come together.
+        """
+        order = 1 + (self.size > FUNCTIONS)
+        return Straight(slots, self.ends, self.thickness, self.size, slit_order=order)

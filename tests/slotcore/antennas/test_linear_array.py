@@ -27,7 +27,7 @@ def test_analysis_matches_finite_elements():
     slots = SQUARE.slots(x, np.array(g["offsets_mm"]) / 1e3, np.array(g["lengths_mm"]) / 1e3)
     array = LinearArray(guide_of(g), SQUARE, slots, x[-1] + g["short_beyond_last_centre_mm"] / 1e3)
     found = [array.solve(f * 1e9).s11 for f in data["frequency_ghz"]]
-    assert found == pytest.approx(data["s11"], abs=0.0045)
+    assert found == pytest.approx(data["s11"], abs=0.004)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)
