@@ -74,6 +74,7 @@ class PlanarArray:
     form: SlotForm
     layers: tuple[Layer, ...]  # radiating guides, feed guides, and perhaps input guides
     drive: ComplexArray  # [port], incident waves that carry one watt in all
+    beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
 
     @property
     def slots(self) -> Slots:
@@ -115,7 +116,7 @@ class PlanarArray:
         found = respond(Solution(Direct(self.system(frequency), COUPLED)), self.drive, "y")
         if found.powers.radiated < 1e-9:
             raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
-        return found
+        return replace(found, beam=self.beam)
 
     def system(self, frequency: float) -> System:
         """Each layer's slots join its guides to those above, or to the half space."""

@@ -34,6 +34,14 @@ SLOT_MODEL = Parameter(
     default="converged",
     choices=("converged", "sinusoid"),
 )
+SLOT_ENDS = Parameter(
+    "slot_ends",
+    meaning="Outline of a slot; its length is from tip to tip",
+    default="square",
+    choices=("square", "round", "elliptical"),
+    aliases={"rectangular": "square", "rounded": "round", "ellipse": "elliptical"},
+)
+LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
 AS_BUILT = (
     Parameter("permittivity_error", "", "As built minus designed", default=0.0, low=-1, high=1),
     Parameter(
@@ -63,6 +71,7 @@ S11 = phasor("s11", "", "Reflection coefficient")
 S21 = phasor("s21", "", "Transmission coefficient")
 S22 = phasor("s22", "", "Reflection coefficient from the far side", usual=False)
 RADIATED = real("radiated_fraction", "", "Power radiated", usual=False)
+DIELECTRIC_LOSS = real("dielectric_loss", "", "Power lost in the dielectric", usual=False)
 SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
 
 

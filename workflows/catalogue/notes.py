@@ -98,6 +98,10 @@ def as_built(*errors: float) -> list[Way]:
     return [("with the as-built errors", "tighten the tolerances")] if any(errors) else []
 
 
+def with_loss(loss_tangent: float) -> list[Way]:
+    return [("with the dielectric's loss", "use a filling of lower loss")] if loss_tangent else []
+
+
 def drawn_misses(drawn: Drawn) -> list[str]:
     """The check for a study that stores nothing at a `frequency`."""
     return drawn.verdict.notes

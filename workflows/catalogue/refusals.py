@@ -7,7 +7,11 @@ from slotcore import Infeasible
 from workflows.units import show
 
 Settings = Mapping[str, float | str]  # by parameter
-UNITS = {"coupling": "1/m", "design_frequency": "Hz"}  # all others are lengths
+UNITS = {
+    "slot_angle": "degree",
+    "coupling": "1/m",
+    "design_frequency": "Hz",
+}  # all others are lengths
 
 
 def rounded(size: float) -> float:

@@ -13,6 +13,7 @@ from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import far_field
 from workflows.engine.point import Point
 from workflows.exports.shapes import Contour
+from workflows.study.study import Study
 
 SlotTable = dict[str, Iterable[float | str]]  # columns by heading
 
@@ -84,6 +85,6 @@ class Family:
     plate_stage: str  # the plate varies with the parameters upstream of this stage
     plate: Callable[[Point, float], Plate]  # with a margin of metal added round the outline
     radiation: Callable[[Point, float], Radiation] | None = None  # at a frequency
-    symmetric: bool = False  # a two-port whose S22 is its S11
+    symmetric: Callable[[Study], bool] | None = None  # whether a two-port's S22 is its S11
     ports: Callable[[Point], int] | None = None  # their count, if it varies with the design
     span: Callable[[Point], float] | None = None  # [Hz] to plot each way, if the store has no sweep

@@ -1,7 +1,7 @@
 """What a workshop needs beside the plate, in words."""
 
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.shapes.straight import SlotForm
+from slotcore.constants import FloatArray
 from workflows.catalogue.waveguide.sizes import standard_name
 from workflows.engine.point import Point
 from workflows.units import show
@@ -42,13 +42,16 @@ def frequency(point: Point) -> Build:
     return {"design frequency": show(point.parameter("design_frequency"), "Hz")}
 
 
-def rectangular(guide: RectangularGuide, form: SlotForm | None = None) -> Build:
-    """A rectangular guide, and the form of its straight slots."""
+def rectangular(guide: RectangularGuide, loss_tangent: float) -> Build:
     name = standard_name(guide)
     section = f"{size(guide.width)} wide and {size(guide.height)} high inside"
-    build = {
+    return {
         "guide": f"{section} ({name})" if name else section,
-        "filling": filling(guide.permittivity),
+        "filling": filling(guide.permittivity, loss_tangent),
         "thickness": thickness(guide.wall_thickness),
     }
-    return build | ({"slots": f"{size(form.width)} wide, with {form.ends} ends"} if form else {})
+
+
+def straight(widths: FloatArray, ends: str) -> Build:
+    low, high = size(widths.min()), size(widths.max())
+    return {"slots": f"{low if low == high else f'{low} to {high}'} wide, with {ends} ends"}

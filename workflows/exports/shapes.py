@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slotcore.constants import ComplexArray, FloatArray
+from slotcore.shapes.slots import Slots
 
 ELLIPSE_SIDES = 128  # the chords of a 20 mm slot stray by under 4 µm
 
@@ -71,6 +72,12 @@ def straight_slot(length: float, width: float, ends: str = "square") -> Contour:
         return Contour.of(rectangle(length - width, width).points, [0, 1, 0, 1])
     turn = 2 * np.pi * np.arange(ELLIPSE_SIDES) / ELLIPSE_SIDES
     return Contour.of((length * np.cos(turn) + 1j * width * np.sin(turn)) / 2)
+
+
+def straight_slots(slots: Slots, ends: str) -> list[Contour]:
+    """Each slot in its place."""
+    sizes = zip(slots.length, slots.width, slots.centre, slots.angle, strict=True)
+    return [straight_slot(n, w, ends).placed(centre, angle) for n, w, centre, angle in sizes]
 
 
 def half_ring(inner_radius: float, outer_radius: float) -> Contour:

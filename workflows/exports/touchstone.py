@@ -79,7 +79,8 @@ def _recomputed(
     with solver_for(request) as solver:
         study, along = solver.study, frequency_axis(solver.study)
         family = family_of(solver.model)
-        names = [name for name in names if name in solver.model.outputs]
+        symmetric = bool(family and family.symmetric and family.symmetric(study))
+        names = [n for n in names if n in solver.model.outputs and not (symmetric and n == "s22")]
         needed = needed.union(*(solver.axes_of(solver.model.producer(n)) for n in names)) - {along}
         dims = [dim for dim in study.sizes if dim in needed]
         index = solver.choose(dims)[0] if names else pin(study, request.matches, dims)
@@ -92,7 +93,7 @@ def _recomputed(
             with suppress(InputError, Infeasible):  # this frequency is left out
                 for name, value in _solved(point, family, names, frequency).items():
                     columns[name][i] = value
-        return index, columns, bool(family and family.symmetric)
+        return index, columns, symmetric
 
 
 def _solved(

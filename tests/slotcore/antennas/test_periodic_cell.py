@@ -31,7 +31,13 @@ def resonance(row):
 # The errors that docs/validation/radial-line.md states, to their last digit.
 @pytest.mark.parametrize(
     ("case", "in_s", "percent"),
-    [("B1", 0.006, 0.19), ("B2", 0.010, 0.13), ("B3", 0.008, 0.19), ("B4", 0.014, 0.29)],
+    [
+        ("B1", 0.006, 0.19),
+        ("B2", 0.010, 0.13),
+        ("B3", 0.008, 0.19),
+        ("B4", 0.014, 0.29),
+        ("B5", 0.009, 0.21),
+    ],
 )
 def test_matches_finite_elements(case, in_s, percent):
     data, row = reference(case), reference_row(case)

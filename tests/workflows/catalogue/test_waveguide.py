@@ -110,9 +110,9 @@ def test_a_tables_width_is_honoured(tmp_path):
 
 
 def test_as_built_errors_change_the_analysis_alone():
-    drawn, form = (point(ARRAY, slot_count=4, slot_length_error=e) for e in (0, "0.2 mm"))
-    assert np.array_equal(drawn.output("slot_lengths"), form.output("slot_lengths"))
-    assert abs(drawn.output("s11")) < 1e-3 < 0.05 < abs(form.output("s11"))
+    drawn, cut = (point(ARRAY, slot_count=4, slot_length_error=e) for e in (0, "0.2 mm"))
+    assert np.array_equal(drawn.output("slot_lengths"), cut.output("slot_lengths"))
+    assert abs(drawn.output("s11")) < 1e-3 < 0.05 < abs(cut.output("s11"))
 
 
 @pytest.mark.parametrize(
@@ -127,9 +127,9 @@ def test_as_built_errors_change_the_analysis_alone():
         ),
         ("layout", "z_mm,offset_mm,length_mm\n0,x,15\n", "row 2, offset_mm"),
         ("layout", "z_mm,length_mm\n0,15\n", "no column offset_mm"),
-        ("layout", "z_mm,offset_mm,length_mm,angle_deg\n0,2,15,20\n", "row 2: .*must be 0"),
+        ("layout", "z_mm,offset_mm,length_mm,angle_deg\n0,2,15,20\n0,0,15,-20\n", "overlap"),
         ("layout", "z_mm,offset_mm,length_mm,wall\n0,2,15,bottom\n", 'cannot honour "wall"'),
-        ("layout", "z_mm,offset_mm,length_mm,width_mm\n0,2,15,1\n22,2,15,2\n", "row 3: width_mm"),
+        ("layout", "z_mm,offset_mm,length_mm,width_mm\n0,2,15,1\n22,2,15,0\n", "row 3: width_mm"),
         ("weights", "weight\n1\n-3\n", "row 3: a weight must be above zero"),
         ("weights", "weight\n" + "1\n" * 201, "row 202: an array has at most 200"),
     ],

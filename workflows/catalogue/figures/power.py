@@ -18,7 +18,7 @@ POWER = [
     common.RADIATED,
     real("termination_loss", "", "Power that passes all the slots, and does not return"),
     real("reflection_loss", "", "Power sent back and lost to the feed side"),
-    real("dielectric_loss", "", "Power lost in the dielectric"),
+    common.DIELECTRIC_LOSS,
     real("axial_ratio", "dB", "Axial ratio along the design beam"),
     replace(
         common.S11,

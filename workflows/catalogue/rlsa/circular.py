@@ -16,6 +16,7 @@ from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
+from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
 from workflows.catalogue.notes import Drawn, Verdict
 from workflows.catalogue.rlsa import beam, notes, outputs, parameters
@@ -44,10 +45,14 @@ def attempt(
     slot_width: float,
     wall_thickness: float,
     slot_model: SlotModel,
+    slot_ends: Ends,
     row_model: RowModel,
 ) -> Attempt[CouplingCurve]:
     cell = Cell(
-        RadialGuide(guide_height, permittivity, wall_thickness), angular_spacing, slot_model
+        RadialGuide(guide_height, permittivity, wall_thickness),
+        angular_spacing,
+        slot_model,
+        slot_ends,
     )
     return Row(_Curve(row_model), cell, slot_width, design_frequency).attempt()
 

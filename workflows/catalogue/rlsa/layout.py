@@ -13,6 +13,7 @@ from slotcore.ports.cylindrical import Feed, Rim
 from slotcore.radiation.polarization import Polarization
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
 from workflows.catalogue.rlsa import outputs, parameters
 from workflows.catalogue.tables.radial import COLUMNS, read_layout
@@ -54,6 +55,7 @@ def antenna(
     beam_tilt: float,
     beam_azimuth: float,
     slot_model: SlotModel,
+    slot_ends: Ends,
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
@@ -68,6 +70,7 @@ def antenna(
         POLARIZATIONS.get(polarization),
         direction(np.radians(beam_tilt), np.radians(beam_azimuth)),
         slot_model,
+        slot_ends,
     ).cut_longer(slot_length_error)
 
 
@@ -101,7 +104,7 @@ PARAMETERS = [
     common.PERMITTIVITY,
     common.GUIDE_HEIGHT,
     common.WALL_THICKNESS,
-    parameters.LOSS_TANGENT,
+    common.LOSS_TANGENT,
     replace(
         parameters.DIAMETER,
         meaning="Diameter of the rim; 0 is the least that holds the slots",
@@ -126,6 +129,7 @@ PARAMETERS = [
     parameters.BEAM_AZIMUTH,
     parameters.PATTERN_RANGE,
     common.SLOT_MODEL,
+    common.SLOT_ENDS,
     *common.AS_BUILT,
 ]
 MODEL = Model(

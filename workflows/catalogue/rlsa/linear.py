@@ -21,6 +21,7 @@ from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
+from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
 from workflows.catalogue.common import real
 from workflows.catalogue.defaults import spacing_of
@@ -55,10 +56,11 @@ def attempt(
     slot_width: float,
     wall_thickness: float,
     slot_model: SlotModel,
+    slot_ends: Ends,
     row_model: RowModel,
 ) -> Attempt[SetTables]:
     guide = RadialGuide(guide_height, permittivity, wall_thickness)
-    cell = Cell(guide, spacing_of(slot_set, angular_spacing), slot_model)
+    cell = Cell(guide, spacing_of(slot_set, angular_spacing), slot_model, slot_ends)
     return Row(_Sets(slot_set, row_model), cell, slot_width, design_frequency).attempt()
 
 

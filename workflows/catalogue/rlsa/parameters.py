@@ -16,7 +16,6 @@ ROW_MODEL = Parameter(
     default="coupled",
     choices=("coupled", "isolated"),
 )
-LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
 DIAMETER = Parameter(
     "diameter", "m", "Diameter within which all slots lie", default=0.6, low=0.02, high=MAX_DIAMETER
 )
@@ -92,8 +91,9 @@ CELL = [
     common.GUIDE_HEIGHT,
     ANGULAR_SPACING,
     common.SLOT_WIDTH,
+    common.SLOT_ENDS,
     common.WALL_THICKNESS,
-    LOSS_TANGENT,
+    common.LOSS_TANGENT,
     common.SLOT_MODEL,
     ROW_MODEL,
 ]

@@ -23,6 +23,7 @@ from slotcore.design.rlsa.linear.tables import set_of_coupling, set_of_length
 from slotcore.design.rlsa.sets import circular_pair, single_slot
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
+from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
 from workflows.catalogue.common import SLOT, phasor, real
 from workflows.catalogue.defaults import spacing_of
@@ -67,9 +68,10 @@ def cell(
     wall_thickness: float,
     loss_tangent: float,
     slot_model: SlotModel,
+    slot_ends: Ends,
 ) -> Cell:
     guide = RadialGuide(guide_height, permittivity, wall_thickness, loss_tangent)
-    return Cell(guide, spacing_of(slot_set, angular_spacing), slot_model)
+    return Cell(guide, spacing_of(slot_set, angular_spacing), slot_model, slot_ends)
 
 
 def sized(search: Search | None, slot_length: float, coupling: float | None) -> Trial | None:

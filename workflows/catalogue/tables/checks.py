@@ -1,11 +1,10 @@
 """The checks that slot tables share. A fault is refused by its row in the file."""
 
-import math
-
 import numpy as np
+from numpy.typing import ArrayLike
 
 from slotcore import Infeasible
-from slotcore.constants import BoolArray, ComplexArray, IntArray
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.read import Table
@@ -46,12 +45,10 @@ def require_alike(
         table.require(alike, f"{name} differs from {other}", among)
 
 
-def require_longitudinal(table: Table, radiating: BoolArray | bool = True) -> None:
-    """The `radiating` slots lie along their guide, if the table gives angles."""
-    if "angle_deg" in table.columns:
-        tilted = np.abs((table["angle_deg"] + 90) % 180 - 90) >= SAME
-        problem = "a radiating slot lies along its guide: angle_deg must be 0"
-        table.require(~(radiating & tilted), problem)
+def tilts(degrees: FloatArray) -> FloatArray:
+    """Radians from the guide's axis, within a right angle. A rounded 0 or 180 is along it."""
+    folded = 90 - (90 - degrees) % 180
+    return np.radians(np.where(np.abs(folded) < SAME, 0, folded))
 
 
 def require_apart(table: Table, slots: Slots, among: IntArray | None = None) -> None:
@@ -63,7 +60,8 @@ def require_apart(table: Table, slots: Slots, among: IntArray | None = None) -> 
         raise InputError(f"{table.name}, {named}{more}: the slots overlap. Move or shorten them.")
 
 
-def require_listed(name: str, stated: float | None, listed: float, file: InputFile) -> None:
+def require_listed(name: str, stated: float | None, listed: ArrayLike, file: InputFile) -> None:
     """Refuse a size that the study and its table both give, and differently."""
-    if stated and not math.isclose(stated, listed, rel_tol=1e-3):
-        raise Infeasible(f"{name} differs from the {listed * 1e3:.5g} mm in {file.name}")
+    sizes = np.atleast_1d(listed)
+    if stated and len(other := sizes[~np.isclose(sizes, stated, rtol=1e-3, atol=0)]):
+        raise Infeasible(f"{name} differs from the {other[0] * 1e3:.5g} mm in {file.name}")

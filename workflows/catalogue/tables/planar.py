@@ -63,8 +63,6 @@ class PlanarTable:
     ) -> PlanarArray:
         """Shorts that the table leaves out lie where a resonant array has them at `frequency`."""
         table, columns = self.table, self.table.columns
-        if "width_mm" in columns:
-            form = replace(form, width=table["width_mm"][0] / 1e3)
         if "guide_width_mm" in columns:
             own, below = (table["guide_width_mm"][rows[0]] for rows in self.rows[:2])
             if abs(own - guide.width * 1e3) > SAME:
@@ -87,7 +85,8 @@ class PlanarTable:
     def _layer(self, level: int, form: SlotForm, half_wave: float) -> Layer:
         table, rows, owner = self.table, self.rows[level], self.owners[level]
         x, y, offset, length = (table[name][rows] / 1e3 for name in REQUIRED[1:5])
-        angle = np.radians(table["angle_deg"][rows]) * (level > 0)
+        angle = (np.radians if level else checks.tilts)(table["angle_deg"][rows])
+        width = table["width_mm"][rows] / 1e3 if "width_mm" in table.columns else form.width
         first = np.unique(owner, return_index=True)[1]
         along, across = (y, x) if level == 1 else (x, y)
         if "start_mm" in table.columns:
@@ -102,7 +101,7 @@ class PlanarTable:
                     np.minimum(start, feeds - half_wave),
                     np.maximum(end, feeds + half_wave),
                 )
-        slots = Slots.of(x, y + offset, length, form.width, angle)
+        slots = Slots.of(x, y + offset, length, width, angle)
         return Layer(slots, owner, across[first], start, end, along_y=level == 1)
 
 
@@ -149,7 +148,6 @@ def _require_sizes(table: Table) -> None:
             table.require(np.abs(table[name]) <= 2e4, f"{name} is over 20 m")
     for name in ("width_mm", "guide_width_mm"):
         checks.require_between(table, name, 0.01, 600)
-    checks.require_longitudinal(table, radiating)
     table.require(radiating | (table["offset_mm"] == 0), "a coupling slot's offset_mm must be 0")
     if ("start_mm" in table.columns) != ("end_mm" in table.columns):
         raise InputError(f"{table.name} needs both start_mm and end_mm, or neither")
@@ -160,7 +158,6 @@ def _require_sizes(table: Table) -> None:
 
 def _require_agreement(layout: PlanarTable) -> None:
     table, below = layout.table, np.concatenate(layout.rows[1:])
-    require_alike(table, "width_mm")
     require_alike(table, "guide_width_mm", "that of like guides", table["layer"] > 1)
     require_alike(table, "x_mm", "that of this port's feed guide", layout.ports[below], below)
     for name in ("drive", "drive_phase_deg"):

@@ -1,7 +1,5 @@
 """`waveguide.linear_array`: a resonant line of longitudinal slots, designed or given."""
 
-from dataclasses import replace
-
 from slotcore import Infeasible
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
@@ -54,9 +52,8 @@ def design(
 
     if layout is not None:
         listed, short = read_layout(layout), short_distance or end()
-        form = replace(form, width=listed.width or form.width)
-        require_listed("slot_width", slot_width, form.width, layout)
-        slots = form.slots(listed.positions, listed.offsets, listed.lengths)
+        slots = listed.slots(form.width)
+        require_listed("slot_width", slot_width, slots.width, layout)
         array = LinearArray(guide, form, slots, float(slots.x[-1] + short))
         array.require_cut()
         frequency, _ = working_point(array, design_frequency, guide.spaced_for(slots.x))
@@ -78,8 +75,11 @@ def antenna(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
+    loss_tangent: float,
 ) -> LinearArray:
-    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
+    return design.array.as_built(
+        guide_height_error, permittivity_error, slot_length_error, loss_tangent
+    )
 
 
 def check(given: set[str]) -> None:
@@ -100,7 +100,7 @@ def check(given: set[str]) -> None:
 
 PARAMETERS = [
     *parameters.GUIDE,
-    *parameters.CUT,
+    *parameters.FORM,
     common.DESIGN_FREQUENCY,
     common.FREQUENCY,
     Parameter(
@@ -174,7 +174,7 @@ PARAMETERS = [
     ),
     Parameter(
         "layout",
-        meaning="Slot table to analyse, not design: z_mm, offset_mm, length_mm, perhaps width_mm",
+        meaning="Slot table to analyse: z_mm, offset_mm, length_mm; perhaps width_mm, angle_deg",
         default=None,
         kind=InputFile,
         check=read_layout,

@@ -35,6 +35,7 @@ def plate(design: LinearDesign) -> Results:
         "slot_lengths": slots.length,
         "slot_positions": slots.x,
         "slot_widths": slots.width,
+        "slot_angles": np.degrees(slots.angle) % 180,
         "short_position": design.array.short,
         "total_length": design.feed_distance + design.array.short,
     }
@@ -87,6 +88,7 @@ PLATE = [
     real("slot_lengths", "m", "From tip to tip, as drawn", dims=(SLOT,)),
     real("slot_positions", "m", "Along the guide, from the first slot", dims=(SLOT,), usual=False),
     real("slot_widths", "m", "Slot widths", dims=(SLOT,), usual=False),
+    real("slot_angles", "degree", "Long axes, from +x towards +y", dims=(SLOT,), usual=False),
     real("short_position", "m", "Along the guide, from the first slot", usual=False),
     real("total_length", "m", "Length of guide from the feed to the short", usual=False),
 ]

@@ -11,7 +11,7 @@ from slotcore.design.waveguide.planar.synthesis import wanted_pattern
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import costs
-from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses
+from workflows.catalogue.notes import Drawn, Verdict, as_built, drawn_misses, with_loss
 from workflows.catalogue.tables.linear import read_layout
 from workflows.catalogue.waveguide import assumed
 from workflows.catalogue.waveguide.arrays import working_point
@@ -63,11 +63,13 @@ def misses(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
+    loss_tangent: float,
 ) -> list[str]:
     def built_gain() -> float:
         return decibels(antenna.solve(drawn.frequency).gain())
 
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
+    errors += with_loss(loss_tangent)
     at = response.frequency
     far = drawn.far_notes(at, decibels(response.gain()), built_gain if errors else None)
     return far or drawn.goal_notes(at, sidelobe_level, errors)
@@ -78,7 +80,7 @@ def table_width(
 ) -> str | None:
     if layout is None:
         return assumed.board_width(guide, form, slot_width)
-    return assumed.assumed_width(form, slot_width, read_layout(layout).width is None)
+    return assumed.assumed_width(form, slot_width, read_layout(layout).widths is None)
 
 
 DRAWN = Stage(drawn, seconds=costs.linear_array(lambda c: c.drawn.seconds))

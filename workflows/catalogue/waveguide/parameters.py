@@ -1,4 +1,4 @@
-"""The guide and the slots' cut: parameters and stages that the waveguide models share."""
+"""The guide and the slots' form: parameters and stages that the waveguide models share."""
 
 from dataclasses import replace
 
@@ -27,20 +27,15 @@ GUIDE = [
         meaning="Thickness of the slotted wall; default: that of the nearest standard guide",
     ),
     replace(common.PERMITTIVITY, default=1.0),
+    common.LOSS_TANGENT,
 ]
-CUT = [
+FORM = [
     replace(
         common.SLOT_WIDTH,
         default=None,
         meaning="Slot width; default: 1/16 inch in WR-90, scaled with the guide's width",
     ),
-    Parameter(
-        "slot_ends",
-        meaning="Outline of a slot; its length is from tip to tip",
-        default="square",
-        choices=("square", "round", "elliptical"),
-        aliases={"rectangular": "square", "rounded": "round", "ellipse": "elliptical"},
-    ),
+    common.SLOT_ENDS,
 ]
 FREQUENCY = replace(common.FREQUENCY, default_from=None)  # of a model that designs nothing
 ADMITTANCE = common.phasor("admittance", "", "Shunt admittance over the guide's, g + jb")
@@ -57,6 +52,11 @@ def guide(
     width = guide_width or standard.width
     wall = standard_wall(width) if wall_thickness is None else wall_thickness
     return RectangularGuide(width, guide_height or standard.height, wall, permittivity)
+
+
+def lossy_guide(guide: RectangularGuide, loss_tangent: float) -> RectangularGuide:
+    """Designs are made for the lossless guide, and only analysed in this one."""
+    return replace(guide, loss_tangent=loss_tangent)
 
 
 def form(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> SlotForm:

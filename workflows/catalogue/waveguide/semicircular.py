@@ -30,16 +30,16 @@ def arc(inner_radius: float, outer_radius: float, tilt: float) -> Arc:
     return Arc(inner_radius, outer_radius, math.radians(tilt))
 
 
-def solution(guide: RectangularGuide, arc: Arc, frequency: float) -> Response:
-    with suggesting(lambda: arc_changes(guide, arc, frequency)):
-        return SemicircularSlot(guide, arc).solve(frequency)
+def solution(lossy_guide: RectangularGuide, arc: Arc, frequency: float) -> Response:
+    with suggesting(lambda: arc_changes(lossy_guide, arc, frequency)):
+        return SemicircularSlot(lossy_guide, arc).solve(frequency)
 
 
 def _admittance(found: Response) -> complex:
     return two_port.shunt_admittance(two_port.centred_reflection(found.scattering))
 
 
-def scattering(guide: RectangularGuide, arc: Arc, solution: Response) -> Results:
+def scattering(guide: RectangularGuide, solution: Response) -> Results:
     series, shunt = two_port.t_network(s := solution.scattering)
     return {
         "s11": s[0, 0],
@@ -50,10 +50,13 @@ def scattering(guide: RectangularGuide, arc: Arc, solution: Response) -> Results
         "shunt_admittance": shunt,
         "phase_centre": two_port.phase_centre(s, guide.phase_constant(solution.frequency)),
         "radiated_fraction": solution.powers.radiated,
-        "aperture_field": SemicircularSlot(guide, arc).aperture_field(
-            solution.frequency, np.radians(ARC_ANGLE.values or ())
-        ),
+        "dielectric_loss": solution.powers.dielectric,
     }
+
+
+def aperture(lossy_guide: RectangularGuide, arc: Arc, solution: Response) -> Results:
+    slot, angle = SemicircularSlot(lossy_guide, arc), np.radians(ARC_ANGLE.values or ())
+    return {"aperture_field": slot.aperture_field(solution.frequency, angle)}
 
 
 def purity(solution: Response) -> dict[str, float]:
@@ -64,9 +67,9 @@ def cuts(solution: Response) -> dict[str, FloatArray]:
     return pattern_cuts(solution.pattern, solution.powers.radiated)
 
 
-def tuned_frequency(guide: RectangularGuide, arc: Arc) -> Results:
-    with suggesting(lambda: arc_changes(guide, arc)):
-        found = semicircular.resonant_frequency(guide, arc)
+def tuned_frequency(lossy_guide: RectangularGuide, arc: Arc) -> Results:
+    with suggesting(lambda: arc_changes(lossy_guide, arc)):
+        found = semicircular.resonant_frequency(lossy_guide, arc)
     return explained(
         {"resonant_frequency": found},
         "the phase of S21 has no zero in the single-mode range",
@@ -74,10 +77,10 @@ def tuned_frequency(guide: RectangularGuide, arc: Arc) -> Results:
 
 
 def tuned_radius(
-    guide: RectangularGuide, outer_radius: float, tilt: float, frequency: float
+    lossy_guide: RectangularGuide, outer_radius: float, tilt: float, frequency: float
 ) -> Results:
-    with suggesting(lambda: ring_changes(guide, outer_radius, frequency)):
-        found = semicircular.resonant_arc(guide, outer_radius, math.radians(tilt), frequency)
+    with suggesting(lambda: ring_changes(lossy_guide, outer_radius, frequency)):
+        found = semicircular.resonant_arc(lossy_guide, outer_radius, math.radians(tilt), frequency)
     values = dict.fromkeys((output.name for output in RADIUS), math.nan)
     if found:
         values = {
@@ -85,7 +88,7 @@ def tuned_radius(
             "resonant_inner_radius": found.inner_radius,
             "resonant_length": math.pi * found.radius,
             "resonant_conductance": _admittance(
-                SemicircularSlot(guide, found).solve(frequency)
+                SemicircularSlot(lossy_guide, found).solve(frequency)
             ).real,
         }
     return explained(
@@ -117,14 +120,15 @@ SCATTERING = [
     phasor("shunt_admittance", "", "Shunt branch of the T-network", usual=False),
     real("phase_centre", "m", "From the circle's centre, towards port 2", usual=False),
     common.RADIATED,
-    phasor(
-        "aperture_field",
-        "V/m",
-        "Mean radial field on the outer face, rms, for 1 W incident",
-        dims=(ARC_ANGLE,),
-        usual=False,
-    ),
+    common.DIELECTRIC_LOSS,
 ]
+APERTURE = phasor(
+    "aperture_field",
+    "V/m",
+    "Mean radial field on the outer face, rms, for 1 W incident",
+    dims=(ARC_ANGLE,),
+    usual=False,
+)
 PURITY = real(
     "cross_polarization",
     "dB",
@@ -142,9 +146,11 @@ MODEL = Model(
     "waveguide.semicircular_slot",
     [
         Stage(parameters.guide, seconds=1e-4),
+        Stage(parameters.lossy_guide, seconds=1e-5),
         Stage(arc, seconds=1e-5),
         Stage(solution, seconds=0.004),
         Stage(scattering, SCATTERING, seconds=2e-4),
+        Stage(aperture, [APERTURE], seconds=0.004),
         Stage(purity, [PURITY], seconds=0.002),
         Stage(cuts, CUTS, seconds=0.005),
         Stage(tuned_frequency, [FREQUENCY], seconds=0.07),

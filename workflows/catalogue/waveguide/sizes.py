@@ -10,6 +10,7 @@ from slotcore.antennas.guide_limits import (
     length_range,
     slot_wavelength,
 )
+from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
 from slotcore.antennas.semicircular_slot import LEAST_RATIO
 from slotcore.constants import LIGHT_SPEED
@@ -72,7 +73,7 @@ def _single_mode(guide: RectangularGuide, frequency: float) -> bool:
 def _fitted(
     guide: RectangularGuide, form: SlotForm, frequency: float, length: tuple[float, float]
 ) -> tuple[RectangularGuide, SlotForm, Changes]:
-    """A guide and a cut that take slots from the least to the greatest `length`."""
+    """A guide and a form that take slots from the least to the greatest `length`."""
     new, changes = fitted_guide(guide, frequency)
     if form.width == usual_width(guide):  # the default follows the guide
         form = replace(form, width=usual_width(new))
@@ -102,10 +103,10 @@ def planar_changes(
     return changes
 
 
-def slot_changes(
-    guide: RectangularGuide, form: SlotForm, offset: float, length: float | None, frequency: float
-) -> Changes:
-    """What a lone slot needs. In another guide, it is given a resonant length."""
+def slot_changes(slot: GuideSlot, frequency: float) -> Changes:
+    """What a lone slot needs; its length may be NaN. In another guide, it gets a resonant one."""
+    guide, form, offset = slot.guide, slot.form, slot.offset
+    length = None if math.isnan(slot.length) else slot.length
     tall = replace(guide, height=math.inf)
     longest = length_range(tall, form, frequency)[1] * _single_mode(guide, frequency)
     resonant = rounded(RESONANT * slot_wavelength(guide, frequency))
@@ -113,7 +114,10 @@ def slot_changes(
     guide, form, changes = _fitted(guide, form, frequency, (size, size))
     if length and size != length:
         changes["slot_length"] = size
-    if abs(offset) > (reach := greatest_offset(guide, form)):
+    reach = guide.width / 2 - form.slots(0, 0, size, slot.angle).half_extents()[1].item()
+    if reach <= 0:
+        changes["slot_angle"], reach = 0.0, greatest_offset(guide, form)
+    if abs(offset) > reach:
         changes["slot_offset"] = math.copysign(rounded(reach / 3), offset)
     return changes
 

@@ -1,6 +1,7 @@
-"""`waveguide.slot`: one longitudinal slot in the broad wall of a matched guide."""
+"""`waveguide.slot`: one straight slot in the broad wall of a matched guide."""
 
 import math
+from dataclasses import replace
 
 from slotcore import Infeasible
 from slotcore.antennas.guide_slot import GuideSlot
@@ -14,68 +15,83 @@ from workflows.catalogue.waveguide.sizes import slot_changes
 from workflows.model.declare import Model, Parameter, Stage
 
 
-def scattering(
-    guide: RectangularGuide,
+def slot(
+    lossy_guide: RectangularGuide,
     form: SlotForm,
     slot_offset: float,
     slot_length: float,
-    frequency: float,
-) -> dict[str, complex]:
-    with suggesting(lambda: slot_changes(guide, form, slot_offset, slot_length, frequency)):
-        found = (slot := GuideSlot(guide, form, slot_offset, slot_length)).solve(frequency)
+    slot_angle: float,
+) -> GuideSlot:
+    return GuideSlot(lossy_guide, form, slot_offset, slot_length, math.radians(slot_angle))
+
+
+def scattering(slot: GuideSlot, frequency: float) -> dict[str, complex]:
+    with suggesting(lambda: slot_changes(slot, frequency)):
+        found = slot.solve(frequency)
     return {
         "s11": found.s11,
         "s21": found.scattering[1, 0],
+        "s22": found.scattering[1, 1],
         "admittance": slot.admittance(found.scattering),
         "radiated_fraction": found.powers.radiated,
-        "guide_wavelength": guide.guide_wavelength(frequency),
+        "dielectric_loss": found.powers.dielectric,
+        "guide_wavelength": slot.guide.guide_wavelength(frequency),
     }
 
 
 def tuned_length(
-    guide: RectangularGuide, form: SlotForm, slot_offset: float, frequency: float
+    lossy_guide: RectangularGuide,
+    form: SlotForm,
+    slot_offset: float,
+    slot_angle: float,
+    frequency: float,
 ) -> Results:
-    with suggesting(lambda: slot_changes(guide, form, slot_offset, None, frequency)):
-        length, conductance = (
-            GuideSlot(guide, form, slot_offset, 0).resonant_length(frequency),
-            math.nan,
-        )
-    if not math.isnan(length):
-        slot = GuideSlot(guide, form, slot_offset, length)
-        conductance = slot.admittance(slot.solve(frequency).scattering).real
+    tuned, conductance = slot(lossy_guide, form, slot_offset, math.nan, slot_angle), math.nan
+    with suggesting(lambda: slot_changes(tuned, frequency)):
+        tuned = replace(tuned, length=tuned.resonant_length(frequency))
+    if not math.isnan(tuned.length):
+        conductance = tuned.admittance(tuned.solve(frequency).scattering).real
+    cause = "too near the centre, or too wide" + ", or meets a side wall first" * bool(slot_angle)
     return explained(
-        {"resonant_length": length, "resonant_conductance": conductance},
-        "the susceptance has no zero: the slot is too near the centre, or too wide",
+        {"resonant_length": tuned.length, "resonant_conductance": conductance},
+        f"the susceptance has no zero: the slot is {cause}",
     )
 
 
-def tuned_frequency(
-    guide: RectangularGuide, form: SlotForm, slot_offset: float, slot_length: float
-) -> Results:
+def tuned_frequency(slot: GuideSlot) -> Results:
     return explained(
-        {
-            "resonant_frequency": GuideSlot(
-                guide, form, slot_offset, slot_length
-            ).resonant_frequency()
-        },
+        {"resonant_frequency": slot.resonant_frequency()},
         resonant_frequency="the susceptance has no zero in the guide's single-mode range",
     )
 
 
 PARAMETERS = [
     *parameters.GUIDE,
-    *parameters.CUT,
+    *parameters.FORM,
     common.SLOT_LENGTH,
     Parameter(
         "slot_offset", "m", "From the broad wall's centre line", default=3e-3, low=-0.3, high=0.3
+    ),
+    Parameter(
+        "slot_angle",
+        "degree",
+        "Of the slot, from the guide's axis towards positive offsets",
+        default=0.0,
+        low=-180,
+        high=180,
     ),
     parameters.FREQUENCY,
 ]
 SCATTERING = [
     common.S11,
     common.S21,
-    parameters.ADMITTANCE,
+    common.S22,
+    replace(
+        parameters.ADMITTANCE,
+        meaning="Shunt g + jb over the guide's; if tilted, at the phase centre",
+    ),
     common.RADIATED,
+    common.DIELECTRIC_LOSS,
     real("guide_wavelength", "m", "Wavelength of the TE10 wave", usual=False),
 ]
 LENGTH = [
@@ -88,6 +104,8 @@ MODEL = Model(
     [
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.form, seconds=1e-5),
+        Stage(parameters.lossy_guide, seconds=1e-5),
+        Stage(slot, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(tuned_length, LENGTH, seconds=0.06),
         Stage(tuned_frequency, FREQUENCY, seconds=0.05),
@@ -95,7 +113,7 @@ MODEL = Model(
         assumed.BOARD_WIDTH,
     ],
     common.with_defaults(PARAMETERS, slot_length=15.5e-3, frequency=9.375e9),
-    meaning="A longitudinal broad-wall slot: S-parameters, admittance and resonance",
+    meaning="A broad-wall slot at any offset and angle: S-parameters, admittance and resonance",
     infeasible=(Infeasible,),
     check=parameters.check_guide,
 )

@@ -1,20 +1,20 @@
-"""`waveguide.slot`: one longitudinal slot, a two-port that is the same from both ends."""
+"""`waveguide.slot`: one straight slot, a two-port whose ends are alike unless it is tilted."""
 
-from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate
-from workflows.exports.shapes import rectangle, straight_slot
+from workflows.exports.shapes import rectangle, straight_slots
 
 
 def plate(point: Point, margin: float) -> Plate:
-    guide, form = point.stage("guide"), point.stage("form")
-    length, offset = point.parameter("slot_length"), point.parameter("slot_offset")
-    outline = rectangle(length + guide.width + 2 * margin, guide.width + 2 * margin)
-    slot = straight_slot(length, form.width, form.ends).placed(1j * offset)
-    table = slot_table(Slots.of(0, offset, length, form.width, 0))
-    return Plate(outline, [slot], dict(table), "fed from -x", build=build.rectangular(guide, form))
+    slot = point.stage("slot")
+    guide, ends = slot.guide, slot.form.ends
+    slots = slot.form.slots(0, slot.offset, slot.length, slot.angle)
+    outline = rectangle(slot.length + guide.width + 2 * margin, guide.width + 2 * margin)
+    sizes = build.rectangular(guide, guide.loss_tangent) | build.straight(slots.width, ends)
+    contours = straight_slots(slots, ends)
+    return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)
 
 
-FAMILY = Family("scattering", plate, symmetric=True)
+FAMILY = Family("scattering", plate, symmetric=lambda study: not any(study.column("slot_angle")[1]))

@@ -1,25 +1,23 @@
-"""`waveguide.linear_array`: longitudinal slots along a short-circuited guide."""
+"""`waveguide.linear_array`: slots along a short-circuited guide."""
 
 from slotcore.radiation.fan_beam import FanBeam
 from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
-from workflows.exports.shapes import rectangle, straight_slot
+from workflows.exports.shapes import rectangle, straight_slots
 
 
 def plate(point: Point, margin: float) -> Plate:
     """The inner face of the broad wall, from the feed to the short."""
     design = point.stage("design")
     array, slots = design.array, design.array.slots
-    start = -max(design.feed_distance, slots.length[0] / 2 + array.form.width)
+    start = -max(design.feed_distance, slots.length[0] / 2 + slots.width[0])
     outline = rectangle(array.short - start + 2 * margin, array.guide.width + 2 * margin)
-    contours = [
-        straight_slot(length, array.form.width, array.form.ends).placed(complex(x, y))
-        for x, y, length in zip(slots.x, slots.y, slots.length, strict=True)
-    ]
+    contours = straight_slots(slots, array.form.ends)
     short = build.size(array.short - slots.x[-1])
-    sizes = build.rectangular(array.guide, array.form) | {
+    sizes = build.rectangular(array.guide, point.parameter("loss_tangent"))
+    sizes |= build.straight(slots.width, array.form.ends) | {
         "end": f"the short is {short} beyond the last slot's centre",
         "polarisation": build.POLARIZATIONS["y"],
     }

@@ -4,22 +4,13 @@ import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
 from slotcore.radiation.mask import fit
-from slotcore.shapes.slots import Slots
-from slotcore.shapes.straight import SlotForm
 from workflows.catalogue.tables.planar import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation, SlotTable
-from workflows.exports.shapes import Contour, disc, rectangle, straight_slot
+from workflows.exports.shapes import disc, rectangle, straight_slots
 
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
-
-
-def _contours(form: SlotForm, slots: Slots) -> list[Contour]:
-    return [
-        straight_slot(length, form.width, form.ends).placed(complex(x, y), angle)
-        for x, y, length, angle in zip(slots.x, slots.y, slots.length, slots.angle, strict=True)
-    ]
 
 
 def plate(point: Point, margin: float) -> Plate:
@@ -32,21 +23,21 @@ def plate(point: Point, margin: float) -> Plate:
     else:
         middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
         outline = rectangle(np.ptp(x) + 2 * margin, np.ptp(y) + 2 * margin).placed(middle)
-    slots, *lower = (_contours(array.form, layer.slots) for layer in array.layers)
+    slots, *lower = (straight_slots(layer.slots, array.form.ends) for layer in array.layers)
     frame = (
         "guides run along x and their feeds along y; the .csv and .dxf hold the lower plates too"
     )
     table: SlotTable = dict(slot_table(array))
     table |= {name: [f"{number:.0f}" for number in table[name]] for name in ("layer", "port")}
     beneath = dict(zip(BENEATH, lower, strict=False))
-    return Plate(outline, slots, table, frame, beneath, _build(array) | build.frequency(point))
+    sizes = _build(array, point.parameter("loss_tangent")) | build.frequency(point)
+    return Plate(outline, slots, table, frame, beneath, sizes)
 
 
-def _build(array: PlanarArray) -> build.Build:
-    sizes, rows = (
-        build.rectangular(array.guide, array.form),
-        np.unique(array.layers[0].axis.round(7)),
-    )
+def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
+    widths = np.hstack([layer.slots.width for layer in array.layers])
+    sizes = build.rectangular(array.guide, loss_tangent) | build.straight(widths, array.form.ends)
+    rows = np.unique(array.layers[0].axis.round(7))
     sizes["thickness"] += ", in every slotted plate" * bool(array.guide.wall_thickness)
     if len(rows) > 1:
         pitch = np.diff(rows).min()

@@ -12,16 +12,17 @@ from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
-from workflows.exports.shapes import Contour, disc, rectangle
+from workflows.exports.shapes import Contour, disc, straight_slots
 
 GUIDE = ("guide_height", "permittivity", "wall_thickness", "loss_tangent")
 
 
-def slotted_plate(outline: Contour, slots: Slots, frame: str, sizes: build.Build) -> Plate:
-    """A plate of rectangular slots, with the radial line slot table."""
-    shapes = zip(slots.x, slots.y, slots.length, slots.width, slots.angle, strict=True)
-    contours = [rectangle(n, w).placed(complex(x, y), angle) for x, y, n, w, angle in shapes]
-    return Plate(outline, contours, dict(slot_table(slots)), frame, build=sizes)
+def slotted_plate(
+    outline: Contour, slots: Slots, ends: str, frame: str, sizes: build.Build
+) -> Plate:
+    """A plate with the radial line slot table, which does not say what the slots' ends are."""
+    sizes = sizes | (build.straight(slots.width, ends) if ends != "square" else {})
+    return Plate(outline, straight_slots(slots, ends), dict(slot_table(slots)), frame, build=sizes)
 
 
 def plates_apart(guide: RadialGuide) -> build.Build:
@@ -38,7 +39,8 @@ def plate(point: Point, margin: float) -> Plate:
         sizes = plates_apart(RadialGuide(*map(point.parameter, GUIDE)))
         sizes |= _ends(point) | _beam(point) | _radome(point) | build.frequency(point)
     outline = disc(design.diameter + 2 * margin)
-    return slotted_plate(outline, design.slots, "feed at the origin", sizes)
+    ends = point.parameter("slot_ends") if "slot_ends" in point.model.parameters else "square"
+    return slotted_plate(outline, design.slots, ends, "feed at the origin", sizes)
 
 
 def _ends(point: Point) -> build.Build:

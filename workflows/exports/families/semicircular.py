@@ -20,7 +20,8 @@ def plate(point: Point, margin: float) -> Plate:
     }
     outline = rectangle(2 * (height + margin), height + 2 * margin)
     frame = "the narrow wall, fed from -x; the origin is the circle's centre"
-    return Plate(outline, [slot], dict(table), frame, build=build.rectangular(point.stage("guide")))
+    sizes = build.rectangular(point.stage("guide"), point.parameter("loss_tangent"))
+    return Plate(outline, [slot], dict(table), frame, build=sizes)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

@@ -16,7 +16,8 @@ def plate(point: Point, margin: float) -> Plate:
     sizes = plates_apart(cell.guide) | {
         "row": f"sets repeat every {build.size(cell.period)} along y"
     }
-    return slotted_plate(outline, slots, "one set of the row; the wave travels along +x", sizes)
+    frame = "one set of the row; the wave travels along +x"
+    return slotted_plate(outline, slots, cell.slot_ends, frame, sizes)
 
 
 FAMILY = Family("row", plate)

@@ -1,11 +1,10 @@
 """A planar array's beam, against its mask and against the pattern that was wanted."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from slotcore.antennas.planar_array import PlanarArray
 from slotcore.antennas.response import Response
 from slotcore.constants import FloatArray, decibels
 from slotcore.radiation import mask
@@ -21,21 +20,6 @@ NO_DESIGN = "a slot table has no wanted excitation"
 COSINES = tuple(i / 100 for i in range(-100, 101))
 U = Dimension("u", "", "Direction cosine along the guides", values=COSINES)
 V = Dimension("v", "", "Direction cosine across the guides", values=COSINES)
-
-
-@dataclass(frozen=True)
-class AimedArray(PlanarArray):
-    """An array, with the direction cosines along which its gain is read."""
-
-    direction: tuple[float, float] = (0.0, 0.0)
-
-    @classmethod
-    def of(cls, array: PlanarArray, beam_mask: Mask | None) -> "AimedArray":
-        parts = {part.name: getattr(array, part.name) for part in fields(PlanarArray)}
-        return cls(**parts, direction=mask.beam_direction(beam_mask))
-
-    def solve(self, frequency: float) -> Response:
-        return replace(super().solve(frequency), beam=self.direction)
 
 
 @dataclass(frozen=True)

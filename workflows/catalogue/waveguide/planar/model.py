@@ -13,7 +13,7 @@ from slotcore.design.waveguide.planar import design as designing
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
 from slotcore.design.waveguide.planar.synthesis import Synthesis
-from slotcore.radiation.mask import Listed, Mask, Outline
+from slotcore.radiation.mask import Listed, Mask, Outline, beam_direction
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common, costs
 from workflows.catalogue.defaults import PLANAR_ROWS
@@ -65,7 +65,9 @@ def given(
     if layout is None:
         return Given(None, given_excitation(excitation, excitation_phase) if excitation else None)
     array = read_layout(layout).array(guide, feed_guide, form, design_frequency)
-    require_listed("slot_width", slot_width, array.form.width, layout)
+    require_listed(
+        "slot_width", slot_width, np.hstack([each.slots.width for each in array.layers]), layout
+    )
     require_listed("feed_width", feed_width, array.feed.width, layout)
     return Given(array, None)
 
@@ -183,9 +185,12 @@ def antenna(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
-) -> beam.AimedArray:
-    built = design.array.as_built(guide_height_error, permittivity_error, slot_length_error)
-    return beam.AimedArray.of(built, beam_mask)
+    loss_tangent: float,
+) -> PlanarArray:
+    built = design.array.as_built(
+        guide_height_error, permittivity_error, slot_length_error, loss_tangent
+    )
+    return replace(built, beam=beam_direction(beam_mask))
 
 
 MODEL = Model(

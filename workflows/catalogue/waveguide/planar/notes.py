@@ -1,5 +1,7 @@
 """The stages that check a planar array against what was asked."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
@@ -12,11 +14,10 @@ from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import costs
-from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
+from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses, with_loss
 from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import assumed, grating
 from workflows.catalogue.waveguide.arrays import working_point
-from workflows.catalogue.waveguide.planar.beam import AimedArray
 from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.catalogue.waveguide.sizes import USUAL_WIDTH
 from workflows.model.declare import Check, InputFile, Stage
@@ -91,7 +92,7 @@ def drawn(
         cause = UNREALISED
     else:
         cause = f"{OFFSETS}. {'Leave out coupling_angle' if coupling_angle else LOWER}"
-    response = AimedArray.of(design.array, beam_mask).solve(design.frequency)
+    response = replace(design.array, beam=mask.beam_direction(beam_mask)).solve(design.frequency)
     fit = mask.fit(response.pattern, beam_mask)
     verdict = ideal.then(-fit.margin if beam_mask else fit.sidelobe_level, cause)
     return Drawn(verdict, design.frequency, decibels(response.gain()), designed=bool(found))
@@ -116,11 +117,13 @@ def misses(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
+    loss_tangent: float,
 ) -> list[str]:
     def built_gain() -> float:
         return decibels(antenna.solve(drawn.frequency).gain())
 
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
+    errors += with_loss(loss_tangent)
     far = drawn.far_notes(frequency, gain, built_gain if errors else None)
     return far or drawn.goal_notes(frequency, -mask_margin if beam_mask else sidelobe_level, errors)
 

@@ -167,7 +167,7 @@ BEAM = [
 ]
 PARAMETERS = [
     *parameters.GUIDE,
-    *parameters.CUT,
+    *parameters.FORM,
     common.DESIGN_FREQUENCY,
     common.FREQUENCY,
     *APERTURE,
