@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.timing import cpu_seconds, report
-from slotcore.radiation.spectrum import Dipoles, mutual_resistance, radiated_power
+from slotcore.radiation.spectrum import Dipoles, Spectrum, mutual_resistance
 from workflows import load_study
 from workflows.engine.point import Point
 
@@ -32,8 +32,8 @@ def main() -> None:
     rounds = [  # in turn, since a shared machine's speed drifts
         [
             cpu_seconds(lambda: pair_sum(small), 1),
-            cpu_seconds(lambda: radiated_power(small), 20),
-            cpu_seconds(lambda: radiated_power(large), 5),
+            cpu_seconds(lambda: Spectrum.of(small).radiated_power(), 20),
+            cpu_seconds(lambda: Spectrum.of(large).radiated_power(), 5),
         ]
         for _ in range(25)
     ]
@@ -41,7 +41,11 @@ def main() -> None:
     print(f"{len(small.x)} slots: pair sum {slow * 1e3:.0f} ms, transform {fast * 1e3:.2f} ms")
     print(f"{len(large.x)} slots: transform {larger * 1e3:.2f} ms")
     report("Speed-up", slow / fast, at_least=200)
-    report("Relative error", abs(radiated_power(small) / pair_sum(small) - 1), at_most=1e-5)
+    report(
+        "Relative error",
+        abs(Spectrum.of(small).radiated_power() / pair_sum(small) - 1),
+        at_most=1e-5,
+    )
     report("Cost at ten times the slots", larger / fast, at_most=12)
 
 

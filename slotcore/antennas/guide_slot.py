@@ -30,15 +30,10 @@ USUAL_LENGTH = 0.48  # wavelengths along the slot, where searches start
 
 
 def solve_slots(
-    guide: RectangularGuide,
-    form: SlotForm,
-    offsets: ArrayLike,
-    lengths: ArrayLike,
-    frequency: float,
-    angles: ArrayLike = 0.0,
+    guide: RectangularGuide, form: SlotForm, y: ArrayLike, lengths: ArrayLike, frequency: float
 ) -> Solution:
-    """A lone slot for each offset, length and angle, which are broadcast together."""
-    slots = form.slots(0, offsets, lengths, angles)
+    """A lone longitudinal slot for each offset y and length, which are broadcast together."""
+    slots = form.slots(0, y, lengths)
     require_slots(guide, slots, frequency)
     return solve_alone(guide, form.shape(slots), frequency)
 

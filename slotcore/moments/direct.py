@@ -29,27 +29,27 @@ class Direct:
     """
 
     def __init__(self, system: System, coupled: int | None = None) -> None:
-        self.system, self._coupled = system, coupled
-        self._open = [f for pair in system.openings for f in pair if f.region not in system.inside]
-        shared, self._fronts, terms = self._shared(), [], []
+        self.system, self._coupled, self._open = system, coupled, system.open_faces
+        shared, self._fronts = self._shared(), []
+        terms = [system.local(pair) for pair in system.openings if not self._owner(pair)]
         for port, connections in system.connections.items():
             if port.region in system.inside:
                 self._fronts += self._condense(port.region, connections, shared)
             else:
                 terms += [connection.terms() for connection in connections]
-        terms += [system.local(pair) for pair in system.openings if not self._owner(pair)]
         terms += [Terms(kept, kept, condensed.matrix) for _, kept, condensed in self._fronts]
-
         shared[system.driven] = False
         self._kept = np.hstack([system.by_case(np.flatnonzero(shared)), system.driven])
-        matrix = assemble(system.size, self._kept, terms)
-        self._mutual = {f: mutual_matrix(f, coupled) for f in self._open if not system.apart}
+        self._factor(assemble(system.size, self._kept, terms))
+
+    def _factor(self, matrix: ComplexArray) -> None:
+        """Add the open regions. The driven unknowns' rows are set aside, to give what leaves."""
+        system, ports = self.system, self.system.driven.shape[1]
+        self._mutual = {f: mutual_matrix(f, self._coupled) for f in self._open if not system.apart}
         for face, mutual in self._mutual.items():
             start = int(np.argmax(self._kept[0] == system.unknowns[face][0, 0]))
             span = slice(start, start + (count := mutual[..., 0, 0].size))
             matrix[0, span, span] += mutual.reshape(count, count)
-        # The driven unknowns are given, so their rows are set aside to give the waves that leave.
-        ports = system.driven.shape[1]
         self._rows, matrix[:, -ports:] = matrix[:, -ports:].copy(), 0
         matrix[:, -ports:, -ports:] = np.eye(ports)
         self._factors = Factored(matrix)
@@ -93,9 +93,8 @@ class Direct:
         for port in system.ports:
             # A cavity that cannot radiate is singular at resonance, but for its neighbours.
             radiates = any(system.opposite(f) in self._open for f in system.faces(port.region))
-            shared[system.unknowns[port]] = (
-                port.driven | (not radiates) | (port.region not in system.inside)
-            )
+            damped = radiates and port.region in system.inside
+            shared[system.unknowns[port]] = port.driven if damped else True
         return shared
 
     def _condense(
@@ -104,23 +103,16 @@ class Direct:
         system, fronts = self.system, []
         owned = [pair for pair in system.openings if self._owner(pair) is region]
         terms = [*system.inside[region], *map(system.local, owned)]
-        thick = [
-            f for f in system.faces(region) if f.shape.thickness and any(f in p for p in owned)
-        ]
+        thick = [f for pair in owned for f in pair if f.region is region and f.shape.thickness]
         for connection in connections:
-            beyond = [
-                system.unknowns[system.opposite(face)][face.members(connection.copies)]
-                for face in thick
-            ]
-            parts = connection.voltages, connection.own, *beyond
-            unknowns = np.hstack([part.reshape(len(part), -1) for part in parts])
+            _, copies, voltages, own = connection
+            beyond = [system.unknowns[system.opposite(f)][f.members(copies)] for f in thick]
+            unknowns = np.hstack([voltages, own, *(at.reshape(len(at), -1) for at in beyond)])
             stays = np.any(shared[unknowns], axis=0)
-            eliminated, kept = unknowns[:, ~stays], unknowns[:, stays]
+            gone, kept = unknowns[:, ~stays], unknowns[:, stays]
             shared[kept] = True
-            matrix = assemble(
-                system.size, np.hstack([eliminated, kept]), [connection.terms(), *terms]
-            )
-            fronts.append(Front(eliminated, kept, Condensed(matrix, eliminated.shape[1])))
+            matrix = assemble(system.size, np.hstack([gone, kept]), [connection.terms(), *terms])
+            fronts.append(Front(gone, kept, Condensed(matrix, gone.shape[1])))
         return fronts
 
 

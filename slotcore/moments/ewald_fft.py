@@ -10,7 +10,6 @@ from collections.abc import Sequence
 
 import numpy as np
 from scipy.sparse import bsr_array
-from scipy.spatial import KDTree
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Rule, times_vectors
@@ -18,8 +17,7 @@ from slotcore.moments.pairs import Face, by_rule, integrate, radial
 from slotcore.moments.split import Convolution, Lookup, Split
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.region import Region
-from slotcore.shapes.clearance import gaps
-from slotcore.shapes.slots import Slots
+from slotcore.shapes.clearance import gaps, pairs_within
 
 
 class MutualProduct:
@@ -36,9 +34,7 @@ class MutualProduct:
         self._far = Convolution(split, position, smooth)
         short = _summed([split.short(region) for region in regions])
         whole = _summed([region.singular() for region in regions])
-        self._near = self._near_matrix(
-            split.reach, *(Lookup(k, reach) for k in (smooth, short, whole))
-        )
+        self._near = self._near_matrix(split, *(Lookup(k, reach) for k in (smooth, short, whole)))
 
     def __call__(self, voltages: ComplexArray) -> ComplexArray:
         currents = self._currents
@@ -46,12 +42,11 @@ class MutualProduct:
         scalar, *vector = np.moveaxis(self._far(np.stack([charge, *along], axis=-1)), -1, 0)
         x, y = currents.axes.real[..., None], currents.axes.imag[..., None]
         along = x * vector[0][:, None] + y * vector[1][:, None]
-        far = times_vectors(currents.charge.mT, scalar) + times_vectors(
-            currents.current.mT, along
-        ).sum(1)
+        far = times_vectors(currents.current.mT, along).sum(axis=1)
+        far += times_vectors(currents.charge.mT, scalar)
         return (far + (self._near @ voltages.ravel()).reshape(voltages.shape)) * self._scale
 
-    def _near_matrix(self, reach: float, smooth: Kernel, short: Kernel, whole: Kernel) -> bsr_array:
+    def _near_matrix(self, split: Split, smooth: Kernel, short: Kernel, whole: Kernel) -> bsr_array:
         """What the smooth part leaves out between neighbours, less its own self terms."""
         shape, coarse = self._face.shape, self._face.rule
 
@@ -59,15 +54,15 @@ class MutualProduct:
             i, j = pairs.T
             return integrate([shape.currents], shape.currents, i, j, None, rule, radial(kernel))
 
-        pairs, closeness = _neighbours(shape.slots, reach)
+        slots = shape.slots
+        pairs = pairs_within(slots, split.reach + slots.length.max())
+        gap = gaps(slots[pairs[:, 0]], slots[pairs[:, 1]])
+        pairs, gap = pairs[gap < split.reach], gap[gap < split.reach]
         blocks = np.empty((len(pairs), shape.size, shape.size), complex)
-        for rule, at in by_rule(closeness, coarse, shape.size):
-            if rule == coarse:
-                blocks[at] = reactions(pairs[at], coarse, short)
-            else:
-                blocks[at] = reactions(pairs[at], rule, whole) - reactions(
-                    pairs[at], coarse, smooth
-                )
+        for rule, at in by_rule(gap / slots.length[pairs].max(axis=1), coarse, shape.size):
+            blocks[at] = reactions(pairs[at], rule, short if rule == coarse else whole)
+            if rule != coarse:
+                blocks[at] -= reactions(pairs[at], coarse, smooth)
         itself = np.arange(len(shape.slots)).repeat(2).reshape(-1, 2)
         return _symmetric(pairs, blocks, -reactions(itself, coarse, smooth))
 
@@ -81,14 +76,6 @@ def _summed(kernels: Sequence[Kernel]) -> Kernel:
         return Potentials(np.sum([part.scalar for part in parts], axis=0), vector, vector, 1)
 
     return total
-
-
-def _neighbours(slots: Slots, reach: float) -> tuple[IntArray, FloatArray]:
-    """Pairs with a gap under `reach`, and each gap over the longer slot's length."""
-    tree = KDTree(np.column_stack([slots.x, slots.y]))
-    pairs = tree.query_pairs(reach + slots.length.max(), output_type="ndarray")
-    gap = gaps(slots[pairs[:, 0]], slots[pairs[:, 1]])
-    return pairs[gap < reach], (gap / slots.length[pairs].max(axis=1))[gap < reach]
 
 
 def _symmetric(pairs: IntArray, blocks: ComplexArray, own: ComplexArray) -> bsr_array:

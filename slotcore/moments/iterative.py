@@ -19,18 +19,15 @@ class Iterative:
     """Block Jacobi preconditioning, by each slot's own terms and each port's own unknowns."""
 
     def __init__(self, system: System) -> None:
-        if system.inside or system.apart:
-            raise NotImplementedError("enclosures and separate cases need the direct solver")
-        self.system = system
+        if system.inside or system.apart or len(system.openings) > 1:
+            raise NotImplementedError("only one set of openings, between open regions")
+        self.system, [pair] = system, system.openings
+        self._densest = max(pair, key=lambda face: abs(face.region.wavenumber))
         # The two regions of a thin wall touch the same currents, and so share a product.
-        groups = [
-            [[*pair]] if not pair[0].shape.thickness else [[f] for f in pair]
-            for pair in system.openings
-        ]
-        self._products = {tuple(faces): self._product(*faces) for each in groups for faces in each}
-        self._connections = [c for each in system.connections.values() for c in each]
-        self._local = [system.local(pair) for pair in system.openings]
-        self._inverses = [(rows, np.linalg.inv(values)) for rows, _, values in self._local]
+        groups = [(face,) for face in pair] if pair.below.shape.thickness else [tuple(pair)]
+        self._products = {faces: self._product(*faces) for faces in groups}
+        self._local = system.local(pair)
+        self._inverses = [(self._local.rows, np.linalg.inv(self._local.values))]
         for port, [(network, _, _, own)] in system.connections.items():
             free, waves = ~port.driven[0], network.coupling.shape[-1]
             block = -network.matrix[:, waves:, waves:][:, free][..., free]
@@ -41,9 +38,8 @@ class Iterative:
         unknowns = np.zeros((size, incident.shape[1]), complex)
         unknowns[driven] = incident
         matrix = LinearOperator((size, size), lambda x: self._lone(self._apply(x)), dtype=complex)
-        for column, extra in zip(
-            unknowns.T, (0 * unknowns if currents is None else currents).T, strict=True
-        ):
+        for n, column in enumerate(unknowns.T):
+            extra = 0 if currents is None else currents[:, n]
             lone = self._lone(extra - self._through_ports(column))
             found, failed = gmres(matrix, lone, rtol=TOLERANCE, restart=RESTART, maxiter=CYCLES)
             if failed:
@@ -58,15 +54,12 @@ class Iterative:
         return (self._products.get((face,)) or self._product(face))(voltages)
 
     def _product(self, *faces: Face) -> MutualProduct:
-        """All on the points and the grid of the densest region beside these slots."""
-        beside = faces[0], self.system.opposite(faces[0])
-        densest = max(beside, key=lambda face: abs(face.region.wavenumber))
-        return MutualProduct(densest, [face.region for face in faces])
+        """On the points and the grid that the denser region needs."""
+        return MutualProduct(self._densest, [face.region for face in faces])
 
     def _apply(self, unknowns: ComplexArray) -> ComplexArray:
-        currents = self._through_ports(unknowns)
-        for rows, _, values in self._local:
-            currents[rows] += (values @ unknowns[rows, None])[..., 0]
+        currents, (rows, _, values) = self._through_ports(unknowns), self._local
+        currents[rows] += (values @ unknowns[rows, None])[..., 0]
         for faces, product in self._products.items():
             rows = self.system.unknowns[faces[0]]
             currents[rows] += product(unknowns[rows])
@@ -74,7 +67,7 @@ class Iterative:
 
     def _through_ports(self, unknowns: ComplexArray) -> ComplexArray:
         currents = np.zeros(len(unknowns), complex)
-        for network, _, voltages, own in self._connections:
+        for [(network, _, voltages, own)] in self.system.connections.values():
             waves, leaving = network.respond(unknowns[voltages], unknowns[own])
             currents[voltages] -= (network.coupling @ waves[..., None])[..., 0]
             currents[own] -= leaving

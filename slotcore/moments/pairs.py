@@ -5,25 +5,18 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Currents, Images, Rule
 from slotcore.reaction import Kernel, Potentials, reaction
 from slotcore.regions.region import Region
-from slotcore.shapes.clearance import gaps
+from slotcore.shapes.clearance import gaps, pairs_within
 from slotcore.shapes.shape import Shape
 
 # Below each gap, over the longer slot's length, the points for five functions. Gauss's error on n
 # points falls as ρ^-(2n - functions), where ρ is the size of the Bernstein ellipse through the
 # other slot. These keep moments within 0.5 % of a fine rule's, down to gaps of 0.003.
-CLOSE_RULES = {
-    0.6: Rule(8, 2),
-    0.2: Rule(12, 2),
-    0.1: Rule(20, 3),
-    0.04: Rule(32, 4),
-    0.015: Rule(48, 6),
-}
+CLOSE_RULES = {0.6: (8, 2), 0.2: (12, 2), 0.1: (20, 3), 0.04: (32, 4), 0.015: (48, 6)}
 NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
 BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
 
@@ -104,9 +97,7 @@ def mutual_matrix(face: Face, functions: int | None = None) -> ComplexArray:
     """Y [slot, i, slot, j] between all slots that open into a region, less `Face.own`."""
     shape, size = face.shape, functions or face.shape.size
     slots, every = shape.slots, np.arange(len(shape.slots))
-    tree = KDTree(np.column_stack([slots.x, slots.y]))
-    i, j = tree.query_pairs(NEAR * slots.length.max(), output_type="ndarray").T
-    matrix = None
+    (i, j), matrix = pairs_within(slots, NEAR * slots.length.max()).T, None
     if len(i) < len(every) * (len(every) - 1) / 2:
         rule = Rule(max(size + 1, face.rule.along - 1), 2)
         matrix = face.region.distant(_sampler(shape, functions)(rule, every))

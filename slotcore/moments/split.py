@@ -23,9 +23,7 @@ BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest reg
 DECAY = 8.5  # nepers by which each part has fallen where it is cut off
 TABLE_STEPS = 4096  # of a linear table over about two wavelengths, which then errs by 1e-6
 TAPS = 6  # grid lines, each way, that a point is spread over
-TAP_SHAPE = (
-    0.7 * np.pi * TAPS
-)  # Barnett, Magland and af Klinteberg's β = π TAPS (1 - 1/2σ), σ = 5/3
+TAP_SHAPE = 0.7 * np.pi * TAPS  # π TAPS (1 - 1/2σ); the kernels' fading acts as oversampling σ
 
 
 @dataclass(frozen=True)
@@ -77,13 +75,11 @@ class Split:
         near, whole = r < 1.5 * self.reach, region.singular()(r)
         values = np.array(whole[:2])
         values[:, near] -= self.short(region)(r[near])[:2]
-        scalar, vector = (CubicSpline(np.r_[-r[2::-1], r], np.r_[v[2::-1], v]) for v in values)
-        alike = whole.xx is whole.scalar
+        spline = CubicSpline(np.r_[-r[2::-1], r], np.c_[values[:, 2::-1], values], axis=1)
 
         def kernel(distance: FloatArray) -> Potentials:
-            green = scalar(distance)
-            xx = green if alike else vector(distance)
-            return Potentials(green, xx, xx, whole.wavenumber)
+            scalar, vector = spline(distance)
+            return Potentials(scalar, vector, vector, whole.wavenumber)
 
         return kernel
 

@@ -79,13 +79,18 @@ class System:
         for port in ports:
             if isinstance(port.region, Enclosure):
                 self.inside[port.region] = self._higher_modes(port.region)
+        if any(len(self.faces(f.region)) > 1 for f in self.open_faces):
+            raise NotImplementedError("an open region joins the slots of one shape alone")
         self.connections = {port: self._connect(port) for port in ports}
 
     def by_case(self, unknowns: IntArray) -> IntArray:
         """The unknowns as [case, unknown], each case's in the order given."""
-        return unknowns[np.argsort(self.case[unknowns], kind="stable")].reshape(
-            self.case[-1] + 1, -1
-        )
+        order = np.argsort(self.case[unknowns], kind="stable")
+        return unknowns[order].reshape(self.case[-1] + 1, -1)
+
+    @property
+    def open_faces(self) -> list[Face]:
+        return [face for pair in self.openings for face in pair if face.region not in self.inside]
 
     def faces(self, region: Region) -> list[Face]:
         return [face for pair in self.openings for face in pair if face.region is region]
@@ -115,27 +120,20 @@ class System:
             i, j, values = neighbours(region, first, second)
             rows, columns = self.unknowns[first][i], self.unknowns[second][j]
             unlike = rows[:, 0] != columns[:, 0]
-            terms += [
-                Terms(rows, columns, values),
-                Terms(columns[unlike], rows[unlike], values[unlike].mT),
-            ]
+            terms.append(Terms(rows, columns, values))
+            terms.append(Terms(columns[unlike], rows[unlike], values[unlike].mT))
         return terms
 
     def _connect(self, port: Port) -> list[Connection]:
         """One connection for each set of copies that have as many slots in each wall."""
         faces, connections = self.faces(port.region), []
-        counts = np.transpose(
-            [np.bincount(face.copies, minlength=len(port.driven)) for face in faces]
-        )
+        counts = np.array([np.bincount(f.copies, minlength=len(port.driven)) for f in faces]).T
         for kind in sorted(set(map(tuple, counts.tolist()))):
             copies = np.flatnonzero((counts == kind).all(axis=1))
-            members = [(face, face.members(copies).ravel()) for face in faces]
-            network = port.network(copies, [self._sources(*each) for each in members])
-            voltages = [
-                self.unknowns[face][slots].reshape(len(copies), -1) for face, slots in members
-            ]
-            own = self.unknowns[port][copies]
-            connections.append(Connection(network, copies, np.hstack(voltages), own))
+            members = [(face, face.members(copies)) for face in faces]
+            network = port.network(copies, [self._sources(f, at.ravel()) for f, at in members])
+            voltages = np.hstack([self.unknowns[f][at].reshape(len(at), -1) for f, at in members])
+            connections.append(Connection(network, copies, voltages, self.unknowns[port][copies]))
         return connections
 
     def _sources(self, face: Face, slots: IntArray) -> Sources:

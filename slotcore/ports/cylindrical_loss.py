@@ -17,6 +17,7 @@ from scipy.special import hankel2, jv
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.currents import Currents
+from slotcore.numerics.quadrature import lagrange
 from slotcore.ports.cylindrical import Cylindrical, Waves
 
 STEP = 0.1  # radians of the TEM wave between rings
@@ -74,11 +75,9 @@ def _ring_sources(
 
 def _lagrange(at: FloatArray, radius: FloatArray) -> tuple[csr_array, csr_array]:
     """Weights [ring, point] that interpolate a function of the radius, and its slope."""
-    step, taps = radius[0], np.arange(TAPS)
+    step, span, taps = radius[0], (TAPS - 1) * radius[0], np.arange(TAPS)
     first = np.clip((at / step).astype(np.intp) - TAPS // 2, 0, len(radius) - TAPS)
-    powers = np.vander((at - radius[first]) / step, TAPS, increasing=True)
-    coefficients = np.linalg.inv(np.vander(taps, increasing=True))
-    weights = powers @ coefficients, powers[:, :-1] * taps[1:] @ coefficients[1:] / step
+    value, slope = lagrange(np.linspace(-1, 1, TAPS), 2 * (at - radius[first]) / span - 1)
     places = (first[:, None] + taps).ravel(), np.arange(len(at)).repeat(TAPS)
-    value, slope = (csr_array((w.ravel(), places), (len(radius), len(at))) for w in weights)
-    return value, slope
+    weights = csr_array((value.ravel(), places), (len(radius), len(at)))
+    return weights, csr_array((slope.ravel() * 2 / span, places), weights.shape)

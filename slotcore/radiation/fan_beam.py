@@ -8,7 +8,6 @@ import numpy as np
 from slotcore.constants import FloatArray, decibels
 from slotcore.radiation.cuts import half_power_width, shoulder_level
 from slotcore.radiation.pattern import Pattern
-from slotcore.radiation.polarization import component, far_field
 
 SAMPLES_PER_LOBE = 48  # a top is then missed by at most 20 log cos(π/96), 0.005 dB
 
@@ -23,16 +22,7 @@ class FanBeam:
     def _cut(self) -> tuple[FloatArray, FloatArray]:
         count = int(np.pi / 2 * SAMPLES_PER_LOBE * (np.ptp(self.pattern.dipoles.x) + 3))
         theta = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1)
-        return np.degrees(theta), self._intensity(np.sin(theta), np.zeros(1))[:, 0]
-
-    def _intensity(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        """Co-polar intensity on a grid; zero outside real space."""
-        dipoles = self.pattern.dipoles
-        across = dipoles.moments[..., None] * np.exp(2j * np.pi * np.outer(dipoles.y, v))
-        blocks = np.array_split(u, len(u) // 256 + 1)
-        sums = np.hstack([np.exp(2j * np.pi * np.outer(b, dipoles.x)) @ across for b in blocks])
-        field = component(far_field(sums, u[:, None], v), "y")
-        return np.abs(field) ** 2 * (u[:, None] ** 2 + v**2 <= 1)
+        return np.degrees(theta), self.pattern.intensity(np.sin(theta), 0 * theta)
 
     def beamwidth(self) -> float:
         """Half-power width [degrees] of the highest lobe."""
@@ -56,5 +46,6 @@ class FanBeam:
             beyond[side][1:] = np.logical_or.accumulate(np.diff(power[side]) > 0)
         if not beyond.any():
             return np.nan
-        highest = self._intensity(u[beyond][::3], np.linspace(-1, 1, 101)).max()
+        u, v = np.meshgrid(u[beyond][::3], np.linspace(-1, 1, 101))
+        highest = np.max(self.pattern.intensity(u, v) * (u**2 + v**2 <= 1))
         return decibels(max(highest, power[beyond].max()) / power[peak])

@@ -117,9 +117,7 @@ class Samples:
 
 def levels(pattern: Pattern, points: ComplexArray) -> FloatArray:
     """Co-polar levels [dB] towards u + jv, of the relative intensity."""
-    u, v = points.real, points.imag
-    sums = pattern.dipoles.fast_field(u, v, 1e-7)
-    return 20 * np.log10(np.abs(component(far_field(sums, u, v), pattern.polarization)) + 1e-300)
+    return 10 * np.log10(pattern.intensity(points.real, points.imag, 1e-7) + 1e-300)
 
 
 @dataclass(frozen=True)

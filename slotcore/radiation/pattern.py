@@ -65,6 +65,11 @@ class Pattern:
         scale = np.sqrt(4 * np.pi / self.radiated_power)
         return scale * far_field(self.dipoles.field(u, v), u, v)
 
+    def intensity(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> FloatArray:
+        """Co-polar and relative, towards many directions in any shape."""
+        field = far_field(self.dipoles.fast_field(u, v, error), u, v)
+        return np.abs(component(field, self.polarization)) ** 2
+
     def directivity(self) -> float:
         """Co-polar directivity along the design beam, as a ratio."""
         return float(abs(component(self._beam_field, self.polarization)) ** 2)

@@ -18,7 +18,7 @@ from slotcore.shapes.slots import Slots
 
 BATCH = 2**19  # phases held at a time
 CACHED = 2**13  # values summed at a time, so that they stay in the cache
-TAPS = 7  # samples each side that interpolate the spectrum
+TAPS = 7  # samples each side that interpolate the spectrum, to exp(-11)
 
 
 @dataclass(frozen=True)
@@ -105,13 +105,11 @@ class Spectrum:
         return slice(first, last), _tap_weights((place - first).round(9).tobytes(), last - first)
 
 
-def radiated_power(dipoles: Dipoles) -> float:
-    """Intensity integrated over the half space, to about 1e-6, in O(N log N)."""
-    return Spectrum.of(dipoles).radiated_power()
-
-
 def mutual_resistance(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The xx, yy and xy terms of eq. 2-24 between dipoles (x, y) wavelengths apart."""
+    """The xx, yy and xy terms of eq. 2-24 between dipoles (x, y) wavelengths apart.
+
+    For z = 2πr, and n = (sinc z - cos z) / z², they are 2π [(sinc z - n) I + (3n - sinc z) r̂r̂].
+    """
     square = np.maximum(x**2 + y**2, 1e-8)
     phase = 2 * np.pi * np.sqrt(square)
     sinc = np.sin(phase) / phase
@@ -121,7 +119,12 @@ def mutual_resistance(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatAr
 
 
 def _grid(extent: int) -> tuple[float, int, float]:
-    """Spatial period, grid size, and width of the window that ends the kernel between periods."""
+    """Spatial period, grid size, and width of the window that ends the kernel between periods.
+
+    The window, erfc(x / s) / 2, needs 2.2 s either side to fall by 1e-3, and widens the kernel's
+    band, |u| ≤ 1, by 0.9 / s before exp(-(π s Δu)²) is as small. The two errors meet only in the
+    few pairs that span the aperture. The size is least for s near sqrt(0.4 extent).
+    """
     softness = 0.5 * np.sqrt(extent + 6)
     period = 2 * extent + 4.4 * softness
     return period, 2 * int(period * (1 + 0.9 / softness) + 1), softness
@@ -129,7 +132,11 @@ def _grid(extent: int) -> tuple[float, int, float]:
 
 @lru_cache(maxsize=64)
 def _tap_weights(places: bytes, count: int) -> FloatArray:
-    """A windowed sinc [place, sample]. Lobes are refined at the same few offsets each time."""
+    """A windowed sinc [place, sample]. Lobes are refined at the same few offsets each time.
+
+    The window is the exponential of a semicircle. The aperture fills under half a period, so its
+    β is π TAPS / 2, which is 11.
+    """
     offset = np.frombuffer(places)[:, None] - np.arange(count)
     taper = np.exp(11 * (np.sqrt(np.maximum(1 - (offset / TAPS) ** 2, 0)) - 1))
     return np.sinc(offset) * taper * (np.abs(offset) < TAPS)

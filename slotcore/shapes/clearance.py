@@ -24,10 +24,14 @@ def gaps(first: Slots, second: Slots) -> FloatArray:
     return np.max(strips, axis=0)
 
 
+def pairs_within(slots: Slots, distance: float) -> IntArray:
+    """Index pairs [n, 2] of the slots whose centres are within a distance."""
+    return KDTree(np.column_stack([slots.x, slots.y])).query_pairs(distance, output_type="ndarray")
+
+
 def touching_pairs(slots: Slots) -> IntArray:
     """Index pairs [n, 2] of the slots that touch or overlap, in ascending order."""
-    reach = float(np.hypot(slots.length, slots.width).max())
-    pairs = KDTree(np.column_stack([slots.x, slots.y])).query_pairs(reach, output_type="ndarray")
+    pairs = pairs_within(slots, np.hypot(slots.length, slots.width).max())
     pairs = pairs[gaps(slots[pairs[:, 0]], slots[pairs[:, 1]]) <= 0]
     return pairs[np.lexsort(pairs.T[::-1])]
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore.antennas.periodic_cell import MAX_WIDTH_RATIO
-from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.response import Powers, Response
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.design.rlsa.coupling import CouplingCurve
@@ -64,9 +64,7 @@ class SpiralCircuit:
     def solve(self, frequency: float) -> Response:
         """Excite the antenna with unit power."""
         cell, ratio = self.table.cell, frequency / self.design.frequency
-        cell.require_single_mode(frequency)
-        if abs(ratio - 1) > MAX_DETUNING:
-            raise Infeasible(f"the frequency is over {MAX_DETUNING:.0%} from the design frequency")
+        require_near(cell, frequency, self.design.frequency)
         solution = solve_rows(
             cell, self.rows, self.table.at(self.drawn_length, frequency), frequency
         )
@@ -93,6 +91,13 @@ class SpiralCircuit:
         total = np.mean(backward * self.spreading, axis=1) @ np.exp(-1j * k * self.pair_position)
         # At the centre, the ratio of the Hankel waves' amplitudes leads that of their far forms.
         return complex(total if self.design.spiral.inward else 1j * total)
+
+
+def require_near(cell: Cell, frequency: float, designed_for: float) -> None:
+    """Refuse a frequency at which the rows no longer stand for the design."""
+    cell.require_single_mode(frequency)
+    if abs(frequency / designed_for - 1) > MAX_DETUNING:
+        raise Infeasible(f"the frequency is over {MAX_DETUNING:.0%} from the design frequency")
 
 
 def require_small_tilt(beam: Beam) -> None:

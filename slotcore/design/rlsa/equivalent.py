@@ -30,15 +30,6 @@ def series_impedance(s11: complex) -> complex:
     return 2 * s11 / (1 - s11)
 
 
-def three_port(s11: complex) -> ComplexArray:
-    """Lossless S-matrix of a single slot whose third port is the radiation; §3-3."""
-    s21 = 1 - s11
-    turn = np.exp(1j * np.angle(s11))
-    s31 = np.sqrt(max(1 - abs(s11) ** 2 - abs(s21) ** 2, 0)) * turn
-    s33 = (1 - 2 * np.conj(s11)) * turn**2
-    return np.array([[s11, s21, s31], [s21, s11, -s31], [s31, -s31, s33]])
-
-
 def row_spacing(s21: complex, guide: RadialGuide, frequency: float) -> float:
     """The spacing at which like rows are in phase; eq. 4-16 solved for S_ρ = ζ λ0."""
     return float((1 + np.angle(s21) / (2 * np.pi)) * guide.wavelength(frequency))

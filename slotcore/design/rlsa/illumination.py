@@ -76,11 +76,6 @@ def amplitude_of(radius: FloatArray, coupling: FloatArray) -> FloatArray:
     return np.sqrt(coupling * power / (np.pi * radius))
 
 
-def termination_loss(radius: FloatArray, coupling: FloatArray) -> float:
-    """Fraction of the power that passes the last slots, in the continuous model."""
-    return float(np.exp(-2 * trapezoid(coupling, radius)))
-
-
 def max_gain_coupling(radius: FloatArray, limit: float) -> FloatArray:
     """The α of greatest gain: the aperture is uniform wherever α is below its limit."""
 

@@ -20,7 +20,9 @@ from slotcore.constants import FREE_IMPEDANCE, BoolArray, ComplexArray, FloatArr
 from slotcore.regions.plates import Plates
 from slotcore.shapes.slots import Slots
 
-CLOSEST = 0.5  # radians; slots of rows that interleave count as this far apart
+# Radians. A slot 0.4 wavelengths long at 45° spreads 0.44 rms along the wave, so two rows of them
+# are never effectively nearer than about this, even where they interleave.
+CLOSEST = 0.5
 
 
 @dataclass(frozen=True)
@@ -206,7 +208,13 @@ def _space_coupling(
 ) -> ComplexArray:
     """Admittances [line, row, n, row, n] between different rows through the space above.
 
-    Each slot's row is a line source, corrected to second order for its spread along the wave.
+    Each slot's row is a line source. Two that are z radians apart, at angles θ to the wave, have
+
+        Y = k / (2 period η) [sin θ sin θ' H0(z) + cos θ cos θ' H1(z) / z]
+
+    per unit moments. A spread ⟨x²⟩ along the wave adds k²⟨x²⟩/2 times H0'' = -H0 + H1/z. The
+    moments hold its first term. The current sqrt(1 - s²) has ⟨s²⟩ = 1/4, so the second has the
+    factor (kL cos θ)² / 32.
     """
     k = wavenumber(frequency)
     (lines, count), size = rows.position.shape, sent.shape[-1]

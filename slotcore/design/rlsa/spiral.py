@@ -106,17 +106,8 @@ class SpiralDesign:
 def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
     """The design in a cell's guide, with every slot coupled to every other."""
     feed: Feed = "edge" if design.spiral.inward else "centre"
-    return FullWave(
-        design.slots,
-        cell.guide,
-        design.diameter,
-        feed,
-        rim,
-        design.hand,
-        design.beam,
-        cell.slot_model,
-        cell.slot_ends,
-    )
+    plate, form = (design.slots, cell.guide, design.diameter), (cell.slot_model, cell.slot_ends)
+    return FullWave(*plate, feed, rim, design.hand, design.beam, *form)
 
 
 def double_layer(

@@ -67,22 +67,17 @@ def elliott(
 
 
 def lone_terms(
-    guide: RectangularGuide,
-    form: SlotForm,
-    offsets: FloatArray,
-    lengths: FloatArray,
-    frequency: float,
+    guide: RectangularGuide, form: SlotForm, y: FloatArray, lengths: FloatArray, frequency: float
 ) -> ComplexArray:
     """c and D of each slot, [2, slot]: its coupling and its own admittance, per unit moment."""
-    offsets = np.copysign(np.maximum(np.abs(offsets), 1e-9 * guide.width), offsets)
+    offsets = np.copysign(np.maximum(np.abs(y), 1e-9 * guide.width), y)
     lone = solve_slots(guide, form, offsets, lengths, frequency)
     [port], face, moments = lone.system.ports, lone.outer, lone.moments()[0]
     assert isinstance(port, TE10)
     even = port.overlaps(face.shape.currents(face.shape.coarsest)).mean(axis=-1)
     coupling = np.sum(even * lone.voltages(lone.outer)[0], axis=1) / moments
-    return np.array(
-        [coupling, coupling * (1 + lone.scattering[..., 0].sum(axis=1)) / (2 * moments)]
-    )
+    line = (1 + lone.scattering[..., 0].sum(axis=1)) / 2  # the mean of U on its two sides
+    return np.array([coupling, coupling * line / moments])
 
 
 def _mutual(array: LinearArray, frequency: float) -> ComplexArray:

@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 from slotcore import Infeasible
 from slotcore.antennas.periodic_cell import solve_row
 from slotcore.antennas.radial_guide import Cell, RadialGuide
-from slotcore.design.rlsa.equivalent import series_impedance, three_port
+from slotcore.design.rlsa.equivalent import series_impedance
 from slotcore.design.rlsa.sets import circular_pair, single_slot
 from slotcore.shapes.clearance import periodic_gap
 from slotcore.shapes.slots import Slots
@@ -98,6 +98,15 @@ def test_a_vanishing_wall_is_no_wall():
     gaps = [abs(scattering(cell, slots, 11.6e9)[0, 0] - none) for cell in cells]
     assert gaps[0] > gaps[1] > gaps[2]
     assert gaps[2] < 1e-4
+
+
+def three_port(s11):
+    """Lossless S-matrix of a single slot whose third port is the radiation; Takada, §3-3."""
+    s21 = 1 - s11
+    turn = np.exp(1j * np.angle(s11))
+    s31 = np.sqrt(max(1 - abs(s11) ** 2 - abs(s21) ** 2, 0)) * turn
+    s33 = (1 - 2 * np.conj(s11)) * turn**2
+    return np.array([[s11, s21, s31], [s21, s11, -s31], [s31, -s31, s33]])
 
 
 def test_a_single_slot_is_a_series_element_of_a_lossless_three_port():

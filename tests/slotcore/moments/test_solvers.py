@@ -126,7 +126,7 @@ def whole_matrix(system):
     ]
     terms += [c.terms() for each in system.connections.values() for c in each]
     [matrix] = assemble(system.size, np.arange(system.size)[None], terms)
-    for face in (f for pair in system.openings for f in pair if f.region not in system.inside):
+    for face in system.open_faces:
         at = system.unknowns[face].ravel()
         matrix[np.ix_(at, at)] += mutual_matrix(face).reshape(len(at), -1)
     return matrix
@@ -225,6 +225,13 @@ def test_a_region_may_have_two_kernels():
     assert np.abs(moments(under_plane_wave(slots, GUIDE)) - exact).max() > 0.1 * np.abs(exact).max()
     assert_close(moments(system), exact, 2e-3)
     assert_close(moments(system, Direct), exact, 2e-3)
+
+
+def test_two_shapes_in_one_open_region_are_refused_and_not_left_uncoupled():
+    plates, space = GUIDE.region(FREQUENCY), HalfSpace(FREQUENCY)
+    shapes = [straight(Slots.of(x, 0, 0.01, 1e-3, 1)) for x in (0.02, 0.04)]
+    with pytest.raises(NotImplementedError, match="one shape"):
+        System([Openings(Face(plates, s), Face(space, s)) for s in shapes], [PlaneWave(plates, 1)])
 
 
 def test_any_shape_goes_with_any_region():

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from slotcore.numerics.quadrature import gauss
 from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import far_field
-from slotcore.radiation.spectrum import Dipoles, Spectrum, mutual_resistance, radiated_power
+from slotcore.radiation.spectrum import Dipoles, Spectrum, mutual_resistance
 
 
 def scattered(seed, count, size):
@@ -30,7 +30,7 @@ def disc(radius, phase=lambda x, y: 0 * x):
 @given(st.integers(0, 99), st.integers(1, 300), st.floats(0.01, 40))
 def test_fast_power_equals_the_pair_sum(seed, count, size):
     dipoles = scattered(seed, count, size)
-    assert radiated_power(dipoles) == pytest.approx(pair_sum(dipoles), rel=1e-5)
+    assert Spectrum.of(dipoles).radiated_power() == pytest.approx(pair_sum(dipoles), rel=1e-5)
 
 
 def test_pair_sum_equals_the_integral_over_the_half_space():

@@ -12,7 +12,7 @@ from scipy import sparse
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.response import Powers, Response
 from slotcore.constants import ComplexArray, FloatArray, wavenumber
-from slotcore.design.rlsa.circuit import MAX_DETUNING, require_small_tilt
+from slotcore.design.rlsa.circuit import require_near, require_small_tilt
 from slotcore.design.rlsa.linear.layout import RingDesign
 from slotcore.design.rlsa.linear.rings import QUADRANTS, line_rows, unfolded
 from slotcore.design.rlsa.linear.tables import SetTables
@@ -51,9 +51,7 @@ class RingCircuit:
     def solve(self, frequency: float) -> Response:
         """Excite the antenna with unit power."""
         design, cell = self.design, self.lines[0].table.cell
-        cell.require_single_mode(frequency)
-        if abs(frequency / design.frequency - 1) > MAX_DETUNING:
-            raise Infeasible(f"the frequency is over {MAX_DETUNING:.0%} from the design frequency")
+        require_near(cell, frequency, design.frequency)
         k, slots, origin = cell.guide.wavenumber(frequency), design.slots, design.origin
         powers, values = np.zeros(4), np.zeros((len(slots), 2), complex)
         for lines in self.lines:

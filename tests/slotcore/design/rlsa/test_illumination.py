@@ -3,10 +3,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slotcore.design.rlsa.illumination import amplitude_of, coupling_profile, termination_loss
+from slotcore.design.rlsa.illumination import amplitude_of, coupling_profile
 from slotcore.radiation.tapers import hansen
 
 RADIUS = np.linspace(0.03, 0.3, 2000)
+
+
+def termination_loss(radius, coupling):
+    """Fraction of the power that passes the last slots, in the continuous model."""
+    return float(np.exp(-2 * np.trapezoid(coupling, radius)))
 
 
 def test_uniform_illumination_is_equation_4_3():
