@@ -61,7 +61,7 @@ def test_a_compound_slot_matches_finite_elements():
     assert largest_error(slot, data, 2) < 0.0025
     expected = data["derived"]["s21_phase_zero_ghz"] * 1e9
     no_phase = brentq(lambda f: slot.solve(f).scattering[1, 0].imag, 9e9, 9.3e9, xtol=1e3)
-    assert no_phase == pytest.approx(expected, rel=0.0006)
+    assert no_phase == pytest.approx(expected, rel=0.00045)
     assert slot.resonant_frequency() == pytest.approx(expected, rel=0.0015)
 
 
@@ -77,7 +77,7 @@ def test_thin_wall_recovers_stevenson(offset, width, tolerance):
 
 @pytest.mark.parametrize("degrees", [10, 30, 60, 90])
 def test_a_centred_tilted_slot_has_stevensons_resistance(degrees):
-    """r = 0.131 (λ/λg) (λ²/ab) (I sin θ + (λg/2a) J cos θ)²; Silver (1949), §9.11."""
+    """r = 0.131 (λ/λg) (λ²/ab) (I sin θ + (λg/2a) J cos θ)², of Stevenson (1948)."""
     guide, angle = replace(WR90, wall_thickness=0), np.radians(degrees)
     slot = GuideSlot(guide, SlotForm(0.3e-3), 0, 0.015, angle)
     s11 = replace(slot, length=slot.resonant_length(9.375e9)).solve(9.375e9).s11
