@@ -50,7 +50,7 @@ class GuideSlot:
 
     def solve(self, frequency: float) -> Response:
         """Under one watt from -x."""
-        return respond(self._solution(frequency), FROM_PORT_1, "y", loaded=True)
+        return respond(self._solution(frequency), FROM_PORT_1, loaded=True)
 
     def admittance(self, scattering: ComplexArray) -> complex:
         """Of the shunt element with the same reflection; for a tilted slot, at its phase centre."""
@@ -69,11 +69,10 @@ class GuideSlot:
 
     def resonant_frequency(self) -> float:
         """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
-        start, (low, high) = (
-            USUAL_LENGTH * slot_wavelength(self.guide, 1.0) / self.length,
-            self.guide.band,
-        )
-        low, high = low * (1 + BAND_MARGIN), min(high * (1 - BAND_MARGIN), 2 * start)
+        guide = self.guide
+        start = USUAL_LENGTH * slot_wavelength(guide, 1.0) / self.length
+        low = guide.lowest * (1 + BAND_MARGIN)
+        high = min(guide.band[1] * (1 - BAND_MARGIN), 2 * start)
         return np.nan if self._idle else resonance(self._detuning, start, low, high)
 
     @cached_property

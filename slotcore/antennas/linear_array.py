@@ -76,9 +76,7 @@ class LinearArray:
         region = self.guide.region(frequency, ends, shorted, self.slots.length.max())
         shape = self.form.shape(self.slots)
         openings = Openings(Face(region, shape), Face(HalfSpace(frequency), shape))
-        found = respond(
-            Solution(Direct(System([openings], [TE10(region)]))), np.ones(1, complex), "y"
-        )
+        found = respond(Solution(Direct(System([openings], [TE10(region)]))), np.ones(1, complex))
         if found.powers.radiated < 1e-20:
             raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
         return found

@@ -113,7 +113,7 @@ class PlanarArray:
         Nothing here comes from the design equations.
         """
         self.require(frequency)
-        found = respond(Solution(Direct(self.system(frequency), COUPLED)), self.drive, "y")
+        found = respond(Solution(Direct(self.system(frequency), COUPLED)), self.drive)
         if found.powers.radiated < 1e-9:
             raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
         return replace(found, beam=self.beam)

@@ -11,6 +11,8 @@ from slotcore.shapes.straight import FUNCTIONS, SlotForm
 from slotcore.shapes.straight_slot import Ends
 
 FILLED_FUNCTIONS = 13  # more move a resonance by under 0.02 %
+FOAM = 1.5  # below this permittivity, a filling acts on the slots almost as air does
+MOST_LOSS = 0.1  # α/β; the powers of two opposed waves then fail to add by a fifth of their product
 # EIA inner width, inner height and wall, in thousandths of an inch.
 STANDARD = {
     "WR-2300": (23000, 11500, 188),
@@ -83,6 +85,11 @@ class RectangularGuide:
         speed = LIGHT_SPEED / float(np.sqrt(self.permittivity))
         return speed / (2 * self.width), speed / max(self.width, 2 * self.height)
 
+    @property
+    def lowest(self) -> float:
+        """The frequency below which α/β = k² tan δ / 2β² exceeds `MOST_LOSS`."""
+        return self.band[0] / float(np.sqrt(1 - self.loss_tangent / (2 * MOST_LOSS)))
+
     def wavenumber(self, frequency: float) -> float:
         """Wavenumber of the filling, were it lossless."""
         return wavenumber(frequency) * float(np.sqrt(self.permittivity))
@@ -105,7 +112,7 @@ class RectangularGuide:
 
     def form(self, slot_width: float, ends: Ends = "square") -> SlotForm:
         """Slots in its wall. A filling sharpens their resonance, which needs more functions."""
-        size = FUNCTIONS if self.permittivity == 1 else FILLED_FUNCTIONS
+        size = FUNCTIONS if self.permittivity < FOAM else FILLED_FUNCTIONS
         return SlotForm(slot_width, ends, self.wall_thickness, size)
 
     def region(
@@ -118,6 +125,11 @@ class RectangularGuide:
     ) -> Rectangular:
         """Copies of it between these `ends`, seen from the broad walls or the `narrow` ones."""
         self.phase_constant(frequency)
+        if frequency < self.lowest:
+            raise Infeasible(
+                "so near cut-off, the filling damps the wave too fast for it to carry a power: "
+                f"work above {self.lowest / 1e9:.4g} GHz, or lower loss_tangent"
+            )
         section = (self.height, self.width) if narrow else (self.width, self.height)
         permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
         return Rectangular(frequency, permittivity, section, ends, shorted, longest)

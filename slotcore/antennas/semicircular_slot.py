@@ -38,7 +38,7 @@ class SemicircularSlot:
 
     def solve(self, frequency: float) -> Response:
         """Under one watt from -x."""
-        return respond(self.solution(frequency), FROM_PORT_1, "x", loaded=True)
+        return replace(respond(self.solution(frequency), FROM_PORT_1, True), polarization="x")
 
     def aperture_field(self, frequency: float, angle: FloatArray) -> ComplexArray:
         """The mean radial field [V/m] across the outer face, `angle` from the end at tilt - π."""
@@ -79,7 +79,7 @@ def require_arc(guide: RectangularGuide, arc: Arc) -> None:
 def resonant_frequency(guide: RectangularGuide, arc: Arc) -> float:
     """The frequency near the half-wave resonance at which S21 has no phase, or NaN."""
     require_arc(guide, arc)
-    low, high = guide.band
+    low, high = guide.lowest, guide.band[1]
     return resonance(
         SemicircularSlot(guide, arc).detuning,
         0.5 * slot_wavelength(guide, 1.0) / (np.pi * arc.radius),

@@ -15,6 +15,7 @@ from slotcore.radiation.polarization import Polarization
 from slotcore.radiation.spectrum import Dipoles
 from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.shape import Shape
+from slotcore.shapes.slots import Slots
 
 FROM_PORT_1 = np.array([1, 0], complex)
 
@@ -39,9 +40,12 @@ def solve_alone(
     return Solution(Direct(System([openings], [port], apart=True)))
 
 
-def respond(
-    solution: Solution, drive: ComplexArray, polarization: Polarization, loaded: bool = False
-) -> Response:
+def polarization_of(slots: Slots) -> Polarization:
+    """The co-polar field is across the guide, unless the slots themselves lie mostly across it."""
+    return "x" if np.mean(np.cos(2 * slots.angle)) < -1e-9 else "y"
+
+
+def respond(solution: Solution, drive: ComplexArray, loaded: bool = False) -> Response:
     """The antenna under incident waves [port]. If it is `loaded`, the last port is its load."""
     outer, [scattering] = solution.outer, solution.scattering
     shape, frequency = outer.shape, outer.region.frequency
@@ -58,7 +62,7 @@ def respond(
         scattering=scattering,
         port_moments=solution.moments(),
         powers=Powers(radiated, reflected, passed, _dissipated(solution, drive)),
-        polarization=polarization,
+        polarization=polarization_of(shape.slots),
         dipoles=Dipoles.from_currents(currents, voltages, frequency),
         centre_voltages=shape.centre_voltages(voltages),
         drive=drive,

@@ -8,10 +8,9 @@ from slotcore.constants import ComplexArray
 def centred_reflection(s: ComplexArray) -> complex:
     """The reflection at the phase centre, where both ports' reflections have one phase.
 
-    Such planes are a quarter wave apart; this is the one at which the slot is most like a shunt.
+    Such planes are a quarter wave apart; at this one the slot is a shunt of positive conductance.
     """
-    root = np.sqrt(s[0, 0] * s[1, 1])
-    return complex(min(root, -root, key=lambda s11: abs(1 + s11 - s[1, 0])))
+    return complex(-np.sqrt(s[0, 0] * s[1, 1]))
 
 
 def phase_centre(s: ComplexArray, beta: float) -> float:

@@ -2,27 +2,45 @@
 
 import numpy as np
 
-from slotcore.constants import ComplexArray, IntArray
+from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Images
-from slotcore.moments.pairs import Face, pair_admittances
+from slotcore.moments.pairs import Face, integrate, pair_admittances, radial
 from slotcore.moments.wall import side_impedance
 from slotcore.ports.port import SideDipoles
+from slotcore.reaction import Potentials
 from slotcore.regions.region import Enclosure, Region
 
 
 def own_admittances(face: Face, beyond: Region) -> tuple[ComplexArray, SideDipoles | None]:
     """Y [slot, i, j] of each slot to itself through the walls' field, and its side dipoles.
 
-    These see no other slot but through the port, so they are eliminated here: Y - Y_sᵀ Z Y_s.
+    These see no other slot but through the port, so they are eliminated here. To second order they
+    take Y_sᵀ Z Y_s from Y, and Z must then hold the walls' field as Y_s does.
     """
     shape, every = face.shape, np.arange(len(face.shape.slots))
     if not shape.slit_order:
         return pair_admittances(face, face, every, every), None
     both = pair_admittances(face, face, every, every, tests=[shape.currents, shape.side_currents])
     own, across = both[:, : shape.size], both[:, shape.size :]
-    impedance = side_impedance(shape, face.region, beyond)
-    side = SideDipoles(shape.side_currents(face.rule), impedance, across)
-    return own - across.mT @ impedance @ across if shape.slit_order > 1 else own, side
+    impedance = side_impedance(shape, face.region, beyond, floor=shape.slit_order == 1)
+    if shape.slit_order > 1:
+        impedance[:] = np.linalg.inv(np.linalg.inv(impedance) + _walls_on_side_dipoles(face))
+        own = own - across.mT @ impedance @ across
+    return own, SideDipoles(shape.side_currents(face.rule), impedance, across)
+
+
+def _walls_on_side_dipoles(face: Face) -> ComplexArray:
+    """What all the walls add to the Y that the side dipoles would have under a half space."""
+    region, side, every = face.region, face.shape.side_currents, np.arange(len(face.shape.slots))
+
+    def less_half_space(distance: FloatArray) -> Potentials:
+        r = np.maximum(distance, 1e-3 * face.shape.widest)
+        alone = np.cos(region.wavenumber * r) / (2 * np.pi * r)
+        return region.singular()(r).map(lambda green: green - alone)
+
+    rest = integrate([side], side, every, every, None, face.rule, radial(less_half_space))
+    images = pair_admittances(face, face, every, every, tests=[side], source=side)
+    return images + rest / j_omega_mu(region.frequency)
 
 
 def neighbours(

@@ -15,8 +15,9 @@ from slotcore.shapes.shape import Shape
 
 # Below each gap, over the longer slot's length, the points for five functions. Gauss's error on n
 # points falls as ρ^-(2n - functions), where ρ is the size of the Bernstein ellipse through the
-# other slot. These keep moments within 0.5 % of a fine rule's, down to gaps of 0.003.
+# other slot. These keep moments within 0.5 % of a fine rule's.
 CLOSE_RULES = {0.6: (8, 2), 0.2: (12, 2), 0.1: (20, 3), 0.04: (32, 4), 0.015: (48, 6)}
+CLOSE_RULES |= {0.01: (96, 8), 0.003: (224, 8)}  # as a slot's image is, against a side wall
 NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
 BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
 
@@ -66,14 +67,15 @@ def pair_admittances(
     images: Images | None = None,
     tests: Sequence[Sampler] = (),
     functions: int | None = None,
+    source: Sampler | None = None,
 ) -> ComplexArray:
     """Y [pair, test, function] to slots i of one face from slots j of another, or their `images`.
 
-    A slot's singular term with itself is left out. `tests` replace the first face's functions, and
-    `functions` keeps only the first few of both.
+    A slot's singular term with itself is left out. `tests` replace the first face's functions and
+    `source` the second's. `functions` keeps only the first few of both.
     """
     region, facing = first.region, first.wall != second.wall
-    source, rule = _sampler(second.shape, functions), first.rule.at_least(second.rule)
+    source, rule = source or _sampler(second.shape, functions), first.rule.at_least(second.rule)
     tests = tests or [_sampler(first.shape, functions)]
     for shape in (first.shape, second.shape):
         rule = rule.at_least(Rule(functions + 3, 2) if functions else shape.coarsest)

@@ -31,15 +31,16 @@ def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
     return np.divide(total, j_omega_mu(below.frequency))
 
 
-def side_impedance(shape: Shape, near: Region, far: Region) -> ComplexArray:
+def side_impedance(shape: Shape, near: Region, far: Region, floor: bool) -> ComplexArray:
     """Z [slot, i, j] of a shape's side dipoles, which are those of an endless slit.
 
     Per length, jωμ Y is -k² p² / (α_e w²) for an electric moment p, and p² / (α_m w²) for a
-    magnetic one.
+    magnetic one. The `near` region's `floor` may be left out.
     """
 
     def strengths(slot: Slot) -> ComplexArray:
         ratio, sides = shape.thickness / slot.width, (_side(near, slot), _side(far, slot))
+        sides = sides if floor else (sides[0]._replace(depth=np.inf), sides[1])
         electric = polarizability(ratio, *sides) / -(near.wavenumber**2)
         return np.diag([electric, polarizability(ratio, *(Side(1, s.depth) for s in sides))])
 

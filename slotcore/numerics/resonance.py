@@ -13,7 +13,7 @@ LARGEST_STEP = 0.05
 def falling_zero(
     function: Callable[[float], float], start: float, low: float, high: float
 ) -> float:
-    """Where a function falls through zero, walking from `start`; NaN if not within the limits."""
+    """Where a function falls through zero, walking from `start`; NaN for none, or for a jump."""
     if not low < high:
         return np.nan
     function = cache(function)
@@ -22,7 +22,9 @@ def falling_zero(
     while here != (high if rising else low):
         there = float(np.clip(here * (1 + step if rising else 1 - step), low, high))
         if (function(there) > 0) != rising:
-            return float(brentq(function, here, there, xtol=1e-8 * here))
+            root = float(brentq(function, here, there, xtol=1e-8 * here))
+            jump = abs(function(root)) > 1e-3 * abs(function(here) - function(there))
+            return np.nan if jump else root
         here, step = there, min(2 * step, LARGEST_STEP)
     return np.nan
 

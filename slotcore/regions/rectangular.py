@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.constants import BoolArray, FloatArray, IntArray, Values
 from slotcore.currents import Currents, Images, Rule
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.ewald import GuideSums
@@ -52,21 +52,25 @@ class Rectangular(Enclosure):
         sums, pairs = self.sums(facing), len(first)
         side = np.sign((first.centre - second.centre).real)[:, None, None]
         a, b = (c.position.reshape(pairs, -1, c.across) for c in (first, second))
-        if _along_guide(first) and _along_guide(second):
-            # Quicker, as x then varies only along a slot and y only across it.
-            modes = sums.smooth(a[:, :, None, 0].real - b[:, None, :, 0].real, side)
-            one, other = np.cos(sums.phases(a[:, 0].imag)), np.cos(sums.phases(b[:, 0].imag))
+        parallel = _along_guide(first) and _along_guide(second)
+        if parallel:  # quicker, as x then varies only along a slot and y only across it
+            (x, y), (other_x, other_y) = ((c[:, :, 0].real, c[:, 0].imag) for c in (a, b))
+        else:
+            (x, y), (other_x, other_y) = (
+                (c.position.real, c.position.imag) for c in (first, second)
+            )
+        modes = sums.smooth(x[:, :, None] - other_x[:, None], side)
+
+        def kernel(wave: np.ufunc) -> Values:
+            one, other = wave(sums.phases(y)), wave(sums.phases(other_y))
+            if not parallel:
+                return np.einsum("pabm,pam,pbm->pab", modes, one, other)
             waves = (one[:, :, None] * other[:, None]).reshape(pairs, 1, -1, len(sums.orders))
-            even = (modes @ waves.mT).reshape(*modes.shape[:3], first.across, second.across)
-            green = even.swapaxes(2, 3).reshape(pairs, first.position.shape[1], -1)
-            return Potentials.alike(green, self.wavenumber)
-        a, b = first.position, second.position
-        modes = sums.smooth(a[:, :, None].real - b[:, None].real, side)
-        phases = sums.phases(a.imag), sums.phases(b.imag)
-        even, odd = (
-            np.einsum("pabm,pam,pbm->pab", modes, *map(wave, phases)) for wave in (np.cos, np.sin)
-        )
-        return Potentials(even, even, odd, self.wavenumber)
+            green = (modes @ waves.mT).reshape(*modes.shape[:3], first.across, second.across)
+            return green.swapaxes(2, 3).reshape(pairs, first.position.shape[1], -1)
+
+        even, crosswise = kernel(np.cos), first.axes.imag.any() and second.axes.imag.any()
+        return Potentials(even, even, kernel(np.sin) if crosswise else even, self.wavenumber)
 
     def rule(self, length: float, width: float) -> Rule:
         """The smoothed modes vary over the Gaussian's width, 1/E."""

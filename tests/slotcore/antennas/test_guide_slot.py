@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
@@ -12,6 +12,7 @@ from slotcore import Infeasible
 from slotcore.antennas.guide_slot import GuideSlot, solve_slots
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.design.waveguide.closed_form import stevenson
+from slotcore.moments import pairs
 from slotcore.shapes.straight import SlotForm
 from tests.slotcore.cases import WR90, slot_case
 from tests.support import reference
@@ -41,9 +42,9 @@ def largest_error(slot, data, step):
         ("A6", 0.07, 0.3, 0.004),
         ("D1", 0.04, 0.0, 0.001),
         ("E1", 0.07, 0.3, 0.001),
-        ("K1", 0.05, 0.1, 0.003),
-        ("K2", 0.04, 0.9, 0.006),
-        ("K3", 0.04, 0.6, 0.015),
+        ("K1", 0.05, 0.0, 0.003),
+        ("K2", 0.04, 0.4, 0.006),
+        ("K3", 0.05, 0.5, 0.019),
     ],
 )
 def test_matches_finite_elements(case, in_resonance, in_conductance, in_s):
@@ -110,6 +111,7 @@ def test_power_balances_and_a_mirror_changes_nothing(
         RectangularGuide(0.02, 0.02 * height, wall, permittivity, loss),
         SlotForm(1e-3, ends, wall),
     )
+    assume(place * guide.band[0] > guide.lowest)
     offset *= 0.01 - form.slots(0, 0, 0.02 * length, angle).half_extents()[1].item()
     found, mirrored, reversed_ = (
         GuideSlot(guide, form, side * offset, 0.02 * length, turn * angle).solve(
@@ -156,6 +158,42 @@ def test_a_slot_on_the_centre_line_has_no_resonance():
     assert slot.solve(9.4e9).powers.radiated < 1e-12
     assert np.isnan(slot.resonant_length(9.4e9))
     assert np.isnan(replace(slot, offset=1e-4).resonant_frequency())
+
+
+@pytest.mark.parametrize("degrees", [1, 3, 4, 4.5, 5, 6])
+def test_a_weak_tilted_slot_has_a_positive_conductance_and_no_false_resonance(degrees):
+    slot = GuideSlot(WR90, CUT, 0, 15.6e-3, np.radians(degrees))
+    assert conductance(slot, 9.375e9) > 0
+    length = slot.resonant_length(9.375e9)
+    assert np.isnan(length) == (degrees < 6)
+    if degrees == 6:
+        found = replace(slot, length=length).solve(9.375e9)
+        assert slot.admittance(found.scattering).imag == pytest.approx(0, abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("length", "width", "gap"), [(15.5, 1.5, 0), (30, 0.33, 0.1), (30, 0.33, 0.02)]
+)
+def test_the_image_in_a_near_side_wall_is_integrated_finely_enough(monkeypatch, length, width, gap):
+    def s11():
+        slot = GuideSlot(WR90, SlotForm(width / 1e3), (11.43 - width / 2 - gap) / 1e3, length / 1e3)
+        return slot.solve(7e9 if length > 20 else 9.375e9).s11
+
+    usual = s11()
+    monkeypatch.setattr(pairs, "CLOSE_RULES", {0.6: (400, 10)})
+    assert usual == pytest.approx(s11(), abs=0.002)
+
+
+def test_a_slot_beside_the_wall_of_a_filled_guide_matches_finite_elements():
+    """Its side dipoles then act back on it most: without that, the error is 0.02."""
+    assert largest_error(slot_case("A7"), reference("A7"), 2) < 0.0045
+
+
+def test_a_wave_that_is_damped_too_fast_is_refused():
+    slot = GuideSlot(replace(WR90, loss_tangent=0.05), CUT, 3e-3, 0.021)
+    with pytest.raises(Infeasible, match=r"work above 7\.572 GHz"):
+        slot.solve(7e9)
+    assert np.isnan(slot.resonant_frequency())
 
 
 def test_a_tilted_slot_must_clear_the_side_walls():

@@ -90,6 +90,13 @@ def test_the_loss_is_what_the_slope_of_s11_by_permittivity_implies():
     )
 
 
+def test_slots_across_the_guide_are_read_in_their_own_polarisation():
+    slots = SQUARE.slots(np.arange(3) * 0.0447, 0, 0.0155, np.pi / 2)
+    found = LinearArray(WR90, SQUARE, slots, 0.112).solve(9.375e9)
+    assert found.polarization == "x"
+    assert found.pattern.directivity() > 6
+
+
 def test_slots_that_meet_are_refused():
     with pytest.raises(Infeasible, match="slots 1 and 2 overlap"):
         LinearArray(WR90, SQUARE, SQUARE.slots([0, 0.01], [2e-3, 3e-3], 0.015), 0.03).solve(9e9)

@@ -97,7 +97,7 @@ def test_invariants_of_a_disturbed_array(seed):
     array = array.as_built(0, 0, 0, [0, 0, 0.01, 1e-3][seed])
     found, whole = (
         array.solve(frequency),
-        respond(Solution(Direct(array.system(frequency))), array.drive, "y"),
+        respond(Solution(Direct(array.system(frequency))), array.drive),
     )
     assert sum(astuple(found.powers)) == pytest.approx(1, abs=1e-5)
     assert (found.powers.dielectric > 0.01) == (seed > 1)

@@ -4,7 +4,7 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from slotcore import Infeasible
@@ -59,6 +59,7 @@ def test_at_resonance_it_is_a_shunt_with_a_half_cosine_field():
 )
 def test_power_reciprocity_and_mirror(tilt, outer, wall, permittivity, loss, place):
     guide = RectangularGuide(0.023, 0.01, wall, permittivity, loss)
+    assume(place * guide.band[0] > guide.lowest)
     found, turned = (
         SemicircularSlot(guide, Arc(0.8 * outer, outer, angle)).solve(place * guide.band[0])
         for angle in (tilt, tilt + np.pi)

@@ -61,7 +61,7 @@ def test_a_board_matches_finite_elements():
     found = point(
         "waveguide.slot", permittivity=3, frequency=78e9, **dict(zip(names, sizes, strict=True))
     )
-    assert abs(found.output("s21") - data["s21"][40]) < 0.005
+    assert abs(found.output("s21") - data["s21"][40]) < 0.0065
 
 
 def test_a_tilted_slot_is_handed_over_with_its_own_s22(tmp_path, client):

@@ -38,6 +38,10 @@ FORM = [
     common.SLOT_ENDS,
 ]
 FREQUENCY = replace(common.FREQUENCY, default_from=None)  # of a model that designs nothing
+# Both ports of a lone slot are referred to its centre, so no length of guide adds its own loss.
+EXCESS_LOSS = replace(
+    common.DIELECTRIC_LOSS, meaning="Power lost beyond the plain guide's loss; may be negative"
+)
 ADMITTANCE = common.phasor("admittance", "", "Shunt admittance over the guide's, g + jb")
 
 

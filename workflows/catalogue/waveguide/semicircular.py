@@ -120,7 +120,7 @@ SCATTERING = [
     phasor("shunt_admittance", "", "Shunt branch of the T-network", usual=False),
     real("phase_centre", "m", "From the circle's centre, towards port 2", usual=False),
     common.RADIATED,
-    common.DIELECTRIC_LOSS,
+    parameters.EXCESS_LOSS,
 ]
 APERTURE = phasor(
     "aperture_field",

@@ -91,7 +91,7 @@ SCATTERING = [
         meaning="Shunt g + jb over the guide's; if tilted, at the phase centre",
     ),
     common.RADIATED,
-    common.DIELECTRIC_LOSS,
+    parameters.EXCESS_LOSS,
     real("guide_wavelength", "m", "Wavelength of the TE10 wave", usual=False),
 ]
 LENGTH = [

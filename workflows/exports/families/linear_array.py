@@ -1,5 +1,6 @@
 """`waveguide.linear_array`: slots along a short-circuited guide."""
 
+from slotcore.antennas.slotted_guide import polarization_of
 from slotcore.radiation.fan_beam import FanBeam
 from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
@@ -19,7 +20,7 @@ def plate(point: Point, margin: float) -> Plate:
     sizes = build.rectangular(array.guide, point.parameter("loss_tangent"))
     sizes |= build.straight(slots.width, array.form.ends) | {
         "end": f"the short is {short} beyond the last slot's centre",
-        "polarisation": build.POLARIZATIONS["y"],
+        "polarisation": build.POLARIZATIONS[polarization_of(array.slots)],
     }
     outline, sizes = outline.placed((start + array.short) / 2), sizes | build.frequency(point)
     return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.slotted_guide import polarization_of
 from slotcore.radiation.mask import fit
 from workflows.catalogue.tables.planar import slot_table
 from workflows.engine.point import Point
@@ -50,7 +51,7 @@ def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
         sizes["ports"] = (
             f"{len(array.drive)}, to be driven as drive and drive_phase_deg in the .csv"
         )
-    return sizes | {"polarisation": build.POLARIZATIONS["y"]}
+    return sizes | {"polarisation": build.POLARIZATIONS[polarization_of(array.slots)]}
 
 
 def radiation(point: Point, frequency: float) -> Radiation:
