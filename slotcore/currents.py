@@ -95,10 +95,9 @@ class Currents:
     def overlaps(self, field: Callable[[ComplexArray], ComplexArray]) -> ComplexArray:
         """∫ M·H [slot, function, wave]: the currents that magnetic fields drive.
 
-        `field` takes a direction [slot, 1, 1], and gives H along it as [slot, point, wave].
+        `field` takes directions [slot, axis, 1, 1]; it gives H [slot, axis, point, wave].
         """
-        parts = zip(self.current.swapaxes(0, 1), self.axes.T, strict=True)
-        return np.sum([weights.mT @ field(axis[:, None, None]) for weights, axis in parts], axis=0)
+        return (self.current.mT @ field(self.axes[:, :, None, None])).sum(axis=1)
 
     def moments(self, voltages: ComplexArray) -> ComplexArray:
         """The dipole [xy, slot, point] at each point, for voltages [slot, function]."""

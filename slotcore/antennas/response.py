@@ -1,6 +1,6 @@
 """What any analysis of any antenna finds at one frequency."""
 
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Protocol
 
@@ -26,7 +26,7 @@ class Powers:
     dielectric: float = 0.0
 
     def __post_init__(self) -> None:
-        if not abs((total := sum(astuple(self))) - 1) < BALANCE:
+        if not abs((total := sum(vars(self).values())) - 1) < BALANCE:
             raise Infeasible(f"the solve is not accurate here: powers sum to {total:.3f}")
 
 

@@ -43,14 +43,11 @@ class Solution:
 
     def voltages(self, face: Face) -> ComplexArray:
         """[port, slot, function], rms."""
-        return np.moveaxis(self.unknowns[self.system.unknowns[face]], -1, 0)
+        return self.unknowns[self.system.unknowns[face]].transpose(2, 0, 1)
 
     def moments(self) -> ComplexArray:
         """[port, slot]: each outer face's magnetic dipole moment along its slot's angle."""
-        currents, angle = self.outer.shape.currents(self.outer.rule), self.outer.shape.slots.angle
-        along = (currents.axes * np.exp(-1j * angle[:, None])).real
-        weights = np.einsum("se,sepf->sf", along, currents.current)
-        return np.sum(weights * self.voltages(self.outer), axis=-1)
+        return (self.outer.shape.unit_moments * self.voltages(self.outer)).sum(axis=-1)
 
     def power_into(self, region: Region, drive: ComplexArray) -> FloatArray:
         """Re(V* Y V) [case] under some incident waves: what the slots give to a region.

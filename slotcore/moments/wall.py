@@ -18,8 +18,8 @@ def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
     total = np.zeros((len(shape.slots), *((1 + (thickness > 0)) * shape.size,) * 2))
 
     def hole(slot: Slot) -> FloatArray:
-        own, through = np.sum([_line(modes, k0, thickness) for modes in slot.hole_modes()], axis=0)
-        return np.vstack([np.hstack([own, through]), np.hstack([through, own])])
+        own, through = np.add.reduce([_line(modes, k0, thickness) for modes in slot.hole_modes()])
+        return np.concatenate([np.concatenate([own, through]), np.concatenate([through, own])], 1)
 
     def excess(slot: Slot) -> FloatArray:
         return excess_capacitance(thickness / slot.width, _side(below, slot), _side(above, slot))
@@ -38,11 +38,11 @@ def side_impedance(shape: Shape, near: Region, far: Region, floor: bool) -> Comp
     magnetic one. The `near` region's `floor` may be left out.
     """
 
-    def strengths(slot: Slot) -> ComplexArray:
+    def strengths(slot: Slot) -> Values:
         ratio, sides = shape.thickness / slot.width, (_side(near, slot), _side(far, slot))
         sides = sides if floor else (sides[0]._replace(depth=np.inf), sides[1])
         electric = polarizability(ratio, *sides) / -(near.wavenumber**2)
-        return np.diag([electric, polarizability(ratio, *(Side(1, s.depth) for s in sides))])
+        return np.eye(2) * [electric, polarizability(ratio, *(Side(1, s.depth) for s in sides))]
 
     inverse = np.linalg.inv(shape.side_products())
     return _kron(shape.each(strengths), inverse) * j_omega_mu(near.frequency)

@@ -1,7 +1,6 @@
 """Smooth functions of one variable, tabulated at even steps."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from slotcore.constants import FloatArray, Values
 
@@ -24,8 +23,8 @@ class Table:
 
     def __init__(self, values: Values, step: float) -> None:
         self._step = step
-        windows = sliding_window_view(values, 2 * MARGIN + 2, axis=0)
-        self._series = np.moveaxis(windows @ _CUBIC.T, -1, 0).copy()
+        windows = values[np.arange(8)[:, None] + np.arange(len(values) - 7)]
+        self._series = (_CUBIC @ windows.reshape(8, -1)).reshape(4, *windows.shape[1:])
 
     def __call__(self, x: FloatArray) -> Values:
         place = x / self._step

@@ -166,17 +166,19 @@ class Cylindrical:
 
     def _hankel_overlaps(self, currents: Currents, top: int) -> ComplexArray:
         """Overlaps [slot, function, order] with the outward waves up to an order."""
-        position = currents.position[..., None]
+        position = currents.position[:, None, :, None]
         phase, turn = self._k * np.abs(position), position / np.abs(position)
         radial = [hankel2(0, phase), hankel2(1, phase)]
         for order in range(1, top + 1):
             radial.append(2 * order / phase * radial[-1] - radial[-2])
         orders = range(-top - 1, top + 2)
-        waves = np.dstack([radial[abs(m)] * (turn if m >= 0 else -turn) ** m for m in orders])
+        waves = np.concatenate(
+            [radial[abs(m)] * (turn if m >= 0 else -turn) ** m for m in orders], 3
+        )
         return self._overlaps(currents, waves[..., :-2], waves[..., 2:])
 
     def _symmetric_overlap(self, currents: Currents) -> ComplexArray:
-        position = currents.position[..., None]
+        position = currents.position[:, None, :, None]
         radial, turn = jv(1, self._k * np.abs(position)), position / np.abs(position)
         return self._overlaps(currents, -radial / turn, radial * turn)
 

@@ -41,6 +41,6 @@ class PlaneWave:
         higher = tem * np.sqrt(2j * k / rate)
         along_x, along_y = np.tile([[0, 0, higher * np.pi / (k * depth)], [tem, higher, 0]], 2)
         rates = np.outer([-1, 1], [1j * k, rate, rate]).ravel()
-        waves = np.exp(currents.position.real[..., None] * rates)
+        waves = np.exp(currents.position.real[:, None, :, None] * rates)
         overlaps = currents.overlaps(lambda u: (u.real * along_x + u.imag * along_y) * waves)
         return overlaps.reshape(-1, 6).T.reshape(2, 3, -1)

@@ -7,6 +7,7 @@ centre.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -85,7 +86,7 @@ class TE10:
     def driven(self) -> BoolArray:
         return ~self.region.shorted
 
-    @property
+    @cached_property
     def beta(self) -> complex:
         broad = max(self.region.width, self.region.depth)
         return complex(np.sqrt(self.region.wavenumber**2 - (np.pi / broad) ** 2 + 0j))
@@ -101,9 +102,10 @@ class TE10:
         """
         region, beta, way = self.region, self.beta, np.array([1, -1])
         a, impedance = max(region.width, region.depth), abs(j_omega_mu(region.frequency))
-        x, y = (currents.position.T - currents.centre).T.real, currents.position.imag
-        phase = np.pi * (y[..., None] / a if a == region.width else 0.5)
-        wave = np.exp(-1j * beta * x[..., None] * way)
+        place = currents.position[:, None, :, None]
+        x, y = (place.T - currents.centre).T.real, place.imag
+        phase = np.pi * (y / a if a == region.width else 0.5)
+        wave = np.exp(-1j * beta * x * way)
         wave *= np.sqrt(2 * beta / (impedance * region.width * region.depth))
         along, across = 1j * np.pi / (beta * a) * np.sin(phase), way * np.cos(phase)
         return currents.overlaps(lambda u: (u.real * along + u.imag * across) * wave)

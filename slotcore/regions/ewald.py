@@ -92,5 +92,5 @@ class GuideSums:
     def _smoothed(self, x: FloatArray, rate: Values) -> Values:
         """What is left of exp(-γx): ½ Σ± exp(±γx) erfc(γ / 2E ± xE)."""
         along, lead = x[:, None] * self.sharpness, rate / (2 * self.sharpness)
-        growing = erfcx(lead + along) * np.exp(-(lead**2) - along**2)
+        growing = erfcx(lead + along) * np.exp(-(lead**2)) * np.exp(-(along**2))
         return (growing + np.exp(-2 * lead * along) * erfc(lead - along)) / 2

@@ -37,7 +37,7 @@ class Rectangular(Enclosure):
         round_trip = 2 * np.ptp(ends, axis=1).max()
         self.reach = min(NEPERS / decay, round_trip)
         span = min(self.reach + 1.1 * longest, round_trip) + 1.1 * longest
-        self._span = 2.0 ** (np.ceil(2 * np.log2(span)) / 2)  # rounded, so that solves share sums
+        self._span = 2.0 ** (np.ceil(4 * np.log2(span)) / 4)  # rounded, so that solves share sums
         self.range = self.sums().range
         walls = np.array([0, 1j, -1j]) * self.width
         self.sources = Images(np.ones(3), np.array([1.0, -1, -1]), walls)

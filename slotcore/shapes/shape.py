@@ -5,6 +5,8 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values
 from slotcore.currents import Currents, Rule
 from slotcore.reaction import Kernel
@@ -85,6 +87,13 @@ class Shape(ABC):
         """∫ V_i V_j along each slot, for a `slit_order`."""
         raise NotImplementedError
 
+    @cached_property
+    def unit_moments(self) -> FloatArray:
+        """Each function's dipole moment [slot, function] along its slot's angle."""
+        currents = self.currents(self.coarsest.at_least(Rule(8, 2)))
+        along = (currents.axes * np.exp(-1j * self.slots.angle[:, None])).real
+        return np.einsum("se,sepf->sf", along, currents.current)
+
     def currents(self, rule: Rule, index: IntArray | slice = slice(None)) -> Currents:
         """The `sample`, kept for the next call if it is small."""
         return self._kept(False, rule, index)
@@ -99,7 +108,9 @@ class Shape(ABC):
             return sample(rule, index)
         if (side, rule) not in self._samples:
             self._samples[side, rule] = sample(rule, slice(None))
-        return self._samples[side, rule][index]
+        kept = self._samples[side, rule]
+        alone = len(kept) == 1 and (isinstance(index, slice) or len(index) == 1)
+        return kept if alone else kept[index]
 
     @cached_property
     def _samples(self) -> dict[tuple[bool, Rule], Currents]:

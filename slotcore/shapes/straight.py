@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
@@ -50,11 +51,8 @@ class Straight(Shape):
         return Currents(slots.centre, position, axis, current[:, None], charge, rule.across)
 
     def each(self, term: Callable[[Slot], Values]) -> Values:
-        (lengths, by_length), (widths, by_width) = self._lengths, self._widths
-        values = np.array(
-            [term(self._slot(n, w)) for n in lengths.tolist() for w in widths.tolist()]
-        )
-        weights = (by_length[:, :, None] * by_width[:, None, :]).reshape(len(self.slots), -1)
+        slots, weights = self._sizes
+        values = np.array([term(slot) for slot in slots])
         return (weights @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
 
     def centre_voltages(self, voltages: ComplexArray) -> ComplexArray:
@@ -98,15 +96,16 @@ class Straight(Shape):
         return (widths**2 * step)[..., None] * legvander(s, SIDE_FUNCTIONS - 1)
 
     @cached_property
-    def _lengths(self) -> tuple[FloatArray, FloatArray]:
-        return size_nodes(self.slots.length)
+    def _sizes(self) -> tuple[list[StraightSlot], FloatArray]:
+        """Slots of a few sizes, and the weights [slot, size] that interpolate between them."""
+        (lengths, by_length), (widths, by_width) = size_nodes(self.slots.length), self._widths
+        sizes, form = product(lengths.tolist(), widths.tolist()), (self.ends, self.thickness)
+        slots = [StraightSlot(n, w, *form, self._basis(n)) for n, w in sizes]
+        return slots, (by_length[:, :, None] * by_width[:, None]).reshape(len(self.slots), -1)
 
     @cached_property
     def _widths(self) -> tuple[FloatArray, FloatArray]:
         return size_nodes(self.slots.width)
-
-    def _slot(self, length: float, width: float) -> StraightSlot:
-        return StraightSlot(length, width, self.ends, self.thickness, self._basis(length))
 
     def _basis(self, length: float | FloatArray) -> Basis:
         if self.wavenumber:

@@ -83,7 +83,7 @@ def lone_terms(
 def _mutual(array: LinearArray, frequency: float) -> ComplexArray:
     """Z, from the first function alone."""
     face = Face(HalfSpace(frequency), array.form.shape(array.slots))
-    moments = face.shape.currents(face.rule).current[:, 0, :, 0].sum(axis=1)
+    moments = face.shape.unit_moments[:, 0]
     return mutual_matrix(face, 1)[:, 0, :, 0] / np.outer(moments, moments)
 
 
