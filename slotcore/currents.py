@@ -106,6 +106,6 @@ class Currents:
 
 
 def times_vectors(matrices: FloatArray, vectors: ComplexArray) -> ComplexArray:
-    """Real matrices times complex vectors, in real arithmetic."""
-    parts = np.ascontiguousarray(vectors, complex).view(float).reshape(*vectors.shape, 2)
-    return (matrices @ parts).view(complex)[..., 0]
+    """Real matrices times complex vectors of the same precision, in real arithmetic."""
+    parts = np.ascontiguousarray(vectors).view(matrices.dtype).reshape(*vectors.shape, 2)
+    return (matrices @ parts).view(vectors.dtype)[..., 0]

@@ -24,8 +24,11 @@ class MutualProduct:
     """Y V through `regions`, less `Face.own`, for a face's voltages [slot, function]."""
 
     def __init__(self, face: Face, regions: Sequence[Region]) -> None:
-        self._face, self._currents = face, face.shape.currents(face.rule)
-        self._scale, position = 1 / j_omega_mu(face.region.frequency), self._currents.position
+        self._face, points = face, face.shape.currents(face.rule)
+        x, y = np.einsum("cse,sepf->cspf", [points.axes.real, points.axes.imag], points.current)
+        weights = np.stack([points.charge, x, y], axis=2, dtype=np.float32)
+        self._weights = weights.reshape(len(points), -1, face.shape.size)  # [slot, point × 3, i]
+        self._scale, position = 1 / j_omega_mu(face.region.frequency), points.position
         split = Split(abs(face.region.wavenumber))
         reach = split.reach + 3 * face.shape.slots.length.max()
         sides = (float(np.ptp(part)) for part in (position.real, position.imag))
@@ -37,13 +40,8 @@ class MutualProduct:
         self._near = self._near_matrix(split, *(Lookup(k, reach) for k in (smooth, short, whole)))
 
     def __call__(self, voltages: ComplexArray) -> ComplexArray:
-        currents = self._currents
-        charge, along = times_vectors(currents.charge, voltages), currents.moments(voltages)
-        scalar, *vector = np.moveaxis(self._far(np.stack([charge, *along], axis=-1)), -1, 0)
-        x, y = currents.axes.real[..., None], currents.axes.imag[..., None]
-        along = x * vector[0][:, None] + y * vector[1][:, None]
-        far = times_vectors(currents.current.mT, along).sum(axis=1)
-        far += times_vectors(currents.charge.mT, scalar)
+        densities = times_vectors(self._weights, voltages.astype(np.complex64))
+        far = times_vectors(self._weights.mT, self._far(densities))
         return (far + (self._near @ voltages.ravel()).reshape(voltages.shape)) * self._scale
 
     def _near_matrix(self, split: Split, smooth: Kernel, short: Kernel, whole: Kernel) -> bsr_array:

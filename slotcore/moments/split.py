@@ -130,9 +130,9 @@ class Convolution:
         self._spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1).astype(np.complex64)
 
     def __call__(self, densities: ComplexArray) -> ComplexArray:
-        """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3], of those densities [..., 3]."""
+        """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3] of those three, in complex64."""
         (rows, columns), (tall, wide, count) = self._shape, self._spectra.shape
-        parts = densities.astype(np.complex64).reshape(-1, count).view(np.float32)
+        parts = densities.reshape(-1, count).view(np.float32)
         grid = (self._spread.T @ parts).view(np.complex64).reshape(rows, columns, count)
         spectrum = fft.fft(fft.fft(grid, wide, axis=1), tall, axis=0)
         spectrum *= self._spectra
