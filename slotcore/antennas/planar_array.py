@@ -25,9 +25,8 @@ from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
 
-COUPLED = (
-    3  # functions of each slot that the half space couples to others; the rest add 3e-3 at most
-)
+# Functions of each slot that the half space couples to others. The rest add 3e-3 at most.
+COUPLED = 3
 SLACK = 1e-7  # m; of the rounding in a slot table
 
 

@@ -9,7 +9,7 @@ from workflows.catalogue import MODELS
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.loading.source import OWN_ROOT, find_source
-from workflows.model.declare import REQUIRED, Model
+from workflows.model.declare import REQUIRED, Model, Parameter
 from workflows.study.describe import default_text
 from workflows.study.values import valid_range
 from workflows.study.yaml_file import Raw, read_yaml
@@ -18,7 +18,7 @@ from workflows.study.yaml_file import Raw, read_yaml
 FOLDERS = (OWN_ROOT / "workflows" / "studies", OWN_ROOT / "studies")
 DEFAULT_MODEL = "rlsa.single_layer"
 DEFAULT_SWEEP = {"diameter": "{start: 300 mm, stop: 600 mm, step: 100 mm}"}
-# Set in a starter, in place of a default of zero, which no real antenna has.
+# Set in a starter, in place of a default of zero, which no real wall or filling has.
 REALISTIC = {"wall_thickness": "0.5 mm", "loss_tangent": "0.0005"}
 
 
@@ -74,13 +74,19 @@ def _named_files(data: Raw, folder: Path) -> Iterator[str]:
         yield data.partition(":")[0]
 
 
+def _realistic(model: Model, parameter: Parameter) -> str | None:
+    filling = model.parameters.get("permittivity")
+    of_air = parameter.name == "loss_tangent" and filling is not None and filling.default == 1
+    return REALISTIC.get(parameter.name) if parameter.default == 0 and not of_air else None
+
+
 def _starter(model: Model, name: str, sweep: dict[str, str]) -> str:
     lines = [f"# {model.meaning}.", f"name: {json.dumps(name)}", f"model: {model.name}", "fixed:"]
     for p in (p for p in model.parameters.values() if p.name not in sweep):
         leader = model.parameters[p.default_from or p.name]
         value = "" if leader.default is REQUIRED else default_text(leader)
         required = p.default is REQUIRED and not p.default_from
-        realistic = REALISTIC.get(p.name) if p.default == 0 else None
+        realistic = _realistic(model, p)
         setting = f"{'' if required or realistic else '# '}{p.name}: {realistic or value}"
         lines.append(f"  {setting:<34} # {'; '.join(filter(None, [p.meaning, valid_range(p)]))}")
     lines.append("sweep:  # NAME: [a, b, c], or NAME: {start: a, stop: b, step: c}")

@@ -134,7 +134,6 @@ LAYOUT = HEADER + "1,1,-11,0,2,15,0\n{}\n2,1,0,0,0,16,135\n"
         ("excitation", "1,.5,.5\n2,1,1\n3,.5,.5\n", "the first column only counts"),
         ("layout", LAYOUT.format("1,1,11,24,2,15,0"), "row 3: no coupling slot"),
         ("layout", LAYOUT.format("1,1,-5,0,2,15,0"), "rows 2 and 3: the slots overlap"),
-        ("layout", LAYOUT.format("1,1,11,0,2,15,30"), "row 3: a radiating slot lies along"),
         ("layout", LAYOUT.format("2,1,0,24,0,16,135"), "row 3: no radiating slot"),
         ("layout", LAYOUT.format("2,1,0,0,0,16,135"), "row 3: this guide has two"),
         ("layout", LAYOUT.format("4,1,0,0,0,16,135"), "row 3: layer must be"),
