@@ -86,6 +86,10 @@ class Currents:
     def functions(self, chosen: slice) -> "Currents":
         return replace(self, current=self.current[..., chosen], charge=self.charge[..., chosen])
 
+    def points(self, chosen: slice) -> "Currents":
+        position, charge = self.position[:, chosen], self.charge[:, chosen]
+        return replace(self, position=position, current=self.current[:, :, chosen], charge=charge)
+
     def imaged(self, images: Images) -> "Currents":
         """Each slot under its own map."""
         centre, position = images.place(self.centre), images.place(self.position)

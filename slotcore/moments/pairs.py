@@ -15,9 +15,9 @@ from slotcore.shapes.shape import Shape
 
 # Below each gap, over the longer slot's length, the points for five functions. Gauss's error on n
 # points falls as ρ^-(2n - functions), where ρ is the size of the Bernstein ellipse through the
-# other slot. These keep moments within 0.5 % of a fine rule's.
+# other slot. These keep moments within 0.5 % of a fine rule's, down to a gap of 0.0025.
 CLOSE_RULES = {0.6: (8, 2), 0.2: (12, 2), 0.1: (20, 3), 0.04: (32, 4), 0.015: (48, 6)}
-CLOSE_RULES |= {0.01: (96, 8), 0.003: (224, 8)}  # as a slot's image is, against a side wall
+CLOSE_RULES |= {0.01: (96, 14), 0.003: (224, 14)}  # as a slot's image is, against a side wall
 NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
 BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
 
@@ -140,11 +140,21 @@ def integrate(
         part = slice(start, start + batch)
         firsts, second = [test(rule, i[part]) for test in tests], source(rule, j[part])
         second = second.imaged(images[part]) if images else second
-        if (values := green(firsts[0], second)) is None:
-            rows = sum(first.charge.shape[-1] for first in firsts)
-            return np.zeros((len(i), rows, second.charge.shape[-1]), complex)
-        blocks.append(np.hstack([reaction(first, second, values) for first in firsts]))
+        blocks.append(_reactions(firsts, second, green))
     return np.concatenate(blocks)
+
+
+def _reactions(firsts: list[Currents], second: Currents, green: Green) -> ComplexArray:
+    """A fine rule's kernel would fill the memory, so it is taken half a slot at a time."""
+    points, across = firsts[0].position.shape[1], firsts[0].across
+    if points * second.position.shape[1] > 16 * BATCH:
+        middle = points // across // 2 * across
+        halves = ([f.points(half) for f in firsts] for half in (slice(middle), slice(middle, None)))
+        return np.add(*(_reactions(half, second, green) for half in halves))
+    if (values := green(firsts[0], second)) is None:
+        rows = sum(first.charge.shape[-1] for first in firsts)
+        return np.zeros((len(second), rows, second.charge.shape[-1]), complex)
+    return np.hstack([reaction(first, second, values) for first in firsts])
 
 
 def _sampler(shape: Shape, functions: int | None) -> Sampler:

@@ -98,13 +98,13 @@ def test_both_solvers_equal_brute_force(guide, model, ends):
     assert_close(moments(system, Direct), exact, 2e-3)
 
 
-@pytest.mark.parametrize("gap", [2e-3, 5e-4, 1e-4, 3e-5])
+@pytest.mark.parametrize("gap", [2e-3, 5e-4, 1e-4, 3.1e-5, 2.5e-5])
 def test_slots_that_nearly_touch(gap):
     """Side by side, end to end, and as a T."""
     x = [0, 1e-3 + gap, 0, -5.5e-3 - gap]
     slots = Slots.of(x, [0, -2e-3, 0.01 + gap, 1e-3], 0.01, 1e-3, [np.pi / 2] * 3 + [0])
     system = under_plane_wave(slots, GUIDE)
-    assert_close(moments(system), brute_force_moments(system, Rule(64, 6)), 5e-3)
+    assert_close(moments(system), brute_force_moments(system, Rule(96, 20)), 5e-3)
 
 
 @pytest.mark.parametrize("wall", [0, 5e-4])
