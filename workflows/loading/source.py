@@ -61,6 +61,10 @@ class ModelSource:
         """The name under which a store keeps each of the user's modules."""
         return {name: digest(module.text.encode()) for name, module in self.modules.items()}
 
+    def imports(self, name: str) -> bool:
+        """Whether one of the user's own files imports this module."""
+        return any(name in _imported_names(module.text) for module in self.modules.values())
+
 
 def find_source(reference: str, directory: Path) -> ModelSource:
     """Read a catalogue model's code, or a user's with all the local modules that it imports."""

@@ -22,7 +22,9 @@ MAX_BYTES = 2**20  # of one value; the rest of it is not looked at
 
 def module_state(source: ModelSource) -> dict[str, str]:
     """A digest of each such value in this process, by its name."""
-    values = {"random": random.getstate(), "numpy.random": np.random.get_state()}
+    values: dict[str, ModelValue] = {"numpy.random": np.random.get_state()}
+    if source.imports("random"):  # dask also draws from it, at each heartbeat
+        values["random"] = random.getstate()
     for module in filter(None, map(sys.modules.get, source.modules)):
         values |= {n: v for n, v in vars(module).items() if not n.startswith("__") and _is_data(v)}
     return {name: _digest(value) for name, value in values.items()}

@@ -100,6 +100,8 @@ def test_a_model_may_use_a_process_pool(work):
         ("seen = []", "seen.append(x) or len(seen)", "seen"),
         ("field = np.zeros(500_000)", "np.add(field, 1, out=field)[0]", "field"),
         ("", "np.random.rand()", "numpy.random"),
+        ("import random", "random.random()", "random"),
+        ("from random import gauss", "gauss(0, 1)", "random"),
         ("cache = {}", "cache.setdefault(x, x / 3)", None),
         ("", "np.random.seed(x) or np.random.rand()", None),
     ],
@@ -111,3 +113,9 @@ def test_a_model_that_carries_state_in_its_globals_is_pointed_out(
     work.run(GRID)
     said = capsys.readouterr().err
     assert (f"calls change {blamed}." in said) if blamed else ("repeatable" not in said)
+
+
+def test_a_call_that_outlasts_a_workers_heartbeat_is_made_once(work):
+    work.model("def f(x):\n    note(x)\n    time.sleep(1.1)\n    return {'y': x}")
+    work.run("sweep: {x: [1, 2]}")
+    assert sorted(work.calls()) == ["1", "2"]
