@@ -190,4 +190,5 @@ def test_a_radial_line_is_designed_analysed_and_drawn_with_its_ends(tmp_path, cl
     given |= {"feed": "edge"} if "double" in model else {}
     as_drawn, as_square = (point("rlsa.layout", slot_ends=e, **given) for e in (ends, "square"))
     assert as_drawn.output("gain") == pytest.approx(ours.output("gain"), abs=0.005)
-    assert as_square.output("termination_loss") < ours.output("termination_loss") - 0.02
+    right, wrong = (each.stage("response").moments for each in (as_drawn, as_square))
+    assert np.angle(np.vdot(right, wrong), deg=True) < -5  # with corners a slot is longer, and lags

@@ -99,7 +99,7 @@ def test_the_offsets_are_what_raise_the_lobes(asked):
     only_note(found := point(PLANAR, taper_level=asked), "offsets raise lobes")
     response, top = found.stage("response"), found.stage("design").array.layers[0]
     centred = replace(top.slots, y=top.axis[top.owner])
-    assert replace(response, slots=centred).pattern.sidelobe_level() < 0.3 - asked
+    assert replace(response, slots=centred, dipoles=None).pattern.sidelobe_level() < 0.3 - asked
 
 
 @slow

@@ -1,13 +1,12 @@
 """`rlsa.linear` against Takada (1991), chapters 7 and 8; beam tilt; the radome."""
 
-from dataclasses import dataclass
-
 import numpy as np
 import pytest
 
+from slotcore.antennas import radial_line
 from slotcore.antennas.radome import Sheet, Slab, round_trip
 from slotcore.constants import wavenumber
-from slotcore.moments import iterative as system
+from slotcore.moments import iterative
 from slotcore.regions.half_space import HalfSpace
 from tests.decisions import command, make_store
 from tests.linear import cached_set_tables, row_tables
@@ -201,14 +200,21 @@ def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
     before, modelled = bare.solve(12e9).s11, covered.output("s11")
     reflection = covered.stage("radome").reflection(12e9)
 
-    @dataclass(frozen=True)
     class Roofed(HalfSpace):
-        def __call__(self, distance):
-            image = HalfSpace(self.wavenumber)(np.hypot(distance, 2 * spacing))
-            return HalfSpace(self.wavenumber)(distance) - 2 * reflection * image
+        def singular(self, facing=False):
+            free = super().singular()
 
-    monkeypatch.setattr(system, "HalfSpace", Roofed)
-    monkeypatch.setattr(system, "TOLERANCE", 1e-6)
+            def kernel(r):
+                image = free(np.hypot(r, 2 * spacing)).scalar
+                return free(r).map(lambda direct: direct - 2 * reflection * image)
+
+            return kernel
+
+        def distant(self, currents):
+            return None
+
+    monkeypatch.setattr(radial_line, "HalfSpace", Roofed)
+    monkeypatch.setattr(iterative, "TOLERANCE", 1e-6)
     assert bare.solve(12e9).s11 - before == pytest.approx(modelled - before, rel=0.25)
 
 
