@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcore.antennas.filled_guide import FilledGuide
 from slotcore.constants import LIGHT_SPEED, wavenumber
-from slotcore.errors import Infeasible, refuse
+from slotcore.errors import refuse
 from slotcore.regions.plates import Plates
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
@@ -17,7 +18,7 @@ CUTOFF_MARGIN = 0.98  # closer to a cut-off, the higher mode reaches across many
 
 
 @dataclass(frozen=True)
-class RadialGuide:
+class RadialGuide(FilledGuide):
     """Two parallel plates and the dielectric between them; the upper one has the slots."""
 
     height: float
@@ -27,11 +28,10 @@ class RadialGuide:
 
     def wavenumber(self, frequency: float) -> complex:
         """Wavenumber of the TEM wave without slots; its imaginary part is minus the loss."""
-        permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
-        return complex(wavenumber(frequency) * np.sqrt(permittivity))
+        return complex(wavenumber(frequency) * np.sqrt(self.lossy_permittivity))
 
     def region(self, frequency: float) -> Plates:
-        return Plates(frequency, self.permittivity * (1 - 1j * self.loss_tangent), self.height)
+        return Plates(frequency, self.lossy_permittivity, self.height)
 
     def shape(self, slots: Slots, model: SlotModel, ends: Ends, frequency: float) -> Straight:
         """Slots in the upper plate."""
@@ -42,15 +42,6 @@ class RadialGuide:
     def wavelength(self, frequency: float) -> float:
         """Wavelength of the TEM wave without slots."""
         return 2 * np.pi / self.wavenumber(frequency).real
-
-    def as_built(
-        self, height_error: float, permittivity_error: float, loss_tangent: float
-    ) -> "RadialGuide":
-        """The guide with the errors and the loss that a design does not know of."""
-        height, permittivity = self.height + height_error, self.permittivity + permittivity_error
-        if height <= 0 or permittivity < 1:
-            raise Infeasible("the errors leave the guide no height, or a permittivity under 1")
-        return RadialGuide(height, permittivity, self.wall_thickness, loss_tangent)
 
     @property
     def cutoff(self) -> float:

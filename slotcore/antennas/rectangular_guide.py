@@ -1,9 +1,10 @@
 """A rectangular guide, its standard sizes, and its single-mode range."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from slotcore.antennas.filled_guide import FilledGuide
 from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
 from slotcore.regions.rectangular import Rectangular
@@ -49,7 +50,7 @@ STANDARD = {
 
 
 @dataclass(frozen=True)
-class RectangularGuide:
+class RectangularGuide(FilledGuide):
     """Inner sizes, the slotted wall's thickness, and a filling that leaves slots empty."""
 
     width: float
@@ -69,15 +70,6 @@ class RectangularGuide:
             return []
         rate = np.hypot((len(places) - 1) / span, 1 / self.width) / np.sqrt(self.permittivity)
         return [float(rate * LIGHT_SPEED / 2)]
-
-    def as_built(
-        self, height_error: float, permittivity_error: float, loss_tangent: float = 0.0
-    ) -> "RectangularGuide":
-        """The guide with the errors and the loss that a design does not know of."""
-        height, permittivity = self.height + height_error, self.permittivity + permittivity_error
-        if height <= 0 or permittivity < 1:
-            raise Infeasible("as built, the guide has no height or a permittivity below 1")
-        return replace(self, height=height, permittivity=permittivity, loss_tangent=loss_tangent)
 
     @property
     def band(self) -> tuple[float, float]:
@@ -131,8 +123,7 @@ class RectangularGuide:
                 f"work above {self.lowest / 1e9:.4g} GHz, or lower loss_tangent"
             )
         section = (self.height, self.width) if narrow else (self.width, self.height)
-        permittivity = self.permittivity * (1 - 1j * self.loss_tangent)
-        return Rectangular(frequency, permittivity, section, ends, shorted, longest)
+        return Rectangular(frequency, self.lossy_permittivity, section, ends, shorted, longest)
 
     def guide_wavelength(self, frequency: float) -> float:
         return 2 * np.pi / self.phase_constant(frequency)

@@ -87,11 +87,12 @@ def full_wave_cost(
     diameter: float,
     frequency: float,
     permittivity: float,
-    thick: bool = False,
-    reflecting: bool = False,
+    wall_thickness: float,
+    rim: Rim,
 ) -> Cost:
     """For `count` slots spread over a disc. Memory allows for the slowest convergence."""
     k = wavenumber(frequency) * np.sqrt(permittivity)
+    thick, reflecting = wall_thickness > 0, rim == "reflecting"
     split, faces, unknowns = Split(k), 1 + thick, CONVERGED_FUNCTIONS * count
     neighbours = count * min((2 * (split.reach + 2 / k) / diameter) ** 2, 1)
     grid, orders = split.grid_size(diameter) ** 2, 2 * highest_order(k * diameter / 2)
@@ -119,8 +120,7 @@ def spiral_cost(
         return Cost(_pattern_seconds(diameter * design_frequency / LIGHT_SPEED))
     row_spacing = 0.95 * LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
     count = min(math.pi * diameter**2 / (2 * angular_spacing * row_spacing), MAX_SLOTS)
-    thick, reflecting = wall_thickness > 0, rim == "reflecting"
-    return full_wave_cost(count, diameter, design_frequency, permittivity, thick, reflecting)
+    return full_wave_cost(count, diameter, design_frequency, permittivity, wall_thickness, rim)
 
 
 def _ring_cost(
@@ -139,8 +139,7 @@ def _ring_cost(
         return Cost(5e-3 + 3e-5 * size**2, 2e3 * size**2)
     guided = LIGHT_SPEED / (frequency * math.sqrt(permittivity))
     count = min(ring_slot_count(slot_set, diameter, angular_spacing, guided), MAX_SLOTS)
-    thick, reflecting = wall_thickness > 0, rim == "reflecting"
-    return full_wave_cost(count, diameter, frequency, permittivity, thick, reflecting)
+    return full_wave_cost(count, diameter, frequency, permittivity, wall_thickness, rim)
 
 
 def _pattern_seconds(size: float) -> float:
@@ -202,8 +201,7 @@ def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
     ) -> float:
         slots = radial.read_layout(layout)
         span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
-        thick, reflecting = wall_thickness > 0, rim == "reflecting"
-        solve = full_wave_cost(len(slots), span, frequency, permittivity, thick, reflecting)
+        solve = full_wave_cost(len(slots), span, frequency, permittivity, wall_thickness, rim)
         return pick(_disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity))
 
     return estimate

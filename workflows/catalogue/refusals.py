@@ -7,11 +7,8 @@ from slotcore import Infeasible
 from workflows.units import show
 
 Settings = Mapping[str, float | str]  # by parameter
-UNITS = {
-    "slot_angle": "degree",
-    "coupling": "1/m",
-    "design_frequency": "Hz",
-}  # all others are lengths
+# All other settings are lengths.
+UNITS = {"slot_angle": "degree", "coupling": "1/m", "design_frequency": "Hz"}
 
 
 def rounded(size: float) -> float:
