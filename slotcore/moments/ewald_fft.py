@@ -57,7 +57,7 @@ class MutualProduct:
         gap = gaps(slots[pairs[:, 0]], slots[pairs[:, 1]])
         pairs, gap = pairs[gap < split.reach], gap[gap < split.reach]
         blocks = np.empty((len(pairs), shape.size, shape.size), complex)
-        for rule, at in by_rule(gap / slots.length[pairs].max(axis=1), coarse, shape.size):
+        for rule, at in by_rule(slots[pairs[:, 0]], slots[pairs[:, 1]], gap, coarse, shape.size):
             blocks[at] = reactions(pairs[at], rule, short if rule == coarse else whole)
             if rule != coarse:
                 blocks[at] -= reactions(pairs[at], coarse, smooth)

@@ -10,14 +10,18 @@ from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Currents, Images, Rule
 from slotcore.reaction import Kernel, Potentials, reaction
 from slotcore.regions.region import Region
-from slotcore.shapes.clearance import gaps, pairs_within
+from slotcore.shapes.clearance import abreast, gaps, pairs_within
 from slotcore.shapes.shape import Shape
+from slotcore.shapes.slots import Slots
 
 # Below each gap, over the longer slot's length, the points for five functions. Gauss's error on n
 # points falls as ρ^-(2n - functions), where ρ is the size of the Bernstein ellipse through the
 # other slot. These keep moments within 0.5 % of a fine rule's, down to a gap of 0.0025.
 CLOSE_RULES = {0.6: (8, 2), 0.2: (12, 2), 0.1: (20, 3), 0.04: (32, 4), 0.015: (48, 6)}
-CLOSE_RULES |= {0.01: (96, 14), 0.003: (224, 14)}  # as a slot's image is, against a side wall
+CLOSE_RULES |= {0.01: (96, 14), 0.003: (224, 14)}
+# The most points across slots that lie abreast, as one does with its image in a side wall. More
+# would bring their outer lines of points closer together than the points along them resolve.
+ABREAST = 4
 NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
 BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
 
@@ -88,9 +92,9 @@ def pair_admittances(
     gap = np.hypot(np.maximum(gaps(a, b), 0), region.depth if facing else 0)
     itself = (first is second) & (i == j) & (images.shift == 0) & (images.x_sign > 0)
     counted = (gap < region.range) & ~itself
-    closeness = np.inf if first.fixed_rule else gap / np.maximum(a.length, b.length)
+    gap = np.where(counted, np.inf if first.fixed_rule else gap, np.nan)
     green = radial(region.singular(facing))
-    for fine, at in by_rule(np.where(counted, closeness, np.nan), rule, total.shape[-1]):
+    for fine, at in by_rule(a, b, gap, rule, total.shape[-1]):
         np.add.at(total, pair[at], integrate(tests, source, i[at], j[at], images[at], fine, green))
     return total * (first.wall * second.wall / j_omega_mu(region.frequency))
 
@@ -111,12 +115,17 @@ def mutual_matrix(face: Face, functions: int | None = None) -> ComplexArray:
     return matrix
 
 
-def by_rule(closeness: FloatArray, coarse: Rule, functions: int) -> list[tuple[Rule, IntArray]]:
-    """Pairs grouped by the rule that their gaps, in slot lengths, call for. NaN is in no group."""
-    more = max(functions - 5, 0) // 2
+def by_rule(
+    a: Slots, b: Slots, gap: FloatArray, coarse: Rule, functions: int
+) -> list[tuple[Rule, IntArray]]:
+    """Paired slots grouped by the rule that their gaps call for. A gap of NaN is in no group."""
+    more, closeness = max(functions - 5, 0) // 2, gap / np.maximum(a.length, b.length)
     rules = [coarse, *(Rule(n + more, m).at_least(coarse) for n, m in CLOSE_RULES.values())]
     tier = np.sum(closeness[:, None] < list(CLOSE_RULES), axis=1)
-    tier = np.where(np.isnan(closeness), -1, np.array([rules.index(rule) for rule in rules])[tier])
+    if rules[tier.max(initial=0)].across > ABREAST:
+        tier += len(rules) * abreast(a, b)
+        rules += [Rule(n, min(m, ABREAST)).at_least(coarse) for n, m in rules]
+    tier = np.where(np.isnan(gap), -1, np.array([rules.index(rule) for rule in rules])[tier])
     return [(rules[n], np.flatnonzero(tier == n)) for n in set(tier.tolist()) - {-1}]
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from slotcore.constants import FloatArray, IntArray
+from slotcore.constants import BoolArray, FloatArray, IntArray
 from slotcore.shapes.slots import Slots
 
 
@@ -22,6 +22,13 @@ def gaps(first: Slots, second: Slots) -> FloatArray:
         )
         strips.append(np.abs(local.imag) - (own.width + other.length * sin + other.width * cos) / 2)
     return np.max(strips, axis=0)
+
+
+def abreast(first: Slots, second: Slots) -> BoolArray:
+    """Whether paired slots are parallel and level with each other, to within a width."""
+    ahead = ((second.centre - first.centre) * np.exp(-1j * first.angle)).real
+    askew = second.length * np.sin(second.angle - first.angle)
+    return np.maximum(np.abs(ahead), np.abs(askew)) < first.width
 
 
 def pairs_within(slots: Slots, distance: float) -> IntArray:

@@ -172,16 +172,18 @@ def test_a_weak_tilted_slot_has_a_positive_conductance_and_no_false_resonance(de
 
 
 @pytest.mark.parametrize(
-    ("length", "width", "gap"), [(15.5, 1.5, 0), (30, 0.33, 0.1), (30, 0.33, 0.02)]
+    ("length", "width", "gap", "error"),
+    [(15.5, 1.5, 0, 0.002), (30, 0.33, 0.1, 0.002), (30, 0.33, 0.02, 0.002), (30, 0.33, 0, 0.01)],
 )
-def test_the_image_in_a_near_side_wall_is_integrated_finely_enough(monkeypatch, length, width, gap):
+def test_the_image_in_a_side_wall_is_integrated_finely(monkeypatch, length, width, gap, error):
     def s11():
         slot = GuideSlot(WR90, SlotForm(width / 1e3), (11.43 - width / 2 - gap) / 1e3, length / 1e3)
         return slot.solve(7e9 if length > 20 else 9.375e9).s11
 
     usual = s11()
-    monkeypatch.setattr(pairs, "CLOSE_RULES", {0.6: (400, 10)})
-    assert usual == pytest.approx(s11(), abs=0.002)
+    monkeypatch.setattr(pairs, "CLOSE_RULES", {0.6: (900, 6)})
+    monkeypatch.setattr(pairs, "ABREAST", 6)
+    assert usual == pytest.approx(s11(), abs=error)
 
 
 def test_a_slot_beside_the_wall_of_a_filled_guide_matches_finite_elements():
