@@ -109,7 +109,8 @@ def test_a_mask_that_is_not_met():
     broken = -found.output("mask_margin")
     only_note(found, f"breaks the mask by {broken:.2f} dB: the mask asks more")
     assert point(PLANAR, **fixed | {"rows": 10}).output("mask_margin") > 2 - broken
-    assert point(PLANAR, **fixed | {"taper_level": 12, "mask_ripple": 2}).notes() == []
+    # From about 12 dB, rounding decides whether the search puts a slot at the limit of its size.
+    assert point(PLANAR, **fixed | {"taper_level": 10, "mask_ripple": 2}).notes() == []
 
 
 @slow
