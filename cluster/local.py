@@ -37,13 +37,16 @@ SETTINGS: dict[str, int | str | list[str] | None] = {
 
 
 class LocalProcesses:
-    """One single-threaded process for each CPU that affinity and cgroup limits leave us."""
+    """One single-threaded process for each CPU that affinity and cgroup limits leave us.
 
-    def __init__(self, workers: int | None, say: Say) -> None:
+    There are no more than `most_tasks`, unless `workers` asks for them.
+    """
+
+    def __init__(self, workers: int | None, say: Say, most_tasks: int = sys.maxsize) -> None:
         cpus = cpu_count()
         if workers and workers > MAX_OVERSUBSCRIPTION * cpus:
             raise ClusterError(f"--workers {workers} is far more than the {cpus} CPUs here")
-        self.expected_workers, self.say = workers or cpus, say
+        self.expected_workers, self.say = workers or min(cpus, most_tasks), say
         free = min(memory_limit(), psutil.virtual_memory().available)
         self.worker_memory: float | None = max(
             free - self.expected_workers * WORKER_BYTES, WORKER_BYTES

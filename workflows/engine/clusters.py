@@ -24,13 +24,13 @@ BUNDLED_PROFILES = Path(__file__).resolve().parents[2] / "cluster"
 Cluster = str | os.PathLike[str] | Client | SpecCluster | None  # an address, a profile, or at hand
 
 
-def choose_cluster(cluster: Cluster, workers: int | None, say: Say) -> Starter:
+def choose_cluster(cluster: Cluster, workers: int | None, points: int, say: Say) -> Starter:
     """Check the options and return what starts the workers; nothing is started yet."""
     if workers is not None and workers < 1:
         raise InputError("--workers must be 1 or more")
     try:
         if cluster is None or cluster == "local":
-            return LocalProcesses(workers, say)
+            return LocalProcesses(workers, say, most_tasks=points)
         if isinstance(cluster, str | os.PathLike) and "://" not in str(cluster):
             return BatchQueue(read_profile(Path(cluster)), workers, say)
         if workers is not None:

@@ -115,7 +115,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     model = load_model(study.source)
     for pattern in (p for p, found in study.source.depends.files.items() if not found):
         reporter.note(f'"{pattern}", under depends, matches no file.')
-    starter = choose_cluster(options.cluster, options.workers, reporter.note)
+    starter = choose_cluster(options.cluster, options.workers, study.points, reporter.note)
     find_store(place)  # refuses a folder that is not a store, before anything is put in it
 
     with _plain_errors(place), own(place) as location:
