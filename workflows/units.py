@@ -37,6 +37,13 @@ SI_UNITS = (
 _SI_BASE = {"kilogram": "kg", "meter": "m", "radian": "rad", "mole": "mol", "candela": "cd"}
 _SI_BASE |= {"second": "s", "ampere": "A", "kelvin": "K"}
 SCALES = {"m": ("mm", 1e-3), "Hz": ("GHz", 1e9)}
+# The factors that most studies need, by target. They spare loading pint, which takes 0.3 s.
+COMMON_FACTORS = {
+    "m": {"um": "1e-6", "mm": "1e-3", "cm": "1e-2"},
+    "Hz": {"kHz": "1e3", "MHz": "1e6", "GHz": "1e9"},
+    "1/m": {"/m": "1"},
+    "degree": {"deg": "1"},
+}
 
 
 def split_quantity(text: str) -> tuple[Decimal, str] | None:
@@ -57,6 +64,8 @@ def convert(number: Decimal, unit: str, target: str, difference: bool = False) -
         raise InputError('"mHz" is millihertz. Did you mean "MHz" or "GHz"?')
     if unit.lower() in LEVELS or target.lower() in LEVELS:
         factor, offset = Decimal(1), _level_offset(LEVELS.get(unit.lower(), unit), target)
+    elif common := COMMON_FACTORS.get(target, {}).get(unit):
+        factor, offset = Decimal(common), Decimal(0)
     elif found := _factor_and_offset(unit, target):
         factor, offset = found
     else:

@@ -13,7 +13,7 @@ from workflows.study.axes import AxisReader
 from workflows.study.load import parse_settings
 from workflows.study.values import ValueReader
 from workflows.study.yaml_file import parse_yaml
-from workflows.units import convert, show, split_quantity
+from workflows.units import COMMON_FACTORS, convert, show, split_quantity
 
 
 def model(any=0, real: float = 0, text: str = None, text_default="2d", word="auto", load="50 ohm"):  # noqa: RUF013
@@ -210,3 +210,10 @@ def test_any_list_is_all_numbers_or_unchanged_text_or_refused(items):
         values, _ = swept(f"[{', '.join(items)}]")
         unchanged = values == tuple(dict.fromkeys(item.strip() for item in items))
         assert unchanged or all(math.isfinite(value) for value in values)
+
+
+def test_the_common_factors_are_those_of_pint(monkeypatch):
+    pairs = [(unit, target) for target, factors in COMMON_FACTORS.items() for unit in factors]
+    quick = [convert(Decimal("11.85"), *pair) for pair in pairs]
+    monkeypatch.setattr("workflows.units.COMMON_FACTORS", {})
+    assert quick == [convert(Decimal("11.85"), *pair) for pair in pairs]
