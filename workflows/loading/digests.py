@@ -7,6 +7,7 @@ from functools import lru_cache
 
 MISSING = "missing"
 _DOCUMENTED = (ast.Module, ast.ClassDef, ast.FunctionDef, ast.AsyncFunctionDef)
+_EMPTY: tuple[object, ...] = (None, [])
 _Syntax = ast.AST | list["_Syntax"] | str | int | None  # a node, or one of its fields
 
 
@@ -26,35 +27,43 @@ def file_digest(path: str) -> str:
         return MISSING
 
 
+@lru_cache(maxsize=1)
+def syntax_tree(text: str) -> ast.Module:
+    """Parsed once for all who read it in turn; none may change it."""
+    return ast.parse(text)
+
+
 @lru_cache(maxsize=512)
 def code_digest(text: str) -> str:
     """Hash of the syntax tree. `ast.dump` and `ast.unparse` both vary with Python's version."""
     words: list[str] = []
-    stack: list[_Syntax] = [ast.parse(text)]
+    stack: list[_Syntax] = [syntax_tree(text)]
     while stack:
         item = stack.pop()
-        if isinstance(item, ast.Constant):
+        if isinstance(item, list):
+            words.append(f"[{len(item)}]")
+            stack += item
+        elif not isinstance(item, ast.AST):
+            words.append(ascii(item))
+        elif type(item) is ast.Name:  # a third of all nodes, so spelt out at once
+            words.append(f"Name(ctx,id) {item.id!a} {type(item.ctx).__name__}()")
+        elif type(item) is ast.Constant:
             words.append(hex(item.value) if type(item.value) is int else ascii(item.value))
-        elif isinstance(item, ast.AST):
+        else:
             fields = _fields(item)
             words.append(f"{type(item).__name__}({','.join(fields)})")
             stack += fields.values()
-        elif isinstance(item, list):
-            words.append(f"[{len(item)}]")
-            stack += item
-        else:
-            words.append(ascii(item))
     return digest(" ".join(words).encode())
 
 
 def _fields(node: ast.AST) -> dict[str, _Syntax]:
     """A node's parts, less docstrings, and less the empty ones, which each new Python adds to."""
-    fields = dict(sorted(ast.iter_fields(node)))
-    if isinstance(node, _DOCUMENTED) and ast.get_docstring(node) is not None:
-        fields["body"] = node.body[1:]
-    if isinstance(node, ast.JoinedStr):
-        fields["values"] = _merged(node.values)
-    return {name: value for name, value in fields.items() if value is not None and value != []}
+    parts = vars(node)
+    if isinstance(node, _DOCUMENTED) and ast.get_docstring(node, clean=False) is not None:
+        parts = parts | {"body": node.body[1:]}
+    elif isinstance(node, ast.JoinedStr):
+        parts = parts | {"values": _merged(node.values)}
+    return {name: parts[name] for name in sorted(node._fields) if parts[name] not in _EMPTY}
 
 
 def _merged(parts: list[ast.expr]) -> list[_Syntax]:

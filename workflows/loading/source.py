@@ -13,12 +13,13 @@ from pathlib import Path
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.loading.depends import Depends
-from workflows.loading.digests import code_digest, digest
+from workflows.loading.digests import code_digest, digest, syntax_tree
 from workflows.loading.libraries import OWN_PACKAGES, is_installed, libraries_of
 
 USER_MODULE = "slotsweep_user_model"
 OWN_ROOT = Path(__file__).resolve().parents[2]
 SOLVER_PACKAGES = ("slotcore", "workflows.catalogue")
+IMPORT_FUNCTIONS = ("import_module", "__import__")
 MODEL_PATHS: set[str] = set()  # what the loaded model added to sys.path; no other's business
 
 
@@ -188,6 +189,7 @@ def _read(path: Path) -> Module:
     try:
         module = Module(str(path.resolve()), decode_source(path.read_bytes()))
         code_digest(module.text)
+        _imported_names(module.text)  # while its tree is at hand
     except SyntaxError as error:
         raise InputError(f"{path}:{error.lineno}: {error.msg}") from error
     except (OSError, ValueError) as error:
@@ -198,15 +200,24 @@ def _read(path: Path) -> Module:
 @lru_cache(maxsize=512)
 def _imported_names(text: str) -> tuple[str, ...]:
     names: list[str] = []
-    for node in ast.walk(ast.parse(text)):
+    by_call = any(name in text for name in IMPORT_FUNCTIONS)
+    for node in (ast.walk if by_call else _statements)(syntax_tree(text)):
         if isinstance(node, ast.Import):
             names += [alias.name for alias in node.names]
         elif isinstance(node, ast.ImportFrom):
             base = "." * node.level + (node.module or "")
             names += [base, *(base + "." * bool(node.module) + a.name for a in node.names)]
-        elif isinstance(node, ast.Call) and _callee(node) in ("import_module", "__import__"):
+        elif isinstance(node, ast.Call) and _callee(node) in IMPORT_FUNCTIONS:
             names += [str(a.value) for a in node.args[:1] if isinstance(a, ast.Constant)]
     return tuple(names)
+
+
+def _statements(tree: ast.AST) -> list[ast.AST]:
+    """As `ast.walk`, but not into expressions, which are most of a tree and hold no statement."""
+    nodes = [tree]
+    for node in nodes:
+        nodes += (child for child in ast.iter_child_nodes(node) if not isinstance(child, ast.expr))
+    return nodes
 
 
 def _callee(call: ast.Call) -> str:
