@@ -3,7 +3,6 @@
 import atexit
 import json
 import os
-import resource
 import subprocess
 import sys
 import tarfile
@@ -11,10 +10,18 @@ import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.timing import ROOT, report
 
 RELEASE = "256cff5"
+
+
+class Times(NamedTuple):
+    """Seconds."""
+
+    cpu: float  # of the driver and every process that it starts
+    wall: float
 
 
 @cache
@@ -42,19 +49,20 @@ def python(root: Path, *arguments: str) -> str:
     return done.stdout
 
 
-def run_seconds(root: Path, study: Path | dict[str, object], *options: str) -> float:
-    """CPU time of a whole `slotsweep run`: the driver and its workers, from start to exit."""
-
-    def children() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
+def run_times(root: Path, study: Path | dict[str, object], *options: str) -> Times:
+    """Of a whole `slotsweep run`, from start to exit."""
     with tempfile.TemporaryDirectory() as folder:
         if isinstance(study, dict):
             (path := Path(folder, "study.yaml")).write_text(json.dumps(study))
-        before = children()
         given = path if isinstance(study, dict) else study
-        python(root, "-m", "workflows", "run", str(given), *options)
-        return children() - before
+        command = (sys.executable, "-m", "workflows", "run", str(given), *options)
+        timer = Path(__file__).with_name("whole_command.py")
+        return Times(*json.loads(python(root, "-P", str(timer), *command)))
+
+
+def run_seconds(root: Path, study: Path | dict[str, object], *options: str) -> float:
+    """CPU time of a whole `slotsweep run`."""
+    return run_times(root, study, *options).cpu
 
 
 def compare(what: str, seconds: Callable[[Path], float], at_least: float, repeats: int = 1) -> None:
