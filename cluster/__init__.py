@@ -1,6 +1,7 @@
 """Where tasks run: local processes, a running scheduler, or a batch queue."""
 
 from cluster.batch import BatchQueue
+from cluster.forks import spare_forks
 from cluster.local import LocalProcesses
 from cluster.pool import ClusterError, Pool, Say, Starter
 from cluster.profile import Profile
@@ -15,4 +16,5 @@ __all__ = [
     "RunningScheduler",
     "Say",
     "Starter",
+    "spare_forks",
 ]

@@ -15,6 +15,8 @@ from distributed import Security
 from distributed.core import rpc
 from threadpoolctl import threadpool_info
 
+from cluster import LocalProcesses
+
 
 def dask_ports(client):
     workers = client.scheduler_info(-1)["workers"]
@@ -94,3 +96,16 @@ from cluster import LocalProcesses
 print(LocalProcesses(None, print).expected_workers)
 """
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "1\n"
+
+
+def test_workers_outnumber_the_tasks_only_if_asked_for():
+    assert LocalProcesses(None, print, most_tasks=1).expected_workers == 1
+    assert LocalProcesses(3, print, most_tasks=1).expected_workers == 3
+
+
+@pytest.mark.slow
+def test_the_dashboard_says_what_it_lacks(monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed.dashboard.scheduler", None)
+    with LocalProcesses(1, print).start() as pool:
+        link = urlsplit(pool.client.cluster.scheduler.dashboard_link)
+        assert "pip install" in get(link.port, link.path)[1]

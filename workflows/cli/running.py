@@ -5,6 +5,7 @@ from typing import Annotated
 
 from typer import Exit, Option
 
+from workflows.cli.imports import lasting_imports
 from workflows.cli.options import Cluster, Settings, StudyArgument, Timeout, Workers
 from workflows.cli.output import byte_size, duration, say, table
 
@@ -34,12 +35,13 @@ def run(
 ) -> None:
     """Run, resume or extend a study."""
     try:
-        from workflows.study.load import load_study, parse_settings
+        with lasting_imports():
+            from workflows.study.load import load_study, parse_settings
 
-        loaded = load_study(study, parse_settings(settings or []))
+            loaded = load_study(study, parse_settings(settings or []))
 
-        from workflows.cli.summaries import show_best, show_outcome
-        from workflows.engine.run import Options, execute
+            from workflows.cli.summaries import show_best, show_outcome
+            from workflows.engine.run import Options, execute
 
         options = Options(
             workers=workers,
@@ -51,6 +53,7 @@ def run(
             keep_going=keep_going,
             progress=True,
             keep_results=keep_results,
+            own_process=True,
         )
         finished = execute(loaded, out, options)
     except KeyboardInterrupt:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-from cluster import ClusterError, Say, Starter
+from cluster import ClusterError, LocalProcesses, Say, Starter, spare_forks
 from workflows.engine.clusters import Cluster, check_workers, choose_cluster
 from workflows.engine.dispatch import Dispatcher
 from workflows.engine.estimates import level_memory, stage_seconds
@@ -51,6 +51,7 @@ class Options:
     keep_going: bool = False
     progress: bool = False
     keep_results: bool = False
+    own_process: bool = False  # as for a command: no caller's code has run here
 
 
 @dataclass(frozen=True)
@@ -116,9 +117,8 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     for pattern in (p for p, found in study.source.depends.files.items() if not found):
         reporter.note(f'"{pattern}", under depends, matches no file.')
     starter = choose_cluster(options.cluster, options.workers, study.points, reporter.note)
-    find_store(place)  # refuses a folder that is not a store, before anything is put in it
 
-    with _plain_errors(place), own(place) as location:
+    with spare_forks(_forked_workers(study, starter, options)), _owned(place) as location:
         overwrite, keep = options.overwrite, options.keep_results
         start = examine(
             location, study, model, source, reporter.say, overwrite=overwrite, keep=keep
@@ -126,6 +126,23 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
         _require_memory(start.graph, starter.worker_memory)
         store, computed = _complete(location, start, starter, options, reporter)
         return Finished(store, computed, time.monotonic() - began)
+
+
+def _forked_workers(study: Study, starter: Starter, options: Options) -> int:
+    """How many workers may be copies of this process.
+
+    None for a user's code, which may have left state here, or may follow the order of a set: a
+    spawned worker has a fixed seed for its hashes, and a copy has ours.
+    """
+    pristine = options.own_process and study.source.bundled
+    return starter.expected_workers if pristine and isinstance(starter, LocalProcesses) else 0
+
+
+@contextmanager
+def _owned(place: Location) -> Iterator[Location]:
+    find_store(place)  # refuses a folder that is not a store, before anything is put in it
+    with _plain_errors(place), own(place) as location:
+        yield location
 
 
 def _complete(
