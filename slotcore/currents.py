@@ -96,6 +96,13 @@ class Currents:
         axes = images.turn(self.axes)
         return Currents(centre, position, axes, self.current, self.charge, self.across)
 
+    def distances(self, other: "Currents") -> FloatArray:
+        """[pair, point, other's point], from |a|² - 2 a·b + |b|² as one product of matrices."""
+        a, b = (each.position - self.centre[:, None] for each in (self, other))
+        left = np.stack([a.real, a.imag, a.real**2 + a.imag**2, np.ones(a.shape)], axis=2)
+        right = np.stack([-2 * b.real, -2 * b.imag, np.ones(b.shape), b.real**2 + b.imag**2], 1)
+        return np.sqrt(np.abs(square := left @ right, out=square), out=square)
+
     def overlaps(self, field: Callable[[ComplexArray], ComplexArray]) -> ComplexArray:
         """∫ M·H [slot, function, wave]: the currents that magnetic fields drive.
 

@@ -1,23 +1,35 @@
 """The admittances between many slots in one wall, as a product in O(N log N).
 
 This is the precorrected FFT, on Ewald's split. One coarse rule samples every slot for the smooth
-part of the kernel. Neighbours add the short-range part; those too close for the coarse rule are
-integrated afresh with a rule that suits their gap.
+part of the kernel. Neighbours add the short-range part, each pair by a rule that suits its gap.
 """
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import bsr_array
 
-from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
-from slotcore.currents import Rule, times_vectors
-from slotcore.moments.pairs import Face, by_rule, integrate, radial
+from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
+from slotcore.currents import Currents, Rule, times_vectors
+from slotcore.moments.pairs import Face, by_rule, integrate
 from slotcore.moments.split import Convolution, Lookup, Split
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.region import Region
 from slotcore.shapes.clearance import gaps, pairs_within
+
+# Of the split's reach. Beyond it the short-range part is under 4 % of the kernel, and a slot's
+# width changes that by under 1e-3 of the kernel, so one line of points stands for the slot.
+FAINT = 0.5
+
+
+class Neighbours(NamedTuple):
+    """Pairs of slots i < j, in ascending order of i, and a reaction [pair, function, function]."""
+
+    i: IntArray
+    j: IntArray
+    blocks: Values
 
 
 class MutualProduct:
@@ -33,36 +45,46 @@ class MutualProduct:
         reach = split.reach + 3 * face.shape.slots.length.max()
         sides = (float(np.ptp(part)) for part in (position.real, position.imag))
         extent = max(math.hypot(*(split.grid_size(side) * split.step / 2 for side in sides)), reach)
-        smooth = _summed([split.smooth(region, extent) for region in regions])
+        self.smooth = {region: split.smooth(region, extent) for region in regions}
+        smooth = _summed(list(self.smooth.values()))
         self._far = Convolution(split, position, smooth)
-        short = _summed([split.short(region) for region in regions])
-        whole = _summed([region.singular() for region in regions])
-        self._near = self._near_matrix(split, *(Lookup(k, reach) for k in (smooth, short, whole)))
+        short = Lookup(_summed([split.short(region) for region in regions]), reach)
+        self.near = self._neighbours(split, short)
+        every = np.arange(len(points))
+        self._own = self._reactions(every, every, face.rule, Lookup(smooth, reach))
+        starts = np.searchsorted(self.near.i, np.arange(len(points) + 1))
+        size = (len(points) * face.shape.size,) * 2
+        self._upper = bsr_array((self.near.blocks, self.near.j, starts), size, np.complex64)
+        self._lower = self._upper.T
 
     def __call__(self, voltages: ComplexArray) -> ComplexArray:
-        densities = times_vectors(self._weights, voltages.astype(np.complex64))
-        far = times_vectors(self._weights.mT, self._far(densities))
-        return (far + (self._near @ voltages.ravel()).reshape(voltages.shape)) * self._scale
+        voltages = voltages.astype(np.complex64)
+        far = times_vectors(self._weights.mT, self._far(times_vectors(self._weights, voltages)))
+        near = self._upper @ voltages.ravel() + self._lower @ voltages.ravel()
+        own = np.einsum("sij,sj->si", self._own, voltages)
+        return (far - own + near.reshape(voltages.shape)) * self._scale
 
-    def _near_matrix(self, split: Split, smooth: Kernel, short: Kernel, whole: Kernel) -> bsr_array:
-        """What the smooth part leaves out between neighbours, less its own self terms."""
-        shape, coarse = self._face.shape, self._face.rule
-
-        def reactions(pairs: IntArray, rule: Rule, kernel: Kernel) -> ComplexArray:
-            i, j = pairs.T
-            return integrate([shape.currents], shape.currents, i, j, None, rule, radial(kernel))
-
-        slots = shape.slots
+    def _neighbours(self, split: Split, short: Kernel) -> Neighbours:
+        """The short-range part, between the slots that it reaches."""
+        shape, coarse, slots = self._face.shape, self._face.rule, self._face.shape.slots
         pairs = pairs_within(slots, split.reach + slots.length.max())
-        gap = gaps(slots[pairs[:, 0]], slots[pairs[:, 1]])
-        pairs, gap = pairs[gap < split.reach], gap[gap < split.reach]
-        blocks = np.empty((len(pairs), shape.size, shape.size), complex)
-        for rule, at in by_rule(slots[pairs[:, 0]], slots[pairs[:, 1]], gap, coarse, shape.size):
-            blocks[at] = reactions(pairs[at], rule, short if rule == coarse else whole)
-            if rule != coarse:
-                blocks[at] -= reactions(pairs[at], coarse, smooth)
-        itself = np.arange(len(shape.slots)).repeat(2).reshape(-1, 2)
-        return _symmetric(pairs, blocks, -reactions(itself, coarse, smooth))
+        i, j = pairs[np.argsort(pairs[:, 0] * len(slots) + pairs[:, 1])].T
+        gap = gaps(slots[i], slots[j])
+        i, j, gap = (part[gap < split.reach] for part in (i, j, gap))
+        blocks = np.empty((len(i), shape.size, shape.size), np.complex64)
+        for rule, at in by_rule(slots[i], slots[j], gap, coarse, shape.size):
+            faint = (gap[at] > FAINT * split.reach) & (rule == coarse)
+            for points, some in ((rule, at[~faint]), (Rule(rule.along, 1), at[faint])):
+                if len(some):
+                    blocks[some] = self._reactions(i[some], j[some], points, short)
+        return Neighbours(i, j, blocks)
+
+    def _reactions(self, i: IntArray, j: IntArray, rule: Rule, kernel: Kernel) -> ComplexArray:
+        def green(first: Currents, second: Currents) -> Potentials:
+            return kernel(first.distances(second))
+
+        currents = self._face.shape.currents
+        return integrate([currents], currents, i, j, None, rule, green)
 
 
 def _summed(kernels: Sequence[Kernel]) -> Kernel:
@@ -74,14 +96,3 @@ def _summed(kernels: Sequence[Kernel]) -> Kernel:
         return Potentials(np.sum([part.scalar for part in parts], axis=0), vector, vector, 1)
 
     return total
-
-
-def _symmetric(pairs: IntArray, blocks: ComplexArray, own: ComplexArray) -> bsr_array:
-    each = np.arange(len(own))
-    rows, columns = np.r_[pairs[:, 0], pairs[:, 1], each], np.r_[pairs[:, 1], pairs[:, 0], each]
-    order = np.lexsort((columns, rows))
-    data = np.empty((len(rows), *own.shape[1:]), complex)
-    places = np.split(np.argsort(order), [len(pairs), 2 * len(pairs)])
-    for place, part in zip(places, (blocks, blocks.swapaxes(1, 2), own), strict=True):
-        data[place] = part
-    return bsr_array((data, columns[order], np.r_[0, np.cumsum(np.bincount(rows))]))

@@ -9,19 +9,19 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
-from scipy.interpolate import CubicSpline
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array
 from scipy.special import erfc
 
-from slotcore.constants import ComplexArray, FloatArray
+from slotcore.constants import ComplexArray, FloatArray, Values
 from slotcore.numerics.quadrature import gauss
+from slotcore.numerics.table import Table, table_nodes
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.ewald import screen
 from slotcore.regions.region import Region
 
 BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest region
 DECAY = 8.5  # nepers by which each part has fallen where it is cut off
-TABLE_STEPS = 4096  # of a linear table over about two wavelengths, which then errs by 1e-6
+TABLE_STEPS = 2048  # of a linear table over about two wavelengths, which then errs by 5e-6
 TAPS = 6  # grid lines, each way, that a point is spread over
 TAP_SHAPE = 0.7 * np.pi * TAPS  # π TAPS (1 - 1/2σ); the kernels' fading acts as oversampling σ
 
@@ -64,6 +64,7 @@ class Split:
         def kernel(distance: FloatArray) -> Potentials:
             r = np.hypot(distance[:, None], depths)
             terms = screen(r, k, self.sharpness) / (2 * np.pi * r)
+            terms = terms if k.imag else terms.real
             return Potentials.alike(terms @ np.where(depths > 0, 2, 1), k)
 
         return kernel
@@ -71,86 +72,102 @@ class Split:
     def smooth(self, region: Region, extent: float) -> Kernel:
         """The band-limited part, from zero to `extent`."""
         step = self.step / 8
-        r = np.arange(step / 2, extent + 3 * step, step)
+        r = np.abs(table_nodes(extent + step, step) - step / 2)  # it is even, but 0 / 0 at zero
         near, whole = r < 1.5 * self.reach, region.singular()(r)
         values = np.array(whole[:2])
         values[:, near] -= self.short(region)(r[near])[:2]
-        spline = CubicSpline(np.r_[-r[2::-1], r], np.c_[values[:, 2::-1], values], axis=1)
+        scalar = Table(values[0], step)
+        vector = scalar if whole.xx is whole.scalar else Table(values[1], step)
 
         def kernel(distance: FloatArray) -> Potentials:
-            scalar, vector = spline(distance)
-            return Potentials(scalar, vector, vector, whole.wavenumber)
+            first = scalar(distance + step / 2)
+            second = first if vector is scalar else vector(distance + step / 2)
+            return Potentials(first, second, second, whole.wavenumber)
 
         return kernel
 
 
 class Lookup:
-    """A kernel at many short distances, by linear interpolation of r G(r)."""
+    """A kernel at many short distances r. Over each step of a table it is taken as a + b / r."""
 
     def __init__(self, kernel: Kernel, reach: float) -> None:
         self._step = reach / TABLE_STEPS
         distance = np.maximum(np.arange(TABLE_STEPS + 2), 1e-3) * self._step
-        self._table = kernel(distance).map(lambda green: green * distance)
+
+        def line(green: Values) -> Values:
+            slope = np.diff(green * distance) / np.diff(distance)
+            return np.array([slope, (green[:-1] - slope) * distance[:-1]])
+
+        self._table = kernel(distance).map(line)
 
     def __call__(self, distance: FloatArray) -> Potentials:
-        place = distance / self._step
-        index = place.astype(np.intp)
+        index = (distance * (1 / self._step)).astype(np.intp)
         inverse = 1 / np.maximum(distance, 1e-3 * self._step)
-        fraction = (place - index) * inverse
-        return self._table.map(
-            lambda v: v.take(index) * inverse + np.diff(v).take(index) * fraction
-        )
+
+        def read(line: Values) -> Values:
+            values = line[1].take(index, mode="clip")
+            values *= inverse
+            values += line[0].take(index, mode="clip")
+            return values
+
+        return self._table.map(read)
 
 
 class Convolution:
     """Sums of a band-limited kernel over all pairs of some points, for charge and currents.
 
     The kernels fade towards the edge of their band, so the grid needs none of the oversampling of
-    a general non-uniform FFT, and the points' weights are kept from one product to the next.
+    a general non-uniform FFT. The points [slot, point] of a slot share one patch of the grid.
     """
 
     def __init__(self, split: Split, points: ComplexArray, kernel: Kernel) -> None:
-        axes = points.real.ravel(), points.imag.ravel()
+        axes = points.real, points.imag
         (rows, by_row), (columns, by_column) = (_taps((a - a.min()) / split.step) for a in axes)
         self._shape = rows.max() + 1, columns.max() + 1
-        cells = rows[:, :, None] * self._shape[1] + columns[:, None, :]
-        weights = by_row[:, :, None] * by_column[:, None, :]
-        starts = np.arange(points.size + 1, dtype=np.int32) * TAPS**2
-        self._spread = csr_array((weights.ravel(), cells.ravel(), starts))
-        self._spread.resize(points.size, self._shape[0] * self._shape[1])
+        self._cells = (rows[:, :, None] * self._shape[1] + columns[:, None, :]).ravel()
+        self._taps = (by_row[..., None] @ by_column[..., None, :]).reshape(*points.shape, -1)
+        each = np.arange(len(self._cells) + 1, dtype=np.int32)
+        size = self._shape[0] * self._shape[1], len(self._cells)
+        self._add = csc_array((np.ones(size[1], np.float32), self._cells, each), size)
 
         sizes = [split.grid_size(float(np.ptp(axis))) for axis in axes]
         x, y = (np.arange(size // 2 + 1) * split.step for size in sizes)
         window = np.outer(*(erfc((a - a[-1]) / split.softness + 2.5) / 2 for a in (x, y)))
         blur = np.outer(_tap_spectrum(len(x)), _tap_spectrum(len(y))) ** 2
-        folded = np.ix_(*(np.minimum(np.arange(size), size - np.arange(size)) for size in sizes))
         scalar, xx, yy, k = kernel(np.hypot(x[:, None], y)).map(
-            lambda green: (fft.dctn(green * window, 1) / blur)[folded]
+            lambda green: fft.dctn(green * window, 1) / blur
         )
-        self._spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1).astype(np.complex64)
+        spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1, dtype=np.complex64)
+        down, across = (np.minimum(np.arange(size), size - np.arange(size)) for size in sizes)
+        self._spectra = spectra.take(across, axis=1).take(down, axis=0)
 
     def __call__(self, densities: ComplexArray) -> ComplexArray:
         """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3] of those three, in complex64."""
-        (rows, columns), (tall, wide, count) = self._shape, self._spectra.shape
-        parts = densities.reshape(-1, count).view(np.float32)
-        grid = (self._spread.T @ parts).view(np.complex64).reshape(rows, columns, count)
-        spectrum = fft.fft(fft.fft(grid, wide, axis=1), tall, axis=0)
-        spectrum *= self._spectra
-        half = fft.ifft(spectrum, axis=0, overwrite_x=True)[:rows]
-        grid = np.ascontiguousarray(fft.ifft(half, axis=1, overwrite_x=True)[:, :columns])
-        parts = self._spread @ grid.reshape(-1, count).view(np.float32)
+        (rows, columns), count = self._shape, self._spectra.shape[-1]
+        parts = densities.view(np.float32).reshape(*self._taps.shape[:2], 2 * count)
+        spread = self._add @ (self._taps.mT @ parts).reshape(-1, 2 * count)
+        grid = np.zeros_like(self._spectra)
+        grid[:rows, :columns] = spread.view(np.complex64).reshape(rows, columns, count)
+        grid[:rows] = fft.fft(grid[:rows], axis=1, overwrite_x=True)
+        grid = fft.fft(grid, axis=0, overwrite_x=True)
+        grid *= self._spectra
+        grid = fft.ifft(fft.ifft(grid, axis=0, overwrite_x=True)[:rows], axis=1, overwrite_x=True)
+        patches = grid[:, :columns].reshape(-1, count).take(self._cells, axis=0).view(np.float32)
+        parts = self._taps @ patches.reshape(len(self._taps), -1, 2 * count)
         return parts.view(np.complex64).reshape(densities.shape)
 
 
 def _tap(offset: FloatArray) -> FloatArray:
     """The "exponential of a semicircle" window, at offsets in grid steps."""
-    return np.exp(TAP_SHAPE * (np.sqrt(np.maximum(1 - (2 * offset / TAPS) ** 2, 0)) - 1))
+    return np.exp(TAP_SHAPE * (np.sqrt(np.maximum(1 - (2 / TAPS * offset) ** 2, 0)) - 1))
 
 
 def _taps(place: FloatArray) -> tuple[NDArray[np.int32], FloatArray]:
-    """The grid lines [point, tap] around each place, and their weights."""
-    lines = (place[:, None] // 1 + np.arange(TAPS)).astype(np.int32)
-    return lines, _tap(lines - (TAPS / 2 - 1) - place[:, None]).astype(np.float32)
+    """The grid lines [slot, tap] around each slot's places, and weights [slot, point, tap]."""
+    first = np.floor(place.min(axis=1, keepdims=True))
+    lines = np.arange(TAPS + int((place - first).max()), dtype=np.float32)
+    offset = lines - (place - first + (TAPS / 2 - 1)).astype(np.float32)[..., None]
+    return (first + lines).astype(np.int32), _tap(offset)
 
 
 def _tap_spectrum(count: int) -> FloatArray:

@@ -5,21 +5,24 @@ scale = 1 / sqrt(4ωμ depth), a Hankel wave of unit amplitude carries unit powe
 own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import fft
 from scipy.special import h1vp, h2vp, hankel1, hankel2, jv
 
-from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
+from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents
+from slotcore.numerics.phasors import phasors
+from slotcore.numerics.table import Table, table_nodes
 from slotcore.ports.port import Network, Sources
 from slotcore.regions.region import Region
 
 Feed = Literal["centre", "edge"]
 Rim = Literal["absorbing", "reflecting"]
-BATCH = 128  # slots at a time
+BATCH = 2**15  # values of plane waves at a time, which stay in the processor's cache
+STEP = 0.04  # radians between the rows of a table of waves, which then errs by 2e-6 at kρ = 0.6
 
 
 class Waves(NamedTuple):
@@ -74,7 +77,9 @@ class Cylindrical:
         coupling = np.empty((*currents.charge.shape[::2], inner + outer), complex)
         coupling[..., :inner] = self._hankel_overlaps(currents, inner // 2)
         if self._reflects:
-            for part, spectrum in self._plane_waves(currents):
+            for part in self._batches(*currents.position.shape):
+                some = currents[part]
+                spectrum = self._plane_waves(some.position, some.axes, some.current)
                 coupling[part, :, inner:] = self._cylindrical(spectrum)
         elif self._edge:
             coupling[..., inner:] = self._symmetric_overlap(currents)
@@ -88,12 +93,7 @@ class Cylindrical:
     def waves(self, network: Network, currents: Currents, voltages: ComplexArray) -> Waves:
         """All the waves under a unit feed, for the inner faces' voltages [slot, function]."""
         sent, returned = self._emitted(voltages.ravel() @ network.coupling[0])
-        if not self._reflects:
-            parts = self._plane_waves(currents, voltages)
-            overlaps = self._cylindrical(
-                np.sum([part.sum(axis=(0, 1)) for _, part in parts], axis=0)
-            )
-            sent = (-1.0) ** self.orders * overlaps[::-1]
+        sent = sent if self._reflects else self._sent(currents, voltages)
         return self._answer(sent, returned, np.ones(1, complex))
 
     def reflection(self, leaving: complex) -> complex:
@@ -140,25 +140,32 @@ class Cylindrical:
         return Waves(sent, returned, direct - self._taken * from_rim / 2, from_rim)
 
     def _plane_waves(
-        self, currents: Currents, voltages: ComplexArray | None = None
-    ) -> Iterator[tuple[slice, ComplexArray]]:
-        """Batches of slots, and their overlaps [slot, function, heading] with plane waves.
-
-        Given voltages, each slot has the one function that they make.
-        """
+        self, position: ComplexArray, axes: ComplexArray, weights: Values
+    ) -> ComplexArray:
+        """Overlaps [slot, function, heading] with plane waves, for the parts of a `Currents`."""
         half = len(self.orders) // 2 + 8
         heading = np.exp(-1j * np.pi * np.arange(half) / half)
-        for start in range(0, len(currents), BATCH):
-            part = slice(start, start + BATCH)
-            batch = currents[part]
-            weights = (
-                batch.current if voltages is None else batch.current @ voltages[part, None, :, None]
-            )
-            wave = np.exp(1j * self._k * (batch.position[:, None, :, None] * heading).real)
-            across = -self._k * self.scale * (batch.axes[..., None, None] * heading).imag
-            opposite = wave.conj() if self._k.imag == 0 else 1 / wave
-            ways = [np.sum(across * (weights.mT @ w), axis=1) for w in (wave, -opposite)]
-            yield part, np.dstack(ways)
+        towards = np.array([heading.real, -heading.imag], np.float32)
+        path = np.stack([position.real, position.imag], axis=-1, dtype=np.float32) @ towards
+        wave, weights = phasors(self._k, path[:, None]), weights.mT.astype(np.complex64)
+        opposite = phasors(-self._k, path[:, None]) if self._k.imag else wave.conj()
+        across = -self._k * self.scale * (axes[..., None, None] * heading).imag
+        ways = weights @ wave, -(weights @ opposite)
+        return np.dstack([np.sum(across * way, axis=1) for way in ways])
+
+    def _sent(self, currents: Currents, voltages: ComplexArray) -> ComplexArray:
+        """The waves beyond the outermost slot, with all the points taken as those of one slot."""
+        position = currents.position.reshape(1, -1)
+        moments, axes = currents.moments(voltages).reshape(1, 2, -1, 1), np.array([[1, 1j]])
+        plane = [
+            self._plane_waves(position[:, part], axes, moments[:, :, part])
+            for part in self._batches(position.size, 1)
+        ]
+        return (-1.0) ** self.orders * self._cylindrical(np.sum(plane, axis=0))[0, 0, ::-1]
+
+    def _batches(self, count: int, points: int) -> Iterator[slice]:
+        size = BATCH // (points * self._top) + 1
+        return (slice(start, start + size) for start in range(0, count, size))
 
     def _cylindrical(self, plane: ComplexArray) -> ComplexArray:
         """Overlaps with J_m exp(jmφ) from those with plane waves, by Jacobi and Anger's series."""
@@ -168,7 +175,7 @@ class Cylindrical:
         """Overlaps [slot, function, order] with the outward waves up to an order."""
         position = currents.position[:, None, :, None]
         phase, turn = self._k * np.abs(position), position / np.abs(position)
-        radial = [hankel2(0, phase), hankel2(1, phase)]
+        radial = [self._radial(hankel2, order, position) for order in (0, 1)]
         for order in range(1, top + 1):
             radial.append(2 * order / phase * radial[-1] - radial[-2])
         orders = range(-top - 1, top + 2)
@@ -179,8 +186,19 @@ class Cylindrical:
 
     def _symmetric_overlap(self, currents: Currents) -> ComplexArray:
         position = currents.position[:, None, :, None]
-        radial, turn = jv(1, self._k * np.abs(position)), position / np.abs(position)
+        radial, turn = self._radial(jv, 1, position), position / np.abs(position)
         return self._overlaps(currents, -radial / turn, radial * turn)
+
+    def _radial(
+        self, function: Callable[..., ComplexArray], order: int, position: ComplexArray
+    ) -> ComplexArray:
+        """A cylinder function of kρ; by a table, if that takes fewer values."""
+        radius, step = np.abs(position), STEP / abs(self._k)
+        least = radius.min()
+        nodes = least + table_nodes(radius.max() - least, step)
+        if len(nodes) > radius.size or nodes[0] < 10 * step:
+            return function(order, self._k * radius)
+        return Table(function(order, self._k * nodes), step)(radius - least)
 
     def _overlaps(
         self, currents: Currents, below: ComplexArray, above: ComplexArray
