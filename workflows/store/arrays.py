@@ -13,7 +13,7 @@ from zarr.storage import MemoryStore
 
 from workflows.model.declare import InputFile, Value, as_scalar
 from workflows.store.dtypes import Values
-from workflows.store.layout import STATES, StoreLayout
+from workflows.store.layout import STATES, Region, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE
 
 Attributes = dict[str, str | list[int]]
@@ -30,17 +30,24 @@ class _Codec(TypedDict):
     name: str
 
 
+class _ChunkGrid(TypedDict):
+    configuration: dict[str, list[int]]
+
+
 class ArrayMetadata(TypedDict):
     """The parts that we read of an array's `zarr.json`."""
 
     zarr_format: int
     shape: list[int]
+    data_type: str
+    chunk_grid: _ChunkGrid
     dimension_names: NotRequired[list[str]]
     chunk_key_encoding: KeyEncoding
     codecs: list[_Codec]
 
 
 FORMAT_VERSION = 2
+ZSTD_LEVEL = 1
 FILLS: dict[str, complex | str] = {
     "bool": False,
     "uint8": 0,
@@ -77,7 +84,7 @@ class ArraySpec:
             chunks=self.chunks,
             dtype=str if self.dtype == "str" else self.dtype,
             fill_value=FILLS[self.dtype],
-            compressors=[ZstdCodec(level=1), Crc32cCodec()],
+            compressors=[ZstdCodec(level=ZSTD_LEVEL), Crc32cCodec()],
             dimension_names=self.dims,
             chunk_key_encoding=encoding,
             attributes=dict(self.attributes),
@@ -89,6 +96,34 @@ def encoded_key(encoding: KeyEncoding, position: Iterable[int]) -> str:
     """A chunk's key within its array, as the zarr specification defines it."""
     parts = list(map(str, position))
     return "/".join(["c", *parts]) if encoding == ENCODINGS[0] else ".".join(parts) or "0"
+
+
+@dataclass(frozen=True)
+class Chunk:
+    """The chunk that holds some slices of an array."""
+
+    key: str  # within the array
+    shape: tuple[int, ...]  # in full, even at the array's edge
+    dtype: str
+    part: Region  # where the slices lie in it
+    whole: bool  # whether they are all of it that is inside the array
+
+    @classmethod
+    def holding(cls, array: ArrayMetadata, spans: Iterable[slice]) -> "Chunk | None":
+        """None if the slices do not lie in exactly one chunk."""
+        shape = tuple(array["chunk_grid"]["configuration"]["chunk_shape"])
+        position, part, whole = [], [], True
+        for span, size, step in zip(spans, array["shape"], shape, strict=True):
+            start, stop, stride = span.indices(size)
+            first = start - start % step
+            if stride != 1 or not start < stop <= first + step:
+                return None
+            position.append(start // step)
+            part.append(slice(start - first, stop - first))
+            whole &= (start, stop) == (first, min(first + step, size))
+        dtype = "str" if array["data_type"] == "string" else array["data_type"]
+        key = encoded_key(array["chunk_key_encoding"], position)
+        return cls(key, shape, dtype, region(part), whole)
 
 
 def state_path(stage: str) -> str:

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from types import EllipsisType
 from typing import cast
 
 import numpy as np
@@ -16,6 +15,7 @@ from workflows.json_data import JsonObject
 from workflows.loading.digests import digest
 from workflows.store.arrays import (
     FORMAT_VERSION,
+    Chunk,
     detail_path,
     encoded_key,
     filled,
@@ -23,6 +23,7 @@ from workflows.store.arrays import (
     state_path,
 )
 from workflows.store.chunks import Chunks
+from workflows.store.codec import decode, encode
 from workflows.store.dtypes import Mask, OriginNumbers, States, Texts, Values
 from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location
@@ -59,7 +60,12 @@ class Store:
 
     def read(self, path: str, block: Block | None = None) -> Values:
         """An array's values in a block; axes that the block does not name are read whole."""
-        values = np.asarray(self.array(path)[self._selection(path, block or {})])
+        spans = self._spans(path, block or {})
+        if chunk := Chunk.holding(self.metadata[path], spans):
+            if (content := self.location.get(f"{path}/{chunk.key}")) is None:
+                return filled(chunk.shape, chunk.dtype)[chunk.part].copy()
+            return decode(content, chunk.shape, chunk.dtype)[chunk.part].copy()
+        values = np.asarray(self.array(path)[spans])
         return values.astype(object) if values.dtype.kind in "TU" else values
 
     def write(self, path: str, block: Block, values: Values, where: Mask | None = None) -> None:
@@ -71,7 +77,13 @@ class Store:
             values = np.where(mask, values, self.read(path, block))
         if values.dtype == object:
             values = values.astype(np.dtypes.StringDType())
-        self.array(path)[self._selection(path, block)] = values
+        spans = self._spans(path, block)
+        if (chunk := Chunk.holding(self.metadata[path], spans)) and chunk.whole:
+            padded = filled(chunk.shape, chunk.dtype)
+            padded[chunk.part] = values
+            self.location.put(f"{path}/{chunk.key}", encode(padded, chunk.dtype))
+        else:
+            self.array(path)[spans] = values
 
     def write_state(
         self,
@@ -125,8 +137,8 @@ class Store:
     def has_chunk(self, path: str, block: Block) -> bool:
         return self.location.has(f"{path}/{self.chunk_key(path, block)}")
 
-    def _selection(self, path: str, block: Block) -> tuple[slice, ...] | EllipsisType:
-        return tuple(block.get(dim, slice(None)) for dim in self.dims(path)) or ...
+    def _spans(self, path: str, block: Block) -> tuple[slice, ...]:
+        return tuple(block.get(dim, slice(None)) for dim in self.dims(path))
 
 
 class Snapshot(Store):
