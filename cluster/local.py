@@ -24,6 +24,7 @@ WORKER_BYTES = 250 * 2**20  # an idle worker with its imports
 SETTINGS: dict[str, int | str | list[str] | None] = {
     "distributed.scheduler.allowed-failures": 0,  # the engine retries, and finds the guilty point
     "distributed.scheduler.worker-ttl": None,  # a solver may hold the GIL for long
+    "distributed.scheduler.reuse-broadcast-comm": True,  # or each report costs a TLS handshake
     "distributed.deploy.lost-worker-timeout": "3650d",  # or repeated crashes empty the cluster
     "distributed.worker.http.routes": [],  # that port is open to every account
     "distributed.worker.profile.enabled": False,
