@@ -13,6 +13,7 @@ import os
 import signal
 import socket
 import sys
+import traceback
 from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
@@ -57,15 +58,15 @@ def spare_forks(count: int) -> Iterator[None]:
             yield
     finally:
         for spare in spares:
-            spare.channel.close()
-            os.kill(spare.pid, signal.SIGKILL)
-            os.waitpid(spare.pid, 0)
+            spare.channel.close()  # which ends it
+            with suppress(ChildProcessError):
+                os.waitpid(spare.pid, 0)
 
 
 def _fork(earlier: Sequence[_Spare]) -> _Spare:
     ours, theirs = Pipe()
-    sys.stdout.flush()
-    sys.stderr.flush()
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        stream.flush()
     mask = signal.pthread_sigmask(signal.SIG_BLOCK, STOPS)  # or the copy might unwind our stack
     try:
         if not (pid := os.fork()):
@@ -98,6 +99,10 @@ def _live(channel: Connection, others: list[Connection]) -> NoReturn:
         exec(code, {})
     except SystemExit as end:
         status = end.code if isinstance(end.code, int) else 1
+    except EOFError:  # it was not needed, or its parent has died
+        pass
+    except Exception:
+        traceback.print_exc()
     finally:
         os._exit(status)
 
