@@ -1,14 +1,20 @@
 """What an enclosure's higher modes add: to each slot itself, and between neighbours."""
 
+from collections.abc import Hashable
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Images
-from slotcore.moments.pairs import Face, integrate, pair_admittances, radial
+from slotcore.moments.pairs import Face, common_rule, integrate, pair_admittances, radial
 from slotcore.moments.wall import side_impedance
 from slotcore.ports.port import SideDipoles
 from slotcore.reaction import Potentials
-from slotcore.regions.region import Enclosure, Region
+from slotcore.regions.region import Apart, Enclosure, Region
+from slotcore.shapes.shape import Shape
+
+_last: WeakKeyDictionary[Shape, tuple[Hashable, ComplexArray]] = WeakKeyDictionary()
 
 
 def own_admittances(face: Face, beyond: Region) -> tuple[ComplexArray, SideDipoles | None]:
@@ -17,16 +23,26 @@ def own_admittances(face: Face, beyond: Region) -> tuple[ComplexArray, SideDipol
     These see no other slot but through the port, so they are eliminated here. To second order they
     take Y_sᵀ Z Y_s from Y, and Z must then hold the walls' field as Y_s does.
     """
-    shape, every = face.shape, np.arange(len(face.shape.slots))
+    shape, both = face.shape, _with_itself(face)
     if not shape.slit_order:
-        return pair_admittances(face, face, every, every), None
-    both = pair_admittances(face, face, every, every, tests=[shape.currents, shape.side_currents])
+        return both, None
     own, across = both[:, : shape.size], both[:, shape.size :]
     impedance = side_impedance(shape, face.region, beyond, floor=shape.slit_order == 1)
     if shape.slit_order > 1:
         impedance[:] = np.linalg.inv(np.linalg.inv(impedance) + _walls_on_side_dipoles(face))
         own = own - across.mT @ impedance @ across
     return own, SideDipoles(shape.side_currents(face.rule), impedance, across)
+
+
+def _with_itself(face: Face) -> ComplexArray:
+    """Y [slot, function then side dipole, function]. It is kept while a design keeps the shape."""
+    shape, region, every = face.shape, face.region, np.arange(len(face.shape.slots))
+    assert isinstance(region, Enclosure)
+    key, kept = (region.kind, face.fixed_rule), _last.get(shape)
+    if kept is None or kept[0] != key:
+        tests = [shape.currents, shape.side_currents] if shape.slit_order else []
+        kept = _last[shape] = key, pair_admittances(face, face, every, every, tests=tests)
+    return kept[1]
 
 
 def _walls_on_side_dipoles(face: Face) -> ComplexArray:
@@ -57,9 +73,19 @@ def neighbours(
     images, i, j = Images.joined(ways), np.tile(i, len(ways)), np.tile(j, len(ways))
     a, b = first.shape.slots, second.shape.slots
     apart = np.abs(a.x[i] - images.place(b.centre[j]).real)
-    near = apart - a.half_extents()[0][i] - b.half_extents()[0][j] < region.reach
-    near &= (first is not second) | (i != j) | (images.x_sign < 0)
-    if not near.any():
-        return i[near], j[near], np.zeros((0, first.shape.size, second.shape.size), complex)
-    i, j, images = i[near], j[near], images[np.flatnonzero(near)]
-    return i, j, pair_admittances(first, second, i, j, images)
+    gap = apart - a.half_extents()[0][i] - b.half_extents()[0][j]
+    counted = (gap < region.reach) & ((first is not second) | (i != j) | (images.x_sign < 0))
+    values = np.empty((len(i), first.shape.size, second.shape.size), complex)
+    if len(at := np.flatnonzero(counted & ~region.far(gap))):
+        values[at] = pair_admittances(first, second, i[at], j[at], images[at])
+    if len(at := np.flatnonzero(counted & region.far(gap))):
+        values[at] = _across(region, first, second, Apart(i[at], j[at], images[at], gap[at]))
+    return i[counted], j[counted], values[counted]
+
+
+def _across(region: Enclosure, first: Face, second: Face, pairs: Apart) -> ComplexArray:
+    rule = common_rule(first, second)
+    one = first.shape.currents(rule)
+    other = one if second is first else second.shape.currents(rule)
+    reactions = region.across(one, other, pairs, first.wall != second.wall)
+    return reactions * (first.wall * second.wall / j_omega_mu(region.frequency))

@@ -25,7 +25,7 @@ ABREAST = 4
 NEAR = 3.0  # slot lengths between centres, within which a pair is not distant
 BATCH = 2**15  # kernel values at a time, which stay in the processor's cache
 
-Sampler = Callable[[Rule, IntArray], Currents]
+Sampler = Callable[[Rule, IntArray | slice], Currents]
 Green = Callable[[Currents, Currents], Potentials | None]
 
 
@@ -79,11 +79,16 @@ def pair_admittances(
     `source` the second's. `functions` keeps only the first few of both.
     """
     region, facing = first.region, first.wall != second.wall
-    source, rule = source or _sampler(second.shape, functions), first.rule.at_least(second.rule)
+    source, rule = (
+        source or _sampler(second.shape, functions),
+        common_rule(first, second, functions),
+    )
     tests = tests or [_sampler(first.shape, functions)]
-    for shape in (first.shape, second.shape):
-        rule = rule.at_least(Rule(functions + 3, 2) if functions else shape.coarsest)
-    total = integrate(tests, source, i, j, images, rule, partial(region.smooth, facing=facing))
+    if type(region).smooth is Region.smooth:  # there is none
+        sizes = [sample(rule, slice(1)).charge.shape[-1] for sample in (source, *tests)]
+        total = np.zeros((len(i), sum(sizes[1:]), sizes[0]), complex)
+    else:
+        total = integrate(tests, source, i, j, images, rule, partial(region.smooth, facing=facing))
 
     pair, number = np.divmod(np.arange(len(i) * len(region.sources)), len(region.sources))
     images = images[pair].then(region.sources[number]) if images else region.sources[number]
@@ -97,6 +102,14 @@ def pair_admittances(
     for fine, at in by_rule(a, b, gap, rule, total.shape[-1]):
         np.add.at(total, pair[at], integrate(tests, source, i[at], j[at], images[at], fine, green))
     return total * (first.wall * second.wall / j_omega_mu(region.frequency))
+
+
+def common_rule(first: Face, second: Face, functions: int | None = None) -> Rule:
+    """For smooth fields between two faces, on all their functions or the first few."""
+    rule = first.rule.at_least(second.rule)
+    for shape in (first.shape, second.shape):
+        rule = rule.at_least(Rule(functions + 3, 2) if functions else shape.coarsest)
+    return rule
 
 
 def mutual_matrix(face: Face, functions: int | None = None) -> ComplexArray:
@@ -147,10 +160,16 @@ def integrate(
     blocks, batch = [], BATCH // (rule.along * rule.across) ** 2 + 1
     for start in range(0, len(i), batch):
         part = slice(start, start + batch)
-        firsts, second = [test(rule, i[part]) for test in tests], source(rule, j[part])
+        firsts, second = [test(rule, _run(i[part])) for test in tests], source(rule, _run(j[part]))
         second = second.imaged(images[part]) if images else second
         blocks.append(_reactions(firsts, second, green))
     return np.concatenate(blocks)
+
+
+def _run(index: IntArray) -> IntArray | slice:
+    """Consecutive slots as a slice, which copies nothing."""
+    whole = index[-1] - index[0] == len(index) - 1 and (index[1:] > index[:-1]).all()
+    return slice(index[0], index[-1] + 1) if whole else index
 
 
 def _reactions(firsts: list[Currents], second: Currents, green: Green) -> ComplexArray:

@@ -1,5 +1,7 @@
 """The wall between two regions: what each slot's hole adds, from any shape's modes."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, Values, j_omega_mu, wavenumber
@@ -17,15 +19,11 @@ def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
     k0, thickness = wavenumber(below.frequency), shape.thickness
     total = np.zeros((len(shape.slots), *((1 + (thickness > 0)) * shape.size,) * 2))
 
-    def hole(slot: Slot) -> FloatArray:
-        own, through = np.add.reduce([_line(modes, k0, thickness) for modes in slot.hole_modes()])
-        return np.concatenate([np.concatenate([own, through]), np.concatenate([through, own])], 1)
-
     def excess(slot: Slot) -> FloatArray:
         return excess_capacitance(thickness / slot.width, _side(below, slot), _side(above, slot))
 
     if thickness:
-        total += shape.each(hole)
+        total += shape.each(lambda slot: _hole(slot, k0, thickness))
     if shape.slit_order and (below.permittivity.real, above.permittivity.real) != (1, 1):
         total += k0**2 * _kron(shape.each(excess), shape.voltage_products())
     return np.divide(total, j_omega_mu(below.frequency))
@@ -56,6 +54,12 @@ def _kron(first: Values, second: Values) -> Values:
 
 def _side(region: Region, slot: Slot) -> Side:
     return Side(region.permittivity.real, region.depth / slot.width)
+
+
+@lru_cache(maxsize=128)
+def _hole(slot: Slot, k0: float, thickness: float) -> FloatArray:
+    own, through = np.add.reduce([_line(modes, k0, thickness) for modes in slot.hole_modes()])
+    return np.concatenate([np.concatenate([own, through]), np.concatenate([through, own])], 1)
 
 
 def _line(modes: HoleModes, k0: float, thickness: float) -> FloatArray:

@@ -5,7 +5,7 @@ index is 2 × slot + direction, where direction 0 is towards +x, and it is taken
 centre.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.currents import Currents
+from slotcore.numerics.trig import cos_sin, wave
 from slotcore.ports.port import Network, Sources
 from slotcore.regions.rectangular import Rectangular
 
@@ -92,7 +93,11 @@ class TE10:
         return complex(np.sqrt(self.region.wavenumber**2 - (np.pi / broad) ** 2 + 0j))
 
     def overlaps(self, currents: Currents) -> ComplexArray:
-        """The currents [slot, function, direction] that unit waves drive in a top wall.
+        """The currents [slot, function, direction] that unit waves drive in a top wall."""
+        return currents.overlaps(self._field(currents))
+
+    def _field(self, points: Currents) -> Callable[[ComplexArray], ComplexArray]:
+        """H of the two unit waves at some points, along any direction.
 
         For a guide a by b and h = sqrt(2β / ωμab), the field on the broad wall is
 
@@ -102,13 +107,18 @@ class TE10:
         """
         region, beta, way = self.region, self.beta, np.array([1, -1])
         a, impedance = max(region.width, region.depth), abs(j_omega_mu(region.frequency))
-        place = currents.position[:, None, :, None]
-        x, y = (place.T - currents.centre).T.real, place.imag
-        phase = np.pi * (y / a if a == region.width else 0.5)
-        wave = np.exp(-1j * beta * x * way)
-        wave *= np.sqrt(2 * beta / (impedance * region.width * region.depth))
-        along, across = 1j * np.pi / (beta * a) * np.sin(phase), way * np.cos(phase)
-        return currents.overlaps(lambda u: (u.real * along + u.imag * across) * wave)
+        x = (points.position - points.centre[:, None]).real[:, None, :, None]
+        y = points.position.imag[:, None, :, None]
+        cos, sin = cos_sin(np.pi * y / a) if a == region.width else (0, 1)
+        waves, height = (
+            wave(beta, x * way),
+            np.sqrt(2 * beta / (impedance * region.width * region.depth)),
+        )
+        along, across = (
+            waves * (1j * height * np.pi / (beta * a) * sin),
+            waves * (height * way * cos),
+        )
+        return lambda u: u.real * along + u.imag * across
 
     def network(self, copies: IntArray, sources: Sequence[Sources]) -> Line:
         """The waves at the slots, with their side dipoles' scattering B to all orders.
@@ -145,10 +155,11 @@ class TE10:
         The waves drive the currents D in its side dipoles, whose voltages Z D then scatter
         J Dᵀ Z D / 2, and drive the slot's own functions through the guide's reactive field.
         """
-        coupling, side = sources.wall * self.overlaps(sources.currents), sources.side
+        field = self._field(sources.currents)
+        coupling, side = sources.wall * sources.currents.overlaps(field), sources.side
         if side is None:
             return coupling, np.zeros((len(coupling), 2, 2), complex)
-        drive = sources.wall * self.overlaps(side.currents)
+        drive = sources.wall * side.currents.overlaps(field)
         voltages = side.impedance @ drive
         return coupling - side.admittance.mT @ voltages, drive[..., ::-1].mT @ voltages / 2
 
@@ -156,7 +167,7 @@ class TE10:
 def _transfer(x: FloatArray, beta: complex) -> ComplexArray:
     """T [copy, wave, wave]. A slot's own waves count half, as the mean of its two sides."""
     apart = x[:, :, None] - x[:, None]
-    forward = np.heaviside(apart, 0.5) * np.exp(-1j * beta * np.abs(apart))
+    forward = wave(beta, np.abs(apart), (1 + np.sign(apart)) / 2)
     matrix = np.zeros((len(x), 2 * x.shape[1], 2 * x.shape[1]), complex)
     matrix[:, ::2, ::2], matrix[:, 1::2, 1::2] = forward, forward.mT
     return matrix

@@ -41,7 +41,7 @@ class GuideSums:
         self, width: float, depth: float, wavenumber: complex, span: float, facing: bool = False
     ) -> None:
         self.width, self.depth, self.wavenumber, self.facing = width, depth, wavenumber, facing
-        self.range = min(width, 2 * depth)
+        self.span, self.range = span, min(width, 2 * depth)
         self.sharpness = SHARPNESS / self.range
         step = TABLE_STEP / self.sharpness
         x = table_nodes(span, step)
@@ -52,7 +52,8 @@ class GuideSums:
         wave, carried = x[:, None] * rate[travels], by_order[travels]
         table = self._smoothed(x, cut_off) @ by_order[~travels]
         table += (self._smoothed(x, rate[travels]) - np.exp(-wave)) @ carried
-        table = np.hstack([table, np.sinh(wave) @ carried[:, :2]])
+        odd = np.sinh(wave) @ carried
+        table, self._period = np.vstack([table, table - odd, table - 2 * odd]), len(x) * step
         screened = screen(table_nodes(self.range, step), wavenumber, self.sharpness)
         self._smooth, self._screen = (
             Table(values if wavenumber.imag else values.real, step) for values in (table, screened)
@@ -83,11 +84,12 @@ class GuideSums:
 
         The port takes each slot to lie at its centre. For a source whose centre is on the `side`
         ±1 of the other's, it carries w exp(∓γ(x - x')); for 0, the mean of the two. That differs
-        from w exp(-γ|x - x'|) only where two slots overlap along x, by a hyperbolic sine.
+        from w exp(-γ|x - x'|) only where two slots overlap along x, by a hyperbolic sine. The
+        table has a part each for none, one and two of those.
         """
-        values = self._smooth(np.abs(apart))
-        values[..., :2] -= values[..., -2:] * (1 - side * np.sign(apart))[..., None]
-        return values[..., :-2]
+        if (distance := np.abs(apart)).max() > self.span:
+            raise IndexError("the points lie further apart than the guide's table reaches")
+        return self._smooth(distance + self._period * (1 - side * np.sign(apart)))
 
     def _smoothed(self, x: FloatArray, rate: Values) -> Values:
         """What is left of exp(-γx): ½ Σ± exp(±γx) erfc(γ / 2E ± xE)."""

@@ -6,11 +6,15 @@ import numpy as np
 
 from slotcore.constants import BoolArray, FloatArray, IntArray, Values
 from slotcore.currents import Currents, Images, Rule
+from slotcore.numerics.trig import cos_sin
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.ewald import GuideSums
-from slotcore.regions.region import Enclosure
+from slotcore.regions.guide_modes import GuideModes, least_gap
+from slotcore.regions.region import Apart, Enclosure
 
 NEPERS = 9.0  # the slowest higher mode is dropped across a gap in which it falls to 1e-4
+FADED = 0.88  # of its range, across which the screened source falls to 1e-5
+CLOSE = 0.3  # slot lengths; a smaller gap needs more points than a face's own rule has
 
 _sums = lru_cache(maxsize=16)(GuideSums)
 
@@ -34,11 +38,14 @@ class Rectangular(Enclosure):
         (self.width, self.depth), self.ends, self.shorted = section, ends, shorted
         second = 2 * np.pi / max(max(section), 2 * min(section))  # the cut-off of TE20 or TE01
         decay = np.sqrt(second**2 - self.wavenumber**2 + 0j).real
+        self.cutoff = frequency * second / self.wavenumber.real
         round_trip = 2 * np.ptp(ends, axis=1).max()
         self.reach = min(NEPERS / decay, round_trip)
-        span = min(self.reach + 1.1 * longest, round_trip) + 1.1 * longest
+        self._far = max(least_gap(*section), CLOSE * longest)
+        span = min(self._far + 1.1 * longest, round_trip) + 1.1 * longest
         self._span = 2.0 ** (np.ceil(4 * np.log2(span)) / 4)  # rounded, so that solves share sums
-        self.range = self.sums().range
+        self.kind = type(self), frequency, permittivity, section, self._span
+        self.range = FADED * self.sums().range
         walls = np.array([0, 1j, -1j]) * self.width
         self.sources = Images(np.ones(3), np.array([1.0, -1, -1]), walls)
 
@@ -61,16 +68,25 @@ class Rectangular(Enclosure):
             )
         modes = sums.smooth(x[:, :, None] - other_x[:, None], side)
 
-        def kernel(wave: np.ufunc) -> Values:
-            one, other = wave(sums.phases(y)), wave(sums.phases(other_y))
+        def kernel(one: FloatArray, other: FloatArray) -> Values:
+            waves = one[:, :, None] * other[:, None]
             if not parallel:
-                return np.einsum("pabm,pam,pbm->pab", modes, one, other)
-            waves = (one[:, :, None] * other[:, None]).reshape(pairs, 1, -1, len(sums.orders))
-            green = (modes @ waves.mT).reshape(*modes.shape[:3], first.across, second.across)
+                return np.einsum("pabm,pabm->pab", modes, waves)
+            count = len(sums.orders)
+            green = modes.reshape(pairs, -1, count) @ waves.reshape(pairs, -1, count).mT
+            green = green.reshape(*modes.shape[:3], first.across, second.across)
             return green.swapaxes(2, 3).reshape(pairs, first.position.shape[1], -1)
 
-        even, crosswise = kernel(np.cos), first.axes.imag.any() and second.axes.imag.any()
-        return Potentials(even, even, kernel(np.sin) if crosswise else even, self.wavenumber)
+        (cos, sin), (other_cos, other_sin) = (cos_sin(sums.phases(at)) for at in (y, other_y))
+        even, crosswise = kernel(cos, other_cos), first.axes.imag.any() and second.axes.imag.any()
+        odd = kernel(sin, other_sin) if crosswise else even
+        return Potentials(even, even, odd, self.wavenumber)
+
+    def far(self, gap: FloatArray) -> BoolArray:
+        return gap > self._far
+
+    def across(self, first: Currents, second: Currents, pairs: Apart, facing: bool) -> Values:
+        return GuideModes(self.sums(facing), pairs.gap.min()).reactions(first, second, pairs)
 
     def rule(self, length: float, width: float) -> Rule:
         """The smoothed modes vary over the Gaussian's width, 1/E."""

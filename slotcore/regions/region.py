@@ -1,11 +1,13 @@
 """What the moment method asks of a region."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Hashable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from slotcore.constants import ComplexArray, IntArray, wavenumber
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, Values, wavenumber
 from slotcore.currents import Currents, Images, Rule
 from slotcore.reaction import Kernel, Potentials
 
@@ -54,6 +56,15 @@ class Region(ABC):
         return None
 
 
+class Apart(NamedTuple):
+    """Pairs of a slot and another slot or its image, with the gap along x between them."""
+
+    first: IntArray
+    second: IntArray
+    images: Images
+    gap: FloatArray
+
+
 class Enclosure(Region):
     """Like closed regions, in which slots couple directly only to their neighbours along x.
 
@@ -61,6 +72,16 @@ class Enclosure(Region):
     """
 
     reach: float  # the widest gap along x across which the kernels count
+    cutoff: float  # the frequency at which a mode that they hold begins to travel
+    kind: Hashable  # equal for enclosures whose kernels are the same
+
+    @abstractmethod
+    def far(self, gap: FloatArray) -> BoolArray:
+        """Which gaps along x are for `across`; the kernels need not hold over those."""
+
+    @abstractmethod
+    def across(self, first: Currents, second: Currents, pairs: Apart, facing: bool) -> Values:
+        """The `reaction` [pair, i, j] of slots that lie `far` apart."""
 
     @abstractmethod
     def end_images(self, copy: IntArray) -> list[Images]:

@@ -1,7 +1,7 @@
 """What the moment method asks of a shape."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
@@ -28,7 +28,7 @@ class HoleModes(NamedTuple):
     overlap: FloatArray  # [family, function]
 
 
-class Slot(Protocol):
+class Slot(Hashable, Protocol):
     """One slot, wherever it lies."""
 
     @property

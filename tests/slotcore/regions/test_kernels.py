@@ -5,8 +5,10 @@ import pytest
 
 from slotcore.constants import j_omega_mu, wavenumber
 from slotcore.currents import Rule
+from slotcore.moments.enclosure import neighbours
 from slotcore.moments.pairs import Face, mutual_matrix, pair_admittances, radial
 from slotcore.numerics.table import Table, table_nodes
+from slotcore.numerics.trig import wave as travelling
 from slotcore.ports.te10 import TE10
 from slotcore.reaction import Potentials, reaction
 from slotcore.regions.ewald import GuideSums
@@ -23,6 +25,12 @@ ONE, OTHER = np.array([0]), np.array([1])
 
 def spherical(k, r):
     return np.exp(-1j * k * r) / (2 * np.pi * r)
+
+
+@pytest.mark.parametrize("k", [np.pi, 200 - 0.3j])
+def test_a_wave_from_one_tangent_is_good_to_double_precision(k):
+    path = np.linspace(-5, 5, 1001)
+    assert travelling(k, path, 2.0) == pytest.approx(2 * np.exp(-1j * k * path), abs=1e-14)
 
 
 def test_a_table_is_as_good_as_a_spline():
@@ -111,6 +119,35 @@ def test_a_pair_in_a_guide_against_plain_modes(angles, wall, permittivity):
         - wave / 2
     )
     assert np.abs(fast - slow).max() < 1e-4 * np.abs(slow).max()
+
+
+@pytest.mark.parametrize(
+    ("section", "angles", "wall", "permittivity"),
+    [
+        ((22.86e-3, 10.16e-3), [0, 0], 1, 1),
+        ((22.86e-3, 5e-3), [0.9, -1.1], 1, 1.3 - 0.02j),
+        ((22.86e-3, 10.16e-3), [0.5, 0.7], -1, 1),
+        ((10.16e-3, 22.86e-3), [0, 0.3], 1, 1),
+    ],
+)
+def test_modes_across_a_gap_equal_ewalds_sum(section, angles, wall, permittivity):
+    """Directly and by way of either short. Ewald's table is made long enough by its `longest`."""
+    ends, shorted = np.array([[-0.012, 0.036]]), np.ones((1, 2), bool)
+    shape = FORM.shape(FORM.slots([0, 0.023], [2e-3, -1e-3], [0.015, 0.016], angles))
+    found = []
+    for longest in (0.016, 0.5):
+        guide = Rectangular(FREQUENCY, permittivity, section, ends, shorted, longest)
+        assert guide.far(np.array(7e-3)) == (longest < 0.1)
+        faces = Face(guide, shape), Face(guide, shape, wall=wall)
+        found.append(neighbours(guide, faces[0], faces[wall < 0]))
+    (*pairs, modes), (*same, ewald) = found
+    assert np.array_equal(pairs, same)
+    assert np.abs(modes - ewald)[:, :3, :3].max() < 1e-4 * np.abs(ewald).max()
+
+
+def test_a_guides_table_refuses_points_beyond_its_end():
+    with pytest.raises(IndexError):
+        GuideSums(0.02, 0.01, 200.0, 0.01).smooth(np.array([0.012]), 1)
 
 
 @pytest.mark.parametrize(
