@@ -10,10 +10,10 @@ from slotcore.antennas.response import Response
 from slotcore.antennas.slotted_guide import respond
 from slotcore.constants import FloatArray
 from slotcore.errors import Infeasible
-from slotcore.moments.direct import Direct
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
+from slotcore.moments.two_level import array_solver
 from slotcore.ports.te10 import TE10
 from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.slots import Slots
@@ -76,7 +76,9 @@ class LinearArray:
         region = self.guide.region(frequency, ends, shorted, self.slots.length.max())
         shape = self.form.shape(self.slots)
         openings = Openings(Face(region, shape), Face(HalfSpace(frequency), shape))
-        found = respond(Solution(Direct(System([openings], [TE10(region)]))), np.ones(1, complex))
+        found = respond(
+            Solution(array_solver(System([openings], [TE10(region)]))), np.ones(1, complex)
+        )
         if found.powers.radiated < 1e-20:
             raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
         return found

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcore.constants import BoolArray, ComplexArray, IntArray
-from slotcore.moments.pairs import Face, mutual_matrix
+from slotcore.moments.pairs import Face
 from slotcore.moments.solution import State
 from slotcore.moments.system import Connection, Openings, System, Terms
 from slotcore.numerics.linear import Condensed, Factored
@@ -45,7 +45,7 @@ class Direct:
     def _factor(self, matrix: ComplexArray) -> None:
         """Add the open regions. The driven unknowns' rows are set aside, to give what leaves."""
         system, ports = self.system, self.system.driven.shape[1]
-        self._mutual = {f: mutual_matrix(f, self._coupled) for f in self._open if not system.apart}
+        self._mutual = {f: system.mutual(f, self._coupled) for f in self._open if not system.apart}
         for face, mutual in self._mutual.items():
             start = int(np.argmax(self._kept[0] == system.unknowns[face][0, 0]))
             span = slice(start, start + (count := mutual[..., 0, 0].size))
@@ -72,10 +72,7 @@ class Direct:
         return State(unknowns, (at_ports - self._rows @ found) / 2)
 
     def mutual_currents(self, face: Face, voltages: ComplexArray) -> ComplexArray:
-        mutual, currents = self._mutual[face], np.zeros_like(voltages)
-        seen = voltages[:, : self._coupled].astype(mutual.dtype)
-        currents[:, : self._coupled] = np.tensordot(mutual, seen, 2)
-        return currents
+        return mutual_currents(self._mutual[face], voltages)
 
     def _owner(self, openings: Openings) -> Region | None:
         """The enclosure in whose front a wall lies: the first that it touches."""
@@ -114,6 +111,13 @@ class Direct:
             matrix = assemble(system.size, np.hstack([gone, kept]), [connection.terms(), *terms])
             fronts.append(Front(gone, kept, Condensed(matrix, gone.shape[1])))
         return fronts
+
+
+def mutual_currents(mutual: ComplexArray, voltages: ComplexArray) -> ComplexArray:
+    """Y V [slot, function, ...], for a `mutual_matrix` that may join only the first functions."""
+    coupled, currents = mutual.shape[1], np.zeros_like(voltages)
+    currents[:, :coupled] = np.tensordot(mutual, voltages[:, :coupled].astype(mutual.dtype), 2)
+    return currents
 
 
 def assemble(size: int, unknowns: IntArray, terms: Iterable[Terms]) -> ComplexArray:

@@ -17,7 +17,7 @@ import numpy as np
 
 from slotcore.constants import ComplexArray, IntArray
 from slotcore.moments.enclosure import neighbours, own_admittances
-from slotcore.moments.pairs import Face
+from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.moments.wall import wall_admittance
 from slotcore.ports.port import Network, Port, SideDipoles, Sources
 from slotcore.regions.region import Enclosure, Region
@@ -76,6 +76,7 @@ class System:
         self.driven = self.by_case(np.hstack([self.unknowns[port][port.driven] for port in ports]))
         self.inside: dict[Region, list[Terms]] = {}  # of each enclosure, less `Face.own`
         self._sides: dict[Face, SideDipoles | None] = {}
+        self._mutual: dict[tuple[Face, int | None], ComplexArray] = {}
         for port in ports:
             if isinstance(port.region, Enclosure):
                 self.inside[port.region] = self._higher_modes(port.region)
@@ -107,9 +108,18 @@ class System:
         unknowns = np.hstack([self.unknowns[below], self.unknowns[above]])[:, : values.shape[1]]
         return Terms(unknowns, unknowns, values)
 
+    def mutual(self, face: Face, functions: int | None = None) -> ComplexArray:
+        """An open face's `mutual_matrix`, which is kept."""
+        if (face, functions) not in self._mutual:
+            self._mutual[face, functions] = self._mutual_matrix(face, functions)
+        return self._mutual[face, functions]
+
     def _new(self, shape: tuple[int, ...]) -> IntArray:
         first, self.size = self.size, self.size + shape[0] * shape[1]
         return np.arange(first, self.size).reshape(shape)
+
+    def _mutual_matrix(self, face: Face, functions: int | None) -> ComplexArray:
+        return mutual_matrix(face, functions)
 
     def _higher_modes(self, region: Enclosure) -> list[Terms]:
         terms, faces = [], self.faces(region)
