@@ -5,6 +5,7 @@ guide is `ratio` times that in the feed. The tilt is from the feed guide's axis,
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -16,9 +17,12 @@ from slotcore.errors import Infeasible
 from slotcore.moments.direct import Direct
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
+from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
 from slotcore.shapes.straight import SlotForm
 
 TILTS = np.radians([1.0, 70.0])
+RATIOS = 0.04, 1.6
+CHART_NODES = 16  # ratios whose slots give any other its start
 MOST_STEPS = 25
 
 
@@ -31,16 +35,20 @@ class Couplers:
     ratio: FloatArray
 
 
+@dataclass(frozen=True)
 class Crossing:
     """A feed guide and the guide above it, at one frequency."""
 
-    def __init__(
-        self, feed: RectangularGuide, guide: RectangularGuide, form: SlotForm, frequency: float
-    ) -> None:
-        self.form, self.frequency = form, frequency
-        shortest, longest = length_range(guide, form, frequency)
-        self.limits = shortest, min(longest, 0.7 * LIGHT_SPEED / frequency)
-        self.feed, self.guide = feed, guide
+    feed: RectangularGuide
+    guide: RectangularGuide
+    form: SlotForm
+    frequency: float
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """Of a slot's length."""
+        shortest, longest = length_range(self.guide, self.form, self.frequency)
+        return shortest, min(longest, 0.7 * LIGHT_SPEED / self.frequency)
 
     def solve(self, tilt: FloatArray, length: FloatArray) -> tuple[ComplexArray, FloatArray]:
         """S [slot, port, port], with the feed's two ports first, and the current ratio."""
@@ -57,8 +65,23 @@ class Crossing:
 
     def resonant(self, tilt: FloatArray, ratio: FloatArray | None = None) -> Couplers:
         """Slots that pass the wave on with no phase shift: at these tilts, or of these ratios."""
-        start = 0.5 * LIGHT_SPEED / self.frequency / np.sqrt(self.guide.permittivity)
-        length = np.full(len(tilt), np.clip(start, *self.limits))
+        start = self._usual(tilt)
+        if ratio is not None and (chart := _chart(self)) is not None:
+            start = chart @ chebyshev_weights(np.arctan(ratio), CHART_NODES, *np.arctan(RATIOS)).T
+        found, settled = self._tuned(start, ratio)
+        self._require_room(found.tilt, found.length)
+        if not settled:
+            raise Infeasible("no coupling slot resonates between these guides")
+        return found
+
+    def _usual(self, tilt: FloatArray) -> FloatArray:
+        """These tilts, and half a wavelength."""
+        half = 0.5 * LIGHT_SPEED / self.frequency / np.sqrt(self.guide.permittivity)
+        return np.array([tilt, np.full(len(tilt), half)])
+
+    def _tuned(self, start: FloatArray, ratio: FloatArray | None) -> tuple[Couplers, bool]:
+        """Newton's steps in the lengths, from a `start` [tilt or length, slot]; and if they end."""
+        tilt, length = start[0], np.clip(start[1], *self.limits)
         for _ in range(MOST_STEPS):
             s, found = self.solve(np.tile(tilt, 2), np.append(length, length * (1 - 1e-3)))
             through = (s[:, 2, 0] - s[:, 3, 0]).reshape(2, -1)
@@ -67,13 +90,19 @@ class Crossing:
             wanted = tilt if ratio is None else np.arctan(np.tan(tilt) * ratio / found)
             wanted = np.clip(wanted, *TILTS)
             if max(np.abs(step).max(), np.abs(wanted / tilt - 1).max()) < 1e-5:
-                self._require_room(tilt, length)
-                return Couplers(tilt, length, found)
+                return Couplers(tilt, length, found), True
             tilt, length = wanted, np.clip(length * (1 + step), *self.limits)
-        self._require_room(tilt, length)
-        raise Infeasible("no coupling slot resonates between these guides")
+        return Couplers(tilt, length, found), False
 
     def _require_room(self, tilt: FloatArray, length: FloatArray) -> None:
         along, across = self.form.slots(0, 0, length, tilt).half_extents()
         if 2 * across.max() > self.feed.width or 2 * along.max() > self.guide.width:
             raise Infeasible("a resonant coupling slot does not fit between the side walls")
+
+
+@lru_cache(maxsize=16)
+def _chart(crossing: Crossing) -> FloatArray | None:
+    """[tilt or length, node] of resonant slots over all `RATIOS`, if they all exist."""
+    angles = chebyshev_nodes(CHART_NODES, *np.arctan(RATIOS))
+    found, settled = crossing._tuned(crossing._usual(angles), np.tan(angles))
+    return np.array([found.tilt, found.length]) if settled else None

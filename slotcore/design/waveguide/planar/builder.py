@@ -1,10 +1,11 @@
 """A design's coupling slots and shorts, and the array that a solution of its equations makes."""
 
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
-from slotcore.antennas.coupling_slot import Couplers, Crossing
+from slotcore.antennas.coupling_slot import RATIOS, Couplers, Crossing
 from slotcore.antennas.planar_array import Layer, PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import ComplexArray, FloatArray
@@ -19,8 +20,9 @@ LOADING = 2.0  # a guide's total conductance when both its arms are matched
 PENCIL_OFFSET, SHAPED_OFFSET = 0.11, 0.08
 HALF_IMPEDANCE = 2.0  # of the weaker half of a centre feed; equal halves get the paper's 45 degrees
 OVERRUN = 1.4
-RATIOS = 0.04, 1.6
 MOST_SHIFT = 1.1  # of the input slot along the feed, in radians
+
+_lone_slot = lru_cache(maxsize=16)(LoneSlot)
 
 
 class Builder:
@@ -47,7 +49,7 @@ class Builder:
         self._ends = feeding.guide_ends(partition(guide))
         self._lost = np.subtract(*self._ends) - np.subtract(*feeding.guide_ends(0))
         room = feeding.lattice.spacing - form.width - partition(guide) * self._lost.any()
-        self.lone = LoneSlot(guide, form, frequency, room)
+        self.lone = _lone_slot(guide, form, frequency, room)
         run = feeding.run[feeding.guide]
         self._powers, self.inputs = np.bincount(run, np.abs(moments) ** 2).astype(float), None
         if feeding.centre_fed:
