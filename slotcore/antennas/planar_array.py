@@ -4,7 +4,9 @@ Radiating guides run along x. Beneath them each subarray has a feed guide along 
 one end, or else on an input guide along x, which lies beneath it in turn.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -14,20 +16,21 @@ from slotcore.antennas.response import Response
 from slotcore.antennas.slotted_guide import respond
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.errors import Infeasible
-from slotcore.moments.direct import Direct
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
+from slotcore.moments.two_level import array_solver
 from slotcore.ports.te10 import TE10
 from slotcore.regions.half_space import HalfSpace
 from slotcore.regions.rectangular import Rectangular
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
-from slotcore.shapes.straight import SlotForm
+from slotcore.shapes.straight import SlotForm, Straight
 
 # Functions of each slot that the half space couples to others. The rest add 3e-3 at most.
 COUPLED = 3
 SLACK = 1e-7  # m; of the rounding in a slot table
+Maker = Callable[[list[Openings], list[TE10]], System]
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,8 @@ class PlanarArray:
     layers: tuple[Layer, ...]  # radiating guides, feed guides, and perhaps input guides
     drive: ComplexArray  # [port], incident waves that carry one watt in all
     beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
+    # Set by `driven` alone. A copy made by `replace` has none, so it never outlives a change.
+    _known: Response | None = field(default=None, init=False, compare=False, repr=False)
 
     @property
     def slots(self) -> Slots:
@@ -99,6 +104,9 @@ class PlanarArray:
         loss_tangent: float = 0.0,
     ) -> "PlanarArray":
         """The array with these errors in all its guides and slots."""
+        unchanged = self.guide.loss_tangent == self.feed.loss_tangent == loss_tangent
+        if unchanged and not (height_error or permittivity_error or length_error):
+            return self
         guide, feed = (
             g.as_built(height_error, permittivity_error, loss_tangent)
             for g in (self.guide, self.feed)
@@ -106,29 +114,50 @@ class PlanarArray:
         layers = tuple(layer.lengthened(length_error) for layer in self.layers)
         return replace(self, guide=guide, feed=feed, layers=layers)
 
-    def solve(self, frequency: float) -> Response:
+    def aimed(self, beam: tuple[float, float]) -> "PlanarArray":
+        """The array with its gain read along these direction cosines."""
+        return replace(self, beam=beam)._knowing(self._known)
+
+    def driven(self, frequency: float, choose: Callable[[Solution], ComplexArray]) -> "PlanarArray":
+        """The array under a drive chosen from its solution, which it need not then solve again."""
+        solution = self._solution(frequency)
+        array = replace(self, drive=choose(solution))
+        return array._knowing(array._response(solution))
+
+    def solve(self, frequency: float, make: Maker = System) -> Response:
         """Every slot, coupling slot and guide together, under the array's drive.
 
-        Nothing here comes from the design equations.
+        Nothing here comes from the design equations. A `Blender` may `make` the system.
         """
-        self.require(frequency)
-        found = respond(Solution(Direct(self.system(frequency), COUPLED)), self.drive)
-        if found.powers.radiated < 1e-9:
-            raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
+        if not (found := self._known) or found.frequency != frequency:
+            found = self._response(self._solution(frequency, make))
         return replace(found, beam=self.beam)
 
-    def system(self, frequency: float) -> System:
+    def _knowing(self, response: Response | None) -> "PlanarArray":
+        object.__setattr__(self, "_known", response)
+        return self
+
+    def _solution(self, frequency: float, make: Maker = System) -> Solution:
+        self.require(frequency)
+        return Solution(array_solver(self.system(frequency, make), COUPLED))
+
+    def _response(self, solution: Solution) -> Response:
+        if (found := respond(solution, self.drive)).powers.radiated < 1e-9:
+            raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
+        return found
+
+    def system(self, frequency: float, make: Maker = System) -> System:
         """Each layer's slots join its guides to those above, or to the half space."""
         regions = [self.region(level, frequency) for level in range(len(self.layers))]
-        above = [Face(HalfSpace(frequency), self.form.shape(self.slots))] + [
-            Face(region, self.form.shape(layer.floor(below)), np.arange(len(layer.axis)), -1)
+        above = [Face(HalfSpace(frequency), _shape(self.form, self.slots))] + [
+            Face(region, _shape(self.form, layer.floor(below)), np.arange(len(layer.axis)), -1)
             for region, layer, below in zip(regions, self.layers, self.layers[1:], strict=False)
         ]
         openings = [
-            Openings(Face(region, self.form.shape(layer.top), layer.owner), face)
+            Openings(Face(region, _shape(self.form, layer.top), layer.owner), face)
             for region, layer, face in zip(regions, self.layers, above, strict=True)
         ]
-        return System(openings, [TE10(region) for region in regions])
+        return make(openings, [TE10(region) for region in regions])
 
     def region(self, level: int, frequency: float) -> Rectangular:
         """The guides of one layer."""
@@ -162,6 +191,17 @@ class PlanarArray:
 
 SLOT_NAMES = ("slot", "coupling slot", "input slot")
 GUIDE_NAMES = ("radiating guide", "feed guide", "input guide")
+
+
+def _shape(form: SlotForm, slots: Slots) -> Straight:
+    """A shape keeps its points, so solves share it while its slots stay the same."""
+    columns = np.array([slots.x, slots.y, slots.length, slots.width, slots.angle], float)
+    return _kept_shape(form, columns.tobytes())
+
+
+@lru_cache(maxsize=8)
+def _kept_shape(form: SlotForm, columns: bytes) -> Straight:
+    return form.shape(Slots(*np.frombuffer(columns).reshape(5, -1)))
 
 
 def _require_inside(layer: Layer, slots: Slots, owner: IntArray, width: float, name: str) -> None:

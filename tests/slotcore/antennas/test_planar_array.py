@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
+from slotcore.antennas import coupling_slot, planar_array
 from slotcore.antennas.coupling_slot import Crossing
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.slotted_guide import respond
@@ -120,3 +121,30 @@ def test_what_cannot_be_made_or_solved_is_refused():
         replace(array, guide=replace(GUIDE, width=0.025)).solve(9e9)
     with pytest.raises(Infeasible, match=r"in the feed guides, .* cut-off"):
         replace(array, feed=replace(GUIDE, width=0.019)).solve(7.5e9)
+
+
+def test_what_an_array_keeps_is_what_a_first_solve_gives():
+    array, frequency = meshed("designed"), 9.4e9
+    driven = array.driven(frequency, lambda solution: np.array([1j])).aimed((0.1, 0))
+    kept = driven.as_built(0, 0, 0).solve(frequency)
+    assert kept.port_moments is driven.solve(frequency).port_moments
+    lossy, shifted = driven.as_built(0, 0, 0, 0.01).solve(frequency), driven.solve(9.5e9)
+    assert lossy.powers.dielectric > kept.powers.dielectric
+    assert replace(driven).solve(frequency).port_moments is not kept.port_moments
+    for found, loss, f in ((kept, 0, frequency), (lossy, 0.01, frequency), (shifted, 0, 9.5e9)):
+        planar_array._kept_shape.cache_clear()
+        first = replace(array, drive=np.array([1j])).as_built(0, 0, 0, loss).solve(f)
+        assert np.array_equal(found.moments, first.moments)
+        assert found.beam == (0.1, 0)
+
+
+def test_coupling_slots_started_from_their_chart_are_those_found_without_it(monkeypatch):
+    crossing, ratio = Crossing(WR90, WR90, CUT, 9.4e9), np.array([0.05, 0.37, 1.2])
+    coupling_slot._chart(crossing)
+    solves, solve = [], Crossing.solve
+    monkeypatch.setattr(Crossing, "solve", lambda *given: solves.append(1) or solve(*given))
+    found = crossing.resonant(np.arctan(ratio), ratio)
+    assert len(solves) <= 2
+    monkeypatch.setattr(coupling_slot, "_chart", lambda crossing: None)
+    plain = crossing.resonant(np.arctan(ratio), ratio)
+    assert np.array(astuple(found)) == pytest.approx(np.array(astuple(plain)), rel=3e-5)

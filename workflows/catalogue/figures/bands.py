@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from slotcore.antennas.response import Antenna
 from slotcore.constants import decibels
 from slotcore.numerics.gain_band import SEARCH_SPAN, find_band
-from slotcore.numerics.matched_band import matched_band
+from slotcore.numerics.matched_band import Edge, matched_band
 from workflows.catalogue.common import Reasons, Results, explained, real, with_usual
 from workflows.catalogue.costs import Declared, Estimator, declared
 from workflows.model.declare import Output, Stage
@@ -36,6 +36,9 @@ class BandSearch:
     gain_step: float
     match_step: float
 
+    def match_edges(self, antenna: Antenna) -> tuple[Edge, Edge]:
+        return matched_band(lambda f: antenna.solve(f).reflections, self.start, self.match_step)
+
 
 def gain_band(antenna: Antenna, search: BandSearch) -> Finding:
     found = find_band(lambda f: decibels(antenna.solve(f).gain()), search.start, search.gain_step)
@@ -49,9 +52,7 @@ def gain_band(antenna: Antenna, search: BandSearch) -> Finding:
 
 
 def match_band(antenna: Antenna, search: BandSearch) -> Finding:
-    lower, upper = matched_band(
-        lambda f: antenna.solve(f).reflections, search.start, search.match_step
-    )
+    lower, upper = search.match_edges(antenna)
     values = {
         "match_bandwidth": upper.frequency - lower.frequency,
         "lower_frequency": lower.frequency,

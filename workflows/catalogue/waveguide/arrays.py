@@ -7,10 +7,24 @@ from contextlib import suppress
 from slotcore import Infeasible
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
+from slotcore.numerics.matched_band import Edge
+from slotcore.numerics.rational_band import Sample, rational_band
 from workflows.catalogue.common import Results, phasor
+from workflows.catalogue.figures.bands import BandSearch
 from workflows.model.declare import Dimension, Output
 
 USUAL = {"bandwidth", "gain", "directivity", "s11", "sidelobe_level", "beamwidth"}
+
+
+class ResonantSearch(BandSearch):
+    """Finds the matched band on an interpolant."""
+
+    def match_edges(self, antenna: Antenna) -> tuple[Edge, Edge]:
+        return rational_band(lambda f: sample(antenna.solve(f)), self.start, self.match_step, {})
+
+
+def sample(response: Response) -> Sample:
+    return Sample(response.reflections, response.moments)
 
 
 def working_point(

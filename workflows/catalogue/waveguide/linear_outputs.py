@@ -66,7 +66,7 @@ def worksheet(design: LinearDesign, design_frequency: float) -> Results:
 def band_search(design: LinearDesign) -> BandSearch:
     """The steps shrink with the array's length, as its bands do."""
     count = max(len(design.array.slots), 6)
-    return BandSearch(
+    return arrays.ResonantSearch(
         design.frequency, design.frequency * 0.15 / count, design.frequency * 0.06 / count
     )
 

@@ -176,15 +176,18 @@ def _analysed(
     builder: Builder, solution: Sizing, turns: FloatArray
 ) -> tuple[PlanarArray, ComplexArray]:
     """The array under its best drive, and what its moments and half log impedances lack."""
-    array = builder.array(solution, turns * builder.impedances)
-    response = array.solve(builder.frequency)
-    moments = response.port_moments.T
     weight = np.where(solution.stuck, 0.01, 1)
-    waves = np.linalg.lstsq(moments * weight[:, None], builder.moments * weight)[0]
-    reflections = response.scattering @ waves / waves
-    impedances = (1 + reflections) / (1 - reflections)
-    lacking = builder.moments - moments @ waves, np.log(builder.impedances / impedances) / 2
-    return replace(array, drive=unit_drive(waves)), np.concatenate(lacking)
+
+    def fitted(port_moments: ComplexArray) -> ComplexArray:
+        return np.linalg.lstsq((port_moments * weight).T, builder.moments * weight)[0]
+
+    array = builder.array(solution, turns * builder.impedances)
+    array = array.driven(builder.frequency, lambda found: unit_drive(fitted(found.moments())))
+    response = array.solve(builder.frequency)
+    impedances = (1 + response.reflections) / (1 - response.reflections)
+    moments = fitted(response.port_moments) @ response.port_moments
+    lacking = builder.moments - moments, np.log(builder.impedances / impedances) / 2
+    return array, np.concatenate(lacking)
 
 
 def _mixed(history: list[tuple[ComplexArray, ComplexArray]]) -> ComplexArray:

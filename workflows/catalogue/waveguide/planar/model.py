@@ -190,7 +190,7 @@ def antenna(
     built = design.array.as_built(
         guide_height_error, permittivity_error, slot_length_error, loss_tangent
     )
-    return replace(built, beam=beam_direction(beam_mask))
+    return built.aimed(beam_direction(beam_mask))
 
 
 MODEL = Model(

@@ -1,7 +1,5 @@
 """The stages that check a planar array against what was asked."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
@@ -92,7 +90,7 @@ def drawn(
         cause = UNREALISED
     else:
         cause = f"{OFFSETS}. {'Leave out coupling_angle' if coupling_angle else LOWER}"
-    response = replace(design.array, beam=mask.beam_direction(beam_mask)).solve(design.frequency)
+    response = design.array.aimed(mask.beam_direction(beam_mask)).solve(design.frequency)
     fit = mask.fit(response.pattern, beam_mask)
     verdict = ideal.then(-fit.margin if beam_mask else fit.sidelobe_level, cause)
     return Drawn(verdict, design.frequency, decibels(response.gain()), designed=bool(found))

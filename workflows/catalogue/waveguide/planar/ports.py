@@ -1,10 +1,16 @@
 """What a planar array's ports see, and how fast that moves with frequency."""
 
+from dataclasses import dataclass
+from functools import partial
+
 import numpy as np
 
 from slotcore.antennas.planar_array import PlanarArray
-from slotcore.antennas.response import Response
-from slotcore.numerics.matched_band import MATCHED
+from slotcore.antennas.response import Antenna, Response
+from slotcore.moments.blend import Blender
+from slotcore.moments.system import System
+from slotcore.numerics.matched_band import MATCHED, Edge
+from slotcore.numerics.rational_band import Sample, rational_band
 from workflows.catalogue import costs
 from workflows.catalogue.common import Results, phasor
 from workflows.catalogue.figures.bands import BandSearch
@@ -16,13 +22,31 @@ from workflows.model.declare import Dimension, Stage
 SOURCE = Dimension("source_port", meaning="The port that is driven")
 
 
+@dataclass(frozen=True)
+class PlanarSearch(BandSearch):
+    """Finds the matched band on an interpolant, and goes on from the solves that set its steps."""
+
+    known: dict[float, Sample]
+    systems: tuple[System, ...]
+
+    def match_edges(self, antenna: Antenna) -> tuple[Edge, Edge]:
+        assert isinstance(antenna, PlanarArray)
+        solve = partial(antenna.solve, make=Blender(self.systems))
+        return rational_band(
+            lambda f: arrays.sample(solve(f)), self.start, self.match_step, self.known
+        )
+
+
 def band_search(design: PlanarDesign, antenna: PlanarArray) -> BandSearch:
     """Steps that follow how fast the reflections move, and the longest guide and feed."""
-    here, there = (antenna.solve(design.frequency * f).reflections for f in (1, 1 + 1e-4))
+    start, beside, blender = design.frequency, design.frequency * (1 + 1e-4), Blender()
+    responses = antenna.solve(start), antenna.solve(beside, blender)
+    known = {response.frequency: arrays.sample(response) for response in responses}
+    here, there = (found.reflections for found in known.values())
     moved = max(float(np.nanmax(np.abs(there - here))), 1e-9)
     slots = float(sum(np.bincount(layer.owner).max() for layer in antenna.layers[:2]))
-    step = design.frequency * min(0.4 * MATCHED * 1e-4 / moved, 0.06 / slots)
-    return BandSearch(design.frequency, 2 * step, step)
+    step = start * min(0.4 * MATCHED * 1e-4 / moved, 0.06 / slots)
+    return PlanarSearch(start, 2 * step, step, known, tuple(blender.nodes))
 
 
 def port_power(response: Response, aperture_diameter: float) -> Results:
