@@ -1,12 +1,15 @@
-"""Design and analysis of square planar arrays, and the analysis beside its own dense solve."""
+"""Design and analysis of square planar arrays, and the bundled study beside the first release."""
 
 import time
+from functools import partial
 
-from benchmarks.timing import cpu_seconds, report  # isort: skip (it sets the thread counts)
+from benchmarks.timing import ROOT, cpu_seconds, report  # isort: skip (it sets the thread counts)
 
 import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
+from benchmarks.release import compare, run_seconds
+from benchmarks.waveguide_array import stage_seconds
 from slotcore.antennas.planar_array import COUPLED
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.design.waveguide.closed_form import usual_width
@@ -18,6 +21,9 @@ from slotcore.shapes.straight import SlotForm
 
 FREQUENCY = 9.375e9
 SIZES = (8, 16, 24, 32)
+STUDY = ROOT / "studies" / "waveguide_planar_trade_off.yaml"
+GRID = {"diameter": [0.2, 0.3, 0.4], "taper_level": [20.0, 25.0], "subarrays": [1, 2, 4]}
+OUTPUTS = ["slot_count", "gain", "sidelobe_level", "bandwidth"]  # one of each of its stages
 
 
 def dense_seconds(unknowns: int) -> float:
@@ -57,3 +63,6 @@ def measure(size: int) -> float:
 if __name__ == "__main__":
     ratios = [measure(size) for size in SIZES]
     report("analysis at 32 x 32 over its dense solve", ratios[-1], at_most=3)
+    stages = partial(stage_seconds, study=STUDY.read_text(), grid=GRID, outputs=OUTPUTS)
+    compare(f"{STUDY.stem}, its stages", stages, at_least=4)
+    compare(f"{STUDY.stem}, whole", partial(run_seconds, study=STUDY), at_least=4)
