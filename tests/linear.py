@@ -2,8 +2,9 @@
 
 from functools import cache
 
-from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.design.rlsa.linear.circuit import family_tables
+
+from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.design.rlsa.linear.tables import set_tables
 from workflows.catalogue.defaults import spacing_of
 

@@ -74,7 +74,7 @@ class Response:
         """What each slot adds to the co-polar field along the design beam."""
         slots, (u, v) = self.slots, np.array(self.beam)[:, None]
         path = np.exp(1j * wavenumber(self.frequency) * (slots.x * u + slots.y * v))
-        moments = self.moments * path * np.array([np.cos(slots.angle), np.sin(slots.angle)])
+        moments = self.moments * path * slots.axes
         return component(far_field(moments, u, v), self.polarization)
 
     def efficiency(self, diameter: float) -> float:

@@ -70,7 +70,8 @@ class MutualProduct:
         pairs = pairs_within(slots, split.reach + slots.length.max())
         i, j = pairs[np.argsort(pairs[:, 0] * len(slots) + pairs[:, 1])].T
         gap = gaps(slots[i], slots[j])
-        i, j, gap = (part[gap < split.reach] for part in (i, j, gap))
+        reached = gap < split.reach
+        i, j, gap = i[reached], j[reached], gap[reached]
         blocks = np.empty((len(i), shape.size, shape.size), np.complex64)
         for rule, at in by_rule(slots[i], slots[j], gap, coarse, shape.size):
             faint = (gap[at] > FAINT * split.reach) & (rule == coarse)

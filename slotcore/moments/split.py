@@ -64,8 +64,8 @@ class Split:
         def kernel(distance: FloatArray) -> Potentials:
             r = np.hypot(distance[:, None], depths)
             terms = screen(r, k, self.sharpness) / (2 * np.pi * r)
-            terms = terms if k.imag else terms.real
-            return Potentials.alike(terms @ np.where(depths > 0, 2, 1), k)
+            green = terms @ np.where(depths > 0, 2, 1)
+            return Potentials.alike(green if k.imag else green.real, k)
 
         return kernel
 

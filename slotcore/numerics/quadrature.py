@@ -46,6 +46,13 @@ def lagrange(nodes: FloatArray, at: FloatArray) -> tuple[FloatArray, FloatArray]
     return chebyshev.chebvander(at, degree) @ series, slopes
 
 
+def lagrange_weights(nodes: FloatArray, at: FloatArray) -> FloatArray:
+    """Weights [at, node] that interpolate a function through a few nodes of any scale."""
+    scale = np.ptp(nodes) or 1.0
+    powers = [np.vander((x - nodes.mean()) / scale, len(nodes)) for x in (at, nodes)]
+    return powers[0] @ np.linalg.inv(powers[1])
+
+
 def size_nodes(sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Sizes at which to evaluate a smooth function, and weights [size, node] that interpolate it.
 

@@ -75,13 +75,13 @@ class Skeletonized:
 
     def _reduced(self, box: Box) -> Box:
         """The Schur complement on the skeleton, whose unknowns become x_s + stand_in x_r."""
-        order, stand_in = _interpolative(self._entries(box.unknowns, self._witnesses(box.unknowns)))
-        if not stand_in.shape[1]:
+        order, weights = _interpolative(self._entries(box.unknowns, self._witnesses(box.unknowns)))
+        if not weights.shape[1]:
             return box
         unknowns, matrix = box.unknowns[order], box.matrix[order].take(order, axis=1)
-        s, r = slice(len(stand_in)), slice(len(stand_in), None)
-        matrix[r] -= (stand_in.T @ matrix[s].view(np.float32)).view(np.complex64)
-        stand_in = stand_in.astype(np.complex64)
+        s, r = slice(len(weights)), slice(len(weights), None)
+        matrix[r] -= (weights.T @ matrix[s].view(np.float32)).view(np.complex64)
+        stand_in = weights.astype(np.complex64)
         *factors, _ = lapack.cgetrf(matrix[r, r] - matrix[r, s] @ stand_in)
         expand = -lapack.cgetrs(*factors, matrix[r, s])[0]
         self._steps.append(Step(unknowns[s], unknowns[r], stand_in, expand, tuple(factors)))

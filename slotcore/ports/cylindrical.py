@@ -5,12 +5,12 @@ scale = 1 / sqrt(4ωμ depth), a Hankel wave of unit amplitude carries unit powe
 own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.special import h1vp, h2vp, hankel1, hankel2, jv
+from scipy.special import h1vp, h2vp, hankel1, hankel2, j0, j1, jv, y0, y1
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents
@@ -48,18 +48,25 @@ class Cylindrical:
     """The feed, the termination and the rim at `radius`.
 
     A centre feed is matched to the symmetric wave and lets all others pass. With an edge feed the
-    rim takes every wave, and the centre takes those that reach within `clear_radius`.
+    rim takes every wave, and the centre takes those that reach within `clear_radius`. It holds all
+    the orders that reach the rim, or those up to `top`.
     """
 
     driven = np.ones((1, 1), bool)
 
     def __init__(
-        self, region: Region, clear_radius: float, radius: float, feed: Feed, rim: Rim
+        self,
+        region: Region,
+        clear_radius: float,
+        radius: float,
+        feed: Feed,
+        rim: Rim,
+        top: int | None = None,
     ) -> None:
         self.region, self.radius, self._edge = region, radius, feed == "edge"
         self._k = k = complex(region.wavenumber)
         self.scale = 1 / np.sqrt(4 * region.depth * abs(j_omega_mu(region.frequency)))
-        self._top = highest_order(k.real * radius)  # which is also the index of order 0
+        self._top = top or highest_order(k.real * radius)  # which is also the index of order 0
         self.orders = np.arange(-self._top, self._top + 1)
         reached = np.clip(k.real * clear_radius - np.abs(self.orders), 0, 1)
         self._taken = np.maximum(reached * self._edge, self.orders == 0)
@@ -75,32 +82,56 @@ class Cylindrical:
         [(currents, _, _)] = sources
         inner, outer = self._at_centre.sum(), self._at_rim.sum()
         coupling = np.empty((*currents.charge.shape[::2], inner + outer), complex)
-        coupling[..., :inner] = self._hankel_overlaps(currents, inner // 2)
+        coupling[..., :inner], regular = self.overlaps(currents, inner // 2)
         if self._reflects:
             for part in self._batches(*currents.position.shape):
                 some = currents[part]
                 spectrum = self._plane_waves(some.position, some.axes, some.current)
                 coupling[part, :, inner:] = self._cylindrical(spectrum)
         elif self._edge:
-            coupling[..., inner:] = self._symmetric_overlap(currents)
+            coupling[..., inner] = regular[..., inner // 2]
         unit = np.eye(inner + outer + 1, dtype=complex)
-        found = self._answer(*self._emitted(unit[:, :-1]), unit[:, -1:])
-        leaving = self._decay * found.outward if self._edge else found.inward
+        found = self.answer(*self._emitted(unit[:, :-1]), unit[:, -1:])
         rows = found.from_centre[:, self._at_centre], found.from_rim[:, self._at_rim]
-        matrix = np.column_stack([*rows, 2 * leaving[:, self._top]])
+        matrix = np.column_stack([*rows, 2 * self.leaving(found)])
         return Network(coupling.reshape(1, -1, inner + outer), matrix.T[None])
+
+    def overlaps(
+        self, currents: Currents, top: int, voltages: ComplexArray | None = None
+    ) -> ComplexArray:
+        """[kind, slot, function, order] with the waves H⁽²⁾ and J, up to an order.
+
+        Given `voltages` [slot, function, n], they are of those n currents, in their precision.
+        Each follows from the waves an order below and above, as (∂x ± j∂y) ψ_m = ∓k ψ_m±1.
+        """
+        weights = currents.current if voltages is None else currents.current @ voltages[:, None]
+        precision = complex if voltages is None else voltages.dtype
+        radius, orders = np.abs(currents.position), np.arange(-top - 1, top + 2)
+        turns = np.cumprod([(currents.position / radius).astype(precision)] * (top + 1), axis=0)
+        signs = ((-1.0) ** orders[: top + 1, None, None]).astype(np.float32)
+        turns = np.concatenate([signs * turns[::-1].conj(), np.ones_like(turns[:1]), turns])
+        waves = self._radial(radius, top + 1).astype(precision)[np.abs(orders)] * turns[:, None]
+        sums = weights.mT.astype(precision) @ waves.transpose(1, 2, 3, 0)[:, :, None].copy()
+        axes = currents.axes[..., None, None] * (self._k * self.scale / 2)
+        back = currents.axes.conj()[..., None, None] * (self._k * self.scale / 2)
+        both = sums[..., 2:] * back.astype(precision) + sums[..., :-2] * axes.astype(precision)
+        return both.sum(axis=2)
 
     def waves(self, network: Network, currents: Currents, voltages: ComplexArray) -> Waves:
         """All the waves under a unit feed, for the inner faces' voltages [slot, function]."""
         sent, returned = self._emitted(voltages.ravel() @ network.coupling[0])
         sent = sent if self._reflects else self._sent(currents, voltages)
-        return self._answer(sent, returned, np.ones(1, complex))
+        return self.answer(sent, returned, np.ones(1, complex))
 
-    def reflection(self, leaving: complex) -> complex:
+    def leaving(self, waves: Waves) -> ComplexArray:
+        """The wave that returns into the feed."""
+        return (self._decay * waves.outward if self._edge else waves.inward)[..., self._top]
+
+    def reflection(self, leaving: complex | ComplexArray) -> complex:
         """S11 from the wave that leaves. An edge feed's is the ratio of the fields at the rim."""
         phase = self._k * self.radius
         ratio = hankel2(0, phase) / hankel1(0, phase) / self._decay**2
-        return leaving * ratio if self._edge else leaving
+        return complex(leaving * ratio if self._edge else leaving)
 
     def powers(self, waves: Waves) -> tuple[float, float]:
         """What leaves on the feed's side, and on the termination's."""
@@ -131,7 +162,9 @@ class Cylindrical:
         returned, sent = np.moveaxis((-1.0) ** self.orders * by_order[..., ::-1], -2, 0)
         return sent, returned
 
-    def _answer(self, sent: ComplexArray, returned: ComplexArray, source: ComplexArray) -> Waves:
+    def answer(
+        self, sent: ComplexArray, returned: ComplexArray, source: ComplexArray | float
+    ) -> Waves:
         """The centre cancels the share `taken` of what passes it, and a wall all E_z at the rim."""
         fed = source * (self.orders == 0)
         at_centre, at_edge = (0, 2 * self._decay * fed) if self._edge else (fed, 0)
@@ -171,40 +204,32 @@ class Cylindrical:
         """Overlaps with J_m exp(jmφ) from those with plane waves, by Jacobi and Anger's series."""
         return fft.ifft(plane)[..., self.orders] * (-1j) ** (self.orders % 4)
 
-    def _hankel_overlaps(self, currents: Currents, top: int) -> ComplexArray:
-        """Overlaps [slot, function, order] with the outward waves up to an order."""
-        position = currents.position[:, None, :, None]
-        phase, turn = self._k * np.abs(position), position / np.abs(position)
-        radial = [self._radial(hankel2, order, position) for order in (0, 1)]
-        for order in range(1, top + 1):
-            radial.append(2 * order / phase * radial[-1] - radial[-2])
-        orders = range(-top - 1, top + 2)
-        waves = np.concatenate(
-            [radial[abs(m)] * (turn if m >= 0 else -turn) ** m for m in orders], 3
-        )
-        return self._overlaps(currents, waves[..., :-2], waves[..., 2:])
+    def _radial(self, radius: FloatArray, top: int) -> ComplexArray:
+        """H⁽²⁾ and J [order, kind, ...] of kρ. Their recurrence suits orders up to about 2kρ."""
+        if self._k.imag:
+            first = self._lossy_radial(radius)
+        else:
+            phase = self._k.real * radius
+            regular, other = np.array([[j0(phase), j1(phase)], [y0(phase), y1(phase)]])
+            first = np.stack([regular - 1j * other, regular], axis=1)
+        values, rate = np.empty((top + 1, *first.shape[1:]), complex), 2 / (self._k * radius)
+        values[:2] = first
+        for order in range(1, top):
+            values[order + 1] = order * rate * values[order] - values[order - 1]
+        return values
 
-    def _symmetric_overlap(self, currents: Currents) -> ComplexArray:
-        position = currents.position[:, None, :, None]
-        radial, turn = self._radial(jv, 1, position), position / np.abs(position)
-        return self._overlaps(currents, -radial / turn, radial * turn)
+    def _lossy_radial(self, radius: FloatArray) -> ComplexArray:
+        """Orders 0 and 1 are slow for a complex argument, so many come from a table."""
 
-    def _radial(
-        self, function: Callable[..., ComplexArray], order: int, position: ComplexArray
-    ) -> ComplexArray:
-        """A cylinder function of kρ; by a table, if that takes fewer values."""
-        radius, step = np.abs(position), STEP / abs(self._k)
-        least = radius.min()
+        def exact(at: FloatArray) -> ComplexArray:
+            return np.array([[f(order, self._k * at) for f in (hankel2, jv)] for order in (0, 1)])
+
+        step, least = STEP / abs(self._k), radius.min()
         nodes = least + table_nodes(radius.max() - least, step)
         if len(nodes) > radius.size or nodes[0] < 10 * step:
-            return function(order, self._k * radius)
-        return Table(function(order, self._k * nodes), step)(radius - least)
-
-    def _overlaps(
-        self, currents: Currents, below: ComplexArray, above: ComplexArray
-    ) -> ComplexArray:
-        """From the waves an order below and above ψ, as (∂x ± j∂y) ψ_m = ∓k ψ_m±1."""
-        return currents.overlaps(lambda u: self._k * self.scale / 2 * (above / u + below * u))
+            return exact(radius)
+        values = Table(exact(nodes).transpose(2, 0, 1), step)(radius - least)
+        return np.moveaxis(values, (-2, -1), (0, 1))
 
 
 def highest_order(phase: float) -> int:

@@ -6,14 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from slotcore.constants import (
-    FREE_IMPEDANCE,
-    LIGHT_SPEED,
     ComplexArray,
     FloatArray,
-    IntArray,
     decibels,
 )
 from slotcore.radiation.cuts import half_power_width, shoulder_level
+from slotcore.radiation.lobes import Lobe, find_lobes, intensity
 from slotcore.radiation.polarization import (
     OPPOSITE,
     Polarization,
@@ -21,19 +19,9 @@ from slotcore.radiation.polarization import (
     component,
     far_field,
 )
-from slotcore.radiation.spectrum import Dipoles, Spectrum
+from slotcore.radiation.spectrum import Dipoles, Spectrum, relative_power
 
 CUT_SAMPLES = 80  # each side of the beam
-LOBES_REFINED = 4  # sidelobes whose top is searched for between grid points
-
-
-@dataclass(frozen=True)
-class Lobe:
-    """A local maximum of the co-polar intensity."""
-
-    intensity: float
-    u: float
-    v: float
 
 
 @dataclass(frozen=True)
@@ -50,11 +38,11 @@ class Pattern:
 
     @cached_property
     def radiated_power(self) -> float:
-        return self.spectrum.radiated_power()
+        return self.dipoles.power or self.spectrum.radiated_power()
 
     def watts(self, frequency: float) -> float:
         """The power radiated, for moments in volt metres, rms."""
-        return self.radiated_power * (frequency / LIGHT_SPEED) ** 2 / FREE_IMPEDANCE
+        return self.radiated_power / relative_power(1, frequency)
 
     @cached_property
     def _beam_field(self) -> ComplexArray:
@@ -116,27 +104,7 @@ class Pattern:
     @cached_property
     def lobes(self) -> list[Lobe]:
         """The highest few lobes, highest first."""
-        inside = np.flatnonzero(np.abs(self.spectrum.cosines) <= 1)
-        cosines = self.spectrum.cosines[inside]
-        window = slice(inside[0], inside[-1] + 1)
-        intensity = self._intensity(self.spectrum.values[:, window, window], cosines, cosines)
-        rows, columns = _local_maxima(intensity, 1 + LOBES_REFINED)
-        lobes = [self._refined(cosines[i], cosines[j]) for i, j in zip(rows, columns, strict=True)]
-        return sorted(lobes, key=lambda lobe: -lobe.intensity)
-
-    def _intensity(self, moments: ComplexArray, u: FloatArray, v: FloatArray) -> FloatArray:
-        """Co-polar intensity on a grid; zero outside real space."""
-        field = component(far_field(moments, u[:, None], v), self.polarization)
-        return (field.real**2 + field.imag**2) * (u[:, None] ** 2 + v**2 <= 1 + 1e-12)
-
-    def _patch(self, u: FloatArray, v: FloatArray) -> FloatArray:
-        return self._intensity(self.spectrum.patch(u, v), u, v)
-
-    def _refined(self, u: float, v: float) -> Lobe:
-        steps = np.linspace(-0.75, 0.75, 19) * (self.spectrum.cosines[1] - self.spectrum.cosines[0])
-        intensity = self._patch(u + steps, v + steps)
-        i, j = np.unravel_index(np.argmax(intensity), intensity.shape)
-        return Lobe(float(intensity[i, j]), u + steps[i], v + steps[j])
+        return find_lobes(self.spectrum, self.polarization)
 
     @cached_property
     def _beam_cuts(self) -> list[tuple[FloatArray, FloatArray]]:
@@ -151,19 +119,9 @@ class Pattern:
         while True:
             steps = np.linspace(-reach, reach, 2 * CUT_SAMPLES + 1)
             grid = (np.clip(centre + steps, -horizon, horizon), np.array([across]))
-            intensity = self._patch(*(grid if axis == 0 else grid[::-1])).ravel()
-            sides = intensity[:CUT_SAMPLES].min(), intensity[CUT_SAMPLES:].min()
+            u, v = grid if axis == 0 else grid[::-1]
+            power = intensity(self.spectrum.patch(u, v), u[:, None], v, self.polarization).ravel()
+            sides = power[:CUT_SAMPLES].min(), power[CUT_SAMPLES:].min()
             if max(sides) < 0.1 * main.intensity or reach > 2:
-                return np.degrees(np.arcsin(grid[0] / horizon)) * horizon, intensity
+                return np.degrees(np.arcsin(grid[0] / horizon)) * horizon, power
             reach *= 2
-
-
-def _local_maxima(values: FloatArray, count: int) -> tuple[IntArray, IntArray]:
-    """Indices of the highest samples that top their eight neighbours; a plateau counts once."""
-    padded = np.pad(values, 1)
-    rows = np.maximum(np.maximum(padded[:, :-2], padded[:, 1:-1]), padded[:, 2:])
-    before = np.maximum(rows[:-2], padded[1:-1, :-2])
-    after = np.maximum(rows[2:], padded[1:-1, 2:])
-    i, j = np.nonzero((values > before) & (values >= after))
-    highest = np.argsort(-values[i, j], kind="stable")[:count]
-    return i[highest], j[highest]

@@ -30,6 +30,15 @@ def component(field: ComplexArray, polarization: Polarization) -> ComplexArray:
     return horizontal * field[0] + vertical * field[1]
 
 
+def shares(
+    u: FloatArray, v: FloatArray, polarization: Polarization
+) -> tuple[ComplexArray, ComplexArray]:
+    """That `component` of the `far_field` of unit moments along x, and along y."""
+    horizontal, vertical = (complex(part).conjugate() for part in UNIT_VECTORS[polarization])
+    along = (horizontal * v - vertical * u) / (1 + np.sqrt(np.maximum(1 - u**2 - v**2, 0)))
+    return u * along + vertical, v * along - horizontal
+
+
 def axial_ratio(field: ComplexArray) -> float:
     """Major over minor axis of the polarisation ellipse, in dB."""
     right, left = abs(component(field, "right")), abs(component(field, "left"))

@@ -12,7 +12,14 @@ import numpy as np
 from scipy import fft
 from scipy.special import erfc
 
-from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.constants import (
+    FREE_IMPEDANCE,
+    LIGHT_SPEED,
+    ComplexArray,
+    FloatArray,
+    IntArray,
+    wavenumber,
+)
 from slotcore.currents import Currents
 from slotcore.shapes.slots import Slots
 
@@ -23,18 +30,20 @@ TAPS = 7  # samples each side that interpolate the spectrum, to exp(-11)
 
 @dataclass(frozen=True)
 class Dipoles:
-    """Positions in wavelengths and moments [xy, dipole]."""
+    """Positions in wavelengths and moments [xy, dipole]; and the `power` radiated, if known."""
 
     x: FloatArray
     y: FloatArray
     moments: ComplexArray
+    power: float | None = None
 
     @classmethod
-    def from_slots(cls, slots: Slots, moments: ComplexArray, frequency: float) -> "Dipoles":
+    def from_slots(
+        cls, slots: Slots, moments: ComplexArray, frequency: float, power: float | None = None
+    ) -> "Dipoles":
         """One dipole along each slot."""
         scale = wavenumber(frequency) / (2 * np.pi)
-        axes = np.array([np.cos(slots.angle), np.sin(slots.angle)])
-        return cls(slots.x * scale, slots.y * scale, moments * axes)
+        return cls(slots.x * scale, slots.y * scale, moments * slots.axes, power)
 
     @classmethod
     def from_currents(
@@ -54,6 +63,8 @@ class Dipoles:
 
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         """Exact sums [xy, direction] of the moments, phased towards direction cosines (u, v)."""
+        if not (u.any() or v.any()):
+            return self.moments.sum(axis=1, dtype=complex)[:, None].repeat(len(u), axis=1)
         batch = BATCH // len(self.x) + 1
         if len(u) > batch:
             starts = range(0, len(u), batch)
@@ -75,13 +86,22 @@ class Spectrum:
 
     @classmethod
     def of(cls, dipoles: Dipoles) -> "Spectrum":
-        """Transform the dipoles. Phases are referred to the middle of their bounding box."""
-        extent = 2 * int(max(np.ptp(dipoles.x), np.ptp(dipoles.y)) / 2 + 1)
-        period, size, _ = _grid(extent)
-        x, y = ((a - (a.max() + a.min()) / 2) * 2 * np.pi / period for a in (dipoles.x, dipoles.y))
-        plan = _plan(size, threading.get_ident())
+        """Transform the dipoles. Phases are referred to the middle of their bounding box.
+
+        If their power is known, a smaller grid in single precision serves, for lobes to -60 dB.
+        """
+        spans = [(a.min(), a.max()) for a in (dipoles.x, dipoles.y)]
+        extent = 2 * int(max(high - low for low, high in spans) / 2 + 1)
+        (period, size, _), single = _grid(extent), bool(dipoles.power)
+        if single:
+            period, size = 2 * extent, 4 * extent + 2 * TAPS + 2
+        x, y = (
+            np.multiply(a - sum(span) / 2, 2 * np.pi / period, dtype="f4" if single else "f8")
+            for a, span in zip((dipoles.x, dipoles.y), spans, strict=True)
+        )
+        plan = _plan(size, single, threading.get_ident())
         plan.setpts(x, y)
-        values = plan.execute(np.ascontiguousarray(dipoles.moments, complex))
+        values = plan.execute(np.ascontiguousarray(dipoles.moments, "c8" if single else "c16"))
         return cls(values, (np.arange(size) - size // 2) / period, extent)
 
     def radiated_power(self) -> float:
@@ -98,11 +118,24 @@ class Spectrum:
         (rows, along_u), (columns, along_v) = self._taps(u), self._taps(v)
         return along_u @ self.values[:, rows, columns] @ along_v.T
 
+    def around(self, rows: IntArray, columns: IntArray, steps: FloatArray) -> ComplexArray:
+        """Values [xy, place, u, v] at some `steps` of the grid from each of some places."""
+        reach = TAPS + int(steps[-1])
+        taps, last = np.arange(-reach, reach + 1), len(self.cosines) - 1
+        i, j = (np.minimum(np.maximum(at[:, None] + taps, 0), last) for at in (rows, columns))
+        weights = _tap_weights((steps + reach).tobytes(), len(taps)).astype(self.values.dtype)
+        return weights @ self.values[:, i[:, :, None], j[:, None]] @ weights.T
+
     def _taps(self, at: FloatArray) -> tuple[slice, FloatArray]:
         place = (at - self.cosines[0]) / (self.cosines[1] - self.cosines[0])
         first = max(int(place.min()) - TAPS + 1, 0)
         last = min(int(place.max()) + TAPS + 1, len(self.cosines))
         return slice(first, last), _tap_weights((place - first).round(9).tobytes(), last - first)
+
+
+def relative_power(watts: float, frequency: float) -> float:
+    """For moments in volt metres, rms."""
+    return watts * FREE_IMPEDANCE * (LIGHT_SPEED / frequency) ** 2
 
 
 def mutual_resistance(x: FloatArray, y: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -142,10 +175,11 @@ def _tap_weights(places: bytes, count: int) -> FloatArray:
     return np.sinc(offset) * taper * (np.abs(offset) < TAPS)
 
 
-@lru_cache(maxsize=8)
-def _plan(size: int, thread: int) -> finufft.Plan:
+@lru_cache(maxsize=32)
+def _plan(size: int, single: bool, thread: int) -> finufft.Plan:
     """A plan holds its points, so each thread has its own."""
-    return finufft.Plan(1, (size, size), 2, eps=2e-5, isign=1, nthreads=1, upsampfac=1.25)
+    eps, dtype = (3e-4, "complex64") if single else (2e-5, "complex128")
+    return finufft.Plan(1, (size, size), 2, eps, 1, dtype, nthreads=1, upsampfac=1.25)
 
 
 @lru_cache(maxsize=48)

@@ -1,6 +1,7 @@
 """Where slots lie in a wall, as the rectangles that hold them."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -49,6 +50,11 @@ class Slots:
     @property
     def centre(self) -> ComplexArray:
         return self.x + 1j * self.y
+
+    @cached_property
+    def axes(self) -> FloatArray:
+        """Unit vectors [xy, slot] along the slots."""
+        return np.array([np.cos(self.angle), np.sin(self.angle)])
 
     def half_extents(self) -> tuple[FloatArray, FloatArray]:
         """How far each slot reaches from its centre, along x and along y."""

@@ -29,6 +29,7 @@ from workflows.catalogue.tables.excitation import read_excitation
 from workflows.model.declare import Estimate, InputFile
 
 COMPLEX_BYTES = 16
+PAIR_TABLE = 0.45  # seconds
 PLANAR_CELL = 0.53  # square wavelengths to a slot
 # Seconds that a circuit's solve takes on average in a wide search, as it outruns its tables.
 UNTABULATED_PAIRS, UNTABULATED_SETS = 0.02, 0.15
@@ -205,6 +206,10 @@ def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
         return pick(_disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity))
 
     return estimate
+
+
+def built_table_seconds(analysis: str) -> float:
+    return PAIR_TABLE if analysis == "circuit" else 1e-6
 
 
 def set_table_seconds(slot_set: LinearSet) -> float:

@@ -24,6 +24,7 @@ TILTED_SAMPLES = 72  # a turn
 MAX_DRIFT = 0.8  # turns a turn
 LEAST_TURNS = 2.0
 MAX_SLOTS = 250_000
+SIDES = np.array([-1, 1])  # a pair's slots, before and behind its centre along the wave
 
 
 @dataclass(frozen=True)
@@ -34,15 +35,13 @@ class Spiral:
     radius: FloatArray
     length: FloatArray  # of the slots
     pair_spacing: FloatArray
-
-    @property
-    def inward(self) -> bool:
-        return bool(self.radius[0] > self.radius[-1])
+    inward: bool
 
     def at(self, turn: FloatArray) -> "Spiral":
         """The track at other turns."""
         columns = (self.radius, self.length, self.pair_spacing)
-        return Spiral(turn, *(np.interp(turn, self.turn, column) for column in columns))
+        radius, length, spacing = (np.interp(turn, self.turn, column) for column in columns)
+        return Spiral(turn, radius, length, spacing, self.inward)
 
 
 @dataclass(frozen=True)
@@ -102,12 +101,15 @@ class SpiralDesign:
     def beam(self) -> Beam:
         return self.plan.beam
 
+    @property
+    def feed(self) -> Feed:
+        return "edge" if self.spiral.inward else "centre"
+
 
 def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
     """The design in a cell's guide, with every slot coupled to every other."""
-    feed: Feed = "edge" if design.spiral.inward else "centre"
     plate, form = (design.slots, cell.guide, design.diameter), (cell.slot_model, cell.slot_ends)
-    return FullWave(*plate, feed, rim, design.hand, design.beam, *form)
+    return FullWave(*plate, design.feed, rim, design.hand, design.beam, *form)
 
 
 def double_layer(
@@ -170,16 +172,15 @@ def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: SpiralPlan)
     spiral = _wind(curve, plan)
     winding = _winding(curve, spiral, plan.beam, hand)
     wound, turn = _places(spiral, winding, curve.cell.period)
-    track, side = spiral.at(turn), np.array([-1, 1])
-    radius = track.radius + side * track.pair_spacing / (-2 if spiral.inward else 2)
-    azimuth = 2 * np.pi * wound
-    twist = np.interp(turn, spiral.turn, _twist(curve, spiral))
+    track, azimuth = spiral.at(turn), 2 * np.pi * wound
+    radius = pair_radii(track)
+    twist = np.interp(turn, spiral.turn, pair_twist(curve, spiral))
     slots = Slots.of(
         x=(radius * np.cos(azimuth)).ravel(),
         y=(radius * np.sin(azimuth)).ravel(),
         length=track.length.ravel(),
         width=curve.slot_width,
-        angle=(azimuth + twist - side * np.pi / 4).ravel() % (2 * np.pi),
+        angle=(azimuth + twist - SIDES * np.pi / 4).ravel() % (2 * np.pi),
     )
     if len(touching := touching_pairs(slots)):
         where = radius.ravel()[touching[0, 0]]
@@ -236,8 +237,9 @@ def _outermost_radius(
 def _wind(curve: CouplingCurve, plan: SpiralPlan) -> Spiral:
     """One turn for each cycle of radiated phase: the continuous form of eq. 6-5 and 6-6."""
     radius, length = plan.radius, curve.length_for(np.minimum(plan.coupling, plan.limit))
-    spiral = Spiral(np.zeros_like(radius), radius, length, curve.pair_spacing(length))
-    phase = curve.phase_at(length) + plan.lead + _twist(curve, spiral)
+    inward = bool(radius[0] > radius[-1])
+    spiral = Spiral(np.zeros_like(radius), radius, length, curve.pair_spacing(length), inward)
+    phase = curve.phase_at(length) + plan.lead + pair_twist(curve, spiral)
     turn = np.abs(cumulative_trapezoid(1 / curve.spacing_at(length), radius, initial=0))
     turn -= (phase - phase[0]) / (2 * np.pi)
     if np.any(np.diff(turn) <= 0):
@@ -245,7 +247,13 @@ def _wind(curve: CouplingCurve, plan: SpiralPlan) -> Spiral:
     return replace(spiral, turn=turn)
 
 
-def _twist(curve: CouplingCurve, spiral: Spiral) -> FloatArray:
+def pair_radii(track: Spiral) -> FloatArray:
+    """[pair, 2], for a track with one place for each pair, or one for each of its slots."""
+    radius, spacing = (a.reshape(len(a), -1) for a in (track.radius, track.pair_spacing))
+    return radius + SIDES * spacing / (-2 if track.inward else 2)
+
+
+def pair_twist(curve: CouplingCurve, spiral: Spiral) -> FloatArray:
     """The angle by which both slots of a pair must turn for their reflections to cancel.
 
     A turn reflects about its own normal, which the pitch tilts from the radius; and the inner

@@ -4,8 +4,10 @@ The matrices are smooth in both where the S-parameters are not. The table's exte
 the design alone, so a value never depends on what else is being computed.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -34,10 +36,18 @@ class RowTable:
     def at(self, length: FloatArray, frequency: float) -> RowMatrices:
         """Matrices for each of an array of slot lengths."""
         weights = chebyshev_weights(length, LENGTH_NODES, *self.lengths)
-        flat = (weights @ self._at_frequency(frequency).view(float)).view(complex)
-        parts = np.split(flat, np.cumsum([np.prod(shape) for shape in self.shapes[:-1]]), axis=-1)
-        pairs = zip(parts, self.shapes, strict=True)
-        return RowMatrices(*(part.reshape(length.shape + shape) for part, shape in pairs))
+        return self._unflattened(
+            (weights @ self._at_frequency(frequency).view(float)).view(complex)
+        )
+
+    def at_nodes(self, frequency: float) -> RowMatrices:
+        """Matrices for each of the `sets`."""
+        return self._unflattened(self._at_frequency(frequency))
+
+    def _unflattened(self, flat: ComplexArray) -> RowMatrices:
+        ends = accumulate(map(math.prod, self.shapes), initial=0)
+        parts = zip(pairwise(ends), self.shapes, strict=True)
+        return RowMatrices(*(flat[..., a:b].reshape(flat.shape[:-1] + s) for (a, b), s in parts))
 
     def _at_frequency(self, frequency: float) -> ComplexArray:
         if not self.band[0] <= frequency <= self.band[1]:

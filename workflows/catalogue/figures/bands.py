@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 
+from slotcore.antennas.interpolated import Interpolated
 from slotcore.antennas.response import Antenna
 from slotcore.constants import decibels
 from slotcore.numerics.gain_band import SEARCH_SPAN, find_band
@@ -41,7 +42,8 @@ class BandSearch:
 
 
 def gain_band(antenna: Antenna, search: BandSearch) -> Finding:
-    found = find_band(lambda f: decibels(antenna.solve(f).gain()), search.start, search.gain_step)
+    gain = antenna.gain if isinstance(antenna, Interpolated) else lambda f: antenna.solve(f).gain()
+    found = find_band(lambda f: decibels(gain(f)), search.start, search.gain_step)
     values = {
         "peak_gain": found.peak_gain,
         "peak_frequency": found.peak_frequency,

@@ -1,24 +1,25 @@
 """`rlsa.double_layer` and `rlsa.single_layer`: circularly polarised spirals of slot pairs."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 
 from slotcore import Infeasible
+from slotcore.antennas.interpolated import Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.design.rlsa import spiral
-from slotcore.design.rlsa.circuit import SpiralCircuit, pair_table, spiral_circuit
+from slotcore.design.rlsa.circuit.choice import quickest
+from slotcore.design.rlsa.circuit.pairs import PairTable, pair_table
 from slotcore.design.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
 from slotcore.design.rlsa.illumination import DiscTaper
 from slotcore.design.rlsa.refine import refined
 from slotcore.design.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
-from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
-from workflows.catalogue.notes import Drawn, Verdict
 from workflows.catalogue.rlsa import beam, notes, outputs, parameters
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Model, Parameter, Stage
@@ -61,22 +62,27 @@ def curve(attempt: Attempt[CouplingCurve]) -> CouplingCurve:
     return attempt.result()
 
 
-def drawn_table(curve: CouplingCurve) -> RowTable:
-    return pair_table(curve, curve.cell.guide)
+def guide(
+    curve: CouplingCurve, loss_tangent: float, permittivity_error: float, guide_height_error: float
+) -> RadialGuide:
+    return curve.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
+
+
+def inward_table(curve: CouplingCurve) -> PairTable:
+    return pair_table(curve, curve.cell.guide, inward=True)
+
+
+def outward_table(curve: CouplingCurve) -> PairTable:
+    return pair_table(curve, curve.cell.guide, inward=False)
 
 
 def table(
-    curve: CouplingCurve,
-    drawn_table: RowTable,
-    loss_tangent: float,
-    permittivity_error: float,
-    guide_height_error: float,
-    slot_length_error: float,
-) -> RowTable:
-    if not any((loss_tangent, permittivity_error, guide_height_error, slot_length_error)):
+    drawn_table: PairTable, guide: RadialGuide, slot_length_error: float, analysis: str
+) -> PairTable:
+    """As built; the full wave has no need of it."""
+    if analysis == "full_wave" or (guide == drawn_table.cell.guide and not slot_length_error):
         return drawn_table
-    guide = curve.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
-    return pair_table(curve, guide, slot_length_error)
+    return pair_table(drawn_table.curve, guide, drawn_table.inward, slot_length_error)
 
 
 def double_layer(
@@ -117,22 +123,32 @@ def design(draft: SpiralDesign, curve: CouplingCurve, refine: int, rim: Rim) -> 
     return refined(curve, draft, refine, rim)
 
 
+def as_drawn(design: SpiralDesign, drawn_table: PairTable) -> Interpolated:
+    return quickest(design, drawn_table, spiral_full_wave(design, drawn_table.cell))
+
+
 def antenna(
-    design: SpiralDesign, table: RowTable, analysis: str, slot_length_error: float, rim: Rim
-) -> SpiralCircuit | FullWave:
-    if analysis == "full_wave":
-        return spiral_full_wave(design, table.cell, rim).cut_longer(slot_length_error)
-    parameters.require_absorbing(rim)
-    return spiral_circuit(design, table)
-
-
-def drawn(design: SpiralDesign, ideal: Verdict, drawn_table: RowTable) -> Drawn:
-    return notes.solved(design, ideal, lambda: spiral_circuit(design, drawn_table))
+    design: SpiralDesign,
+    as_drawn: Interpolated,
+    table: PairTable,
+    guide: RadialGuide,
+    analysis: str,
+    slot_length_error: float,
+    rim: Rim,
+) -> Interpolated:
+    """One that is as drawn shares the solves that the notes need."""
+    exact, cell = analysis == "full_wave", replace(table.cell, guide=guide)
+    same = guide == table.curve.cell.guide and not slot_length_error and rim == "absorbing"
+    if same and (not exact or isinstance(as_drawn.antenna, FullWave)):
+        return replace(as_drawn, exact=exact)
+    full = spiral_full_wave(design, cell, rim).cut_longer(slot_length_error)
+    return full.interpolated(design.frequency, exact) if exact else quickest(design, table, full)
 
 
 def _model(
     name: str,
     meaning: str,
+    tabulate: Callable[[CouplingCurve], PairTable],
     draft: Stage,
     ideal: Stage,
     own: list[Parameter],
@@ -151,15 +167,17 @@ def _model(
     stages = [
         Stage(attempt, seconds=0.4),
         Stage(curve, seconds=1e-6),
-        Stage(drawn_table, seconds=0.35),
-        Stage(table, seconds=0.35),
+        Stage(guide, seconds=1e-5),
+        Stage(tabulate, name="drawn_table", seconds=costs.PAIR_TABLE),
+        Stage(table, seconds=costs.built_table_seconds),
         beam.TILT,
         draft,
         Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
         beam.POINTING,
-        Stage(antenna, seconds=1e-3),
+        Stage(as_drawn, seconds=3e-3),
+        Stage(antenna, seconds=3e-3),
         ideal,
-        Stage(drawn, seconds=costs.radial_design(lambda c: c.drawn.seconds)),
+        notes.DRAWN,
         *outputs.stages(costs.radial_design, outputs.USUAL_OF_DESIGNS),
         *notes.CHECKS,
     ]
@@ -175,6 +193,7 @@ def _model(
 DOUBLE_LAYER = _model(
     "rlsa.double_layer",
     "Circularly polarised radial line antenna with like slots in an inward wave",
+    inward_table,
     Stage(double_layer, name="draft", seconds=0.005),
     notes.UNTAPERED,
     [Parameter("coupling", "1/m", "Coupling factor, α", low=0.1, high=1000)],
@@ -183,6 +202,7 @@ DOUBLE_LAYER = _model(
 SINGLE_LAYER = _model(
     "rlsa.single_layer",
     "Circularly polarised radial line antenna with graded slots in an outward wave",
+    outward_table,
     Stage(single_layer, name="draft", seconds=0.005),
     notes.IDEAL,
     [

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.interpolated import Interpolated
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.design.rlsa.phasing import Phasing
@@ -59,9 +60,9 @@ def antenna(
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
-) -> FullWave:
+) -> Interpolated:
     drawn = RadialGuide(guide_height, permittivity, wall_thickness)
-    return FullWave(
+    full = FullWave(
         design.slots,
         drawn.as_built(guide_height_error, permittivity_error, loss_tangent),
         design.diameter,
@@ -71,7 +72,8 @@ def antenna(
         direction(np.radians(beam_tilt), np.radians(beam_azimuth)),
         slot_model,
         slot_ends,
-    ).cut_longer(slot_length_error)
+    )
+    return full.cut_longer(slot_length_error).interpolated(design.frequency, exact=True)
 
 
 def phasing(

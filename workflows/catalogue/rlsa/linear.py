@@ -1,17 +1,17 @@
 """`rlsa.linear`: linearly polarised rings of slot sets."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.interpolated import Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
-from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.illumination import DiscTaper
-from slotcore.design.rlsa.linear.circuit import RingCircuit, family_tables, ring_circuit
 from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
+from slotcore.design.rlsa.linear.lines import design_lines, family_tables, row_reflection
 from slotcore.design.rlsa.linear.planning import ring_plan
 from slotcore.design.rlsa.linear.refine import refined_rings
 from slotcore.design.rlsa.linear.rings import Axis
@@ -25,10 +25,9 @@ from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
 from workflows.catalogue.common import real
 from workflows.catalogue.defaults import spacing_of
-from workflows.catalogue.notes import Drawn, Verdict
 from workflows.catalogue.rlsa import beam, notes, outputs, parameters, radome
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
-from workflows.model.declare import Check, Dimension, Model, Parameter, Stage
+from workflows.model.declare import Dimension, Model, Parameter, Stage
 
 DEFAULTS = parameters.TABLE_7_3 | {"coupling": 27.0}
 ROW_AZIMUTH = Dimension(
@@ -68,21 +67,13 @@ def sets(attempt: Attempt[SetTables]) -> SetTables:
     return attempt.result()
 
 
-def drawn_table(sets: SetTables) -> tuple[RowTable, ...]:
-    return family_tables(sets, sets.cell.guide)
+def guide(
+    sets: SetTables, loss_tangent: float, permittivity_error: float, guide_height_error: float
+) -> RadialGuide:
+    return sets.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
 
 
-def table(
-    sets: SetTables,
-    drawn_table: tuple[RowTable, ...],
-    loss_tangent: float,
-    permittivity_error: float,
-    guide_height_error: float,
-    slot_length_error: float,
-) -> tuple[RowTable, ...]:
-    if not any((loss_tangent, permittivity_error, guide_height_error, slot_length_error)):
-        return drawn_table
-    guide = sets.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
+def table(sets: SetTables, guide: RadialGuide, slot_length_error: float) -> tuple[RowTable, ...]:
     return family_tables(sets, guide, slot_length_error)
 
 
@@ -109,29 +100,32 @@ def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
     return refined_rings(draft, refine, rim)
 
 
+def as_drawn(design: RingDesign) -> Interpolated:
+    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, False)
+
+
 def bare(
     design: RingDesign,
-    table: tuple[RowTable, ...],
+    as_drawn: Interpolated,
+    guide: RadialGuide,
     analysis: str,
     slot_length_error: float,
     rim: Rim,
-) -> RingCircuit | FullWave:
-    if analysis == "full_wave":
-        return rings_full_wave(design, table[0].cell, rim).cut_longer(slot_length_error)
-    parameters.require_absorbing(rim)
-    return ring_circuit(design, table, slot_length_error)
+) -> Interpolated:
+    """Rings scatter from slot to slot, which no circuit holds, so every node is solved in full."""
+    exact, cell = analysis == "full_wave", design.tables.cell
+    if guide == cell.guide and not slot_length_error and rim == "absorbing":
+        return replace(as_drawn, exact=exact)
+    full = rings_full_wave(design, replace(cell, guide=guide), rim).cut_longer(slot_length_error)
+    return full.interpolated(design.frequency, exact)
 
 
 def row_check(
     design: RingDesign, table: tuple[RowTable, ...], frequency: float
 ) -> dict[str, FloatArray]:
     azimuth = np.radians(ROW_AZIMUTH.values or ())
-    power = ring_circuit(design, table).row_reflection(frequency, azimuth)
+    power = row_reflection(design_lines(design, table), frequency, azimuth)
     return {"row_reflection": 10 * np.log10(power)}
-
-
-def drawn(design: RingDesign, ideal: Verdict, drawn_table: tuple[RowTable, ...]) -> Drawn:
-    return notes.solved(design, ideal, lambda: ring_circuit(design, drawn_table))
 
 
 PARAMETERS = [
@@ -173,20 +167,20 @@ MODEL = Model(
     [
         Stage(attempt, seconds=costs.set_table_seconds),
         Stage(sets, seconds=1e-6),
-        Stage(drawn_table, seconds=costs.set_table_seconds),
+        Stage(guide, seconds=1e-5),
         Stage(table, seconds=costs.set_table_seconds),
         beam.TILT,
         Stage(draft, seconds=0.2),
         Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
         beam.POINTING,
-        Stage(bare, seconds=0.04),
+        Stage(as_drawn, seconds=0.01),
+        Stage(bare, seconds=0.01),
         *radome.STAGES,
         Stage(row_check, [ROW_REFLECTION], seconds=0.06),
         notes.IDEAL,
-        Stage(drawn, seconds=0.06),
+        notes.DRAWN,
         *outputs.stages(costs.radial_design, {*outputs.USUAL_OF_DESIGNS, "cross_polarization"}),
         *notes.CHECKS,
-        Check(notes.interleaved, seconds=1e-6),
     ],
     common.with_defaults(PARAMETERS, **DEFAULTS),
     meaning="Linearly polarised radial line antenna with graded slot sets in an outward wave",

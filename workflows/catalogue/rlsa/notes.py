@@ -1,10 +1,9 @@
 """The stages that check a radial line design against what was asked.
 
-The antenna as drawn is solved by the circuit analysis, which costs little beside either analysis.
+The antenna as drawn is solved by the fast analysis, whichever the study has.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 from slotcore import Infeasible
@@ -19,6 +18,7 @@ from slotcore.design.rlsa.linear.tables import SetTables
 from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.ports.cylindrical import Rim
 from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
+from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.refusals import as_typed, rounded
 from workflows.catalogue.rlsa.sizes import INNER_RADIUS, Attempt
@@ -64,10 +64,10 @@ def untapered() -> Verdict:
     return Verdict()
 
 
-def solved(design: SpiralOrRings, ideal: Verdict, circuit: Callable[[], Antenna]) -> Drawn:
-    """The antenna as drawn. If it is too tilted for the circuit, its gain has no bound."""
+def drawn(design: SpiralOrRings, ideal: Verdict, as_drawn: Antenna) -> Drawn:
+    """If the antenna as drawn cannot be solved, its gain has no bound."""
     try:
-        response = circuit().solve(design.frequency)
+        response = as_drawn.solve(design.frequency)
     except Infeasible:
         return Drawn(ideal, design.frequency, math.inf)
     level = response.pattern.sidelobe_level() if ideal.goal else math.nan
@@ -119,15 +119,7 @@ def grating_lobe(
     )
 
 
-def interleaved(analysis: str, slot_set: str) -> str | None:
-    if (analysis, slot_set) != ("circuit", "parallel"):
-        return None
-    return (
-        "the circuit analysis misses how rings of parallel pairs scatter off each other, so its "
-        "gain is about 1 dB high and its reflection low: confirm with analysis: full_wave"
-    )
-
-
+DRAWN = Stage(drawn, **costs.declared(costs.radial_design, lambda c: c.drawn))
 IDEAL = Stage(ideal, seconds=2e-3)
 UNTAPERED = Stage(untapered, name="ideal", seconds=1e-6)
 CHECKS = [

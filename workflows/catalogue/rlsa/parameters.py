@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-from slotcore import Infeasible
 from workflows.catalogue import common
 from workflows.catalogue.tables.radial import MAX_DIAMETER
 from workflows.model.declare import Parameter
@@ -48,13 +47,13 @@ TAPER_LEVEL = Parameter(
 )
 ANALYSIS = Parameter(
     "analysis",
-    meaning="How slots are coupled: row to row, or each to every other",
+    meaning="The quickest way that holds, or every slot solved at every frequency",
     default="circuit",
     choices=("circuit", "full_wave"),
 )
 RIM = Parameter(
     "rim",
-    meaning="What ends the guide: an absorber, or a conducting wall (full-wave analysis only)",
+    meaning="What ends the guide: an absorber, or a conducting wall",
     default="absorbing",
     choices=("absorbing", "reflecting"),
 )
@@ -128,9 +127,3 @@ def cell_by_set() -> list[Parameter]:
     meaning = f"{ANGULAR_SPACING.meaning}; default: 12.5 mm, or 16.25 mm for parallel pairs"
     own = replace(ANGULAR_SPACING, meaning=meaning, default=None)
     return [own if parameter is ANGULAR_SPACING else parameter for parameter in CELL]
-
-
-def require_absorbing(rim: str) -> None:
-    """Refuse a rim that the circuit analysis cannot have."""
-    if rim == "reflecting":
-        raise Infeasible("the circuit analysis has no reflecting rim: use analysis: full_wave")

@@ -4,11 +4,11 @@ from dataclasses import astuple
 
 import numpy as np
 import pytest
+from slotcore.design.rlsa.linear.circuit import ring_circuit
 
 from slotcore import Infeasible
 from slotcore.antennas.periodic_cell import solve_row
 from slotcore.antennas.radial_guide import Cell
-from slotcore.design.rlsa.linear.circuit import ring_circuit
 from slotcore.design.rlsa.linear.crowding import kept_apart
 from slotcore.design.rlsa.linear.layout import lay_out
 from slotcore.design.rlsa.linear.optimise import Search
