@@ -100,7 +100,9 @@ def pair_admittances(
     gap = np.where(counted, np.inf if first.fixed_rule else gap, np.nan)
     green = radial(region.singular(facing))
     for fine, at in by_rule(a, b, gap, rule, total.shape[-1]):
-        np.add.at(total, pair[at], integrate(tests, source, i[at], j[at], images[at], fine, green))
+        blocks = integrate(tests, source, i[at], j[at], images[at], fine, green)
+        flat = pair[at, None] * blocks[0].size + np.arange(blocks[0].size)  # far the quicker
+        np.add.at(total.reshape(-1), flat.ravel(), blocks.ravel())
     return total * (first.wall * second.wall / j_omega_mu(region.frequency))
 
 
@@ -163,13 +165,14 @@ def integrate(
         firsts, second = [test(rule, _run(i[part])) for test in tests], source(rule, _run(j[part]))
         second = second.imaged(images[part]) if images else second
         blocks.append(_reactions(firsts, second, green))
-    return np.concatenate(blocks)
+    return np.ascontiguousarray(np.concatenate(blocks))
 
 
 def _run(index: IntArray) -> IntArray | slice:
     """Consecutive slots as a slice, which copies nothing."""
-    whole = index[-1] - index[0] == len(index) - 1 and (index[1:] > index[:-1]).all()
-    return slice(index[0], index[-1] + 1) if whole else index
+    first, end = int(index[0]), int(index[-1]) + 1
+    whole = end - first == len(index) and index.tolist() == list(range(first, end))
+    return slice(first, end) if whole else index
 
 
 def _reactions(firsts: list[Currents], second: Currents, green: Green) -> ComplexArray:

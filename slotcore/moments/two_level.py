@@ -39,22 +39,21 @@ class TwoLevel:
     def __init__(self, system: System, coupled: int | None = None) -> None:
         self.system, self._coupled, size = system, coupled, system.size
         self._mutual = {face: system.mutual(face, coupled) for face in system.open_faces}
-        local = [system.local(pair) for pair in system.openings]
-        inside = [terms for each in system.inside.values() for terms in each]
-        self._near = _sparse(local + inside, size, size)
+        local, neighbours = _slot_by_slot(system)
+        self._near = _sparse(local + neighbours, size, size)
         self._to_waves, self._networks = _ports(system)
         self._from_waves = self._to_waves.T
         # Φ has one entry in each row: its weight, and its column.
         self._weight, self._column = np.ones(size, complex), np.arange(size)
-        self._relax = _sparse([self._tie(terms, inside) for terms in local], size, size)
+        self._relax = _sparse(map(self._tie, local), size, size)
         _, self._column = np.unique(self._column, return_inverse=True)
         self._basis = csr_array((self._weight, self._column, np.arange(size + 1)))
         self._tests = self._basis.T
         self._driven = self._column[system.driven[0]]
-        matrix = self._projected(local + inside)
+        matrix = self._projected(local + neighbours)
         matrix[self._driven] = 0
         matrix[self._driven, self._driven] = 1  # the incident waves are given
-        self._factors = Factored(matrix[None])
+        self._factors = Factored(matrix[None].astype(np.complex64))  # refinement makes up the rest
 
     def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
         [driven], last = self.system.driven, np.nan
@@ -63,7 +62,7 @@ class TwoLevel:
         while True:
             given = self._tests @ residual
             given[self._driven] = incident - unknowns[driven]
-            coarse = self._basis @ self._factors.solve(given[None])[0]
+            coarse = self._basis @ self._factors.solve(given[None].astype(np.complex64))[0]
             residual -= self._apply(coarse)
             fine = self._relax @ residual
             unknowns += (step := coarse + fine)
@@ -98,10 +97,9 @@ class TwoLevel:
             currents[at] += self.mutual_currents(face, unknowns[at])
         return currents
 
-    def _tie(self, wall: Terms, inside: list[Terms]) -> Terms:
+    def _tie(self, wall: Terms) -> Terms:
         """Fill in the columns of Φ for the slots of one wall, and return their L⁻¹."""
-        own = [Terms(*(part[t.rows[:, 0] == t.columns[:, 0]] for part in t)) for t in inside]
-        blocks, others = assemble(self.system.size, wall.rows, [wall, *own]), wall.rows[:, 1:]
+        blocks, others = wall.values, wall.rows[:, 1:]
         inverse = np.linalg.inv(blocks[:, 1:, 1:])
         self._weight[others] = -(inverse @ blocks[:, 1:, :1])[..., 0]
         self._column[others] = wall.rows[:, :1]
@@ -122,6 +120,20 @@ class TwoLevel:
             span = slice(column[at[0, 0]], column[at[-1, 0]] + 1)
             matrix[span, span] += (tests @ half.transpose(1, 2, 0))[:, 0]
         return matrix
+
+
+def _slot_by_slot(system: System) -> tuple[list[Terms], list[Terms]]:
+    """For each wall, all that its slots add to themselves; and the terms between neighbours."""
+    own: list[Terms] = []
+    neighbours: list[Terms] = []
+    for terms in (terms for each in system.inside.values() for terms in each):
+        itself = terms.rows[:, 0] == terms.columns[:, 0]
+        for chosen, found in ((itself, own), (~itself, neighbours)):
+            if chosen.any():
+                found.append(terms if chosen.all() else Terms(*(part[chosen] for part in terms)))
+    walls = map(system.local, system.openings)
+    local = [Terms(t.rows, t.rows, assemble(system.size, t.rows, [t, *own])) for t in walls]
+    return local, neighbours
 
 
 def _ports(system: System) -> tuple[csr_array, csr_array]:
@@ -146,5 +158,6 @@ def _joined(
     entries: list[tuple[ComplexArray, IntArray, IntArray]], height: int, width: int
 ) -> coo_array:
     """The matrix of some values, rows and columns."""
-    values, rows, columns = (np.concatenate(part, axis=None) for part in zip(*entries, strict=True))
-    return coo_array((values, (rows, columns)), (height, width))
+    values, *places = zip(*entries, strict=True)
+    rows, columns = (np.concatenate(part, axis=None, dtype=np.int32) for part in places)
+    return coo_array((np.concatenate(values, axis=None), (rows, columns)), (height, width))

@@ -143,7 +143,9 @@ class TE10:
         echoes = np.eye(len(reverse)) - transfer @ background
         waves = np.linalg.solve(echoes, np.dstack([transfer[..., reverse] / 2, incident]))
         arriving = waves[..., -2:]
-        direct = np.exp(-1j * self.beta * np.ptp(ends, axis=1))[:, None, None] * (1 - np.eye(2))
+        direct = np.exp(-1j * self.beta * (ends[:, 1] - ends[:, 0]))[:, None, None] * (
+            1 - np.eye(2)
+        )
         direct += incident[:, reverse].mT @ background @ arriving
         direct += self.region.shorted[copies, None] * np.eye(2)
         matrix = np.hstack([waves, np.dstack([arriving.mT, 2 * direct])])

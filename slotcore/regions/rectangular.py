@@ -101,4 +101,4 @@ class Rectangular(Enclosure):
 def _along_guide(currents: Currents) -> bool:
     """Whether these are straight slots along x, whose rows of points then lie along y."""
     rows = currents.position.reshape(len(currents), -1, currents.across)
-    return not np.ptp(rows.imag, axis=1).any()
+    return bool((rows.imag == rows.imag[:, :1]).all())

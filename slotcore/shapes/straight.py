@@ -24,6 +24,7 @@ SIDE_FUNCTIONS = 4  # polynomials that hold all but 1e-4 of a wave's power over 
 ELLIPSE_WIDTH = np.sqrt(2 / 3 + 2 / np.pi**2)
 _NODES, _WEIGHTS = gauss(24)
 FINE = np.r_[_NODES, -_NODES], np.tile(_WEIGHTS, 2)  # a rule in s that follows the outline
+_POLYNOMIALS = legvander(FINE[0], SIDE_FUNCTIONS - 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +77,7 @@ class Straight(Shape):
         return Currents(points.centre, points.position, axes, current, charge, rule.across)
 
     def side_products(self) -> FloatArray:
-        polynomials = legvander(FINE[0], SIDE_FUNCTIONS - 1)
-        return polynomials.T @ self._side_moments * self.slots.length[:, None, None] / 2
+        return _POLYNOMIALS.T @ self._side_moments * self.slots.length[:, None, None] / 2
 
     def voltage_products(self) -> FloatArray:
         (s, step), length = FINE, self.slots.length[:, None, None]
@@ -93,7 +93,7 @@ class Straight(Shape):
         """p ds, as [slot, node, function]."""
         (s, step), slots = FINE, self.slots
         widths = local_widths(self.ends, 1 - np.abs(s), slots.length[:, None], slots.width[:, None])
-        return (widths**2 * step)[..., None] * legvander(s, SIDE_FUNCTIONS - 1)
+        return (widths**2 * step)[..., None] * _POLYNOMIALS
 
     @cached_property
     def _sizes(self) -> tuple[list[StraightSlot], FloatArray]:
