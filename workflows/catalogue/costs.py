@@ -222,15 +222,16 @@ def set_sizing_seconds(slot_set: str) -> float:
 
 def linear_array(pick: Callable[[Costs], float]) -> Estimate:
     def estimate(slot_count: int | None) -> float:
-        solve = Cost(0.008 + 6e-5 * (slot_count or LINE_SLOTS) ** 2)
+        count = slot_count or LINE_SLOTS
+        solve = Cost(0.006 + 2e-4 * count + 2e-6 * count**2)
         costs = Costs(
             solve,
-            gain_band=solve.times(15),
-            match_band=solve.times(20),
-            power=0.1 * solve.seconds,
-            lobes=0.5 * solve.seconds,
-            cuts=2 * solve.seconds,
-            design=solve.times(20),
+            gain_band=solve.times(12),
+            match_band=solve.times(7),
+            power=0.2 * solve.seconds,
+            lobes=0.15 * solve.seconds,
+            cuts=3 * solve.seconds,
+            design=solve.times(10),
             drawn=solve.times(2),
         )
         return pick(costs)
@@ -268,17 +269,21 @@ def _listed_slots(excitation: InputFile | None, layout: InputFile | None) -> int
 
 
 def _planar_costs(slots: float, shaped: bool) -> Costs:
-    """A `shaped` beam is synthesised, and then designed four times."""
-    solve = Cost(0.04 + 6e-4 * slots + 2.3e-9 * slots**3, 28 * (COUPLED * slots) ** 2)
-    design = 40 * solve.seconds + 0.025 * slots if shaped else 10 * solve.seconds
+    """A `shaped` beam is synthesised, and then designed four times.
+
+    Memory allows for the direct solve, and for the three systems that the matched band keeps.
+    """
+    entries = (COUPLED * slots) ** 2
+    solve = Cost(0.014 + 1.3e-4 * slots + 3e-7 * slots**2, 28 * entries)
+    design = 40 * solve.seconds + 0.015 * slots if shaped else 10 * solve.seconds
     return Costs(
         solve,
         gain_band=solve.times(13),
-        match_band=solve.times(16),
-        power=0.05 * solve.seconds,
-        lobes=0.3 * solve.seconds,
-        cuts=solve.seconds,
-        design=Cost(design, solve.memory),
-        drawn=solve.times(1.3),
+        match_band=Cost(5 * solve.seconds, 56 * entries),
+        power=0.03 * solve.seconds,
+        lobes=(0.6 if shaped else 0.05) * solve.seconds,
+        cuts=4 * solve.seconds,
+        design=Cost(design, 32 * entries),
+        drawn=solve.times(1.3 if shaped else 0.3),
         synthesis=Cost(0.5 + 0.02 * slots if shaped else 1e-3),
     )
