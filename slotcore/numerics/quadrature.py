@@ -64,5 +64,6 @@ def size_nodes(sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
     count = min(5 + int(10 * (high - low)), 16)
     if len(distinct) <= count:
         return distinct, (sizes[:, None] == distinct).astype(float)
+    low, high = np.floor(64 * low) / 64, np.ceil(64 * high) / 64  # so that solves share nodes
     nodes = np.exp(chebyshev_nodes(count, low, high))
     return nodes, chebyshev_weights(np.log(sizes), count, low, high)
