@@ -62,6 +62,7 @@ class Interpolated:
 
     antenna: Antenna
     slots: Slots
+    diameter: float
     centre: float  # Hz
     index: float
     exact: bool = False
@@ -179,8 +180,8 @@ class Interpolated:
 
     @cached_property
     def _crossing(self) -> float:
-        """The time that a wave takes across the slots."""
-        return 2 * float(self._radius.max()) * abs(self.index) / LIGHT_SPEED
+        """The time that a wave takes across the aperture."""
+        return self.diameter * abs(self.index) / LIGHT_SPEED
 
     @cached_property
     def _step(self) -> float:

@@ -75,7 +75,7 @@ class FullWave:
     ) -> Interpolated:
         """The antenna round a frequency, with its nodes solved by a `quick` model if it has one."""
         index = math.sqrt(self.guide.permittivity) * (-1 if self.feed == "edge" else 1)
-        return Interpolated(quick or self, self.slots, centre, index, exact)
+        return Interpolated(quick or self, self.slots, self.diameter, centre, index, exact)
 
     def solve(self, frequency: float, solver: Callable[[System], Solver] = Iterative) -> Response:
         """Excite the antenna with unit power."""

@@ -11,7 +11,7 @@ from slotcore.moments.preconditioner import Preconditioner
 from slotcore.moments.solution import State
 from slotcore.moments.system import System
 
-TOLERANCE = 3e-4  # of the preconditioned residual, which is about the error in the voltages
+TOLERANCE = 1e-4  # of the preconditioned residual, which is about the error in the voltages
 RESTART = 200  # iterations whose vectors are kept
 CYCLES = 5
 

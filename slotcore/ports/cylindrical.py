@@ -104,18 +104,28 @@ class Cylindrical:
         Given `voltages` [slot, function, n], they are of those n currents, in their precision.
         Each follows from the waves an order below and above, as (∂x ± j∂y) ψ_m = ∓k ψ_m±1.
         """
-        weights = currents.current if voltages is None else currents.current @ voltages[:, None]
-        precision = complex if voltages is None else voltages.dtype
-        radius, orders = np.abs(currents.position), np.arange(-top - 1, top + 2)
-        turns = np.cumprod([(currents.position / radius).astype(precision)] * (top + 1), axis=0)
-        signs = ((-1.0) ** orders[: top + 1, None, None]).astype(np.float32)
-        turns = np.concatenate([signs * turns[::-1].conj(), np.ones_like(turns[:1]), turns])
-        waves = self._radial(radius, top + 1).astype(precision)[np.abs(orders)] * turns[:, None]
-        sums = weights.mT.astype(precision) @ waves.transpose(1, 2, 3, 0)[:, :, None].copy()
-        axes = currents.axes[..., None, None] * (self._k * self.scale / 2)
-        back = currents.axes.conj()[..., None, None] * (self._k * self.scale / 2)
-        both = sums[..., 2:] * back.astype(precision) + sums[..., :-2] * axes.astype(precision)
-        return both.sum(axis=2)
+        weights = currents.current
+        if voltages is not None:
+            parts = voltages.view(voltages.real.dtype)[:, None]
+            weights = (weights.astype(parts.dtype) @ parts).view(voltages.dtype)
+        precision, radius = np.result_type(weights, np.complex64), np.abs(currents.position)
+        radial = self._radial(radius, top + 1).astype(precision)
+        waves = np.empty((2 * top + 3, *radial.shape[1:]), precision)
+        power = turn = (currents.position / radius).astype(precision)
+        waves[top + 1] = radial[0]
+        for order in range(1, top + 2):
+            np.multiply(radial[order], power, out=waves[top + 1 + order])
+            np.multiply(radial[order], (-1) ** order * power.conj(), out=waves[top + 1 - order])
+            power = power * turn
+        fields = np.ascontiguousarray(waves.transpose(2, 3, 1, 0)).reshape(*radius.shape, -1)
+        total = np.zeros((), precision)
+        for along, axis in zip(weights.swapaxes(0, 1), currents.axes.T, strict=True):
+            sums = (along.mT @ fields).reshape(len(axis), -1, 2, len(waves))
+            up, down = (np.array([axis.conj(), axis]) * self._k * self.scale / 2).astype(precision)[
+                ..., None, None, None
+            ]
+            total = total + sums[..., 2:] * up + sums[..., :-2] * down
+        return total.transpose(2, 0, 1, 3)
 
     def waves(self, network: Network, currents: Currents, voltages: ComplexArray) -> Waves:
         """All the waves under a unit feed, for the inner faces' voltages [slot, function]."""

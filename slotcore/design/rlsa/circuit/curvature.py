@@ -29,7 +29,7 @@ LATER = np.array([[0.5, 0], [1, 0.5]])  # [slot, slot]: whether the wave meets t
 def curvature_terms(
     curve: CouplingCurve, cell: Cell, lengths: FloatArray, inward: bool
 ) -> ComplexArray:
-    """n times the term [length, region, i, j] on a turn of n pairs; inside, and then outside.
+    """The term [length, i, j] on a turn of `PAIRS`.
 
     Lengths whose slots would touch on a ring take the term of the longest that do not.
     """
@@ -41,10 +41,10 @@ def curvature_terms(
             terms.append(terms[-1] if terms else np.zeros((2, 2 * size, 2 * size), complex))
         else:
             small, large = (_own_turn(cell, ring, curve.frequency, inward) for ring in rings)
-            terms.append(2 * PAIRS * (small - large))
+            terms.append(2 * (small - large))
     if not cell.guide.wall_thickness:
-        return np.array(terms)
-    return np.array([[block_diag(a, 0 * b), block_diag(0 * a, b)] for a, b in terms])
+        return np.sum(terms, axis=1)
+    return np.array([block_diag(*faces) for faces in terms])
 
 
 def _ring(curve: CouplingCurve, cell: Cell, length: float, count: int, inward: bool) -> Slots:

@@ -5,6 +5,7 @@ conjugates, so that the reduced system conserves power.
 """
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ import numpy as np
 from slotcore.antennas.periodic_cell import BROADSIDE, MAX_WIDTH_RATIO
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.constants import ComplexArray, FloatArray
-from slotcore.design.rlsa.circuit.curvature import LATER, curvature_terms
+from slotcore.design.rlsa.circuit.curvature import LATER, PAIRS, curvature_terms
 from slotcore.design.rlsa.coupling import CouplingCurve
 from slotcore.design.rlsa.sets import circular_pair
 from slotcore.design.rlsa.table import LENGTH_NODES, RowTable, row_table
@@ -30,10 +31,10 @@ class PairTerms(NamedTuple):
     voltages: ComplexArray  # [pair, face, slot, function, unknown]; a thin wall has one face
     admittance: ComplexArray  # [pair, unknown, unknown]
     inside: ComplexArray  # the same, of which the Hermitian part is the guide's conductance
-    outside: ComplexArray  # likewise, the half space's
+    outside: ComplexArray  # likewise, the half space's, with what a bent turn scatters
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class PairTable:
     """The pairs of a coupling curve by drawn length, as built."""
 
@@ -41,37 +42,39 @@ class PairTable:
     rows: RowTable
     inward: bool
     length_error: float
-    curvature: ComplexArray  # [length node, region, i, j]
+    curvature: ComplexArray  # [length, i, j], on a turn of `PAIRS`
 
     @property
     def cell(self) -> Cell:
         return self.rows.cell
 
-    def weights(self, length: FloatArray) -> FloatArray:
-        """What takes values at the table's nodes to these drawn lengths."""
-        return chebyshev_weights(length, LENGTH_NODES, *self.rows.lengths)
+    def weights(self, length: FloatArray, count: FloatArray) -> FloatArray:
+        """What takes the table's values to pairs of these drawn lengths, on turns of so many."""
+        by_length, bent = chebyshev_weights(length, LENGTH_NODES, *self.rows.lengths), PAIRS / count
+        return np.hstack([by_length * share[:, None] for share in (1 - bent, bent)])
 
-    def at(self, weights: FloatArray, count: FloatArray, frequency: float) -> PairTerms:
-        """For pairs of the lengths that `weights` stand for, on turns of `count` pairs."""
-        row, faces = self.rows.at_nodes(frequency), 1 + (self.cell.guide.wall_thickness > 0)
-        waves = row.guide_waves[:, :, 0].mT
-        shapes = np.linalg.solve(row.admittance, waves)
-        shapes = shapes @ np.linalg.inv(row.moments[:, BROADSIDE] @ shapes)
-        slot = np.arange(shapes.shape[1]) * 2 * faces // shapes.shape[1] % 2
-        onward = waves[:, :, None, 0] * waves[:, None, :, 1] * LATER[slot[:, None], slot] / 2
-        tem = onward + onward.mT
-        inside = row.conductance - tem.real if row.conductance.size else 0 * tem
-        terms = np.stack([row.admittance - tem, inside, row.radiation], axis=1)
-        terms = shapes.conj().mT[:, None] @ np.hstack([terms, self.curvature]) @ shapes[:, None]
-
+    def at(self, weights: FloatArray, frequency: float) -> PairTerms:
         def between(values: ComplexArray) -> ComplexArray:
-            flat = values.reshape(LENGTH_NODES, -1).view(float)
-            return (weights @ flat).view(complex).reshape(-1, *values.shape[1:])
+            flat = values.reshape(2 * LENGTH_NODES, -1).view(float)
+            return (weights @ flat).view(complex).reshape(-1, *values.shape[2:])
 
-        admittance, inside, outside, *bent = between(terms).swapaxes(0, 1)
-        inner, outer = np.array(bent) / count[:, None, None]
-        voltages = between(shapes).reshape(len(count), faces, 2, -1, 2)
-        return PairTerms(voltages, admittance + inner + outer, inside + inner, outside + outer)
+        return PairTerms(*map(between, _at_nodes(self, frequency)))
+
+
+@lru_cache(maxsize=128)
+def _at_nodes(table: PairTable, frequency: float) -> PairTerms:
+    """[turn, length, ...], in a straight row and on a turn of `PAIRS`."""
+    row, faces = table.rows.at_nodes(frequency), 1 + (table.cell.guide.wall_thickness > 0)
+    waves, bent = row.guide_waves[:, :, 0].mT, np.array([0 * table.curvature, table.curvature])
+    shapes = np.linalg.solve(row.admittance + bent, waves)
+    shapes = shapes @ np.linalg.inv(row.moments[:, BROADSIDE] @ shapes)
+    slot = np.arange(shapes.shape[2]) * 2 * faces // shapes.shape[2] % 2
+    onward = waves[:, :, None, 0] * waves[:, None, :, 1] * LATER[slot[:, None], slot] / 2
+    tem = onward + onward.mT
+    inside = row.conductance - tem.real if row.conductance.size else 0 * tem
+    terms = row.admittance - tem + bent, inside, row.radiation + bent
+    voltages = shapes.reshape(2, LENGTH_NODES, faces, 2, -1, 2)
+    return PairTerms(voltages, *(shapes.conj().mT @ term @ shapes for term in terms))
 
 
 def pair_table(

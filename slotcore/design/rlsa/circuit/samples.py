@@ -1,6 +1,7 @@
 """The pairs that stand for a spiral: a few to a turn, on radii that are evenly spaced."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -21,21 +22,25 @@ class Samples:
     """Pairs in the order in which the wave meets them. Idle ones fill up the last turn."""
 
     radii: int
-    used: int  # pairs, without that filling
+    inward: bool
     turn: FloatArray  # [pair]
     slots: Slots  # as cut
     weight: FloatArray  # [pair, 2]: the real slots that each stands for
-    count: FloatArray  # [pair]: real pairs on a turn there
     radius: FloatArray  # [pair, 2]
     skew: FloatArray  # [pair, 2]: each slot's angle from the normal of its turn
     density: FloatArray  # [pair, 2]: samples along a metre of that turn
-    length_weights: FloatArray  # [pair, node of the table]
+    in_table: FloatArray  # its weights
     real_turn: FloatArray  # [real slot]
     to_real: csr_array  # [real slot, pair × 2]
 
+    @cached_property
+    def pair_weight(self) -> FloatArray:
+        """[pair, 1]"""
+        return self.weight.mean(axis=1, keepdims=True)
+
     def real_moments(self, moments: ComplexArray, cycles: float) -> ComplexArray:
         """From those [pair, 2] of the samples, whose phase falls by about `cycles` in a turn."""
-        smooth = moments * np.exp(2j * np.pi * cycles * self.turn[: self.used, None])
+        smooth = moments * np.exp(2j * np.pi * cycles * self.turn[:, None])
         real = (self.to_real @ smooth.reshape(-1, 1).view(float)).view(complex)[:, 0]
         return real * phasors(-2 * np.pi * cycles, self.real_turn)
 
@@ -57,17 +62,16 @@ def sample(design: SpiralDesign, table: PairTable, radii: int) -> Samples:
     slope = np.arctan(np.gradient(radius, turn, axis=0) / (2 * np.pi * radius))
     return Samples(
         radii=radii,
-        used=used,
+        inward=spiral.inward,
         turn=turn,
         slots=slots if design.hand == "right" else slots.mirrored(),
         weight=np.diff(passed).T,
-        count=2 * np.pi * track.radius / period,
         radius=radius,
         skew=skew + slope,
         density=radii * np.cos(slope) / (2 * np.pi * radius),
-        length_weights=table.weights(track.length),
-        real_turn=design.slot_turn.ravel(),
-        to_real=_interpolation(design.slot_turn * radii + SPARE - 0.5, used),
+        in_table=table.weights(track.length, 2 * np.pi * track.radius / period),
+        real_turn=design.slot_turn.ravel().astype(np.float32),
+        to_real=_interpolation(design.slot_turn * radii + SPARE - 0.5, len(turn)),
     )
 
 

@@ -25,44 +25,65 @@ STEP = 0.05  # radians at the design frequency, between the distances at which k
 class Turns:
     """The geometry, which no frequency changes."""
 
-    def __init__(self, samples: Samples, points: Currents, inward: bool, frequency: float) -> None:
-        self._radii, skew, self._step = samples.radii, samples.skew, STEP / wavenumber(frequency)
+    def __init__(self, samples: Samples, points: Currents, frequency: float) -> None:
+        self._radii, skew, step = samples.radii, samples.skew, STEP / wavenumber(frequency)
         along = ((points.position - points.centre[:, None]) / points.axes).real
         x = along.reshape(len(skew), 2, -1) * np.cos(skew)[..., None]
-        x = self._by_radius((x + samples.radius[..., None] * (-1 if inward else 1)) / self._step)
+        x = self._by_radius(x + samples.radius[..., None] * (-1 if samples.inward else 1)) / step
         turns, flat = x.shape[1], x.reshape(self._radii, -1).astype(np.float32)
         index = np.abs(flat[:, :, None] - flat[:, None]).astype(np.intp) + 1
-        self._index = index.reshape(self._radii, turns, -1, flat.shape[1])
         each = np.arange(turns)
         index.reshape(self._radii, turns, -1, turns, x[0, 0].size)[:, each, :, each] = 0
-        self._distance = (np.arange(index.max()) + 0.5) * self._step
-        share = np.array([np.sin(skew), np.cos(skew)]) * np.sqrt(samples.density)
-        self._tests, self._weight = share[..., None, None], samples.weight[..., None, None]
+        self._index = index.reshape(self._radii, turns, -1, flat.shape[1])  # 0 within a pair
+        self._distance = (np.arange(index.max() + 1) - 0.5) * step
+        shares = np.array([np.sin(skew), np.cos(skew)]) * np.sqrt(samples.density)
+        self._shares = [
+            [
+                self._by_radius(np.repeat(part, points.position.shape[1], axis=1))[
+                    :, :, None
+                ].astype(np.float32)
+                for part in (share, share * samples.weight)
+            ]
+            for share in shares
+        ]
 
-    def admittance(self, moments: ComplexArray, kernels: ComplexArray) -> ComplexArray:
-        """Y [radius, turn, unknown, turn, unknown], for moments [pair, slot, point, unknown]."""
+    def admittances(
+        self, points: Currents, voltages: ComplexArray, plates: Plates
+    ) -> list[ComplexArray]:
+        """Y [radius, turn, unknown, turn, unknown] through each face that `PairTerms` has.
+
+        Inside it is reactive, so the last tells the power radiated even if the wall is thin.
+        """
+        weights = points.current.reshape(len(voltages), 1, 2, *points.current.shape[2:])
+        faces = (weights @ voltages.view(float)).view(complex).swapaxes(0, 1)
+        kernels = [self._inside(plates), self._outside(plates.frequency)]
+        kernels = kernels if len(faces) > 1 else [kernels[0] + kernels[1]]
+        return [self._coupled(*face) for face in zip(faces, kernels, strict=True)]
+
+    def _coupled(self, moments: ComplexArray, kernels: ComplexArray) -> ComplexArray:
+        """For moments [pair, slot, point, unknown]."""
         radii, turns, points, _ = self._index.shape
-        total = np.zeros((radii, turns, 2, 2 * turns), np.complex64)
-        for share, kernel in zip(self._tests, kernels, strict=True):
-            tests, sources = (
-                self._by_radius(part).reshape(radii, turns, points, 2).astype(np.complex64).mT
-                for part in (share * moments.conj(), share * self._weight * moments)
-            )
-            seen = sources @ np.r_[0, kernel].astype(np.complex64).take(self._index)
-            total += tests @ seen.reshape(radii, 2 * turns, -1).mT.reshape(radii, turns, points, -1)
+        moments = self._by_radius(moments.reshape(-1, points, 2)).mT.astype(np.complex64, "C")
+        total, kernels = np.zeros((radii, turns, 2, 2 * turns), np.complex64), kernels.astype("c8")
+        kernels[:, 0] = 0
+        for (test, source), kernel in zip(self._shares, kernels, strict=True):
+            seen = (moments * source) @ kernel.take(self._index, mode="clip")
+            seen = seen.reshape(radii, 2 * turns, turns, points).transpose(0, 2, 3, 1)
+            total += (moments.conj() * test) @ seen
         return total.reshape(radii, turns, 2, turns, 2)
 
-    def outside(self, frequency: float) -> ComplexArray:
+    def _outside(self, frequency: float) -> ComplexArray:
         """The half space's kernels [sines or cosines, distance]."""
         k = wavenumber(frequency)
         z = np.maximum(k * self._distance, CLOSEST)
         return np.array([j0(z) - 1j * y0(z), (j1(z) - 1j * y1(z)) / z]) * (k / 2 / FREE_IMPEDANCE)
 
-    def inside(self, plates: Plates) -> ComplexArray:
+    def _inside(self, plates: Plates) -> ComplexArray:
         """Those of the guide's first higher modes."""
         k, rate = plates.wavenumber.real, plates.decay_rate(1).real
         scale = -1 / (j_omega_mu(plates.frequency) * rate * plates.depth)
-        return np.outer([k**2, k**2 + rate**2], np.exp(-rate * self._distance)) * scale
+        fading = np.exp(-np.minimum(rate * self._distance, 30))
+        return np.array([[k**2], [k**2 + rate**2]]) * scale * fading
 
     def _by_radius(self, values: Values) -> Values:
         """[pair, ...] as [radius, turn, ...]."""
