@@ -2,9 +2,8 @@
 
 from functools import cache
 
-from slotcore.design.rlsa.linear.circuit import family_tables
-
 from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.design.rlsa.linear.lines import family_tables
 from slotcore.design.rlsa.linear.tables import set_tables
 from workflows.catalogue.defaults import spacing_of
 

@@ -9,8 +9,9 @@ from slotcore import Infeasible
 from slotcore.antennas import radome
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
-from slotcore.design.rlsa import circuit
-from slotcore.design.rlsa.linear import circuit as ring_circuit
+from slotcore.design.rlsa.circuit.harmonics import SpiralCircuit
+from slotcore.design.rlsa.circuit.pairs import PairTable
+from slotcore.design.rlsa.circuit.system import Equations
 from slotcore.moments.solution import Solution
 from slotcore.ports.cylindrical import Cylindrical
 from slotcore.ports.te10 import TE10, Line
@@ -65,28 +66,19 @@ def test_a_wrong_port_fails_the_lossy_full_wave(monkeypatch, method, change, rim
 
 @pytest.fixture(scope="module")
 def spiral():
-    return point("rlsa.single_layer", **LOSSY).stage("antenna")
+    given = point("rlsa.single_layer", **LOSSY)
+    return SpiralCircuit(given.stage("design"), given.stage("table"))
 
 
-@pytest.fixture(scope="module")
-def rings():
-    return point("rlsa.linear", slot_set="plain", coupling=10, **LOSSY).stage("antenna")
-
-
-@pytest.mark.parametrize("power", ["radiated", "transmitted", "dissipated"])
-@pytest.mark.parametrize(
-    ("name", "module"),
-    [("spiral", circuit), pytest.param("rings", ring_circuit, marks=pytest.mark.slow)],
-)
-def test_a_wrong_power_fails_a_lossy_circuit(request, monkeypatch, name, module, power):
-    antenna = request.getfixturevalue(name)
-    assert antenna.solve(FREQUENCY).powers.dielectric > 0.03
-    spoil(monkeypatch, module, "solve_rows", halved(power))
-    assert_unbalanced(antenna)
+@pytest.mark.parametrize("power", ["radiated", "termination", "dielectric"])
+def test_a_wrong_power_fails_a_lossy_circuit(monkeypatch, spiral, power):
+    assert spiral.solve(FREQUENCY).powers.dielectric > 0.03
+    spoil(monkeypatch, Equations, "powers", halved(power))
+    assert_unbalanced(spiral)
 
 
 def test_a_wrong_radiation_conductance_is_not_taken_for_loss(monkeypatch, spiral):
-    spoil(monkeypatch, type(spiral.table), "at", halved("radiation"))
+    spoil(monkeypatch, PairTable, "at", lambda terms: terms._replace(outside=terms.outside / 2))
     assert_unbalanced(spiral)
 
 

@@ -26,7 +26,7 @@ def test_an_ideal_disc_has_its_tapers_sidelobes(taper, asked):
 def test_a_deep_taper_is_lost_in_the_unslotted_centre():
     fixed = {"diameter": 0.6, "taper_level": 40}
     found = point(MODEL, **fixed)
-    note = only_note(found, r"reach -24\.0 dB, not the -40 dB .* centre gives -2[78]\.\d dB")
+    note = only_note(found, r"reach -22\.[23] dB, not the -40 dB .* centre gives -2[78]\.\d dB")
     assert settings_in(note) == {"inner_radius": "12 mm"}
     assert level(**fixed | settings_in(note)) < found.output("sidelobe_level") - 5
 

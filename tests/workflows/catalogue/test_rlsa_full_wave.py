@@ -62,8 +62,8 @@ def test_a_reflecting_rim_turns_the_residual_power_into_the_other_hand():
     assert walled.output("gain") == pytest.approx(open_.output("gain"), abs=0.5)
     assert walled.output("directivity") < open_.output("directivity") - 1
     assert abs(walled.output("s11")) > 0.2 > 10 * abs(open_.output("s11"))
-    with pytest.raises(InputError, match="use analysis: full_wave"):
-        point("rlsa.single_layer", rim="reflecting").output("gain")
+    fast = point("rlsa.single_layer", **SMALL | {"analysis": "circuit"}, rim="reflecting")
+    assert fast.output("s11") == walled.output("s11")
 
 
 @pytest.mark.parametrize(

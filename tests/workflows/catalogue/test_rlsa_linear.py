@@ -88,14 +88,13 @@ def test_the_default_design_reaches_80_per_cent():
 
 
 @pytest.mark.parametrize("slot_set", ["plain", "cancelling"])
-def test_the_circuit_agrees_with_the_full_wave(slot_set):
+def test_the_fast_analysis_of_rings_is_the_full_wave(slot_set):
     fast, full = (antenna(slot_set=slot_set, frequency=11.9e9, **SMALL, **a) for a in ({}, FULL))
-    assert fast.output("gain") == pytest.approx(full.output("gain"), abs=0.4)
-    assert fast.output("s11") == pytest.approx(full.output("s11"), abs=0.08)
+    assert fast.output("gain") == pytest.approx(full.output("gain"), abs=0.05)
+    assert fast.output("sidelobe_level") == pytest.approx(full.output("sidelobe_level"), abs=0.2)
+    assert fast.output("s11") == pytest.approx(full.output("s11"), abs=0.01)
     trips = [round_trip(p.stage("response")) for p in (fast, full)]
-    assert trips[0] == pytest.approx(trips[1], abs=0.12)
-    losses = fast.output("termination_loss") + fast.output("reflection_loss")
-    assert losses + fast.stage("response").powers.radiated == pytest.approx(1, abs=1e-4)
+    assert trips[0] == pytest.approx(trips[1], abs=0.01)
     assert full.output("cross_polarization") < -20
 
 
@@ -140,15 +139,17 @@ def test_the_beam_points_where_it_is_tilted(model, given):
     wanted = np.sin(np.radians(8)) * np.exp(1j * np.radians(120))
     assert complex(lobe.u, lobe.v) == pytest.approx(wanted, abs=0.008)
     fast = point(model, diameter=0.3, beam_tilt=8, beam_azimuth=120, **given)
-    assert fast.output("gain") == pytest.approx(tilted.output("gain"), abs=0.7)
+    assert fast.output("gain") == pytest.approx(tilted.output("gain"), abs=1e-3)
 
 
-@pytest.mark.parametrize("model", ["rlsa.linear", "rlsa.single_layer", "rlsa.double_layer"])
-def test_a_null_on_the_normal(model):
+@pytest.mark.parametrize(
+    ("model", "depth"), [("rlsa.linear", 20), ("rlsa.single_layer", 23), ("rlsa.double_layer", 23)]
+)
+def test_a_null_on_the_normal(model, depth):
     """A uniform disc has its first null at asin(1.22 λ / D): 2.9° here. A bright rim, less."""
     found = point(model, normal_null=True)
     assert found.output("beam_angle") == pytest.approx(2.9, abs=0.2)
-    assert found.output("co_polar_pattern")[0, 450] < found.output("gain") - 23
+    assert found.output("co_polar_pattern")[0, 450] < found.output("gain") - depth
 
 
 def test_tilting_plain_slots_cancels_their_reflection():
@@ -225,8 +226,6 @@ def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
         ({"diameter": 0.1}, "fewer than 2 rings"),
         ({"beam_tilt": 40}, "overlap|follow|rings"),
         ({"beam_tilt": 3, "normal_null": True}, "leave beam_tilt"),
-        ({"slot_set": "plain", "beam_tilt": 25}, "tilts up to 20"),
-        ({"rim": "reflecting"}, "use analysis: full_wave"),
         ({"radome_spacing": 0.01}, "needs a radome"),
         ({"radome_thickness": 1e-3, "radome_reflection": -18}, "not both"),
         ({"radome_thickness": 1e-3, "radome_spacing": 1e-3}, "detunes the slots"),

@@ -23,7 +23,7 @@ FEWEST_PAIRS = {"centre": 13, "edge": 9}  # on the innermost turn, whose bend is
 LONGEST_SLOT = 0.525, 0.88  # over the guide wavelength, and over the spacing along a turn
 WIDEST_SPACING = 0.7  # along a turn, over the guide wavelength
 DEEPEST_TAPER = 0.105  # the wanted amplitude, least over greatest; a Taylor taper of 31 dB
-MOST_SCATTER = 0.035
+MOST_SCATTER = 0.03
 
 
 @dataclass(frozen=True)

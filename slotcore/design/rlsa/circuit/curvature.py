@@ -21,7 +21,7 @@ from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 
-PAIRS = 30  # on the smaller ring, as on the second turn of a usual spiral
+PAIRS = 24  # on the smaller ring, as on the second turn of a usual spiral
 RULE = Rule(8, 2)  # one for all pairs of slots, as the rings' difference is taken
 LATER = np.array([[0.5, 0], [1, 0.5]])  # [slot, slot]: whether the wave meets the first one later
 

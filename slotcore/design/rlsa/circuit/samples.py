@@ -58,6 +58,7 @@ def sample(design: SpiralDesign, table: PairTable, radii: int) -> Samples:
     slots = Slots.of(centre.real.ravel(), centre.imag.ravel(), length, width, angle.ravel())
 
     edges = np.r_[turn, turn[-1] + 1 / radii] - 0.5 / radii
+    edges[: SPARE + 1] = -np.inf  # apart from its partner, the first slot would reflect too much
     passed = np.array([np.interp(edges, *_passed(kind)) for kind in design.slot_turn.T])
     slope = np.arctan(np.gradient(radius, turn, axis=0) / (2 * np.pi * radius))
     return Samples(

@@ -1,16 +1,16 @@
-"""Linear slot sets, their layouts and their circuit analysis."""
+"""Linear slot sets, their layouts and their lines of rows."""
 
 from dataclasses import astuple
 
 import numpy as np
 import pytest
-from slotcore.design.rlsa.linear.circuit import ring_circuit
 
 from slotcore import Infeasible
 from slotcore.antennas.periodic_cell import solve_row
 from slotcore.antennas.radial_guide import Cell
 from slotcore.design.rlsa.linear.crowding import kept_apart
 from slotcore.design.rlsa.linear.layout import lay_out
+from slotcore.design.rlsa.linear.lines import design_lines
 from slotcore.design.rlsa.linear.optimise import Search
 from slotcore.design.rlsa.linear.planning import ring_plan
 from slotcore.design.rlsa.linear.tables import set_of_length
@@ -91,7 +91,7 @@ def test_a_line_of_rows_is_one_cell_that_holds_them_all(slot_set):
     """The array of §7-4 by brute force. It is averaged over four staggers, as rings slide."""
     sets = tables(slot_set)
     design = lay_out(sets, ring_plan(sets, 0.2, 0.015, 12))
-    lines = ring_circuit(design, row_tables(sets, TABLE_7_1, 0.0)).lines[1]
+    lines = design_lines(design, row_tables(sets, TABLE_7_1, 0.0))[1]
     rows, found, family = lines.rows, lines.solve(12e9), sets.families[1]
 
     def exact(stagger):
