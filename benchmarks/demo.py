@@ -1,4 +1,4 @@
-"""The demo on one and two workers, against redoing every stage and the pair sum at each point."""
+"""The demo on one and two workers, against redoing all at each point, and the first release."""
 
 import time
 from functools import cached_property
@@ -8,12 +8,14 @@ import numpy as np
 
 from benchmarks.engine import warm_workers
 from benchmarks.radiated_power import pair_sum
+from benchmarks.release import compare, run_seconds
 from benchmarks.timing import ROOT, Usage, measure, report
 from slotcore.radiation.pattern import Pattern
 from workflows import load_study, run
 from workflows.engine.point import Point
 
-STUDY = load_study(ROOT / "studies" / "rlsa_trade_off.yaml")
+PATH = ROOT / "studies" / "rlsa_trade_off.yaml"
+STUDY = load_study(PATH)
 SAMPLED = 8
 
 
@@ -43,6 +45,7 @@ def main() -> None:
     report("Baseline's CPU time over ours", naive / two.cpu, at_least=100)
     report("Two workers against one", one.wall / two.wall, at_least=1.7)
     report("MiB for a worker", max(one.child_memory, two.child_memory), at_most=1024)
+    compare("A whole run", lambda root: run_seconds(root, PATH), at_least=4)
 
 
 if __name__ == "__main__":

@@ -75,18 +75,22 @@ def dense_gain(antenna: FullWave) -> tuple[float, float]:
 
 def one_solve(case: dict[str, Any]) -> tuple[int, float, float, float]:
     """Slots, gain [dBi], CPU seconds, and the bytes by which this process grew."""
-    antenna = point(analysis="full_wave", **case).stage("antenna")
+    antenna = point(analysis="full_wave", **case).stage("antenna").antenna
     before, start = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss, time.process_time()
     gain = decibels(antenna.solve(FREQUENCY).gain())
     grown = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before
     return len(antenna.slots), gain, time.process_time() - start, 1024.0 * grown
 
 
+def fresh_solve(case: dict[str, Any]) -> tuple[int, float, float, float]:
+    with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
+        return fresh.submit(one_solve, case).result()
+
+
 def main() -> None:
     results = []
     for case in CASES:
-        with ProcessPoolExecutor(1, get_context("spawn")) as fresh:
-            results.append(fresh.submit(one_solve, case).result())
+        results.append(fresh_solve(case))
         slots, _, seconds, memory = results[-1]
         given = point(analysis="full_wave", **case)
         estimate = cost(**{name: given.parameter(name) for name in keyword_arguments(cost)})
@@ -97,7 +101,7 @@ def main() -> None:
         )
     report("memory for 10,000 slots [GiB]", results[-1][3] / 2**30, at_most=8)
 
-    antenna = point(analysis="full_wave").stage("antenna")
+    antenna = point(analysis="full_wave").stage("antenna").antenna
     start = time.process_time()
     (dense, lapack_seconds), dense_seconds = dense_gain(antenna), time.process_time() - start
     _, gain, seconds, _ = results[1]

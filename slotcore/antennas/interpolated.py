@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcore.antennas.response import Antenna, Powers, Response
+from slotcore.antennas.response import BALANCE, Antenna, Powers, Response
 from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
 from slotcore.numerics.phasors import phasors
@@ -23,13 +23,27 @@ from slotcore.radiation.spectrum import Dipoles
 from slotcore.shapes.slots import Slots
 
 STENCIL = 6  # nodes
-STEP = 0.45  # between nodes, in cycles of the latest echo
-WIDEST_STEP = 0.03  # of the frequency, so that the nodes follow the slots' own resonance
+WIDEST_STEP = 1 / 15  # of the frequency, in a cycle, so that nodes follow the slots' own resonance
 LAGS = -0.05, 1.05  # of the echoes, in crossings; slots slow the wave a little
 RINGS = 7
-# The most that leaving out a node may change: the beam's field, over that of all slots in phase;
-# the moments, rms; and S11 or a power. The error itself is about a third of that change.
-BEAM_ERROR, MOMENT_ERROR, PORT_ERROR = 0.005, 0.05, 0.01
+
+
+class Fineness(NamedTuple):
+    """The nodes, and the most that leaving out one of them may change."""
+
+    step: float  # between nodes, in cycles of the latest echo
+    direct: float  # steps from the centre within which a frequency is simply solved
+    beam: float  # the beam's field, relative
+    faint: float  # of the field of all slots in phase; a weaker beam is judged as if so strong
+    moments: float  # rms, relative
+    port: float  # S11, or a power
+
+
+# Single slots scatter into narrow resonances, and then the error may be ten times the change.
+FULL_WAVE = Fineness(step=0.3, direct=1, beam=0.004, faint=0.05, moments=0.003, port=0.002)
+# A few harmonics have no such resonances, and the error is less than the change.
+HARMONICS = Fineness(step=0.45, direct=0, beam=0.005, faint=1, moments=0.05, port=0.01)
+GAIN_ALONE = FULL_WAVE._replace(direct=math.inf)
 
 
 class _Node(NamedTuple):
@@ -55,21 +69,19 @@ class _Solved:
 
 @dataclass(frozen=True, eq=False)
 class Interpolated:
-    """`index` is the guide's refractive index, and is negative for a wave that travels inwards.
-
-    If it is `exact`, only `gain` is interpolated.
-    """
+    """`index` is the guide's refractive index, and is negative for a wave that travels inwards."""
 
     antenna: Antenna
     slots: Slots
     diameter: float
     centre: float  # Hz
     index: float
-    exact: bool = False
+    fineness: Fineness
     _solved: _Solved = field(default_factory=_Solved, repr=False)
 
     def solve(self, frequency: float) -> Response:
-        found = None if self.exact else self._estimate(frequency)
+        near = abs(frequency - self.centre) < self.fineness.direct * self._step
+        found = None if near else self._estimate(frequency)
         return found.response if found and found.all_holds else self._direct(frequency)
 
     def gain(self, frequency: float) -> float:
@@ -106,7 +118,7 @@ class Interpolated:
         wave, figure, rest = smooth @ waves, smooth @ figures, limited @ np.array(rests)
         moments = rest[0, :-1] * self._wave(wave[0], frequency)
         *powers, power = np.maximum(figure[0], 0).tolist()
-        if not (power and abs(sum(powers) - 1) < PORT_ERROR / 3):
+        if not (power and abs(sum(powers) - 1) < BALANCE / 2):
             return None
         response = Response(
             frequency=frequency,
@@ -123,11 +135,14 @@ class Interpolated:
         change *= moments / (rest[0, :-1] + np.float32(1e-30))
         change += moments * (self._rings @ by_ring).view(np.complex64)[:, 0]
         towards, figure = self._towards(response), np.abs(figure[1] - figure[0])
-        off = abs(towards @ change) / np.abs(towards * moments).sum() + figure[-1] / power / 2
+        limit, lit = self.fineness, towards * moments
+        coherence = max(abs(lit.sum()) / (in_phase := np.abs(lit).sum()), limit.faint)
         rms = math.sqrt(np.vdot(change, change).real / np.vdot(moments, moments).real)
+        # The beam's own change may be small by chance; that of the moments cannot.
+        off = max(abs(towards @ change) / in_phase, rms / 10) / coherence + figure[-1] / power / 2
         port = max(figure[:-1].max(), abs(rest[1, -1] - rest[0, -1]))
-        holds = bool(off < BEAM_ERROR)
-        return _Estimate(response, holds, holds and rms < MOMENT_ERROR and port < PORT_ERROR)
+        holds = bool(off < limit.beam)
+        return _Estimate(response, holds, holds and rms < limit.moments and port < limit.port)
 
     def _node(self, number: int) -> _Node | None:
         """None where the antenna cannot be solved."""
@@ -185,7 +200,7 @@ class Interpolated:
 
     @cached_property
     def _step(self) -> float:
-        return min(STEP / self._crossing, WIDEST_STEP * self.centre)
+        return self.fineness.step * min(1 / self._crossing, WIDEST_STEP * self.centre)
 
 
 def _weights(place: float, cycles: float) -> tuple[FloatArray, ComplexArray]:

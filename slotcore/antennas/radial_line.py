@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.interpolated import FULL_WAVE, Fineness, Interpolated
 from slotcore.antennas.periodic_cell import misfits
 from slotcore.antennas.radial_guide import RadialGuide
-from slotcore.antennas.response import Antenna, Powers, Response
+from slotcore.antennas.response import Powers, Response
 from slotcore.constants import wavenumber
 from slotcore.currents import Rule
 from slotcore.errors import Infeasible, refuse
@@ -70,12 +70,10 @@ class FullWave:
         diameter = max(self.diameter, 2 * float(slots.outer_radii().max()))
         return replace(self, slots=slots, diameter=diameter)
 
-    def interpolated(
-        self, centre: float, exact: bool, quick: Antenna | None = None
-    ) -> Interpolated:
-        """The antenna round a frequency, with its nodes solved by a `quick` model if it has one."""
+    def interpolated(self, centre: float, fineness: Fineness = FULL_WAVE) -> Interpolated:
+        """The antenna round a frequency."""
         index = math.sqrt(self.guide.permittivity) * (-1 if self.feed == "edge" else 1)
-        return Interpolated(quick or self, self.slots, self.diameter, centre, index, exact)
+        return Interpolated(self, self.slots, self.diameter, centre, index, fineness)
 
     def solve(self, frequency: float, solver: Callable[[System], Solver] = Iterative) -> Response:
         """Excite the antenna with unit power."""

@@ -31,16 +31,19 @@ def shoulder_level(angles: FloatArray, power: FloatArray, peak: int) -> float:
 
 
 def _shoulder(angles: FloatArray, power: FloatArray) -> float:
-    steps = np.abs(np.diff(angles))
-    fall = -np.diff(np.log(power + 1e-300))[steps > 0] / steps[steps > 0]
+    steps, level = np.abs(np.diff(angles)), np.log(power + 1e-300)
+    fall = -np.diff(level)[steps > 0] / steps[steps > 0]
     rising = np.flatnonzero((fall < 0) & (power[: len(fall)] < power[0] / 2))
     beyond = float(power[rising[0] :].max()) if rising.size else 0.0
     fall = fall[: rising[0]] if rising.size else fall
     inner = fall[1:-1]
     slowest = (inner <= fall[:-2]) & (inner < fall[2:])
     found = np.flatnonzero(slowest & (inner < 0.9 * np.maximum.accumulate(fall)[1:-1]))
-    merged = np.sqrt(power[found[0] + 1] * power[found[0] + 2]) if found.size else 0.0
-    return max(float(merged), beyond)
+    if not found.size:
+        return beyond
+    before, least, after = fall[found[0] : found[0] + 3]  # the parabola's foot is the place
+    place = found[0] + 1.5 + (before - after) / (2 * (before - 2 * least + after))
+    return max(float(np.exp(np.interp(place, np.arange(len(level)), level))), beyond)
 
 
 def _first_crossing(angles: FloatArray, level: FloatArray) -> float:

@@ -4,6 +4,8 @@ import numpy as np
 
 from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.planar_array import Layer, PlanarArray
+from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.semicircular_slot import SemicircularSlot
 from slotcore.shapes.arc import Arc
@@ -72,3 +74,11 @@ def meshed(case):
         owner = np.abs((slots.x if level == 1 else slots.y)[:, None] - axis).argmin(axis=1)
         layers.append(Layer(slots, owner, axis, start, end, level == 1))
     return PlanarArray(guide, guide, form, tuple(layers), np.ones(1, complex))
+
+
+def whole_antenna(case):
+    g = reference(case)["geometry"]
+    x, y, length, width, degrees = np.transpose(g["slots"])
+    slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, width / 1e3, np.radians(degrees))
+    guide = RadialGuide(g["height_mm"] / 1e3, g["eps_r"], g["wall_mm"] / 1e3)
+    return FullWave(slots, guide, g["diameter_mm"] / 1e3, polarization="x")

@@ -14,7 +14,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
 from slotcore.moments.direct import Direct
 from slotcore.shapes.slots import Slots
-from tests.slotcore.cases import scattered
+from tests.slotcore.cases import scattered, whole_antenna
 from tests.support import reference, reference_row
 
 GUIDE, FREQUENCY = RadialGuide(5e-3, 1.5), 12e9
@@ -29,11 +29,7 @@ def ring(radius, count, length):
 def test_a_whole_antenna_against_finite_elements():
     """Reference H1, over its outward wave; its own error is about 0.02 in S11 and 0.2 dB."""
     data = reference("H1")
-    g, expected = data["geometry"], data["ideal_feed"]
-    x, y, length, width, degrees = np.transpose(g["slots"])
-    slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, width / 1e3, np.radians(degrees))
-    guide = RadialGuide(g["height_mm"] / 1e3, g["eps_r"], g["wall_mm"] / 1e3)
-    antenna = FullWave(slots, guide, g["diameter_mm"] / 1e3, polarization="x")
+    antenna, expected = whole_antenna("H1"), data["ideal_feed"]
     found = [antenna.solve(ghz * 1e9) for ghz in data["frequency_ghz"]]
     for name, figure, tolerance in (
         ("radiated_fraction", lambda r: r.powers.radiated, 0.01),

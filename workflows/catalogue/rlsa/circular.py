@@ -140,9 +140,9 @@ def antenna(
     exact, cell = analysis == "full_wave", replace(table.cell, guide=guide)
     same = guide == table.curve.cell.guide and not slot_length_error and rim == "absorbing"
     if same and (not exact or isinstance(as_drawn.antenna, FullWave)):
-        return replace(as_drawn, exact=exact)
+        return as_drawn
     full = spiral_full_wave(design, cell, rim).cut_longer(slot_length_error)
-    return full.interpolated(design.frequency, exact) if exact else quickest(design, table, full)
+    return full.interpolated(design.frequency) if exact else quickest(design, table, full)
 
 
 def _model(

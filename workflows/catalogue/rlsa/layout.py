@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.interpolated import GAIN_ALONE, Interpolated
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.design.rlsa.phasing import Phasing
@@ -73,7 +73,7 @@ def antenna(
         slot_model,
         slot_ends,
     )
-    return full.cut_longer(slot_length_error).interpolated(design.frequency, exact=True)
+    return full.cut_longer(slot_length_error).interpolated(design.frequency, GAIN_ALONE)
 
 
 def phasing(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.interpolated import GAIN_ALONE, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
@@ -101,7 +101,7 @@ def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
 
 
 def as_drawn(design: RingDesign) -> Interpolated:
-    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, False)
+    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, GAIN_ALONE)
 
 
 def bare(
@@ -112,12 +112,12 @@ def bare(
     slot_length_error: float,
     rim: Rim,
 ) -> Interpolated:
-    """Rings scatter from slot to slot, which no circuit holds, so every node is solved in full."""
-    exact, cell = analysis == "full_wave", design.tables.cell
+    """Rings scatter from slot to slot, and ring. So either `analysis` solves each point in full."""
+    cell = design.tables.cell
     if guide == cell.guide and not slot_length_error and rim == "absorbing":
-        return replace(as_drawn, exact=exact)
+        return as_drawn
     full = rings_full_wave(design, replace(cell, guide=guide), rim).cut_longer(slot_length_error)
-    return full.interpolated(design.frequency, exact)
+    return full.interpolated(design.frequency, GAIN_ALONE)
 
 
 def row_check(

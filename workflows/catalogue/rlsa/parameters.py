@@ -47,7 +47,7 @@ TAPER_LEVEL = Parameter(
 )
 ANALYSIS = Parameter(
     "analysis",
-    meaning="The quickest way that holds, or every slot solved at every frequency",
+    meaning="A few harmonics where they hold and the full wave elsewhere, or always the full wave",
     default="circuit",
     choices=("circuit", "full_wave"),
 )

@@ -5,11 +5,11 @@ bounds one thing that it thereby leaves out; `docs/validation/radial-line.md` ha
 """
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.interpolated import HARMONICS, Interpolated
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.response import Response
 from slotcore.design.rlsa.circuit.harmonics import SpiralCircuit
@@ -42,9 +42,10 @@ class _CircuitFirst:
 
 def quickest(design: SpiralDesign, table: PairTable, full: FullWave) -> Interpolated:
     """The antenna `full`, which is a design with these pairs, by the quickest way that holds."""
-    quick = full.rim == "absorbing" and holds(design, table.curve)
-    circuit = _CircuitFirst(SpiralCircuit(design, table), full) if quick else None
-    return full.interpolated(design.frequency, False, circuit)
+    if full.rim == "reflecting" or not holds(design, table.curve):
+        return full.interpolated(design.frequency)
+    circuit = _CircuitFirst(SpiralCircuit(design, table), full)
+    return replace(full.interpolated(design.frequency, HARMONICS), antenna=circuit)
 
 
 def holds(design: SpiralDesign, curve: CouplingCurve) -> bool:

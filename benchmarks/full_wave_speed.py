@@ -1,0 +1,75 @@
+"""Full-wave studies beside the first release's, the largest antennas, and finite elements."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from benchmarks.timing import REFERENCE, cpu_seconds, report  # isort: skip (it sets the threads)
+
+from benchmarks.full_wave import ANTENNA_F, fresh_solve
+from benchmarks.release import compare, python, run_seconds
+from tests.slotcore.cases import whole_antenna
+
+FIXED = ANTENNA_F | {"analysis": "full_wave"}
+FIGURES = ["gain", "sidelobe_level", "s11"]
+ONE = f"""
+import time
+from workflows import load_study
+from workflows.engine.point import Point
+point = Point(load_study(dict(model="rlsa.single_layer", fixed={FIXED})), {{}})
+point.stage("design")
+start = time.process_time()
+for name in {FIGURES}:
+    point.output(name)
+print(time.process_time() - start)
+"""
+BAND = {
+    "model": "rlsa.single_layer",
+    "fixed": FIXED,
+    "sweep": {"frequency": {"start": "11.1 GHz", "stop": "12.6 GHz", "step": "50 MHz"}},
+    "outputs": [*FIGURES, "peak_gain", "bandwidth"],
+}
+ERRORS = {
+    "permittivity_error": {"normal": [0, 0.02]},
+    "guide_height_error": {"normal": [0, 1e-4]},
+    "slot_length_error": {"uniform": [-5e-5, 5e-5]},
+}
+TRIALS = BAND | {
+    "sweep": {"trial": {"sample": "sobol", "count": 32, "seed": 1, "over": ERRORS}},
+    "outputs": FIGURES,
+}
+
+
+def one_frequency(root: Path) -> float:
+    return float(python(root, "-c", ONE))
+
+
+def studies() -> None:
+    """The last two are whole runs on one worker, start-up included."""
+    compare("600 mm, one frequency", one_frequency, at_least=2.5, repeats=3)
+    for what, study, ratio in (("31 frequencies", BAND, 10), ("32 tolerance trials", TRIALS, 4)):
+        compare(what, lambda root, s=study: run_seconds(root, s, "--workers", "1"), ratio)
+
+
+def sizes() -> None:
+    small, large = (fresh_solve({"diameter": diameter}) for diameter in (0.892, 2.81))
+    for slots, _, seconds, memory in (small, large):
+        print(f"{slots} slots: {seconds:.2f} s, {memory / 2**20:.0f} MiB")
+    report("memory for the larger [GiB]", large[3] / 2**30, at_most=8)
+    report("its time over the smaller's", large[2] / small[2], at_most=15)
+
+
+def finite_elements() -> None:
+    """Reference H1, without meshing or assembly. FEM_PYTHON may name another environment."""
+    script, antenna = REFERENCE / "generator" / "antenna" / "timed.py", whole_antenna("H1")
+    for mesh in ("coarse", "medium"):
+        command = [os.environ.get("FEM_PYTHON", sys.executable), script, REFERENCE / "H1.json"]
+        theirs = float(subprocess.check_output([*command, mesh]).split()[-1])
+        ours = cpu_seconds(lambda: antenna.solve(12e9).gain())
+        report(f"H1, {mesh} mesh: {theirs:.1f} s against {ours:.4f} s; ratio", theirs / ours, 1000)
+
+
+if __name__ == "__main__":
+    for part in sys.argv[1:] or ("studies", "sizes", "finite_elements"):
+        globals()[part]()
