@@ -13,6 +13,7 @@ from slotcore.antennas.response import Powers, Response
 from slotcore.constants import wavenumber
 from slotcore.currents import Rule
 from slotcore.errors import Infeasible, refuse
+from slotcore.moments.direct import Direct
 from slotcore.moments.iterative import Iterative
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution, Solver
@@ -31,6 +32,7 @@ from slotcore.shapes.straight_slot import Ends
 FEED_CLEARANCE = 0.1  # wavelengths in the guide that slots must keep from the centre
 IDLE_LENGTH = 0.2  # wavelengths in the guide; a shorter slot hardly couples, whatever its shape
 PATTERN_POINTS = Rule(3, 1)  # dipoles that stand for each slot in the pattern
+FEW_SLOTS = 40  # up to which a dense solve is the quicker
 FEED_PHASE = 1j  # fields are referred to the feed wave's H, which is in quadrature with its E
 
 
@@ -75,13 +77,14 @@ class FullWave:
         index = math.sqrt(self.guide.permittivity) * (-1 if self.feed == "edge" else 1)
         return Interpolated(self, self.slots, self.diameter, centre, index, fineness)
 
-    def solve(self, frequency: float, solver: Callable[[System], Solver] = Iterative) -> Response:
+    def solve(self, frequency: float, solver: Callable[[System], Solver] | None = None) -> Response:
         """Excite the antenna with unit power."""
         self._require_valid(frequency)
         plates, clear = self.guide.region(frequency), float(self.slots.inner_radii().min())
         shape = self.guide.shape(self.slots, self.slot_model, self.slot_ends, frequency)
         inner, outer = Face(plates, shape), Face(HalfSpace(frequency), shape)
         port = Cylindrical(plates, clear, self.diameter / 2, self.feed, self.rim)
+        solver = solver or (Direct if len(self.slots) <= FEW_SLOTS else Iterative)
         solution = Solution(solver(System([Openings(inner, outer)], [port])))
         [voltages] = FEED_PHASE * solution.voltages(outer)
         response = Response(

@@ -23,6 +23,7 @@ BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest reg
 DECAY = 8.5  # nepers by which each part has fallen where it is cut off
 TABLE_STEPS = 2048  # of a linear table over about two wavelengths, which then errs by 5e-6
 TAPS = 6  # grid lines, each way, that a point is spread over
+CACHED = 2**15  # cells of the grid that are worked on at a time
 TAP_SHAPE = 0.7 * np.pi * TAPS  # π TAPS (1 - 1/2σ); the kernels' fading acts as oversampling σ
 
 
@@ -139,22 +140,37 @@ class Convolution:
         )
         spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1, dtype=np.complex64)
         down, across = (np.minimum(np.arange(size), size - np.arange(size)) for size in sizes)
-        self._spectra = spectra.take(across, axis=1).take(down, axis=0)
+        self._strips = _parts(sizes[1], sizes[0])
+        self._spectra = [spectra[:, across[strip]].take(down, axis=0) for strip in self._strips]
+        self._width = sizes[1]
 
     def __call__(self, densities: ComplexArray) -> ComplexArray:
         """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3] of those three, in complex64."""
-        (rows, columns), count = self._shape, self._spectra.shape[-1]
-        parts = densities.view(np.float32).reshape(*self._taps.shape[:2], 2 * count)
-        spread = self._add @ (self._taps.mT @ parts).reshape(-1, 2 * count)
-        grid = np.zeros_like(self._spectra)
-        grid[:rows, :columns] = spread.view(np.complex64).reshape(rows, columns, count)
-        grid[:rows] = fft.fft(grid[:rows], axis=1, overwrite_x=True)
-        grid = fft.fft(grid, axis=0, overwrite_x=True)
-        grid *= self._spectra
-        grid = fft.ifft(fft.ifft(grid, axis=0, overwrite_x=True)[:rows], axis=1, overwrite_x=True)
-        patches = grid[:, :columns].reshape(-1, count).take(self._cells, axis=0).view(np.float32)
-        parts = self._taps @ patches.reshape(len(self._taps), -1, 2 * count)
+        (rows, columns), grid = self._shape, np.empty((self._shape[0], self._width, 3), "c8")
+        parts = densities.view(np.float32).reshape(*self._taps.shape[:2], 6)
+        spread = self._add @ (self._taps.mT @ parts).reshape(-1, 6)
+        cells, bands = (
+            spread.view(np.complex64).reshape(rows, columns, 3),
+            _parts(rows, 2 * columns),
+        )
+        for band in bands:
+            grid[band] = fft.fft(cells[band], grid.shape[1], axis=1)
+        for strip, spectra in zip(self._strips, self._spectra, strict=True):
+            found = fft.fft(grid[:, strip], len(spectra), axis=0)
+            found *= spectra
+            grid[:, strip] = fft.ifft(found, axis=0, overwrite_x=True)[:rows]
+        for band in bands:
+            cells[band] = fft.ifft(grid[band], axis=1, overwrite_x=True)[:, :columns]
+        parts, patches = np.empty_like(parts), self._cells.reshape(len(parts), -1)
+        for some in _parts(*patches.shape):
+            parts[some] = self._taps[some] @ spread.take(patches[some], axis=0)
         return parts.view(np.complex64).reshape(densities.shape)
+
+
+def _parts(count: int, cells: int) -> list[slice]:
+    """Of `count` items with so many cells each, in parts that stay in the cache."""
+    size = CACHED // cells + 1
+    return [slice(start, start + size) for start in range(0, count, size)]
 
 
 def _tap(offset: FloatArray) -> FloatArray:

@@ -35,7 +35,7 @@ class Step(NamedTuple):
     redundant: IntArray
     stand_in: ComplexArray  # [skeleton, redundant]
     expand: ComplexArray  # [redundant, skeleton]
-    factors: tuple[ComplexArray, IntArray]
+    inverse: ComplexArray  # [redundant, redundant]
 
 
 class Skeletonized:
@@ -54,10 +54,10 @@ class Skeletonized:
     def solve(self, given: ComplexArray) -> ComplexArray:
         """For right-hand sides [unknown, ...]."""
         x = given.astype(np.complex64)
-        for skeleton, redundant, stand_in, expand, factors in self._steps:
+        for skeleton, redundant, stand_in, expand, inverse in self._steps:
             own = x[redundant] - stand_in.T @ x[skeleton]
             x[skeleton] += expand.T @ own
-            x[redundant] = lapack.cgetrs(*factors, own)[0]
+            x[redundant] = inverse @ own
         for skeleton, redundant, stand_in, expand, _ in reversed(self._steps):
             x[redundant] = own = x[redundant] + expand @ x[skeleton]
             x[skeleton] -= stand_in @ own
@@ -83,8 +83,9 @@ class Skeletonized:
         matrix[r] -= (weights.T @ matrix[s].view(np.float32)).view(np.complex64)
         stand_in = weights.astype(np.complex64)
         *factors, _ = lapack.cgetrf(matrix[r, r] - matrix[r, s] @ stand_in)
-        expand = -lapack.cgetrs(*factors, matrix[r, s])[0]
-        self._steps.append(Step(unknowns[s], unknowns[r], stand_in, expand, tuple(factors)))
+        inverse, _ = lapack.cgetri(*factors, lwork=64 * len(factors[0]), overwrite_lu=True)
+        expand = -inverse @ matrix[r, s]
+        self._steps.append(Step(unknowns[s], unknowns[r], stand_in, expand, inverse))
         self._active[unknowns[r]] = False
         return Box(unknowns[s], matrix[s, s] + matrix[r, s].T @ expand)
 

@@ -31,8 +31,6 @@ from workflows.model.declare import Estimate, InputFile
 COMPLEX_BYTES = 16
 PAIR_TABLE = 0.45  # seconds
 PLANAR_CELL = 0.53  # square wavelengths to a slot
-# Seconds that a circuit's solve takes on average in a wide search, as it outruns its tables.
-UNTABULATED_PAIRS, UNTABULATED_SETS = 0.02, 0.15
 
 
 @dataclass(frozen=True)
@@ -102,9 +100,10 @@ def full_wave_cost(
         + (8 * faces + 8) * grid
         + unknowns * (faces * RESTART + reflecting * orders + 100)
     )
-    iterations = (10 + 0.42 * k * diameter) * (3 if reflecting else 1)
-    seconds = faces * (3e-6 * count * neighbours + iterations * (9e-8 * grid + 5e-6 * count))
-    return Cost(float(0.05 + seconds), float(3e7 + COMPLEX_BYTES * values))
+    iterations = (12 + k * diameter / 70) * (3 if reflecting else 1)
+    seconds = faces * (4e-6 * count * neighbours + iterations * (6e-8 * grid + 3e-6 * count))
+    factors = 1e-6 * count**1.5  # the preconditioner's
+    return Cost(float(0.01 + seconds + factors), float(1e7 + COMPLEX_BYTES * values))
 
 
 def spiral_cost(
@@ -118,7 +117,8 @@ def spiral_cost(
 ) -> Cost:
     """Of one solve of a spiral of slot pairs."""
     if analysis == "circuit":
-        return Cost(_pattern_seconds(diameter * design_frequency / LIGHT_SPEED))
+        size = diameter * design_frequency / LIGHT_SPEED
+        return Cost(2e-3 + 7e-6 * size**2, 2e4 * size**2)
     row_spacing = 0.95 * LIGHT_SPEED / (design_frequency * math.sqrt(permittivity))
     count = min(math.pi * diameter**2 / (2 * angular_spacing * row_spacing), MAX_SLOTS)
     return full_wave_cost(count, diameter, design_frequency, permittivity, wall_thickness, rim)
@@ -126,7 +126,6 @@ def spiral_cost(
 
 def _ring_cost(
     slot_set: LinearSet,
-    analysis: str,
     diameter: float,
     frequency: float,
     permittivity: float,
@@ -135,30 +134,31 @@ def _ring_cost(
     rim: Rim,
 ) -> Cost:
     """Of one solve of rings of slot sets."""
-    if analysis == "circuit":
-        size = diameter * frequency / LIGHT_SPEED
-        return Cost(5e-3 + 3e-5 * size**2, 2e3 * size**2)
     guided = LIGHT_SPEED / (frequency * math.sqrt(permittivity))
     count = min(ring_slot_count(slot_set, diameter, angular_spacing, guided), MAX_SLOTS)
     return full_wave_cost(count, diameter, frequency, permittivity, wall_thickness, rim)
 
 
 def _pattern_seconds(size: float) -> float:
-    """For the pattern of a disc `size` wavelengths across. A spiral's circuit takes as long."""
+    """For the pattern of a disc `size` wavelengths across."""
     return 6e-4 + 1.5e-6 * size**2
 
 
-def _disc_costs(solve: Cost, size: float, permittivity: float, untabulated: float = 0.0) -> Costs:
-    """Of a radial line `size` wavelengths across, which may be matched over the whole search."""
+def _disc_costs(solve: Cost, size: float, permittivity: float, direct: float = 1.0) -> Costs:
+    """Of a radial line `size` wavelengths across, which may be matched over the whole search.
+
+    A frequency costs the share `direct` of a solve, and is otherwise interpolated.
+    """
     pattern, ripples = _pattern_seconds(size), 2 * SEARCH_SPAN * size * math.sqrt(permittivity)
-    match = Cost(solve.seconds + untabulated, solve.memory).times(4 * ripples)
-    return Costs(
-        solve, solve.times(20), match, pattern, pattern, 240 * pattern, drawn=Cost(4 * pattern)
-    )
+    each, band = solve.times(direct), solve.times(9)
+    return Costs(each, band, each.times(4 * ripples), pattern, pattern, 240 * pattern, drawn=solve)
 
 
 def radial_design(pick: Callable[[Costs], float]) -> Estimate:
-    """For a spiral; or for rings, whose model alone has a `slot_set` and a radome."""
+    """For a spiral; or for rings, whose model alone has a `slot_set` and a radome.
+
+    A spiral that only its drawn slots put beyond the circuit's range costs more than this.
+    """
 
     def estimate(
         analysis: str,
@@ -169,22 +169,21 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
         wall_thickness: float,
         rim: Rim,
         refine: int,
+        beam_tilt: float,
+        normal_null: bool,
         slot_set: LinearSet | None = None,
         radome_thickness: float = 0.0,
         radome_reflection: float | None = None,
     ) -> float:
         spacing = spacing_of(slot_set or "", angular_spacing)
         sizes = diameter, design_frequency, permittivity, spacing, wall_thickness, rim
-
-        def solve(how: str) -> Cost:
-            return _ring_cost(slot_set, how, *sizes) if slot_set else spiral_cost(how, *sizes)
-
-        untabulated = (UNTABULATED_SETS if slot_set else UNTABULATED_PAIRS) * (
-            analysis == "circuit"
-        )
+        full = _ring_cost(slot_set, *sizes) if slot_set else spiral_cost("full_wave", *sizes)
         size = diameter * design_frequency / LIGHT_SPEED
-        costs = _disc_costs(solve(analysis), size, permittivity, untabulated)
-        design = solve("full_wave").times(refine + 1) if refine else FREE
+        if slot_set or analysis == "full_wave" or beam_tilt or normal_null or rim == "reflecting":
+            costs = _disc_costs(full, size, permittivity)
+        else:
+            costs = _disc_costs(spiral_cost("circuit", *sizes), size, permittivity, direct=0.3)
+        design = full.times(refine + 1) if refine else FREE
         radome = costs.solve if radome_thickness or radome_reflection else FREE
         return pick(replace(costs, design=design, radome=radome))
 

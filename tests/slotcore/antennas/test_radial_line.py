@@ -13,6 +13,7 @@ from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
 from slotcore.moments.direct import Direct
+from slotcore.moments.iterative import Iterative
 from slotcore.shapes.slots import Slots
 from tests.slotcore.cases import scattered, whole_antenna
 from tests.support import reference, reference_row
@@ -52,7 +53,7 @@ def test_a_whole_antenna_against_finite_elements():
 )
 def test_the_direct_solver_agrees(feed, rim):
     antenna = FullWave(scattered(4, 12), RadialGuide(5e-3, 1.5, 0, 2e-3), 0.17, feed, rim, "x")
-    fast, direct = antenna.solve(FREQUENCY), antenna.solve(FREQUENCY, Direct)
+    fast, direct = (antenna.solve(FREQUENCY, solver) for solver in (Iterative, Direct))
     assert fast.s11 == pytest.approx(direct.s11, abs=1e-3)
     assert astuple(fast.powers) == pytest.approx(astuple(direct.powers), abs=1e-3)
 

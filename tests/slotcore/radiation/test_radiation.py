@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.ndimage import maximum_filter
 
 from slotcore.numerics.quadrature import gauss
 from slotcore.radiation.pattern import Pattern
@@ -77,3 +78,16 @@ def test_sidelobes_that_merge_into_the_beam_still_count():
         ).sidelobe_level()
 
     assert np.all(np.diff([level(phase) for phase in np.linspace(0, 3.2, 33)]) > 0)
+
+
+@pytest.mark.parametrize("defocus", [0.5, 0.8, 1.0, 1.2])
+@pytest.mark.parametrize("radius", [5.3, 6.0, 7.6])
+def test_a_first_sidelobe_behind_a_shallow_null_is_found(radius, defocus):
+    dipoles = disc(
+        radius, lambda x, y: defocus * (x**2 + y**2) / radius**2 + 0.3 * (x / radius) ** 3
+    )
+    pattern, line = Pattern(dipoles, "right"), np.linspace(-1.6, 1.6, 241) / radius
+    power = pattern.intensity(*np.meshgrid(line, line), error=1e-6)
+    tops = np.sort(power[power == maximum_filter(power, 3)])
+    main, second, *_ = pattern.lobes
+    assert second.intensity / main.intensity == pytest.approx(tops[-2] / tops[-1], rel=0.02)
