@@ -1,45 +1,66 @@
-"""How far the circuit analysis lies from the full wave, over a spread of tapered single layers."""
+"""How far the fast analysis lies from a direct full-wave solve, over spreads of single layers."""
 
-from benchmarks.full_wave import point  # isort: skip (it sets the thread counts)
+import sys
+
+from benchmarks.full_wave import FREQUENCY, point  # isort: skip (it sets the thread counts)
 
 import numpy as np
 from scipy.stats import qmc
 
-from workflows import Infeasible
+from slotcore.antennas.radial_line import FullWave
+from slotcore.constants import decibels
+from workflows import InputError
 
-RANGES = {
+DEMO = {
+    "diameter": (0.3, 0.9),
+    "taper_level": (18, 30),
+    "coupling": (10, 20),
+    "permittivity": (1.3, 1.9),
+    "guide_height": (5e-3, 5e-3),
+}
+WIDE = DEMO | {
     "diameter": (0.2, 0.9),
     "taper_level": (17.6, 40),
-    "inner_radius": (0.012, 0.03),
     "coupling": (8, 25),
-    "permittivity": (1.3, 1.9),
     "guide_height": (3e-3, 7.5e-3),
+    "inner_radius": (0.012, 0.05),
+    "wall_thickness": (0, 5e-4),
 }
-DESIGNS = 64
-SHOWN = ("gain", "sidelobe_level")
+SAMPLES = {"demo": (DEMO, 64), "wide": (WIDE, 128)}
 
 
-def errors(fixed: dict[str, float]) -> list[float]:
-    """The circuit's figures less the full wave's [dB], at the design frequency."""
+def errors(fixed: dict[str, float], place: float) -> list[list[float]]:
+    """In gain, sidelobes [dB] and S11; at the design frequency, and at a place in the 3 dB band.
+
+    There are none for a design that the fast analysis solves in full.
+    """
     fast, full = (point(analysis=analysis, **fixed) for analysis in ("circuit", "full_wave"))
-    return [float(fast.output(name) - full.output(name)) for name in SHOWN]
-
-
-def main() -> None:
-    low, high = np.array(list(RANGES.values())).T
+    if isinstance(fast.stage("antenna").antenna, FullWave):
+        return []
     found = []
-    for values in qmc.scale(qmc.Sobol(len(RANGES), seed=0).random(DESIGNS), low, high):
-        fixed = dict(zip(RANGES, values.round(4).tolist(), strict=True))
+    for frequency in (FREQUENCY, fast.output("peak_frequency") + place * fast.output("bandwidth")):
+        a, b = fast.stage("antenna").solve(frequency), full.stage("antenna").antenna.solve(frequency)
+        level = a.pattern.sidelobe_level() - b.pattern.sidelobe_level()
+        found.append([abs(decibels(a.gain() / b.gain())), abs(level), abs(a.s11 - b.s11)])
+    return found
+
+
+def compare(name: str) -> None:
+    (ranges, count), found, refused = SAMPLES[name], [], 0
+    low, high = np.array([*ranges.values(), (-0.5, 0.5)]).T
+    for *values, place in low + (high - low) * qmc.Sobol(len(low), seed=0).random(count):
         try:
-            found.append(errors(fixed))
-        except Infeasible as refusal:
-            print(fixed, refusal, flush=True)
-        else:
-            print(fixed, np.round(found[-1], 2), flush=True)
-    for name, column in zip(SHOWN, np.array(found).T, strict=True):
-        least, median, most = np.percentile(column, [0, 50, 100])
-        print(f"{name}, {len(found)} designs: {least:+.2f} to {most:+.2f} dB, median {median:+.2f}")
+            found.append(errors(dict(zip(ranges, map(float, values), strict=True)), place))
+        except InputError:
+            refused += 1
+    table = np.array([each for each in found if each])
+    print(f"{name}: {len(table)} in harmonics, {len(found) - len(table)} in full, {refused} refused")
+    for where, part in zip(("design frequency", "in the band"), table.swapaxes(0, 1), strict=True):
+        for what, column in zip(("gain", "sidelobes", "S11"), part.T, strict=True):
+            print(f"  {where}, {what}: median, 95 %, most", np.percentile(column, [50, 95, 100]))
 
 
 if __name__ == "__main__":
-    main()
+    np.set_printoptions(precision=3, suppress=True)
+    for choice in sys.argv[1:] or SAMPLES:
+        compare(choice)

@@ -37,7 +37,7 @@ def main() -> None:
         print(f"{name}, full_wave with a reflecting rim: efficiency {walled:.3f}")
         misses.append((abs(fast[0] - full[0]), abs(fast[1] - full[1]), max(fast[1], full[1])))
     gain, frequency, offset = map(max, zip(*misses, strict=True))
-    report("circuit against full wave, peak gain [dB]", gain, at_most=0.3)
+    report("circuit against full wave, peak gain [dB]", gain, at_most=0.1)
     report("circuit against full wave, peak frequency [%]", frequency, at_most=0.5)
     report("peak from the design frequency [%]", offset, at_most=1)
     for matching, wanted in ((False, 0.84), (True, 0.9)):

@@ -1,10 +1,8 @@
 # Which slot set gives a linearly polarised antenna most gain and least reflection, at each size and
-# coupling? The guide is that of Takada (1991), Table 7-1, under etched copper. The analysis is
-# full-wave, because the circuit flatters the parallel pairs.
+# coupling? The guide is that of Takada (1991), Table 7-1, under etched copper.
 name: rlsa-linear-slot-sets
 model: rlsa.linear
 fixed:
-  analysis: full_wave
   wall_thickness: 0.035 mm
 sweep:
   slot_set: [plain, cancelling, parallel]

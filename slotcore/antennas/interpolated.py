@@ -43,7 +43,7 @@ class Fineness(NamedTuple):
 FULL_WAVE = Fineness(step=0.3, direct=1, beam=0.004, faint=0.05, moments=0.003, port=0.002)
 # A few harmonics have no such resonances, and the error is less than the change.
 HARMONICS = Fineness(step=0.45, direct=0, beam=0.005, faint=1, moments=0.05, port=0.01)
-GAIN_ALONE = FULL_WAVE._replace(direct=math.inf)
+DIRECT = FULL_WAVE._replace(direct=math.inf)  # it only keeps the solve at the centre
 
 
 class _Node(NamedTuple):
@@ -51,12 +51,6 @@ class _Node(NamedTuple):
     wave: ComplexArray  # [ring]: ln of the moments over the centre's, less the path's phase
     figures: FloatArray  # the powers, and what the slots radiate as point dipoles
     rest: ComplexArray  # [slot], and then S11
-
-
-class _Estimate(NamedTuple):
-    response: Response
-    gain_holds: bool
-    all_holds: bool
 
 
 @dataclass
@@ -81,13 +75,12 @@ class Interpolated:
 
     def solve(self, frequency: float) -> Response:
         near = abs(frequency - self.centre) < self.fineness.direct * self._step
-        found = None if near else self._estimate(frequency)
-        return found.response if found and found.all_holds else self._direct(frequency)
+        return (None if near else self._estimate(frequency)) or self._direct(frequency)
 
     def gain(self, frequency: float) -> float:
-        """With no direct solve for the sake of other figures."""
-        found = self._estimate(frequency)
-        return (found.response if found and found.gain_holds else self._direct(frequency)).gain()
+        """For a search, which needs the nodes anyway."""
+        found = None if self.fineness == DIRECT else self._estimate(frequency)
+        return (found or self._direct(frequency)).gain()
 
     def _direct(self, frequency: float) -> Response:
         if frequency != self.centre:
@@ -95,8 +88,8 @@ class Interpolated:
         self._solved.centre = self._solved.centre or self.antenna.solve(frequency)
         return self._solved.centre
 
-    def _estimate(self, frequency: float) -> _Estimate | None:
-        """The stencil ends just past the frequency, so that no node further out is solved."""
+    def _estimate(self, frequency: float) -> Response | None:
+        """None where it is not good enough. No node is solved beyond the next one out."""
         if not (place := (frequency - self.centre) / self._step):
             return None
         last = max(math.ceil(abs(place)), STENCIL // 2)
@@ -109,7 +102,7 @@ class Interpolated:
             return None
         return self._between(nodes, place - first, frequency)
 
-    def _between(self, nodes: list[_Node], place: float, frequency: float) -> _Estimate | None:
+    def _between(self, nodes: list[_Node], place: float, frequency: float) -> Response | None:
         beam, ((polarization, *_), waves, figures, rests) = (
             self._direct(self.centre).beam,
             zip(*nodes, strict=True),
@@ -136,13 +129,11 @@ class Interpolated:
         change += moments * (self._rings @ by_ring).view(np.complex64)[:, 0]
         towards, figure = self._towards(response), np.abs(figure[1] - figure[0])
         limit, lit = self.fineness, towards * moments
-        coherence = max(abs(lit.sum()) / (in_phase := np.abs(lit).sum()), limit.faint)
+        field = max(abs(lit.sum()), limit.faint * np.abs(lit).sum())
+        off = abs(towards @ change) / field + figure[-1] / power / 2
         rms = math.sqrt(np.vdot(change, change).real / np.vdot(moments, moments).real)
-        # The beam's own change may be small by chance; that of the moments cannot.
-        off = max(abs(towards @ change) / in_phase, rms / 10) / coherence + figure[-1] / power / 2
         port = max(figure[:-1].max(), abs(rest[1, -1] - rest[0, -1]))
-        holds = bool(off < limit.beam)
-        return _Estimate(response, holds, holds and rms < limit.moments and port < limit.port)
+        return response if off < limit.beam and rms < limit.moments and port < limit.port else None
 
     def _node(self, number: int) -> _Node | None:
         """None where the antenna cannot be solved."""

@@ -42,7 +42,7 @@ class Response:
     polarization: Polarization
     beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
     dipoles: Dipoles | None = None  # finer sources for the pattern than one dipole a slot
-    centre_voltages: ComplexArray | None = None  # [slot]; a circuit model has none
+    centre_voltages: ComplexArray | None = None  # [slot]; none from a circuit, or between nodes
     drive: ComplexArray = field(default_factory=lambda: np.ones(1, complex))  # [port]
 
     @property

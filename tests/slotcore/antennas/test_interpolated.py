@@ -32,7 +32,7 @@ def assert_as_direct(antenna, frequencies):
 
 
 def test_a_band_takes_few_solves_and_agrees_with_direct_ones(monkeypatch):
-    antenna, solves = drawn(diameter=0.3), counted(monkeypatch, FullWave, "solve")
+    antenna, solves = drawn(diameter=0.4), counted(monkeypatch, FullWave, "solve")
     frequencies = np.linspace(11.1e9, 12.6e9, 31)
     for frequency in frequencies:
         antenna.solve(frequency)

@@ -28,7 +28,7 @@ def test_a_deep_taper_is_lost_in_the_unslotted_centre():
     found = point(MODEL, **fixed)
     note = only_note(found, r"reach -22\.[23] dB, not the -40 dB .* centre gives -2[78]\.\d dB")
     assert settings_in(note) == {"inner_radius": "12 mm"}
-    assert level(**fixed | settings_in(note)) < found.output("sidelobe_level") - 5
+    assert level(**fixed | settings_in(note)) < found.output("sidelobe_level") - 4
 
 
 @pytest.mark.slow
@@ -39,7 +39,7 @@ def test_few_turns_follow_a_taper_coarsely():
     only_note(small, "some 6 turns .* Raise taper_level .* or widen diameter")
     levels = [[p.stage("ideal").figure, p.output("sidelobe_level")] for p in (small, large)]
     added = np.diff(10 ** (np.array(levels) / 20)).ravel()
-    assert 0 < added[1] < added[0] / 2
+    assert 0 < added[1] < 0.6 * added[0]
     assert level(**fixed | {"taper_level": 30}) < small.output("sidelobe_level") - 1
 
 

@@ -197,7 +197,7 @@ def test_the_best_radome_spacing():
 def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
     spacing, given = 0.011, SMALL | FULL
     covered = antenna(radome_reflection=-56, radome_spacing=spacing, **given)
-    bare = covered.stage("bare")
+    bare = covered.stage("bare").antenna
     before, modelled = bare.solve(12e9).s11, covered.output("s11")
     reflection = covered.stage("radome").reflection(12e9)
 

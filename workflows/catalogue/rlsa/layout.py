@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.antennas.interpolated import GAIN_ALONE, Interpolated
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.design.rlsa.phasing import Phasing
@@ -60,7 +59,7 @@ def antenna(
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
-) -> Interpolated:
+) -> FullWave:
     drawn = RadialGuide(guide_height, permittivity, wall_thickness)
     full = FullWave(
         design.slots,
@@ -73,7 +72,7 @@ def antenna(
         slot_model,
         slot_ends,
     )
-    return full.cut_longer(slot_length_error).interpolated(design.frequency, GAIN_ALONE)
+    return full.cut_longer(slot_length_error)
 
 
 def phasing(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.antennas.interpolated import GAIN_ALONE, Interpolated
+from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
@@ -101,7 +101,7 @@ def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
 
 
 def as_drawn(design: RingDesign) -> Interpolated:
-    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, GAIN_ALONE)
+    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, DIRECT)
 
 
 def bare(
@@ -117,7 +117,7 @@ def bare(
     if guide == cell.guide and not slot_length_error and rim == "absorbing":
         return as_drawn
     full = rings_full_wave(design, replace(cell, guide=guide), rim).cut_longer(slot_length_error)
-    return full.interpolated(design.frequency, GAIN_ALONE)
+    return full.interpolated(design.frequency, DIRECT)
 
 
 def row_check(

@@ -42,7 +42,7 @@ def working_point(
 
 
 def voltages(response: Response) -> Results:
-    assert response.centre_voltages is not None  # only a circuit has none
+    assert response.centre_voltages is not None  # only a radial line may have none
     return {"slot_voltages": response.centre_voltages}
 
 

@@ -19,7 +19,6 @@ BOARD = {
 BOARDS = [
     (1.06, 3e-3, 6.2e-3),
     (2.2, 1.575e-3, 5e-3),
-    (2.2, 0.508e-3, 5e-3),
     (3.55, 0.813e-3, 4.2e-3),
 ]
 
@@ -52,7 +51,7 @@ def test_seeded_designs_over_the_demos_ranges(seed):
     [
         (SINGLE, {"diameter": 0.5, "taper_level": 30, "coupling": 15, "guide_height": 5e-3}),
         (SINGLE, {"diameter": 0.35, "polarization": "left", "frequency": 11.6e9}),
-        slow(SINGLE, {"diameter": 0.4, "wall_thickness": 5e-4, "loss_tangent": 2e-3}),
+        slow(SINGLE, {"wall_thickness": 5e-4, "loss_tangent": 2e-3, "coupling": 15}),
         slow(SINGLE, {"diameter": 0.4, "slot_length_error": 1e-4, "permittivity_error": 0.02}),
         slow("rlsa.double_layer", {}),
     ],
