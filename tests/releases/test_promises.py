@@ -28,7 +28,19 @@ STUDIES = [
     if name.endswith(".yaml")
 ]
 # Results that a release got wrong, by study. The catalogue's tests hold the right values.
-CORRECTED = {}
+LINK = {"gain", "carrier_to_noise", "link_margin"}
+CIRCUIT = {
+    *("peak_gain", "peak_frequency", "bandwidth", "gain", "directivity", "efficiency"),
+    *("termination_loss", "s11", "sidelobe_level", "cross_polarization", "aperture_field"),
+    *("co_polar_pattern", "cross_polar_pattern"),
+}
+RINGS = {"best_radome_spacing", "reflection_loss", "axial_ratio", "beamwidth", "asymmetry"}
+CORRECTED = {
+    ("256cff5", "rlsa_double_layer"): CIRCUIT,
+    ("256cff5", "rlsa_single_layer"): CIRCUIT | {"dielectric_loss", "beamwidth", "asymmetry"},
+    ("256cff5", "rlsa_linear"): CIRCUIT | RINGS,
+    **{("256cff5", f"link_{kind}"): LINK for kind in ("double_layer", "single_layer", "linear")},
+}
 
 
 def cases(quick):
