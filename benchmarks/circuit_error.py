@@ -39,7 +39,10 @@ def errors(fixed: dict[str, float], place: float) -> list[list[float]]:
         return []
     found = []
     for frequency in (FREQUENCY, fast.output("peak_frequency") + place * fast.output("bandwidth")):
-        a, b = fast.stage("antenna").solve(frequency), full.stage("antenna").antenna.solve(frequency)
+        a, b = (
+            fast.stage("antenna").solve(frequency),
+            full.stage("antenna").antenna.solve(frequency),
+        )
         level = a.pattern.sidelobe_level() - b.pattern.sidelobe_level()
         found.append([abs(decibels(a.gain() / b.gain())), abs(level), abs(a.s11 - b.s11)])
     return found
@@ -54,7 +57,9 @@ def compare(name: str) -> None:
         except InputError:
             refused += 1
     table = np.array([each for each in found if each])
-    print(f"{name}: {len(table)} in harmonics, {len(found) - len(table)} in full, {refused} refused")
+    print(
+        f"{name}: {len(table)} in harmonics, {len(found) - len(table)} in full, {refused} refused"
+    )
     for where, part in zip(("design frequency", "in the band"), table.swapaxes(0, 1), strict=True):
         for what, column in zip(("gain", "sidelobes", "S11"), part.T, strict=True):
             print(f"  {where}, {what}: median, 95 %, most", np.percentile(column, [50, 95, 100]))
