@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 from benchmarks.timing import REFERENCE, cpu_seconds, report  # isort: skip (it sets the threads)
@@ -13,15 +14,18 @@ from tests.slotcore.cases import whole_antenna
 
 FIXED = ANTENNA_F | {"analysis": "full_wave"}
 FIGURES = ["gain", "sidelobe_level", "s11"]
-ONE = f"""
-import time
+ANALYSIS = f"""
+import sys, time
 from workflows import load_study
 from workflows.engine.point import Point
 point = Point(load_study(dict(model="rlsa.single_layer", fixed={FIXED})), {{}})
 point.stage("design")
-start = time.process_time()
-for name in {FIGURES}:
-    point.output(name)
+start, band = time.process_time(), sys.argv[1] == "band"
+for frequency in [11.1e9 + 50e6 * i for i in range(31)] if band else [11.85e9]:
+    response = point.stage("antenna").solve(frequency)
+    response.gain(), response.pattern.sidelobe_level(), response.s11
+if band:
+    point.output("peak_gain"), point.output("bandwidth")
 print(time.process_time() - start)
 """
 BAND = {
@@ -41,15 +45,26 @@ TRIALS = BAND | {
 }
 
 
-def one_frequency(root: Path) -> float:
-    return float(python(root, "-c", ONE))
+def analysis(root: Path, over: str) -> float:
+    return float(python(root, "-c", ANALYSIS, over))
 
 
-def studies() -> None:
-    """The last two are whole runs on one worker, start-up included."""
-    compare("600 mm, one frequency", one_frequency, at_least=2.5, repeats=3)
-    for what, study, ratio in (("31 frequencies", BAND, 10), ("32 tolerance trials", TRIALS, 4)):
-        compare(what, lambda root, s=study: run_seconds(root, s, "--workers", "1"), ratio)
+def whole_run(root: Path, study: dict[str, object]) -> float:
+    """On one worker, with start-up and design."""
+    return run_seconds(root, study, "--workers", "1")
+
+
+def one() -> None:
+    compare("600 mm, one frequency", partial(analysis, over="one"), at_least=2.5, repeats=3)
+
+
+def band() -> None:
+    compare("31 frequencies, peak and bandwidth", partial(analysis, over="band"), at_least=10)
+    compare("The same as a whole run", partial(whole_run, study=BAND), at_least=10)
+
+
+def trials() -> None:
+    compare("32 tolerance trials, a whole run", partial(whole_run, study=TRIALS), at_least=4)
 
 
 def sizes() -> None:
@@ -71,5 +86,5 @@ def finite_elements() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("studies", "sizes", "finite_elements"):
+    for part in sys.argv[1:] or ("one", "band", "trials", "sizes", "finite_elements"):
         globals()[part]()
