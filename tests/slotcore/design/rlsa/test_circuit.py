@@ -51,7 +51,7 @@ def test_seeded_designs_over_the_demos_ranges(seed):
     [
         (SINGLE, {"diameter": 0.5, "taper_level": 30, "coupling": 15, "guide_height": 5e-3}),
         (SINGLE, {"diameter": 0.35, "polarization": "left", "frequency": 11.6e9}),
-        slow(SINGLE, {"wall_thickness": 5e-4, "loss_tangent": 2e-3, "coupling": 15}),
+        slow(SINGLE, {"wall_thickness": 5e-4, "loss_tangent": 2e-3, "coupling": 10}),
         slow(SINGLE, {"diameter": 0.4, "slot_length_error": 1e-4, "permittivity_error": 0.02}),
         slow("rlsa.double_layer", {}),
     ],
