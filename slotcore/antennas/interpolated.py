@@ -11,6 +11,7 @@ import math
 from dataclasses import astuple, dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
+from uuid import UUID, uuid4
 
 import numpy as np
 
@@ -48,17 +49,35 @@ DIRECT = FULL_WAVE._replace(direct=math.inf)  # it only keeps the solve at the c
 
 class _Node(NamedTuple):
     polarization: Polarization
+    beam: tuple[float, float]
     wave: ComplexArray  # [ring]: ln of the moments over the centre's, less the path's phase
     figures: FloatArray  # the powers, and what the slots radiate as point dipoles
     rest: ComplexArray  # [slot], and then S11
 
 
-@dataclass
-class _Solved:
-    """What is known so far. Each node is solved once, when it is first needed."""
+@lru_cache(maxsize=16)
+def _nodes_of(antenna: UUID) -> dict[int, _Node | None]:
+    return {}
 
-    centre: Response | None = None
-    nodes: dict[int, _Node | None] = field(default_factory=dict)
+
+class _Solved:
+    """What is known so far. Each node is solved once, when it is first needed.
+
+    Every task unpickles its own copy of an antenna, so the copies in a process pool their nodes.
+    """
+
+    def __init__(
+        self,
+        antenna: UUID | None = None,
+        centre: Response | None = None,
+        nodes: dict[int, _Node | None] | None = None,
+    ) -> None:
+        self.antenna, self.centre = antenna or uuid4(), centre
+        self.nodes = _nodes_of(self.antenna)
+        self.nodes.update(nodes or {})
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return _Solved, (self.antenna, self.centre, self.nodes.copy())
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,7 +90,7 @@ class Interpolated:
     centre: float  # Hz
     index: float
     fineness: Fineness
-    _solved: _Solved = field(default_factory=_Solved, repr=False)
+    _solved: _Solved = field(default_factory=_Solved, init=False, repr=False)
 
     def solve(self, frequency: float) -> Response:
         near = abs(frequency - self.centre) < self.fineness.direct * self._step
@@ -103,10 +122,7 @@ class Interpolated:
         return self._between(nodes, place - first, frequency)
 
     def _between(self, nodes: list[_Node], place: float, frequency: float) -> Response | None:
-        beam, ((polarization, *_), waves, figures, rests) = (
-            self._direct(self.centre).beam,
-            zip(*nodes, strict=True),
-        )
+        (polarization, *_), (beam, *_), waves, figures, rests = zip(*nodes, strict=True)
         smooth, limited = _weights(place, self._step * self._crossing)
         wave, figure, rest = smooth @ waves, smooth @ figures, limited @ np.array(rests)
         moments = rest[0, :-1] * self._wave(wave[0], frequency)
@@ -156,9 +172,8 @@ class Interpolated:
         field = abs(self._towards(response) @ moments)
         power = 4 * np.pi * field**2 / (response.pattern.directivity() + 1e-300)
         rest = np.append(moments / self._wave(wave, frequency), response.s11).astype(np.complex64)
-        return _Node(
-            response.polarization, wave, np.array([*astuple(response.powers), power]), rest
-        )
+        figures = np.array([*astuple(response.powers), power])
+        return _Node(response.polarization, (centre or response).beam, wave, figures, rest)
 
     def _wave(self, rings: ComplexArray, frequency: float) -> ComplexArray:
         """At each slot, over the wave at the centre frequency."""

@@ -1,5 +1,7 @@
 """The full wave over frequency, against direct solves."""
 
+import pickle
+
 import numpy as np
 import pytest
 
@@ -66,6 +68,14 @@ def test_a_value_does_not_depend_on_what_was_solved_before():
     first, second = drawn(diameter=0.2), drawn(diameter=0.2)
     first.solve(11.2e9), first.solve(12.7e9)
     np.testing.assert_array_equal(first.solve(12.4e9).moments, second.solve(12.4e9).moments)
+
+
+def test_copies_of_an_antenna_share_their_solves_and_no_others(monkeypatch):
+    pickled, other = pickle.dumps(drawn(diameter=0.2)), drawn(diameter=0.2, slot_length_error=1e-4)
+    first, solves = pickle.loads(pickled).gain(12.1e9), counted(monkeypatch, FullWave, "solve")
+    assert pickle.loads(pickled).gain(12.1e9) == first
+    assert not solves
+    assert other.gain(12.1e9) != first
 
 
 def test_a_frequency_near_the_centre_takes_one_solve(monkeypatch):
