@@ -71,11 +71,11 @@ def test_a_value_does_not_depend_on_what_was_solved_before():
 
 
 def test_copies_of_an_antenna_share_their_solves_and_no_others(monkeypatch):
-    pickled, other = pickle.dumps(drawn(diameter=0.2)), drawn(diameter=0.2, slot_length_error=1e-4)
-    first, solves = pickle.loads(pickled).gain(12.1e9), counted(monkeypatch, FullWave, "solve")
-    assert pickle.loads(pickled).gain(12.1e9) == first
+    pickled, other = pickle.dumps(drawn(diameter=0.3)), drawn(diameter=0.3, slot_length_error=1e-4)
+    first, solves = pickle.loads(pickled).gain(11.9e9), counted(monkeypatch, FullWave, "solve")
+    assert pickle.loads(pickled).gain(11.9e9) == first
     assert not solves
-    assert other.gain(12.1e9) != first
+    assert other.gain(11.9e9) != first
 
 
 def test_a_frequency_near_the_centre_takes_one_solve(monkeypatch):
