@@ -24,7 +24,7 @@ WIDE = DEMO | {
     "coupling": (8, 25),
     "guide_height": (3e-3, 7.5e-3),
     "inner_radius": (0.012, 0.05),
-    "wall_thickness": (0, 5e-4),
+    "wall_thickness": (0, 6e-4),
 }
 SAMPLES = {"demo": (DEMO, 64), "wide": (WIDE, 128)}
 

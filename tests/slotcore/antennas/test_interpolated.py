@@ -71,7 +71,7 @@ def test_a_value_does_not_depend_on_what_was_solved_before():
 
 
 def test_copies_of_an_antenna_share_their_solves_and_no_others(monkeypatch):
-    pickled, other = pickle.dumps(drawn(diameter=0.3)), drawn(diameter=0.3, slot_length_error=1e-4)
+    pickled, other = pickle.dumps(drawn(diameter=0.4)), drawn(diameter=0.4, slot_length_error=1e-4)
     first, solves = pickle.loads(pickled).gain(11.9e9), counted(monkeypatch, FullWave, "solve")
     assert pickle.loads(pickled).gain(11.9e9) == first
     assert not solves

@@ -12,6 +12,7 @@ import numpy as np
 from slotcore.antennas.interpolated import HARMONICS, Interpolated
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.response import Response
+from slotcore.constants import LIGHT_SPEED
 from slotcore.design.rlsa.circuit.harmonics import SpiralCircuit
 from slotcore.design.rlsa.circuit.pairs import PairTable
 from slotcore.design.rlsa.coupling import CouplingCurve
@@ -20,7 +21,8 @@ from slotcore.errors import Infeasible
 
 MAX_DETUNING = 0.15
 FEWEST_PAIRS = {"centre": 13, "edge": 9}  # on the innermost turn, whose bend is a first-order term
-LONGEST_SLOT = 0.525, 0.88  # over the guide wavelength, and over the spacing along a turn
+THICKEST_WALL = 0.021  # wavelengths; a thicker one sharpens the slots' resonance
+LONGEST_SLOT = 0.525, 0.88  # less the wall; over the guide wavelength, and the spacing along a turn
 WIDEST_SPACING = 0.7  # along a turn, over the guide wavelength
 DEEPEST_TAPER = 0.105  # the wanted amplitude, least over greatest; a Taylor taper of 31 dB
 MOST_SCATTER = 0.03
@@ -50,11 +52,12 @@ def quickest(design: SpiralDesign, table: PairTable, full: FullWave) -> Interpol
 
 def holds(design: SpiralDesign, curve: CouplingCurve) -> bool:
     spiral, period, wanted = design.spiral, curve.cell.period, design.plan.amplitude
-    guided = curve.cell.guide.wavelength(curve.frequency)
+    guided, wall = curve.cell.guide.wavelength(curve.frequency), curve.cell.guide.wall_thickness
     return bool(
         not any(design.beam)
         and 2 * np.pi * spiral.radius.min() / period > FEWEST_PAIRS[design.feed]
-        and spiral.length.max() < min(LONGEST_SLOT[0] * guided, LONGEST_SLOT[1] * period)
+        and wall < THICKEST_WALL * LIGHT_SPEED / curve.frequency
+        and spiral.length.max() - wall < min(LONGEST_SLOT[0] * guided, LONGEST_SLOT[1] * period)
         and period < WIDEST_SPACING * guided
         and (wanted is None or wanted.min() > DEEPEST_TAPER * wanted.max())
         and _scatter(design, curve) < MOST_SCATTER

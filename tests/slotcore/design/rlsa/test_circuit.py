@@ -51,7 +51,7 @@ def test_seeded_designs_over_the_demos_ranges(seed):
     [
         (SINGLE, {"diameter": 0.5, "taper_level": 30, "coupling": 15, "guide_height": 5e-3}),
         (SINGLE, {"diameter": 0.35, "polarization": "left", "frequency": 11.6e9}),
-        slow(SINGLE, {"wall_thickness": 5e-4, "loss_tangent": 2e-3, "coupling": 10}),
+        slow(SINGLE, {"wall_thickness": 5e-4, "loss_tangent": 2e-3, "coupling": 15}),
         slow(SINGLE, {"diameter": 0.4, "slot_length_error": 1e-4, "permittivity_error": 0.02}),
         slow("rlsa.double_layer", {}),
     ],
@@ -71,7 +71,15 @@ def test_boards_at_24_ghz(board):
     assert_true(SINGLE, BOARD | dict(zip(names, board, strict=True)))
 
 
-@pytest.mark.parametrize("fixed", [{"beam_tilt": 5}, {"rim": "reflecting"}, {"taper_level": 35}])
+@pytest.mark.parametrize(
+    "fixed",
+    [
+        {"beam_tilt": 5},
+        {"rim": "reflecting"},
+        {"taper_level": 35},
+        {"wall_thickness": 1e-3, "coupling": 8},
+    ],
+)
 def test_what_harmonics_cannot_hold_is_solved_in_full(fixed):
     assert isinstance(point(SINGLE, **fixed).stage("antenna").antenna, FullWave)
 
