@@ -11,7 +11,7 @@ from tests.support import point
 from workflows import run
 
 MODEL = "rlsa.single_layer"
-MET = {"diameter": 0.6, "taper": "taylor", "taper_level": 20, "inner_radius": 0.012}
+MET = {"diameter": 0.6, "taper": "taylor", "taper_level": 19, "inner_radius": 0.012}
 
 
 def level(model=MODEL, **fixed):
@@ -103,7 +103,7 @@ def test_a_lossy_filling_is_not_taken_for_a_far_frequency():
 @pytest.mark.slow
 def test_a_radome_is_not_taken_for_a_far_frequency():
     fixed = {"diameter": 0.3, "radome_reflection": 6.2, "radome_spacing": 0.0125}
-    covered = point("rlsa.linear", **fixed, frequency="11.6 GHz")
+    covered = point("rlsa.linear", **fixed, frequency="11.58 GHz")
     assert covered.stage("drawn").gain - covered.output("gain") > 3
     assert covered.notes() == []
 
@@ -155,9 +155,9 @@ def test_plain_sets_do_not_follow_a_taper():
 def test_the_note_comes_with_any_output(tmp_path, client, output):
     fixed = {name: value for name, value in MET.items() if name != "taper_level"}
     study = {"model": MODEL, "fixed": fixed, "outputs": [output]}
-    found = run(study | {"sweep": {"taper_level": [20, 25]}}, tmp_path / "a.zarr", cluster=client)
+    found = run(study | {"sweep": {"taper_level": [19, 25]}}, tmp_path / "a.zarr", cluster=client)
     met, missed = found.reason.values
-    assert (met, missed[:50]) == ("", "sidelobes reach -23.0 dB, not the -25 dB of taper_")
+    assert (met, missed[:50]) == ("", "sidelobes reach -21.8 dB, not the -25 dB of taper_")
 
 
 def test_a_link_that_does_not_close():
@@ -167,10 +167,13 @@ def test_a_link_that_does_not_close():
 
 
 @pytest.mark.slow
-def test_a_denser_filling_comes_with_sizes_that_suit_it():
-    model, fixed = "rlsa.double_layer", {"diameter": 0.3, "beam_tilt": 20}
-    settings = settings_in(only_note(point(model, **fixed), "a grating lobe"))
-    assert point(model, **fixed | settings).notes() == []
+@pytest.mark.parametrize(("model", "tilt"), [("rlsa.double_layer", 20), ("rlsa.linear", 9)])
+def test_a_denser_filling_comes_with_sizes_that_suit_it(model, tilt):
+    fixed = {"diameter": 0.3, "beam_tilt": tilt}
+    found = point(model, **fixed)
+    mended = point(model, **fixed | settings_in(only_note(found, "a grating lobe")))
+    assert mended.notes() == []
+    assert mended.output("gain") > found.output("gain") + 0.3
 
 
 @pytest.mark.parametrize(

@@ -108,11 +108,12 @@ def grating_lobe(
     enough = math.ceil(10 * (1 + 2 * tilt) ** 2 + 1) / 10
     cell = attempt.row.cell
     denser = replace(cell, guide=replace(cell.guide, permittivity=enough))
-    settings = f"permittivity: {enough:g}"
-    if design.frequency > CUTOFF_MARGIN * denser.cutoff:
-        scale = math.sqrt(permittivity / enough)
-        sizes = {"guide_height": cell.guide.height, "angular_spacing": cell.period}
-        settings += f", {as_typed({name: rounded(scale * size) for name, size in sizes.items()})}"
+    too_high = design.frequency > CUTOFF_MARGIN * denser.cutoff
+    sizes = {"guide_height": cell.guide.height} if too_high else {}
+    sizes["angular_spacing"] = cell.period  # or the slots of a turn become a grating in the guide
+    scale = math.sqrt(permittivity / enough)
+    smaller = as_typed({name: rounded(scale * size) for name, size in sizes.items()})
+    settings = f"permittivity: {enough:g}, {smaller}"
     return (
         f"a grating lobe, some {abs(math.degrees(math.asin(sine))):.0f} degrees from broadside, "
         f"takes gain from the beam: the turns lie too far apart. Set {settings}"
