@@ -38,8 +38,8 @@ class MutualProduct:
     def __init__(self, face: Face, regions: Sequence[Region]) -> None:
         self._face, points = face, face.shape.currents(face.rule)
         x, y = np.einsum("cse,sepf->cspf", [points.axes.real, points.axes.imag], points.current)
-        weights = np.stack([x, y], axis=2, dtype=np.float32)
-        self._weights = weights.reshape(len(points), -1, face.shape.size)  # [slot, point × 2, i]
+        weights = np.stack([points.charge, x, y], axis=2, dtype=np.float32)
+        self._weights = weights.reshape(len(points), -1, face.shape.size)  # [slot, point × 3, i]
         self._scale, position = 1 / j_omega_mu(face.region.frequency), points.position
         split = Split(abs(face.region.wavenumber))
         reach = split.reach + 3 * face.shape.slots.length.max()

@@ -117,9 +117,8 @@ class Lookup:
 
 
 class Convolution:
-    """Sums of a band-limited kernel over all pairs of some points that carry currents M.
+    """Sums of a band-limited kernel over all pairs of some points, for charge and currents.
 
-    It gives -(k² G_xx + ∇∇ G) * M, so that the charges need no transform of their own.
     The kernels fade towards the edge of their band, so the grid needs none of the oversampling of
     a general non-uniform FFT. The points [slot, point] of a slot share one patch of the grid.
     """
@@ -138,44 +137,36 @@ class Convolution:
         x, y = (np.arange(size // 2 + 1) * split.step for size in sizes)
         window = np.outer(*(erfc((a - a[-1]) / split.softness + 2.5) / 2 for a in (x, y)))
         blur = np.outer(_tap_spectrum(len(x)), _tap_spectrum(len(y))) ** 2
-        scalar, vector, _, k = kernel(np.hypot(x[:, None], y)).map(
+        scalar, xx, yy, k = kernel(np.hypot(x[:, None], y)).map(
             lambda green: fft.dctn(green * window, 1) / blur
         )
-        u, v = np.ix_(*(np.linspace(0, np.pi / split.step, len(a)) for a in (x, y)))
-        alike = np.stack([a**2 * scalar - k**2 * vector for a in (u, v)], -1, dtype=np.complex64)
-        crossed = np.stack([u * v * scalar] * 2, -1, dtype=np.complex64)
+        spectra = np.stack([scalar, -(k**2) * xx, -(k**2) * yy], axis=-1, dtype=np.complex64)
         down, across = (np.minimum(np.arange(size), size - np.arange(size)) for size in sizes)
-        odd = [np.sign(size / 2 - np.arange(size, dtype=np.float32))[:, None] for size in sizes]
-        self._width, self._strips = sizes[1], _parts(sizes[1], sizes[0])
-        self._spectra = [
-            (
-                alike[:, across[strip]].take(down, axis=0),
-                (crossed[:, across[strip]] * odd[1][strip]).take(down, axis=0) * odd[0][..., None],
-            )
-            for strip in self._strips
-        ]
+        self._strips = _parts(sizes[1], sizes[0])
+        self._spectra = [spectra[:, across[strip]].take(down, axis=0) for strip in self._strips]
+        self._width = sizes[1]
 
-    def __call__(self, currents: ComplexArray) -> ComplexArray:
-        """For currents [slot, point, xy] in complex64."""
-        (rows, columns), grid = self._shape, np.empty((self._shape[0], self._width, 2), "c8")
-        parts = currents.view(np.float32).reshape(*self._taps.shape[:2], 4)
-        spread = self._add @ (self._taps.mT @ parts).reshape(-1, 4)
-        cells = spread.view(np.complex64).reshape(rows, columns, 2)
-        for band in (bands := _parts(rows, 2 * columns)):
+    def __call__(self, densities: ComplexArray) -> ComplexArray:
+        """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3] of those three, in complex64."""
+        (rows, columns), grid = self._shape, np.empty((self._shape[0], self._width, 3), "c8")
+        parts = densities.view(np.float32).reshape(*self._taps.shape[:2], 6)
+        spread = self._add @ (self._taps.mT @ parts).reshape(-1, 6)
+        cells, bands = (
+            spread.view(np.complex64).reshape(rows, columns, 3),
+            _parts(rows, 2 * columns),
+        )
+        for band in bands:
             grid[band] = fft.fft(cells[band], grid.shape[1], axis=1)
-        for strip, (alike, crossed) in zip(self._strips, self._spectra, strict=True):
-            found = fft.fft(grid[:, strip], len(alike), axis=0)
-            other = found * crossed
-            found *= alike
-            found[..., 0] += other[..., 1]
-            found[..., 1] += other[..., 0]
+        for strip, spectra in zip(self._strips, self._spectra, strict=True):
+            found = fft.fft(grid[:, strip], len(spectra), axis=0)
+            found *= spectra
             grid[:, strip] = fft.ifft(found, axis=0, overwrite_x=True)[:rows]
         for band in bands:
             cells[band] = fft.ifft(grid[band], axis=1, overwrite_x=True)[:, :columns]
         parts, patches = np.empty_like(parts), self._cells.reshape(len(parts), -1)
         for some in _parts(*patches.shape):
             parts[some] = self._taps[some] @ spread.take(patches[some], axis=0)
-        return parts.view(np.complex64).reshape(currents.shape)
+        return parts.view(np.complex64).reshape(densities.shape)
 
 
 def _parts(count: int, cells: int) -> list[slice]:
