@@ -1,4 +1,4 @@
-# How far can the circuit analysis be trusted, and what do refinement and matching slots add?
+# How near is the circuit analysis to the full wave, and what do refinement and matching slots add?
 # Antenna b of Takada (1991), Table 6-2, by both analyses.
 name: rlsa-full-wave
 model: rlsa.single_layer
