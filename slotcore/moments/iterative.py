@@ -17,7 +17,7 @@ CYCLES = 5
 
 
 class Iterative:
-    """It takes about ten iterations at any size, and several times as many if the guide rings."""
+    """It takes 10 to 25 iterations, by size, and several times as many if the guide rings."""
 
     def __init__(self, system: System) -> None:
         if system.inside or system.apart or len(system.openings) > 1 or len(system.ports) > 1:
