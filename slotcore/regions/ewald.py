@@ -23,6 +23,13 @@ def screen(distance: FloatArray, wavenumber: complex, sharpness: float) -> Compl
     return (outward + inward) / 2
 
 
+def screen_table(end: float, wavenumber: complex, sharpness: float) -> Table:
+    """`screen` out to a distance; real if there is no loss."""
+    step = TABLE_STEP / sharpness
+    values = screen(table_nodes(end, step), wavenumber, sharpness)
+    return Table(values if wavenumber.imag else values.real, step)
+
+
 class GuideSums:
     """The kernels under a wall `width` wide and `depth` from the next, out to `span` along x.
 
@@ -54,10 +61,8 @@ class GuideSums:
         table += (self._smoothed(x, rate[travels]) - np.exp(-wave)) @ carried
         odd = np.sinh(wave) @ carried
         table, self._period = np.vstack([table, table - odd, table - 2 * odd]), len(x) * step
-        screened = screen(table_nodes(self.range, step), wavenumber, self.sharpness)
-        self._smooth, self._screen = (
-            Table(values if wavenumber.imag else values.real, step) for values in (table, screened)
-        )
+        self._smooth = Table(table if wavenumber.imag else table.real, step)
+        self._screen = screen_table(self.range, wavenumber, self.sharpness)
 
     def modes(self, fastest: float) -> tuple[IntArray, ComplexArray, ComplexArray]:
         """Order m, rate γ and weight w of the modes with γ < `fastest`."""
