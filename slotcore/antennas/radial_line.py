@@ -26,6 +26,7 @@ from slotcore.radiation.spectrum import Dipoles
 from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.clearance import touching_pairs
+from slotcore.shapes.shape import Shape
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight_slot import Ends
 
@@ -79,13 +80,24 @@ class FullWave:
 
     def solve(self, frequency: float, solver: Callable[[System], Solver] | None = None) -> Response:
         """Excite the antenna with unit power."""
+        solver = solver or (Direct if len(self.slots) <= FEW_SLOTS else Iterative)
+        return self.response(Solution(solver(self.system(frequency))))
+
+    def system(self, frequency: float) -> System:
         self._require_valid(frequency)
         plates, clear = self.guide.region(frequency), float(self.slots.inner_radii().min())
-        shape = self.guide.shape(self.slots, self.slot_model, self.slot_ends, frequency)
-        inner, outer = Face(plates, shape), Face(HalfSpace(frequency), shape)
+        shape = self.shape(self.slots, frequency)
         port = Cylindrical(plates, clear, self.diameter / 2, self.feed, self.rim)
-        solver = solver or (Direct if len(self.slots) <= FEW_SLOTS else Iterative)
-        solution = Solution(solver(System([Openings(inner, outer)], [port])))
+        return System([Openings(Face(plates, shape), Face(HalfSpace(frequency), shape))], [port])
+
+    def shape(self, slots: Slots, frequency: float) -> Shape:
+        """Any slots, cut as this antenna's are."""
+        return self.guide.shape(slots, self.slot_model, self.slot_ends, frequency)
+
+    def response(self, solution: Solution) -> Response:
+        """From a solution of the antenna's `system`."""
+        [(inner, outer)], port = solution.system.openings, port_of(solution.system)
+        shape, frequency = outer.shape, outer.region.frequency
         [voltages] = FEED_PHASE * solution.voltages(outer)
         response = Response(
             frequency=frequency,
@@ -117,6 +129,12 @@ class FullWave:
                 f"under {np.pi / 2e-3 / np.sqrt(squared):.3g} mm"
             )
         refuse(self.guide.higher_modes(frequency), *problems)
+
+
+def port_of(system: System) -> Cylindrical:
+    [port] = system.ports
+    assert isinstance(port, Cylindrical)
+    return port
 
 
 def _powers(solution: Solution, inner: Face, port: Cylindrical) -> Powers:

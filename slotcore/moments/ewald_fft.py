@@ -13,11 +13,13 @@ from scipy.sparse import bsr_array
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents, Rule, times_vectors
+from slotcore.moments.forces import field_pulls, pair_pulls
 from slotcore.moments.pairs import Face, by_rule, integrate
 from slotcore.moments.split import Convolution, Lookup, Split
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.region import Region
 from slotcore.shapes.clearance import gaps, pairs_within
+from slotcore.shapes.slots import LENGTH
 
 # Of the split's reach. Beyond it the short-range part is under 4 % of the kernel, and a slot's
 # width changes that by under 1e-3 of the kernel, so one line of points stands for the slot.
@@ -30,6 +32,15 @@ class Neighbours(NamedTuple):
     i: IntArray
     j: IntArray
     blocks: Values
+
+
+class Group(NamedTuple):
+    """Pairs of slots that one rule integrates."""
+
+    i: IntArray
+    j: IntArray
+    rule: Rule
+    kernel: Lookup
 
 
 class MutualProduct:
@@ -49,9 +60,10 @@ class MutualProduct:
         smooth = _summed(list(self.smooth.values()))
         self._far = Convolution(split, position, smooth)
         short = Lookup(_summed([split.short(region) for region in regions]), reach)
-        self.near = self._neighbours(split, short)
+        self.near, self._groups = self._neighbours(split, short)
         every = np.arange(len(points))
-        self._own = self._reactions(every, every, face.rule, Lookup(smooth, reach))
+        self._selves = Group(every, every, face.rule, Lookup(smooth, reach))
+        self._own = self._reactions(self._selves)
         starts = np.searchsorted(self.near.i, np.arange(len(points) + 1))
         size = (len(points) * face.shape.size,) * 2
         self._upper = bsr_array((self.near.blocks, self.near.j, starts), size, np.complex64)
@@ -64,7 +76,19 @@ class MutualProduct:
         own = np.einsum("sij,sj->si", self._own, voltages)
         return (far - own + near.reshape(voltages.shape)) * self._scale
 
-    def _neighbours(self, split: Split, short: Kernel) -> Neighbours:
+    def gradient(self, first: ComplexArray, second: ComplexArray) -> FloatArray:
+        """Of Re(firstᵀ Y second), by each slot's `MOTIONS`."""
+        shape, voltages = self._face.shape, np.array([first * self._scale, second])
+        densities = [times_vectors(self._weights, each) for each in voltages.astype(np.complex64)]
+        fields = self._far.with_slopes(np.array(densities))
+        total = field_pulls(shape.currents(self._face.rule), voltages, fields)
+        # The grid joins each slot to itself as well, and such a pair has one term for two.
+        for share, (i, j, rule, kernel) in [(-0.5, self._selves), *((1, g) for g in self._groups)]:
+            total += share * pair_pulls(shape, voltages, i, j, rule, kernel)
+        total[:, LENGTH] /= shape.slots.length
+        return total
+
+    def _neighbours(self, split: Split, short: Lookup) -> tuple[Neighbours, list[Group]]:
         """The short-range part, between the slots that it reaches."""
         shape, coarse, slots = self._face.shape, self._face.rule, self._face.shape.slots
         pairs = pairs_within(slots, split.reach + slots.length.max())
@@ -72,20 +96,21 @@ class MutualProduct:
         gap = gaps(slots[i], slots[j])
         reached = gap < split.reach
         i, j, gap = i[reached], j[reached], gap[reached]
-        blocks = np.empty((len(i), shape.size, shape.size), np.complex64)
+        blocks, groups = np.empty((len(i), shape.size, shape.size), np.complex64), []
         for rule, at in by_rule(slots[i], slots[j], gap, coarse, shape.size):
             faint = (gap[at] > FAINT * split.reach) & (rule == coarse)
             for points, some in ((rule, at[~faint]), (Rule(rule.along, 1), at[faint])):
                 if len(some):
-                    blocks[some] = self._reactions(i[some], j[some], points, short)
-        return Neighbours(i, j, blocks)
+                    groups.append(Group(i[some], j[some], points, short))
+                    blocks[some] = self._reactions(groups[-1])
+        return Neighbours(i, j, blocks), groups
 
-    def _reactions(self, i: IntArray, j: IntArray, rule: Rule, kernel: Kernel) -> ComplexArray:
+    def _reactions(self, group: Group) -> ComplexArray:
         def green(first: Currents, second: Currents) -> Potentials:
-            return kernel(first.distances(second))
+            return group.kernel(first.distances(second))
 
         currents = self._face.shape.currents
-        return integrate([currents], currents, i, j, None, rule, green)
+        return integrate([currents], currents, group.i, group.j, None, group.rule, green)
 
 
 def _summed(kernels: Sequence[Kernel]) -> Kernel:

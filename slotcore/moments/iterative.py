@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, gmres
 
-from slotcore.constants import ComplexArray
+from slotcore.constants import ComplexArray, FloatArray
 from slotcore.errors import Infeasible
 from slotcore.moments.ewald_fft import MutualProduct
 from slotcore.moments.pairs import Face
@@ -30,7 +30,12 @@ class Iterative:
         self._local = system.local(pair)
         self._rough = Preconditioner(system, self._local, self._products)
 
-    def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
+    def solve(
+        self,
+        incident: ComplexArray,
+        currents: ComplexArray | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> State:
         size, [driven] = self.system.size, self.system.driven
         unknowns = np.zeros((size, incident.shape[1]), complex)
         unknowns[driven] = incident
@@ -38,7 +43,7 @@ class Iterative:
         for n, column in enumerate(unknowns.T):
             extra = 0 if currents is None else currents[:, n]
             guess = self._rough(extra - self._through_ports(column))
-            found, failed = gmres(matrix, guess, rtol=TOLERANCE, restart=RESTART, maxiter=CYCLES)
+            found, failed = gmres(matrix, guess, rtol=tolerance, restart=RESTART, maxiter=CYCLES)
             if failed:
                 raise Infeasible(
                     "the full-wave solve does not converge: the guide rings like a closed cavity"
@@ -49,6 +54,11 @@ class Iterative:
 
     def mutual_currents(self, face: Face, voltages: ComplexArray) -> ComplexArray:
         return (self._products.get((face,)) or self._product(face))(voltages)
+
+    def mutual_gradient(self, first: ComplexArray, second: ComplexArray) -> FloatArray:
+        """Of Re(firstᵀ Y second) through both regions, by each slot's `MOTIONS`."""
+        rows = ((self.system.unknowns[faces[0]], each) for faces, each in self._products.items())
+        return np.sum([product.gradient(first[at], second[at]) for at, product in rows], axis=0)
 
     def _product(self, *faces: Face) -> MutualProduct:
         """On the points and the grid that the denser region needs."""

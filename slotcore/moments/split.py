@@ -115,6 +115,12 @@ class Lookup:
 
         return self._table.map(read)
 
+    def slopes(self, distance: FloatArray) -> Potentials:
+        """G'(r) / r."""
+        index = (distance * (1 / self._step)).astype(np.intp)
+        inverse = -1 / np.maximum(distance * distance * distance, (1e-3 * self._step) ** 3)
+        return self._table.map(lambda line: line[1].take(index, mode="clip") * inverse)
+
 
 class Convolution:
     """Sums of a band-limited kernel over all pairs of some points, for charge and currents.
@@ -124,11 +130,11 @@ class Convolution:
     """
 
     def __init__(self, split: Split, points: ComplexArray, kernel: Kernel) -> None:
-        axes = points.real, points.imag
-        (rows, by_row), (columns, by_column) = (_taps((a - a.min()) / split.step) for a in axes)
-        self._shape = rows.max() + 1, columns.max() + 1
+        axes, self._step = (points.real, points.imag), split.step
+        (rows, to_rows), (columns, to_columns) = (_lines((a - a.min()) / split.step) for a in axes)
+        self._shape, self._offsets = (rows.max() + 1, columns.max() + 1), (to_rows, to_columns)
         self._cells = (rows[:, :, None] * self._shape[1] + columns[:, None, :]).ravel()
-        self._taps = (by_row[..., None] @ by_column[..., None, :]).reshape(*points.shape, -1)
+        self._taps = _outer(_tap(to_rows), _tap(to_columns))
         each = np.arange(len(self._cells) + 1, dtype=np.int32)
         size = self._shape[0] * self._shape[1], len(self._cells)
         self._add = csc_array((np.ones(size[1], np.float32), self._cells, each), size)
@@ -148,6 +154,18 @@ class Convolution:
 
     def __call__(self, densities: ComplexArray) -> ComplexArray:
         """G * div M, -k² G_xx * M_x and -k² G_yy * M_y [..., 3] of those three, in complex64."""
+        return self._sampled(self._on_grid(densities), self._taps).reshape(densities.shape)
+
+    def with_slopes(self, densities: ComplexArray) -> ComplexArray:
+        """[set, 3, slot, point, 3]: the same for some sets, and its derivatives along x and y."""
+        values = [_tap(offset) for offset in self._offsets]
+        slopes = [_tap_slope(offset) / np.float32(-self._step) for offset in self._offsets]
+        taps = self._taps, _outer(slopes[0], values[1]), _outer(values[0], slopes[1])
+        grids = map(self._on_grid, densities)
+        return np.array([[self._sampled(grid, each) for each in taps] for grid in grids])
+
+    def _on_grid(self, densities: ComplexArray) -> FloatArray:
+        """The potentials [cell, 3 × real and imaginary]."""
         (rows, columns), grid = self._shape, np.empty((self._shape[0], self._width, 3), "c8")
         parts = densities.view(np.float32).reshape(*self._taps.shape[:2], 6)
         spread = self._add @ (self._taps.mT @ parts).reshape(-1, 6)
@@ -163,10 +181,13 @@ class Convolution:
             grid[:, strip] = fft.ifft(found, axis=0, overwrite_x=True)[:rows]
         for band in bands:
             cells[band] = fft.ifft(grid[band], axis=1, overwrite_x=True)[:, :columns]
-        parts, patches = np.empty_like(parts), self._cells.reshape(len(parts), -1)
+        return spread
+
+    def _sampled(self, grid: FloatArray, taps: FloatArray) -> ComplexArray:
+        parts, patches = np.empty((*taps.shape[:2], 6), "f4"), self._cells.reshape(len(taps), -1)
         for some in _parts(*patches.shape):
-            parts[some] = self._taps[some] @ spread.take(patches[some], axis=0)
-        return parts.view(np.complex64).reshape(densities.shape)
+            parts[some] = taps[some] @ grid.take(patches[some], axis=0)
+        return parts.view(np.complex64)
 
 
 def _parts(count: int, cells: int) -> list[slice]:
@@ -180,12 +201,22 @@ def _tap(offset: FloatArray) -> FloatArray:
     return np.exp(TAP_SHAPE * (np.sqrt(np.maximum(1 - (2 / TAPS * offset) ** 2, 0)) - 1))
 
 
-def _taps(place: FloatArray) -> tuple[NDArray[np.int32], FloatArray]:
-    """The grid lines [slot, tap] around each slot's places, and weights [slot, point, tap]."""
+def _tap_slope(offset: FloatArray) -> FloatArray:
+    root = np.sqrt(np.maximum(1 - (2 / TAPS * offset) ** 2, 1e-2))
+    return -TAP_SHAPE * (2 / TAPS) ** 2 * offset / root * _tap(offset)
+
+
+def _lines(place: FloatArray) -> tuple[NDArray[np.int32], FloatArray]:
+    """The grid lines [slot, tap] around each slot's places, and offsets [slot, point, tap]."""
     first = np.floor(place.min(axis=1, keepdims=True))
     lines = np.arange(TAPS + int((place - first).max()), dtype=np.float32)
     offset = lines - (place - first + (TAPS / 2 - 1)).astype(np.float32)[..., None]
-    return (first + lines).astype(np.int32), _tap(offset)
+    return (first + lines).astype(np.int32), offset
+
+
+def _outer(by_row: FloatArray, by_column: FloatArray) -> FloatArray:
+    """Weights [slot, point, cell of its patch]."""
+    return (by_row[..., None] @ by_column[..., None, :]).reshape(*by_row.shape[:2], -1)
 
 
 def _tap_spectrum(count: int) -> FloatArray:

@@ -29,6 +29,14 @@ class Openings(NamedTuple):
     below: Face
     above: Face
 
+    def own(self) -> ComplexArray:
+        """Y [slot, i, j] of each slot's wall, and of its singular term in both regions."""
+        (below, above), size = self, self.below.shape.size
+        values = wall_admittance(below.shape, below.region, above.region)
+        values[:, :size, :size] += below.own
+        values[:, -size:, -size:] += above.own
+        return values
+
 
 class Terms(NamedTuple):
     """Blocks of the system's matrix, which add where they meet."""
@@ -100,11 +108,8 @@ class System:
         return next(pair[pair[0] is face] for pair in self.openings if face in pair)
 
     def local(self, openings: Openings) -> Terms:
-        """Each slot's wall, and its singular term in both regions."""
-        (below, above), size = openings, openings.below.shape.size
-        values = wall_admittance(below.shape, below.region, above.region)
-        values[:, :size, :size] += below.own
-        values[:, -size:, -size:] += above.own
+        """`Openings.own`, in its place."""
+        (below, above), values = openings, openings.own()
         unknowns = np.hstack([self.unknowns[below], self.unknowns[above]])[:, : values.shape[1]]
         return Terms(unknowns, unknowns, values)
 

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import j0, k0, kv, y0
 
 from slotcore.constants import ComplexArray, FloatArray
+from slotcore.currents import Rule
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
 from slotcore.numerics.table import Table, table_nodes
 from slotcore.reaction import Kernel, Potentials
@@ -29,6 +30,10 @@ class Plates(Region):
     def decay_rate(self, order: int) -> complex:
         """γ_n: jk for the TEM mode, and real below cut-off."""
         return _decay_rate(self.wavenumber, self.depth, order)
+
+    def rule(self, length: float, width: float) -> Rule:
+        """Five points miss the fifth function's charge, and resonant clusters then make power."""
+        return super().rule(length, width).at_least(Rule(6, 2))
 
     def singular(self, facing: bool = False) -> Kernel:
         if facing:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import KDTree
 
-from slotcore.constants import BoolArray, FloatArray, IntArray
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.shapes.slots import Slots
 
 
@@ -22,6 +22,23 @@ def gaps(first: Slots, second: Slots) -> FloatArray:
         )
         strips.append(np.abs(local.imag) - (own.width + other.length * sin + other.width * cos) / 2)
     return np.max(strips, axis=0)
+
+
+def from_slots(slots: Slots, points: ComplexArray) -> tuple[ComplexArray, FloatArray]:
+    """The vectors to points [..., slot] from each slot's nearest; and ±½ past an end, or else 0."""
+    axis = np.exp(1j * slots.angle)
+    local = (points - slots.centre) / axis
+    along = local.real - np.clip(local.real, -slots.length / 2, slots.length / 2)
+    across = local.imag - np.clip(local.imag, -slots.width / 2, slots.width / 2)
+    return (along + 1j * across) * axis, np.sign(along) / 2
+
+
+def narrowest_web(slots: Slots) -> float:
+    """The least distance between two slots that do not touch; at most the longest's length."""
+    longest = float(np.hypot(slots.length, slots.width).max())
+    pairs, corners = pairs_within(slots, 2 * longest), slots.complex_corners()
+    i, j = np.r_[pairs, pairs[:, ::-1]].T
+    return float(np.abs(from_slots(slots[j], corners[i].T)[0]).min(initial=longest))
 
 
 def abreast(first: Slots, second: Slots) -> BoolArray:

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.currents import Images
 
+MOTIONS = X, Y, LENGTH, ANGLE = range(4)  # the ways in which a design may change a slot
+
 
 @dataclass(frozen=True)
 class Slots:
@@ -42,6 +44,11 @@ class Slots:
         """The mirror image in the x axis, which radiates the opposite hand."""
         return replace(self, y=-self.y, angle=-self.angle)
 
+    def moved(self, steps: FloatArray) -> "Slots":
+        """By steps [slot, motion]."""
+        x, y, length, angle = (np.array([self.x, self.y, self.length, self.angle]).T + steps).T
+        return Slots(x, y, length, self.width, angle)
+
     def imaged(self, images: Images) -> "Slots":
         """Each slot under its own map."""
         centre, angle = images.place(self.centre), self.angle * images.x_sign * images.y_sign
@@ -64,9 +71,13 @@ class Slots:
 
     def corners(self) -> FloatArray:
         """Corner coordinates [slot, 4, xy], anticlockwise."""
-        local = np.outer(self.length, [-1, 1, 1, -1]) + 1j * np.outer(self.width, [-1, -1, 1, 1])
-        points = self.centre[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
+        points = self.complex_corners()
         return np.stack([points.real, points.imag], axis=-1)
+
+    def complex_corners(self) -> ComplexArray:
+        """The same [slot, 4], as x + jy."""
+        local = np.outer(self.length, [-1, 1, 1, -1]) + 1j * np.outer(self.width, [-1, -1, 1, 1])
+        return self.centre[:, None] + np.exp(1j * self.angle)[:, None] * local / 2
 
     def inner_radii(self) -> FloatArray:
         """How near each slot comes to the origin."""
