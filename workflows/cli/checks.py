@@ -36,6 +36,8 @@ def rerun(
     chosen = (sample, seed) if sample else None
     result = recompute(open_intact(store), out, chosen, allow_code, tolerance, options)
     say(f"Recomputed {result.points:,} points.")
+    if result.kept:
+        say("Optimised designs were taken from the store, and analysed afresh.")
     say(f"Software: {'; '.join(result.changes) or 'unchanged'}")
     for cause in result.failures[:SHOWN_FAILURES]:
         say(f"{cause.count:,} failed: {cause.reason}")

@@ -22,9 +22,11 @@ from workflows.engine.worker.block import FAILURES_BEFORE_PROBE, run_block
 from workflows.engine.worker.context import RunContext
 from workflows.engine.worker.outcome import Report
 from workflows.engine.worker.probe import probe, recompute
+from workflows.engine.worker.shelf import Shelf
 from workflows.errors import RunStopped
 from workflows.loading.inputs import Inputs
 from workflows.store.arrays import state_path
+from workflows.store.kept import key_at, recall
 from workflows.store.layout import FAILED, PENDING, Index, StoreLayout, region
 from workflows.store.rewrite import write_layout
 from workflows.store.store import Store
@@ -83,11 +85,20 @@ class Dispatcher:
         self._probes.append((future, points))
         return report_of(self.pool, future) if wait(self.pool, future, patience) else None
 
-    def recompute(self, layout: StoreLayout, trials: list[Trial], seen: Inputs) -> list[Recomputed]:
-        """What the model gives at each trial; what it takes in is added to `seen`."""
+    def recompute(
+        self, layout: StoreLayout, trials: list[Trial], seen: Inputs, earlier: Store
+    ) -> list[Recomputed]:
+        """What the model gives at each trial; what it takes in is added to `seen`.
+
+        The values that the `earlier` store keeps are sent along, as workers may not reach it.
+        """
+        study, model = self.graph.study, self.graph.model
 
         def start(group: list[Trial], isolated: bool) -> Future:
-            return submit(self.pool, "sample", recompute, self._shared, layout, group, isolated)
+            keys = {key_at(study, model, s, t.index) for s in self.graph.kept for t in group}
+            shelf = Shelf(known={key: recall(earlier.location, key) for key in keys if key})
+            arguments = self._shared, layout, group, shelf, isolated
+            return submit(self.pool, "sample", recompute, *arguments)
 
         started, results = [], []
         for group in self._groups(trials):

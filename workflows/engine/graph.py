@@ -6,8 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from workflows.model.declare import Check, Model, Stage
+from workflows.model.declare import Check, Kept, Model, Stage
 from workflows.store.dtypes import Indices
+from workflows.store.kept import as_studied, kept_stages
 from workflows.store.matching import comparable_rows, first_places
 from workflows.study.study import Study
 
@@ -72,7 +73,7 @@ class Graph:
     """Nodes in running order. The last level spans the whole grid and writes `status`."""
 
     def __init__(self, study: Study, model: Model) -> None:
-        self.study, self.model = study, model
+        self.study, self.model = study, (model := as_studied(study, model))
         self.nodes: dict[str, Node] = {}
         self.value_nodes: dict[str, Node] = {}  # by stage
         storing = _storing_stages(study, model)
@@ -87,6 +88,11 @@ class Graph:
     @property
     def stages(self) -> list[Stage]:
         return [node.stage for node in self.nodes.values() if node.stage]
+
+    @cached_property
+    def kept(self) -> list[Kept]:
+        """The stages whose values the store keeps."""
+        return [s for s in kept_stages(self.study, self.model) if s.name in self.value_nodes]
 
     @cached_property
     def levels(self) -> list[Level]:

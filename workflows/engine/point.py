@@ -6,25 +6,36 @@ from dataclasses import replace
 from workflows.engine.graph import Graph
 from workflows.engine.no_value import NoValue, Result, as_notes
 from workflows.engine.worker.evaluate import Evaluator
+from workflows.engine.worker.shelf import Shelf
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.model.declare import ModelValue, Value
 from workflows.store.layout import STATES
+from workflows.store.location import Location
 from workflows.store.notes import notes_in
 from workflows.study.study import Study
 
 
 class Point:
-    """A study with each swept parameter pinned. Every stage is run at most once."""
+    """A study with each swept parameter pinned. Every stage is run at most once.
 
-    def __init__(self, study: Study, values: Mapping[str, Value]) -> None:
+    The values of `Kept` stages are those of a `store`, if one is given.
+    """
+
+    def __init__(
+        self, study: Study, values: Mapping[str, Value], store: Location | None = None
+    ) -> None:
         follows = {name: leader for name, leader in study.follows.items() if name not in values}
         self.model = load_model(study.source)
         outputs = None if self.model.open_stage else tuple(self.model.outputs)
         self.study = replace(
             study, fixed={**study.fixed, **values}, axes=(), follows=follows, outputs=outputs
         )
-        self._evaluator = Evaluator(Graph(self.study, self.model))
+        self._store, shelf = store, Shelf(store)
+        self._evaluator = Evaluator(Graph(self.study, self.model), shelf=shelf)
+
+    def at_frequency(self, frequency: float) -> "Point":
+        return Point(self.study, {"frequency": frequency}, self._store)
 
     def parameter(self, name: str) -> ModelValue:
         return self.study.column(name).values[0]

@@ -11,6 +11,7 @@ from workflows.errors import InputError
 from workflows.loading.inputs import Inputs
 from workflows.model.declare import Model
 from workflows.store.coverage import require_covered
+from workflows.store.kept import copy_kept, forget_kept, orphans, require_alike, require_kept
 from workflows.store.layout import StoreLayout, Variable
 from workflows.store.location import Location
 from workflows.store.provenance import (
@@ -20,7 +21,7 @@ from workflows.store.provenance import (
     record_file,
     record_inputs,
 )
-from workflows.store.repair import find_damage, reopen_failed, repair
+from workflows.store.repair import find_damage, reopen, reopen_failed, repair
 from workflows.store.rewrite import renewed, take_points, write_layout
 from workflows.store.store import Store, find_store
 from workflows.study.study import Study
@@ -55,7 +56,7 @@ def examine(
     """Check the study against what is at the location, and mend any damage there."""
     old, resumed, reused = find_store(location), None, None
     if old and not overwrite:
-        _mend(old, say)
+        _mend(old, model, say)
         resumed = Earlier.of(old, study, model, keep, reused=False)
         resumed = None if resumed.changes.serious and not has_results(old) else resumed
     if resumed:
@@ -65,6 +66,9 @@ def examine(
         reused = Earlier.of(source, study, model, keep, reused=True)
         reused.require_unedited(keep)
         _require_sound(source)
+        require_kept(source, model)
+        if resumed:
+            require_alike(source.location, location)
 
     graph = Graph(study, model)
     layout = first_layout(graph)
@@ -113,6 +117,7 @@ def write_store(
     store = write_layout(location, layout, start.old, unnamed, discard=not start.resumed)
     if not start.resumed:
         forget_inputs(location)
+        forget_kept(location)
     if start.reused and not source.bundled:
         copy_inputs(start.reused.store.location, location)
     record_inputs(location, start.sampled, set())
@@ -123,16 +128,21 @@ def write_store(
     if retry_failed:
         reopen_failed(store)
     if start.reused:
+        copy_kept(start.reused.store.location, location)
         taken = take_points(start.reused.store, store, unnamed)
         say(f"Reused {taken:,} points from {start.reused.store.location}.")
     return store
 
 
-def _mend(store: Store, say: Say) -> None:
+def _mend(store: Store, model: Model, say: Say) -> None:
     if damage := find_damage(store):
         repair(store, damage)
         paths = ", ".join(dict.fromkeys(item.path for item in damage))
         say(f"Found {len(damage)} damaged or missing chunks ({paths}); their points are redone.")
+    if lost := list(orphans(store, model)):
+        for stage, block, points in lost:
+            reopen(store, stage, block, points)
+        say("An optimised design is damaged or missing; it is made anew, with all its points.")
 
 
 def _with_stored_outputs(study: Study, store: Store, model: Model, say: Say) -> Study:

@@ -23,7 +23,7 @@ class Reporter:
     """Notices go to standard error; so does progress, unless `quiet`."""
 
     def __init__(self, quiet: bool) -> None:
-        self.quiet = quiet
+        self.quiet, self._next_news = quiet, 0.0
         self.console = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
@@ -34,6 +34,12 @@ class Reporter:
     def note(self, message: str) -> None:
         if not self.quiet:
             self.say(message)
+
+    def news(self, message: str) -> None:
+        """One of many lines of progress, of which a few are enough."""
+        if (now := time.monotonic()) >= self._next_news:
+            self._next_news = now + LINE_SECONDS
+            self.note(message)
 
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], None]]:

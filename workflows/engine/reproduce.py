@@ -11,6 +11,7 @@ from workflows.engine.run import Options, PathLike, execute
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.store.compare import Difference, compare_values
+from workflows.store.kept import kept_stages, require_kept
 from workflows.store.layout import FAILED, PENDING
 from workflows.store.location import Location
 from workflows.store.provenance import installed_changes
@@ -31,6 +32,7 @@ class Rerun:
     failures: list[Cause]  # among the recomputed points
     missing: list[str]  # stored outputs that the model did not give
     stored: dict[str, int]  # the store's points in each state
+    kept: bool  # whether it took optimised designs as they are stored
 
 
 def rerun(
@@ -47,12 +49,15 @@ def rerun(
     if out is None and options.cluster:
         raise InputError("on a cluster, give --out NEW, where the workers can write.")
     with revived(store, allow_code) as study, TemporaryDirectory(prefix="slotsweep-") as folder:
-        changes = changes_since(store, study, load_model(study.source, fresh=True)).serious
+        model = load_model(study.source, fresh=True)
+        require_kept(store, model)
+        changes = changes_since(store, study, model).serious
         changes += [line for old in store.layout.software for line in installed_changes(old)]
         if sample or not store.read("status").all():
             study = _sampled(study, store, *(sample or (study.points, 0)))
         target = os.fspath(out) if out else Path(folder, "rerun.zarr")
-        fresh = execute(study, target, replace(options, keep_going=True)).store
+        options = replace(options, keep_going=True, kept_from=store.location)
+        fresh = execute(study, target, options).store
         return Rerun(
             points=study.points,
             changes=list(dict.fromkeys(changes)),
@@ -60,6 +65,7 @@ def rerun(
             failures=[cause for cause in causes(fresh) if cause.state == "failed"],
             missing=[name for name in store.layout.variables if name not in fresh.layout.variables],
             stored=counts(store),
+            kept=bool(kept_stages(study, model)),
         )
 
 

@@ -23,6 +23,7 @@ from workflows.engine.worker.context import RunContext, engine_digest
 from workflows.errors import InputError, RunStopped
 from workflows.loading.libraries import libraries_of
 from workflows.loading.loader import load_model
+from workflows.store.kept import copy_kept
 from workflows.store.layout import PENDING, StoreLayout
 from workflows.store.lease import own
 from workflows.store.location import Location
@@ -52,6 +53,7 @@ class Options:
     progress: bool = False
     keep_results: bool = False
     own_process: bool = False  # as for a command: no caller's code has run here
+    kept_from: Location | None = None  # a store whose kept values a rerun takes
 
 
 @dataclass(frozen=True)
@@ -163,10 +165,12 @@ def _complete(
             layout = _probed(dispatcher(), start.layout, reporter.say)
             layout = sized(start, layout, dispatcher().pool.most_workers())
         store = write_store(location, start, layout, options.retry_failed, reporter.say)
+        if options.kept_from:
+            copy_kept(options.kept_from, location)
         if not (pending := int((store.read("status") == PENDING).sum())):
             return store, 0
         running = dispatcher()
-        with reporter.progress(layout.study.points) as advance:
+        with reporter.progress(layout.study.points) as advance, _news(running, reporter):
             running.run(store, advance)
     return _record_run(running, reporter.say), pending
 
@@ -182,6 +186,17 @@ def _dispatcher(
         check_workers(pool, context)
         _require_memory(start.graph, pool.worker_memory())
         yield Dispatcher(pool, start.graph, context, options.keep_going)
+
+
+@contextmanager
+def _news(dispatcher: Dispatcher, reporter: Reporter) -> Iterator[None]:
+    """Show what long stages tell of their progress."""
+    client, topic = dispatcher.pool.client, dispatcher.context.topic
+    with ExitStack() as stack:
+        if dispatcher.graph.kept and not reporter.quiet:
+            client.subscribe_topic(topic, lambda event: reporter.news(str(event[1])))
+            stack.callback(client.unsubscribe_topic, topic)
+        yield
 
 
 def _clear_earlier(
@@ -200,7 +215,7 @@ def _clear_earlier(
         store, changes = earlier.store, earlier.changes
         if trials := changes.serious and choose_trials(layout, store, seconds):
             reporter.note(f"Recomputing {len(trials)} points of {store.location} to check them.")
-            results = dispatcher().recompute(layout, trials, start.sampled)
+            results = dispatcher().recompute(layout, trials, start.sampled, store)
             points = (trial.index for trial in trials)
             earlier.finding = judge(layout, store, zip(points, results, strict=True))
             earlier.finding.missed = [p for p in changes.searches if not start.sampled.covers(p)]

@@ -28,8 +28,11 @@ TRIAL_SECONDS = 5.0  # in a dry run, a stage that takes longer is stopped
 
 
 def needs_timing(graph: Graph) -> bool:
-    """Whether some stage declares no time, so that points must be tried."""
-    return any(stage.seconds is None for stage in graph.stages)
+    """Whether some stage declares no time, so that points must be tried.
+
+    A value that is to be kept cannot be tried, as there is no store yet.
+    """
+    return not graph.kept and any(stage.seconds is None for stage in graph.stages)
 
 
 def spread_points(sizes: dict[str, int], count: int) -> list[Index]:

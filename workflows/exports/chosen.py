@@ -16,6 +16,7 @@ from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.model.declare import Model
 from workflows.store.arrays import state_path
+from workflows.store.kept import as_studied, kept_stages
 from workflows.store.layout import INFEASIBLE, OK, STATES, Index
 from workflows.store.provenance import installed_changes
 from workflows.store.revive import revived
@@ -51,7 +52,7 @@ class Solver:
 
     @cached_property
     def model(self) -> Model:
-        return load_model(self.study.source)
+        return as_studied(self.study, load_model(self.study.source))
 
     def axes_of(self, stage: str) -> list[str]:
         """The axes that a stage varies along."""
@@ -65,11 +66,13 @@ class Solver:
         request = self.request
         index = pin(self.study, request.matches, needed)
         whole = representative(request.store, index)
-        point = Point(self.study, swept_values(self.study, whole))
+        point = Point(self.study, swept_values(self.study, whole), request.store.location)
         status = value_at(request.store, "status", whole)
         if status >= INFEASIBLE:
             reason = value_at(request.store, "reason", whole)
             raise InputError(f"{request.title(index)} is {STATES[status]}: {reason}")
+        for stage in kept_stages(point.study, self.model):
+            point.outcome(stage.name)  # refuses one that the store lacks
         self._check(point, whole)
         if status != OK:
             request.note("The run has not finished this design; it was computed now.")

@@ -184,7 +184,7 @@ def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: f
                 found = _radiation(family, point, frequency)
                 row[:] = decibels(found.gain()), found.s11
             else:
-                here = Point(point.study, {"frequency": frequency})
+                here = point.at_frequency(frequency)
                 row[:] = [here.output(name) for name in names]
     curves = {n: c.real if n == "gain" else c for n, c in zip(names, values.T, strict=True)}
     return Sweep(frequencies, curves)

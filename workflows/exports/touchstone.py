@@ -86,7 +86,7 @@ def _recomputed(
         index = solver.choose(dims)[0] if names else pin(study, request.matches, dims)
         columns = {name: np.full(count, np.nan, complex) for name in names}
         values = swept_values(study, representative(request.store, index))
-        point = Point(study, values)
+        point = Point(study, values, request.store.location)
         swept = along and along not in index
         frequencies = study.numbers("frequency") if swept else [point.parameter("frequency")]
         for i, frequency in enumerate(frequencies if names else []):
@@ -101,7 +101,7 @@ def _solved(
 ) -> dict[str, complex]:
     if names == ["s11"] and family and family.radiation:  # which designs the plate only once
         return {"s11": family.radiation(point, frequency).s11}
-    here = Point(point.study, {"frequency": frequency})
+    here = point.at_frequency(frequency)
     return {name: here.output(name) for name in names}
 
 

@@ -3,6 +3,7 @@
 import inspect
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal
 
@@ -71,6 +72,7 @@ class Output:
     dims: tuple[Dimension, ...] = ()
     usual: bool = True  # stored when a study lists no outputs
     better: Literal["higher", "lower"] | None = None  # shown in the summary of best designs
+    usual_with: tuple[str, ...] = ()  # or if that study sets one of these parameters
 
 
 class Stage:
@@ -117,6 +119,20 @@ class Check(Stage):
     ) -> None:
         super().__init__(function, name=name, seconds=seconds, memory=memory)
         self.unless = unless
+
+
+class Kept(Stage):
+    """A stage that is costly, and may come out otherwise on another machine; it returns JSON.
+
+    Wherever the parameter `when` is not zero, it runs once, and the store keeps what it returned.
+    Elsewhere it is not called, and its value is None.
+    """
+
+    def __init__(
+        self, function: StageFunction, when: str, *, seconds: Estimate, memory: Estimate = 0.0
+    ) -> None:
+        super().__init__(function, seconds=seconds, memory=memory)
+        self.when = when
 
 
 class Model:
@@ -172,6 +188,12 @@ class Model:
         """The parameters that a stage depends on: its own, and those upstream."""
         wiring = self.wiring[stage].items()
         return set().union(*(self.parameters_of(at) if at else {name} for name, at in wiring))
+
+    def idling(self, stages: Iterable[Kept]) -> "Model":
+        """The model for a study that never runs these stages, so that they depend on nothing."""
+        model = copy(self)
+        model.wiring = self.wiring | {stage.name: {stage.when: None} for stage in stages}
+        return model
 
     def _add(self, stage: Stage) -> None:
         if stage.name in self.stages:

@@ -67,7 +67,7 @@ def match(study: Study, other: Study, parameters: Iterable[str]) -> Match:
 
 def comparable(study: Study, parameter: str) -> list[Hashable]:
     """A parameter's values as keys that are equal just when a model would get the same input."""
-    return [_key(value) for value in study.column(parameter).values] or [("unset",)]
+    return [comparable_value(value) for value in study.column(parameter).values] or [("unset",)]
 
 
 def comparable_rows(study: Study, parameters: list[str]) -> list[tuple[Hashable, ...]]:
@@ -94,7 +94,7 @@ def _lookup(study: Study, other: Study, names: list[str], dims: tuple[str, ...])
     return index.reshape([study.sizes[dim] if dim in by_axis else 1 for dim in dims])
 
 
-def _key(value: Value) -> Hashable:
+def comparable_value(value: Value) -> Hashable:
     if isinstance(value, InputFile):
         damaged = isinstance(value.content, DamagedFile)
         return "file", value.content.decode() if damaged else digest(value.content)

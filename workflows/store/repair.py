@@ -59,7 +59,7 @@ def repair(store: Store, damage: list[Damage]) -> None:
             _drop(store, item)
     for item in damage:
         if item.stage and item.lost is not None:
-            _reopen(store, item.stage, item.block, item.lost)
+            reopen(store, item.stage, item.block, item.lost)
             if item.path != state_path(item.stage):
                 _drop(store, item)
     write_coordinates(store, [item.path for item in damage])
@@ -72,7 +72,7 @@ def reopen_failed(store: Store) -> None:
     for stage in store.layout.stages:
         for block in store.layout.blocks(store.layout.dims(stage)):
             if (failed := store.read(state_path(stage), block) == FAILED).any():
-                _reopen(store, stage, block, np.asarray(failed))
+                reopen(store, stage, block, np.asarray(failed))
 
 
 def _stage_damage(store: Store, stage: str, block: Block) -> Iterator[Damage]:
@@ -123,7 +123,8 @@ def _drop(store: Store, item: Damage) -> None:
     store.location.delete([f"{item.path}/{store.chunk_key(item.path, item.block)}"])
 
 
-def _reopen(store: Store, stage: str, block: Block, points: Mask) -> None:
+def reopen(store: Store, stage: str, block: Block, points: Mask) -> None:
+    """Make some of a stage's points pending."""
     layout = store.layout
     where = points[spread(block, layout.dims())]
     for whole in layout.blocks(layout.dims()):

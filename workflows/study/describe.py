@@ -1,6 +1,6 @@
 """A model's declarations as rows of text, for the command line and the manual."""
 
-from workflows.model.declare import REQUIRED, InputFile, Model, Parameter
+from workflows.model.declare import REQUIRED, InputFile, Model, Output, Parameter
 from workflows.study.values import valid_range
 from workflows.units import show
 
@@ -21,11 +21,17 @@ def output_rows(model: Model) -> list[tuple[str, ...]]:
             output.name
             + (f" ({', '.join(dim.name for dim in output.dims)})" if output.dims else ""),
             output.unit,
-            "usually" if output.usual else "if listed",
+            _stored(output),
             output.meaning,
         )
         for output in model.outputs.values()
     ]
+
+
+def _stored(output: Output) -> str:
+    if output.usual:
+        return "usually"
+    return f"with {output.usual_with[0]}" if output.usual_with else "if listed"
 
 
 def default_text(parameter: Parameter) -> str:

@@ -55,7 +55,7 @@ def load_study(
         source=code,
         fixed=defaults | fixed,
         axes=axes,
-        outputs=_outputs(spec, model, document, axes),
+        outputs=_outputs(spec, model, document, axes, given),
         follows=follows,
         units=declared | reader.values.units,
         meanings={p.name: p.meaning for p in model.parameters.values() if p.meaning},
@@ -164,7 +164,7 @@ def _set_in_vain(study: Study, model: Model, name: str, given: set[str]) -> str 
 
 
 def _outputs(
-    spec: StudySpec, model: Model, document: Document, axes: tuple[Axis, ...]
+    spec: StudySpec, model: Model, document: Document, axes: tuple[Axis, ...], given: set[str]
 ) -> tuple[str, ...] | None:
     swept = {name for axis in axes for name in (axis.name, *axis.columns)}
     for i, name in enumerate(spec.outputs or []):
@@ -175,5 +175,5 @@ def _outputs(
                 raise InputError(f'"{name}" is swept, so it is in the store already')
     if spec.outputs:
         return tuple(dict.fromkeys(spec.outputs))
-    usual = (name for name, output in model.outputs.items() if output.usual and name not in swept)
-    return None if model.open_stage else tuple(usual)
+    usual = (o.name for o in model.outputs.values() if o.usual or given.intersection(o.usual_with))
+    return None if model.open_stage else tuple(name for name in usual if name not in swept)

@@ -7,11 +7,13 @@ import threading
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
+from distributed import get_worker
 from threadpoolctl import ThreadpoolController
 
 from workflows.engine.graph import Graph
 from workflows.engine.worker.evaluate import Evaluator
 from workflows.engine.worker.isolate import IsolatedCaller
+from workflows.engine.worker.shelf import Shelf
 from workflows.errors import InputError
 from workflows.loading.depends import Depends
 from workflows.loading.digests import digest
@@ -56,17 +58,25 @@ class RunContext:
         ThreadpoolController().limit(limits=1)  # sums must not depend on a thread count
         return Graph(self.study, model)
 
-    def evaluator(self, isolated: bool) -> Evaluator:
+    def evaluator(self, isolated: bool, shelf: Shelf | None = None) -> Evaluator:
         """An evaluator that calls the model here, or in a child process."""
-        graph = self.graph
+        graph, shelf = self.graph, shelf or Shelf(self.location, listener=self._send_news)
         load_model(self.study.source)
         if not isolated and self.timeout is None:
-            return Evaluator(graph)
+            return Evaluator(graph, None, shelf)
         if getattr(_thread, "token", None) != self.location.token:
             _close_child()
             _thread.token = self.location.token
             _thread.caller = IsolatedCaller(self.study.source, self.timeout)
-        return Evaluator(graph, _thread.caller)
+        return Evaluator(graph, _thread.caller, shelf)
+
+    @property
+    def topic(self) -> str:
+        """Under which workers send the driver their stages' progress."""
+        return f"slotsweep-{self.location.token}"
+
+    def _send_news(self, news: str) -> None:
+        get_worker().log_event(self.topic, news)
 
     def check_worker(self) -> None:
         """Refuse to work with other code than the driver's, or without the store."""

@@ -14,9 +14,12 @@ from workflows.engine.graph import Graph, Node, Points
 from workflows.engine.no_value import NoValue, Result, as_notes, failure
 from workflows.engine.output_types import Batch, as_batch
 from workflows.engine.worker.calls import Row, call_stage
+from workflows.engine.worker.shelf import Shelf
 from workflows.loading.loader import watch_of
-from workflows.model.declare import ModelValue
+from workflows.model.declare import Kept, ModelValue
+from workflows.store.kept import key_at
 from workflows.store.layout import FAILED, Index, StoreLayout
+from workflows.store.summary import describe_point
 
 Caller = Callable[[str, list[str], Iterable[Row]], list[Result]]
 Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
@@ -25,8 +28,10 @@ Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
 class Evaluator:
     """Computes a node by pulling what it needs from upstream; `cache` holds what is known."""
 
-    def __init__(self, graph: Graph, caller: Caller | None = None) -> None:
-        self.graph = graph
+    def __init__(
+        self, graph: Graph, caller: Caller | None = None, shelf: Shelf | None = None
+    ) -> None:
+        self.graph, self._shelf = graph, shelf or Shelf()
         self.cache: Cache = defaultdict(dict)
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
@@ -62,6 +67,8 @@ class Evaluator:
         return as_batch([self.value_at(node, index)], layout, node.name, self.graph.takes_all(node))
 
     def _compute(self, node: Node, points: Points, count: int) -> list[Result]:
+        if isinstance(node.stage, Kept) and node.stage not in self.graph.kept:
+            return [None] * count
         nodes = self.graph.nodes
         columns = {
             arg: self.values(nodes[name], points, count) for arg, name in node.upstream.items()
@@ -77,12 +84,22 @@ class Evaluator:
         columns |= self._parameters(node.stage.arguments.keys() - columns.keys(), points, count)
         names = [name for name in node.stage.arguments if name in columns]
         rows = zip(*map(columns.__getitem__, names), strict=True) if names else repeat((), count)
+        if isinstance(node.stage, Kept):
+            places = ({d: int(at[i]) for d, at in points.items()} for i in range(count))
+            each = enumerate(zip(places, rows, strict=True))
+            return [absent.get(i) or self._kept(node.stage, names, *at) for i, at in each]
         if not absent:
             return self._call(node.stage.name, names, rows) if count else []
         complete = {i: row for i, row in enumerate(rows) if i not in absent}
         fresh = self._call(node.stage.name, names, complete.values()) if complete else []
         results = absent | dict(zip(complete, fresh, strict=True))
         return [results[i] for i in range(count)]
+
+    def _kept(self, stage: Kept, names: list[str], index: Index, row: Row) -> Result:
+        if not (key := key_at(self.graph.study, self.graph.model, stage, index)):
+            return None
+        place = describe_point(self.graph.study, index)
+        return self._shelf.value(key, place, lambda: self._call(stage.name, names, [row])[0])
 
     def _parameters(
         self, names: set[str], points: Points, count: int

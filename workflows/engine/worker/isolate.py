@@ -23,6 +23,7 @@ from workflows.errors import RunStopped
 from workflows.loading.inputs import Inputs
 from workflows.loading.loader import load_model, watch_of
 from workflows.loading.source import ModelSource
+from workflows.model.progress import listening, tell
 
 OUTSIDE_SIGNALS = (-signal.SIGKILL, -signal.SIGTERM)
 
@@ -87,9 +88,14 @@ class IsolatedCaller:
             raise RunStopped(f"the model cannot be loaded: {_describe(code)}\n{trace}") from None
 
     def _receive(self) -> tuple[Result, float]:
-        if self.timeout and not self._channel.poll(self.timeout):
-            raise TimeoutError
-        result, seconds, inputs = pickle.loads(self._channel.recv_bytes())
+        """A call's result, after any lines of its progress."""
+        end, message = time.monotonic() + (self.timeout or 0), None
+        while not isinstance(message, tuple):
+            if self.timeout and not self._channel.poll(max(end - time.monotonic(), 0)):
+                raise TimeoutError
+            if isinstance(message := pickle.loads(self._channel.recv_bytes()), str):
+                tell(message)
+        result, seconds, inputs = message
         if inputs and (watch := watch_of(self.source)):
             watch.inputs.merge(inputs)
         return result, seconds
@@ -131,7 +137,7 @@ def _serve(channel: Connection, log: int) -> None:
     channel.send("ready")
     while True:
         stage, names, rows = pickle.loads(channel.recv_bytes())
-        with watch or nullcontext():
+        with watch or nullcontext(), listening(channel.send):
             for row in rows:
                 start = time.perf_counter()
                 [result], inputs = call_stage(model, stage, names, [row], watch), None

@@ -14,6 +14,7 @@ from workflows.engine.worker.context import RunContext
 from workflows.engine.worker.evaluate import Evaluator
 from workflows.engine.worker.memory import room_for
 from workflows.engine.worker.outcome import Outcome, Report, outcome_of
+from workflows.engine.worker.shelf import Shelf
 from workflows.loading.inputs import Inputs
 from workflows.loading.loader import watch_of
 from workflows.loading.state import module_state
@@ -51,10 +52,10 @@ def probe(
 
 
 def recompute(
-    context: RunContext, layout: StoreLayout, trials: list[Trial], isolated: bool
+    context: RunContext, layout: StoreLayout, trials: list[Trial], shelf: Shelf, isolated: bool
 ) -> tuple[list[Recomputed], Inputs | None]:
     """What each trial's stages give, and what a user's model took in meanwhile."""
-    evaluator, found = context.evaluator(isolated), []
+    evaluator, found = context.evaluator(isolated, shelf), []
 
     def outputs(stage: str, index: Index) -> Outputs | NoValue:
         value = evaluator.value_at(context.graph.value_nodes[stage], index)

@@ -25,7 +25,7 @@ def plate(point: Point, margin: float) -> Plate:
 
 
 def radiation(point: Point, frequency: float) -> Radiation:
-    found = Point(point.study, {"frequency": frequency}).stage("solution")
+    found = point.at_frequency(frequency).stage("solution")
     return Radiation(
         frequency,
         found.pattern,
