@@ -41,6 +41,13 @@ def circular_taylor_dilation(level: float, lobes: int) -> float:
     return float(jn_zeros(1, lobes)[-1] / np.pi / np.hypot(taylor_parameter(level), lobes - 0.5))
 
 
+def beam_radius(level: float) -> float:
+    """Where a disc's sidelobes at a level begin, in u D / λ: the first null of Taylor's beam."""
+    level = max(level, UNIFORM_DISC_LEVEL)
+    dilation = circular_taylor_dilation(level, taylor_lobe_count(level))
+    return dilation * float(np.hypot(taylor_parameter(level), 0.5))
+
+
 def circular_taylor(radius: FloatArray, level: float) -> FloatArray:
     """Taylor's n̄ distribution on a disc of unit radius, with n̄ chosen to suit the level."""
     lobes = taylor_lobe_count(level)

@@ -17,13 +17,14 @@ from slotcore.antennas.radial_guide import CONVERGED_FUNCTIONS
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.design.rlsa.linear.planning import slot_count as ring_slot_count
 from slotcore.design.rlsa.linear.sets import LinearSet
+from slotcore.design.rlsa.optimiser.specification import FINER, Specification, echo_path
 from slotcore.design.rlsa.spiral import MAX_SLOTS
 from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
 from slotcore.moments.iterative import RESTART
 from slotcore.moments.split import Split
 from slotcore.numerics.gain_band import SEARCH_SPAN
 from slotcore.ports.cylindrical import Rim, highest_order
-from workflows.catalogue.defaults import LINE_SLOTS, PLANAR_ROWS, spacing_of
+from workflows.catalogue.defaults import LINE_SLOTS, PLANAR_ROWS, band_of, spacing_of
 from workflows.catalogue.tables import planar, radial
 from workflows.catalogue.tables.excitation import read_excitation
 from workflows.model.declare import Estimate, InputFile
@@ -62,6 +63,9 @@ class Costs:
     drawn: Cost = FREE  # the check of the antenna as drawn
     synthesis: Cost = FREE
     radome: Cost = FREE  # the search for its spacing
+    optimum: Cost = FREE
+    in_band: Cost = FREE  # the solves across `design_bandwidth`
+    limits: Cost = FREE  # the same, if they are made unasked
 
 
 Estimator = Callable[[Callable[[Costs], float]], Estimate]
@@ -154,6 +158,15 @@ def _disc_costs(solve: Cost, size: float, permittivity: float, direct: float = 1
     return Costs(each, band, each.times(4 * ripples), pattern, pattern, 240 * pattern, drawn=solve)
 
 
+def _band_solves(
+    frequency: float, bandwidth: float | None, diameter: float, permittivity: float, rim: Rim
+) -> tuple[int, int]:
+    """The frequencies at which a plate is optimised, and those at which it is judged."""
+    band = Specification(frequency, min(band_of(frequency, bandwidth), frequency))
+    path = echo_path(diameter, permittivity, rim)
+    return len(band.frequencies(path)), len(band.frequencies(path, FINER))
+
+
 def radial_design(pick: Callable[[Costs], float]) -> Estimate:
     """For a spiral; or for rings, whose model alone has a `slot_set` and a radome.
 
@@ -171,6 +184,8 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
         refine: int,
         beam_tilt: float,
         normal_null: bool,
+        optimize: int,
+        design_bandwidth: float | None,
         slot_set: LinearSet | None = None,
         radome_thickness: float = 0.0,
         radome_reflection: float | None = None,
@@ -179,13 +194,20 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
         sizes = diameter, design_frequency, permittivity, spacing, wall_thickness, rim
         full = _ring_cost(slot_set, *sizes) if slot_set else spiral_cost("full_wave", *sizes)
         size = diameter * design_frequency / LIGHT_SPEED
-        if slot_set or analysis == "full_wave" or beam_tilt or normal_null or rim == "reflecting":
+        tilted = beam_tilt or normal_null
+        if slot_set or optimize or tilted or analysis == "full_wave" or rim == "reflecting":
             costs = _disc_costs(full, size, permittivity)
         else:
             costs = _disc_costs(spiral_cost("circuit", *sizes), size, permittivity, direct=0.3)
         design = full.times(refine + 1) if refine else FREE
         radome = costs.solve if radome_thickness or radome_reflection else FREE
-        return pick(replace(costs, design=design, radome=radome))
+        count = _band_solves(design_frequency, design_bandwidth, diameter, permittivity, rim)
+        costs = replace(costs, design=design, radome=radome, in_band=costs.solve.times(count[1]))
+        if optimize:  # every frequency's solver is held at once
+            solves = count[0] * (2.3 * optimize + 5) + 5 * count[1]
+            optimum = Cost(solves * full.seconds, (count[0] + 2) * full.memory / 2)
+            costs = replace(costs, optimum=optimum, limits=costs.in_band)
+        return pick(costs)
 
     return estimate
 
@@ -198,11 +220,14 @@ def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
         permittivity: float,
         wall_thickness: float,
         rim: Rim,
+        design_bandwidth: float | None,
     ) -> float:
         slots = radial.read_layout(layout)
         span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
         solve = full_wave_cost(len(slots), span, frequency, permittivity, wall_thickness, rim)
-        return pick(_disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity))
+        costs = _disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity)
+        count = _band_solves(frequency, design_bandwidth, span, permittivity, rim)[1]
+        return pick(replace(costs, in_band=solve.times(count)))
 
     return estimate
 

@@ -8,33 +8,41 @@ from scipy.optimize import minimize_scalar
 from scipy.special import j0
 
 from slotcore.constants import BoolArray, FloatArray, decibels
+from slotcore.design.rlsa.synthesis import pencil_amplitude
 from slotcore.radiation.cuts import shoulder_level
 from slotcore.radiation.tapers import circular_taylor, hansen
 
-DiscTaper = Literal["uniform", "hansen", "taylor", "max_gain"]
+DiscTaper = Literal["uniform", "hansen", "taylor", "synthesized", "max_gain"]
 
 
-def coupling_profile(
-    radius: FloatArray, limit: float, taper: DiscTaper, level: float
-) -> FloatArray:
-    """α [1/m], at most `limit`, on a fine grid from the innermost slots to the rim."""
+def illumination(
+    radius: FloatArray, limit: float, taper: DiscTaper, level: float, pitch: float
+) -> tuple[FloatArray, FloatArray]:
+    """The amplitude that a taper aims at, and α [1/m], which is at most `limit`.
+
+    The radii are evenly spaced, from the innermost slots to the rim. Turns lie a `pitch` apart.
+    """
     if taper == "max_gain":
-        return max_gain_coupling(radius, limit)
-    return coupling_for(radius, wanted_amplitude(radius, taper, level), limit)
+        return np.ones_like(radius), np.minimum(max_gain_coupling(radius, limit), limit)
+    if taper == "synthesized":
+        amplitude = pencil_amplitude(radius, limit, level, pitch)
+    else:
+        amplitude = wanted_amplitude(radius, taper, level)
+    return amplitude, np.minimum(coupling_for(radius, amplitude, limit), limit)
 
 
 def wanted_amplitude(radius: FloatArray, taper: DiscTaper, level: float) -> FloatArray:
-    """The amplitude that a taper aims at, out to the last radius."""
+    """That of a taper for a whole disc, out to the last radius."""
     if taper in ("uniform", "max_gain"):
         return np.ones_like(radius)
     shape = hansen if taper == "hansen" else circular_taylor
     return shape(radius / radius[-1], level)
 
 
-def ideal_sidelobe_level(centre: float, taper: DiscTaper, level: float) -> float:
-    """Of a continuous disc with the taper, unlit within this fraction of its radius [dB]."""
-    radius, angle = np.linspace(centre, 1, 48), np.linspace(0, 20, 161)  # k R sin θ
-    rings = j0(np.outer(angle, radius)) * wanted_amplitude(radius, taper, level) * radius
+def ideal_sidelobe_level(radius: FloatArray, amplitude: FloatArray) -> float:
+    """Of a continuous annulus with this amplitude at evenly spaced radii [dB]."""
+    angle = np.linspace(0, 20, 161)  # k R sin θ
+    rings = j0(np.outer(angle, radius / radius[-1])) * amplitude * radius
     power = trapezoid(rings, axis=1) ** 2
     return decibels(shoulder_level(angle, power, 0) / power[0])
 

@@ -11,7 +11,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray
 from slotcore.design.rlsa.centring import pitch_stretch
 from slotcore.design.rlsa.coupling import CouplingCurve
-from slotcore.design.rlsa.illumination import DiscTaper, coupling_profile, wanted_amplitude
+from slotcore.design.rlsa.illumination import DiscTaper, illumination, wanted_amplitude
 from slotcore.design.rlsa.tilt import BROADSIDE, Beam, Tilt
 from slotcore.errors import Infeasible
 from slotcore.ports.cylindrical import Feed, Rim
@@ -36,12 +36,13 @@ class Spiral:
     length: FloatArray  # of the slots
     pair_spacing: FloatArray
     inward: bool
+    twist: float = 1.0  # as in its plan
 
     def at(self, turn: FloatArray) -> "Spiral":
         """The track at other turns."""
         columns = (self.radius, self.length, self.pair_spacing)
         radius, length, spacing = (np.interp(turn, self.turn, column) for column in columns)
-        return Spiral(turn, radius, length, spacing, self.inward)
+        return Spiral(turn, radius, length, spacing, self.inward, self.twist)
 
 
 @dataclass(frozen=True)
@@ -78,6 +79,8 @@ class SpiralPlan:
     amplitude: FloatArray | None = None  # wanted; None keeps all the slots alike
     for_gain: bool = False  # the amplitude gives way wherever that raises the gain
     beam: Beam = (0.0, 0.0)
+    twist: float = 1.0  # of the pairs, over its first-order value
+    synthesized: bool = False  # the amplitude is made for this annulus
 
     @property
     def tapered(self) -> bool:
@@ -140,12 +143,13 @@ def single_layer(
     hand: Hand = "right",
     matching: bool = False,
     tilt: Tilt = BROADSIDE,
+    centre_peak: bool = True,
 ) -> SpiralDesign:
     """Slots that lengthen outwards, so that an outward wave lights the wanted taper; §6-3.
 
     With `matching`, the last turn has the strongest pairs that do not reflect, and radiates most
     of the residual power (§6-5). The paper backs its matching slots with a spiral wall; these
-    need none.
+    need none. With `centre_peak`, a small antenna is wound wider; see `centring`.
     """
     curve.require_reachable(coupling_limit)
     strongest = max(curve.coupling[-1], coupling_limit) if matching else coupling_limit
@@ -155,16 +159,19 @@ def single_layer(
     last_turn = radius > outer - matching * curve.spacing_at(np.array(longest))
     limit = np.where(last_turn, strongest, coupling_limit)
     coupling = limit.astype(float)
-    graded = coupling_profile(radius[~last_turn], coupling_limit, taper, taper_level)
-    coupling[~last_turn] = np.minimum(graded, coupling_limit)
-    stretch = pitch_stretch(curve, radius, curve.length_for(coupling))
+    lit, pitch = radius[~last_turn], curve.cell.guide.wavelength(curve.frequency)
+    amplitude, coupling[~last_turn] = illumination(lit, coupling_limit, taper, taper_level, pitch)
+    if taper == "synthesized":
+        amplitude = np.interp(radius, lit, amplitude)
+    else:
+        amplitude = wanted_amplitude(radius, taper, taper_level)
+    stretch = pitch_stretch(curve, radius, curve.length_for(coupling)) if centre_peak else 0.0
     lead = 2 * np.pi * stretch * radius / curve.spacing[0]
-    amplitude = wanted_amplitude(radius, taper, taper_level)
     beam = tilt.beam(radius, coupling, curve.frequency)
     plan = SpiralPlan(
         radius, coupling, limit, lead, last_turn, amplitude, taper == "max_gain", beam
     )
-    return lay_out(curve, diameter, hand, plan)
+    return lay_out(curve, diameter, hand, replace(plan, synthesized=taper == "synthesized"))
 
 
 def lay_out(curve: CouplingCurve, diameter: float, hand: Hand, plan: SpiralPlan) -> SpiralDesign:
@@ -238,7 +245,7 @@ def _wind(curve: CouplingCurve, plan: SpiralPlan) -> Spiral:
     """One turn for each cycle of radiated phase: the continuous form of eq. 6-5 and 6-6."""
     radius, length = plan.radius, curve.length_for(np.minimum(plan.coupling, plan.limit))
     inward = bool(radius[0] > radius[-1])
-    spiral = Spiral(np.zeros_like(radius), radius, length, curve.pair_spacing(length), inward)
+    spiral = Spiral(0 * radius, radius, length, curve.pair_spacing(length), inward, plan.twist)
     phase = curve.phase_at(length) + plan.lead + pair_twist(curve, spiral)
     turn = np.abs(cumulative_trapezoid(1 / curve.spacing_at(length), radius, initial=0))
     turn -= (phase - phase[0]) / (2 * np.pi)
@@ -261,5 +268,5 @@ def pair_twist(curve: CouplingCurve, spiral: Spiral) -> FloatArray:
     returns in the second azimuthal mode, crosses the centre and spoils the aperture's symmetry.
     """
     guided = curve.cell.guide.wavelength(curve.frequency)
-    angle = (guided / (2 * np.pi) + spiral.pair_spacing / 4) / spiral.radius
+    angle = spiral.twist * (guided / (2 * np.pi) + spiral.pair_spacing / 4) / spiral.radius
     return angle if spiral.inward else -angle

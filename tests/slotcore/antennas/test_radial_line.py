@@ -14,6 +14,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
 from slotcore.moments.direct import Direct
 from slotcore.moments.iterative import Iterative
+from slotcore.shapes.clearance import narrowest_web
 from slotcore.shapes.slots import Slots
 from tests.slotcore.cases import scattered, whole_antenna
 from tests.support import reference, reference_row
@@ -46,6 +47,18 @@ def test_a_whole_antenna_against_finite_elements():
     ):
         ratio = np.vdot(response.moments, exact) / np.vdot(response.moments, response.moments)
         assert np.abs(ratio * response.moments - exact).max() < 0.02 * np.abs(exact).max()
+
+
+def test_an_optimised_plate_against_finite_elements():
+    """Reference H2, whose own error is about 0.02 in S11 and 0.1 dB."""
+    data, antenna = reference("H2"), whole_antenna("H2")
+    expected, found = data["ideal_feed"], [antenna.solve(f * 1e9) for f in data["frequency_ghz"]]
+    assert narrowest_web(antenna.slots) < 0.55e-3
+    gain = [decibels(r.gain()) for r in found]
+    assert gain == pytest.approx(expected["boresight_gain_dbi"], abs=0.1)
+    radiated = [r.powers.radiated for r in found]
+    assert radiated == pytest.approx(expected["radiated_fraction"], abs=0.01)
+    assert [r.s11 for r in found] == pytest.approx(np.dot(expected["s11"], [1, 1j]), abs=0.02)
 
 
 @pytest.mark.parametrize(

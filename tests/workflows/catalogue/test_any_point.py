@@ -10,7 +10,16 @@ from workflows import InputError, InputFile
 from workflows.loading.loader import bundled_models
 
 MODELS = {n: m for n, m in bundled_models().items() if n != "rlsa.layout" and "link." not in n}
-COSTLY = {"analysis", "refine", "diameter", "slot_count", "rows", "columns", "design_frequency"}
+COSTLY = {
+    "analysis",
+    "refine",
+    "optimize",
+    "diameter",
+    "slot_count",
+    "rows",
+    "columns",
+    "design_frequency",
+}
 
 
 def drawn(parameter, rng):

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 
-from slotcore.design.rlsa.illumination import ideal_sidelobe_level
+from slotcore.design.rlsa.illumination import ideal_sidelobe_level, wanted_amplitude
 from tests.notes import only_note, settings_in
 from tests.support import point
 from workflows import run
@@ -20,7 +20,12 @@ def level(model=MODEL, **fixed):
 
 @pytest.mark.parametrize(("taper", "asked"), [("uniform", 17.57), ("hansen", 30), ("taylor", 25)])
 def test_an_ideal_disc_has_its_tapers_sidelobes(taper, asked):
-    assert -asked - 1 < ideal_sidelobe_level(0, taper, asked) < -asked + 0.05
+    radius = np.linspace(0, 1, 48)
+    assert (
+        -asked - 1
+        < ideal_sidelobe_level(radius, wanted_amplitude(radius, taper, asked))
+        < -asked + 0.05
+    )
 
 
 def test_a_deep_taper_is_lost_in_the_unslotted_centre():

@@ -12,7 +12,10 @@ from slotcore.design.rlsa import spiral
 from slotcore.design.rlsa.circuit.choice import quickest
 from slotcore.design.rlsa.circuit.pairs import PairTable, pair_table
 from slotcore.design.rlsa.coupling import CouplingCurve, RowModel, coupling_curve
+from slotcore.design.rlsa.echo import without_echo
 from slotcore.design.rlsa.illumination import DiscTaper
+from slotcore.design.rlsa.optimiser.specification import Specification
+from slotcore.design.rlsa.optimiser.starts import spiral_starts
 from slotcore.design.rlsa.refine import refined
 from slotcore.design.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.design.rlsa.tilt import Tilt
@@ -20,7 +23,8 @@ from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
-from workflows.catalogue.rlsa import beam, notes, outputs, parameters
+from workflows.catalogue.rlsa import beam, notes, optimise, outputs, parameters, specification
+from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, design_of, optimised_plate
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Model, Parameter, Stage
 
@@ -77,10 +81,15 @@ def outward_table(curve: CouplingCurve) -> PairTable:
 
 
 def table(
-    drawn_table: PairTable, guide: RadialGuide, slot_length_error: float, analysis: str
+    drawn_table: PairTable,
+    guide: RadialGuide,
+    slot_length_error: float,
+    analysis: str,
+    optimize: int,
 ) -> PairTable:
     """As built; the full wave has no need of it."""
-    if analysis == "full_wave" or (guide == drawn_table.cell.guide and not slot_length_error):
+    same = guide == drawn_table.cell.guide and not slot_length_error
+    if same or optimize or analysis == "full_wave":
         return drawn_table
     return pair_table(drawn_table.curve, guide, drawn_table.inward, slot_length_error)
 
@@ -106,6 +115,7 @@ def single_layer(
     taper_level: float,
     polarization: Hand,
     matching_slots: bool,
+    centre_peak: bool,
     tilt: Tilt,
 ) -> SpiralDesign:
     draw = partial(
@@ -115,20 +125,53 @@ def single_layer(
         hand=polarization,
         matching=matching_slots,
         tilt=tilt,
+        centre_peak=centre_peak,
     )
     return drafted(attempt, draw, (diameter, inner_radius, coupling), SINGLE_DEFAULTS)
 
 
-def design(draft: SpiralDesign, curve: CouplingCurve, refine: int, rim: Rim) -> SpiralDesign:
+def recipe(
+    draft: SpiralDesign, curve: CouplingCurve, drawn_table: PairTable, refine: int, rim: Rim
+) -> SpiralDesign:
+    if draft.plan.synthesized and not any(draft.beam):
+        draft = without_echo(curve, draft, lambda trial: _quickest(trial, drawn_table))
     return refined(curve, draft, refine, rim)
 
 
-def as_drawn(design: SpiralDesign, drawn_table: PairTable) -> Interpolated:
-    return quickest(design, drawn_table, spiral_full_wave(design, drawn_table.cell))
+def optimized(
+    recipe: SpiralDesign,
+    curve: CouplingCurve,
+    specification: Specification,
+    optimize: int,
+    inner_radius: float,
+    rim: Rim,
+    loss_tangent: float,
+) -> KeptPlate:
+    drawn = spiral_full_wave(recipe, curve.cell, rim)
+    others = spiral_starts(curve, recipe, specification)
+    return optimised_plate(drawn, others, specification, optimize, inner_radius, loss_tangent)
+
+
+def design(
+    recipe: SpiralDesign, optimized: KeptPlate | None, curve: CouplingCurve, rim: Rim
+) -> SpiralDesign | Optimised:
+    if not optimized:
+        return recipe
+    return design_of(recipe, spiral_full_wave(recipe, curve.cell, rim), optimized)
+
+
+def as_drawn(design: SpiralDesign | Optimised, drawn_table: PairTable) -> Interpolated:
+    if isinstance(design, Optimised):
+        return design.as_built(design.drawn.guide, 0)
+    return _quickest(design, drawn_table)
+
+
+def _quickest(design: SpiralDesign, table: PairTable) -> Interpolated:
+    return quickest(design, table, spiral_full_wave(design, table.cell))
 
 
 def antenna(
-    design: SpiralDesign,
+    design: SpiralDesign | Optimised,
     as_drawn: Interpolated,
     table: PairTable,
     guide: RadialGuide,
@@ -141,6 +184,8 @@ def antenna(
     same = guide == table.curve.cell.guide and not slot_length_error and rim == "absorbing"
     if same and (not exact or isinstance(as_drawn.antenna, FullWave)):
         return as_drawn
+    if isinstance(design, Optimised):
+        return design.as_built(guide, slot_length_error)
     full = spiral_full_wave(design, cell, rim).cut_longer(slot_length_error)
     return full.interpolated(design.frequency) if exact else quickest(design, table, full)
 
@@ -151,6 +196,7 @@ def _model(
     tabulate: Callable[[CouplingCurve], PairTable],
     draft: Stage,
     ideal: Stage,
+    limits: Callable[..., specification.Limits],
     own: list[Parameter],
     defaults: dict[str, float],
 ) -> Model:
@@ -161,6 +207,8 @@ def _model(
         parameters.ANALYSIS,
         parameters.RIM,
         parameters.REFINE,
+        optimise.OPTIMIZE,
+        *specification.PARAMETERS,
         *beam.PARAMETERS,
         parameters.PATTERN_RANGE,
     ]
@@ -172,13 +220,16 @@ def _model(
         Stage(table, seconds=costs.built_table_seconds),
         beam.TILT,
         draft,
-        Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
+        Stage(recipe, **costs.declared(costs.radial_design, lambda c: c.design)),
+        *specification.asking(limits),
+        *optimise.stages(optimized, design),
         beam.POINTING,
         Stage(as_drawn, seconds=3e-3),
         Stage(antenna, seconds=3e-3),
         ideal,
         notes.DRAWN,
         *outputs.stages(costs.radial_design, outputs.USUAL_OF_DESIGNS),
+        *specification.judging(costs.radial_design),
         *notes.CHECKS,
     ]
     return Model(
@@ -187,6 +238,7 @@ def _model(
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),
+        check=specification.check,
     )
 
 
@@ -196,6 +248,7 @@ DOUBLE_LAYER = _model(
     inward_table,
     Stage(double_layer, name="draft", seconds=0.005),
     notes.UNTAPERED,
+    specification.lobe_limits,
     [Parameter("coupling", "1/m", "Coupling factor, α", low=0.1, high=1000)],
     DOUBLE_DEFAULTS,
 )
@@ -205,6 +258,7 @@ SINGLE_LAYER = _model(
     outward_table,
     Stage(single_layer, name="draft", seconds=0.005),
     notes.IDEAL,
+    specification.tapered_limits,
     [
         parameters.GREATEST_COUPLING,
         parameters.TAPER,
@@ -213,6 +267,13 @@ SINGLE_LAYER = _model(
             "matching_slots",
             meaning="Whether the last turn has slots that radiate the residual power",
             default=False,
+            kind=bool,
+        ),
+        Parameter(
+            "centre_peak",
+            meaning="Whether a small antenna is wound wider, which brings its peak down to "
+            "design_frequency and costs up to 0.5 dB there",
+            default=True,
             kind=bool,
         ),
     ],

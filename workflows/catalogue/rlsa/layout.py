@@ -15,7 +15,7 @@ from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
-from workflows.catalogue.rlsa import outputs, parameters
+from workflows.catalogue.rlsa import outputs, parameters, specification
 from workflows.catalogue.tables.radial import COLUMNS, read_layout
 from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 from workflows.units import show
@@ -75,6 +75,18 @@ def antenna(
     return full.cut_longer(slot_length_error)
 
 
+def lobe_limits(sidelobe_limit: float | None) -> specification.Limits:
+    return specification.lobe_limits(sidelobe_limit, optimize=0, normal_null=False)
+
+
+def lobe_width(design: GivenPlate) -> float:
+    return specification.lobe_width(design.frequency, design.diameter)
+
+
+def origin() -> specification.Origin:
+    return "table"
+
+
 def phasing(
     design: GivenPlate, permittivity: float, feed: Feed, beam_tilt: float, beam_azimuth: float
 ) -> tuple[Phasing, float | None]:
@@ -101,7 +113,10 @@ PARAMETERS = [
         "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_layout
     ),
     common.FREQUENCY,
-    replace(common.DESIGN_FREQUENCY, meaning="Frequency from which the peak is searched for"),
+    replace(
+        common.DESIGN_FREQUENCY,
+        meaning="Middle of design_bandwidth, and where the search for the peak starts",
+    ),
     common.PERMITTIVITY,
     common.GUIDE_HEIGHT,
     common.WALL_THICKNESS,
@@ -132,6 +147,7 @@ PARAMETERS = [
     common.SLOT_MODEL,
     common.SLOT_ENDS,
     *common.AS_BUILT,
+    *specification.PARAMETERS,
 ]
 MODEL = Model(
     "rlsa.layout",
@@ -139,10 +155,13 @@ MODEL = Model(
         Stage(design, seconds=1e-3),
         Stage(antenna, seconds=0.01),
         Stage(phasing, seconds=0.05),
+        *specification.asking(lobe_limits, lobe_width, origin),
         *outputs.stages(costs.radial_layout, outputs.USUAL),
+        *specification.judging(costs.radial_layout),
         Check(far_frequency, seconds=3e-4),
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),
     meaning="Full-wave analysis of any table of slots on a radial line",
     infeasible=(Infeasible,),
+    check=specification.check,
 )

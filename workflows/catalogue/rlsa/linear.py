@@ -7,7 +7,6 @@ import numpy as np
 from slotcore import Infeasible
 from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
-from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.illumination import DiscTaper
 from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
@@ -17,15 +16,26 @@ from slotcore.design.rlsa.linear.refine import refined_rings
 from slotcore.design.rlsa.linear.rings import Axis
 from slotcore.design.rlsa.linear.sets import LinearSet
 from slotcore.design.rlsa.linear.tables import SetTables, set_tables
+from slotcore.design.rlsa.optimiser.specification import Specification
+from slotcore.design.rlsa.optimiser.starts import ring_starts
 from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
 from workflows.catalogue import common, costs
-from workflows.catalogue.common import real
+from workflows.catalogue.common import Results, real
 from workflows.catalogue.defaults import spacing_of
-from workflows.catalogue.rlsa import beam, notes, outputs, parameters, radome
+from workflows.catalogue.rlsa import (
+    beam,
+    notes,
+    optimise,
+    outputs,
+    parameters,
+    radome,
+    specification,
+)
+from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, design_of, optimised_plate
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Dimension, Model, Parameter, Stage
 
@@ -96,36 +106,69 @@ def draft(
     return drafted(attempt, draw, (diameter, inner_radius, coupling), defaults)
 
 
-def design(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
+def recipe(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
     return refined_rings(draft, refine, rim)
 
 
-def as_drawn(design: RingDesign) -> Interpolated:
+def optimized(
+    recipe: RingDesign,
+    specification: Specification,
+    optimize: int,
+    inner_radius: float,
+    rim: Rim,
+    loss_tangent: float,
+) -> KeptPlate:
+    drawn = rings_full_wave(recipe, recipe.tables.cell, rim)
+    others = ring_starts(recipe, specification)
+    return optimised_plate(drawn, others, specification, optimize, inner_radius, loss_tangent)
+
+
+def design(recipe: RingDesign, optimized: KeptPlate | None, rim: Rim) -> RingDesign | Optimised:
+    if not optimized:
+        return recipe
+    return design_of(recipe, rings_full_wave(recipe, recipe.tables.cell, rim), optimized)
+
+
+def as_drawn(design: RingDesign | Optimised) -> Interpolated:
+    if isinstance(design, Optimised):
+        return design.as_built(design.drawn.guide, 0)
     return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, DIRECT)
 
 
 def bare(
-    design: RingDesign,
+    design: RingDesign | Optimised,
     as_drawn: Interpolated,
+    sets: SetTables,
     guide: RadialGuide,
     analysis: str,
     slot_length_error: float,
     rim: Rim,
 ) -> Interpolated:
     """Rings scatter from slot to slot, and ring. So either `analysis` solves each point in full."""
-    cell = design.tables.cell
-    if guide == cell.guide and not slot_length_error and rim == "absorbing":
+    if guide == sets.cell.guide and not slot_length_error and rim == "absorbing":
         return as_drawn
-    full = rings_full_wave(design, replace(cell, guide=guide), rim).cut_longer(slot_length_error)
-    return full.interpolated(design.frequency, DIRECT)
+    if isinstance(design, Optimised):
+        return design.as_built(guide, slot_length_error)
+    full = rings_full_wave(design, replace(sets.cell, guide=guide), rim)
+    return full.cut_longer(slot_length_error).interpolated(design.frequency, DIRECT)
 
 
 def row_check(
-    design: RingDesign, table: tuple[RowTable, ...], frequency: float
-) -> dict[str, FloatArray]:
+    design: RingDesign | Optimised, table: tuple[RowTable, ...], frequency: float
+) -> Results:
     azimuth = np.radians(ROW_AZIMUTH.values or ())
+    if isinstance(design, Optimised):
+        why = "row_reflection: an optimised plate has no rows of sets"
+        return {"row_reflection": np.nan * azimuth, "reason": {"row_reflection": why}}
     power = row_reflection(design_lines(design, table), frequency, azimuth)
     return {"row_reflection": 10 * np.log10(power)}
+
+
+def check(given: set[str]) -> None:
+    if "axial_ratio_limit" in given:
+        raise ValueError("axial_ratio_limit is for a circular beam. Set cross_polarization_limit.")
+    radome.check(given)
+    specification.check(given)
 
 
 PARAMETERS = [
@@ -147,6 +190,8 @@ PARAMETERS = [
     parameters.ANALYSIS,
     parameters.RIM,
     parameters.REFINE,
+    optimise.OPTIMIZE,
+    *specification.PARAMETERS,
     *parameters.cell_by_set(),
     *common.AS_BUILT,
     *beam.PARAMETERS,
@@ -171,7 +216,9 @@ MODEL = Model(
         Stage(table, seconds=costs.set_table_seconds),
         beam.TILT,
         Stage(draft, seconds=0.2),
-        Stage(design, **costs.declared(costs.radial_design, lambda c: c.design)),
+        Stage(recipe, **costs.declared(costs.radial_design, lambda c: c.design)),
+        *specification.asking(specification.tapered_limits),
+        *optimise.stages(optimized, design),
         beam.POINTING,
         Stage(as_drawn, seconds=0.01),
         Stage(bare, seconds=0.01),
@@ -180,10 +227,11 @@ MODEL = Model(
         notes.IDEAL,
         notes.DRAWN,
         *outputs.stages(costs.radial_design, {*outputs.USUAL_OF_DESIGNS, "cross_polarization"}),
+        *specification.judging(costs.radial_design),
         *notes.CHECKS,
     ],
     common.with_defaults(PARAMETERS, **DEFAULTS),
     meaning="Linearly polarised radial line antenna with graded slot sets in an outward wave",
     infeasible=(Infeasible,),
-    check=radome.check,
+    check=check,
 )

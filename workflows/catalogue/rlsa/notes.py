@@ -6,21 +6,23 @@ The antenna as drawn is solved by the fast analysis, whichever the study has.
 import math
 from dataclasses import replace
 
+import numpy as np
+
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import CUTOFF_MARGIN, RadialGuide
 from slotcore.antennas.radome import Covered
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
 from slotcore.design.rlsa.coupling import CouplingCurve
-from slotcore.design.rlsa.illumination import DiscTaper, ideal_sidelobe_level
+from slotcore.design.rlsa.illumination import DiscTaper, ideal_sidelobe_level, wanted_amplitude
 from slotcore.design.rlsa.linear.layout import RingDesign
 from slotcore.design.rlsa.linear.tables import SetTables
-from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.ports.cylindrical import Rim
 from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
 from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.refusals import as_typed, rounded
+from workflows.catalogue.rlsa.optimise import Design, Optimised
 from workflows.catalogue.rlsa.sizes import INNER_RADIUS, Attempt
 from workflows.model.declare import Check, Stage
 
@@ -29,24 +31,26 @@ DEEPEST = 40.0  # dB; a deeper taper is lost in the slots' own errors
 WORTHWHILE = 1.0  # dB of sidelobe, for a change to be named as a remedy
 PLAIN = "plain sets reflect, so the aperture does not follow the taper. Set slot_set: cancelling"
 ECHO = ("with the rim's echo", "let the rim absorb")
-SpiralOrRings = SpiralDesign | RingDesign
 
 
-def ideal(
-    design: SpiralOrRings, permittivity: float, taper: DiscTaper, taper_level: float
-) -> Verdict:
-    """The continuous aperture that the design plans. Its cause serves for the slots as well."""
-    if taper not in ("hansen", "taylor") or taper_level <= UNIFORM_DISC_LEVEL:
+def ideal(design: Design, permittivity: float, taper: DiscTaper, taper_level: float) -> Verdict:
+    """The continuous aperture that a recipe plans. Its cause serves for the slots as well."""
+    tapered = taper in ("hansen", "taylor", "synthesized") and taper_level > UNIFORM_DISC_LEVEL
+    if not tapered or isinstance(design, Optimised):
         return Verdict()
-    inner, outer = design.plan.radius[[0, -1]]
+    plan, goal = design.plan, Goal.of_taper(taper_level)
+    inner, outer = plan.radius[[0, -1]]
     if isinstance(design, RingDesign):
         if design.tables.slot_set == "plain":
-            return Verdict(Goal.of_taper(taper_level), cause=PLAIN)
+            return Verdict(goal, cause=PLAIN)
         outer = design.plan.lit_radius
     guided = RadialGuide(1, permittivity).wavelength(design.frequency)
 
     def level(inner: float = inner, asked: float = taper_level) -> float:
-        return ideal_sidelobe_level(inner / outer, taper, asked)
+        radius = np.linspace(inner, outer, 48)
+        if taper == "synthesized" and plan.amplitude is not None:
+            return ideal_sidelobe_level(radius, np.interp(radius, plan.radius, plan.amplitude))
+        return ideal_sidelobe_level(radius, wanted_amplitude(radius, taper, asked))
 
     own, least, remedy = level(), rounded(INNER_RADIUS * guided), "Widen diameter"
     if least < inner and level(least) < own - WORTHWHILE:
@@ -55,16 +59,17 @@ def ideal(
         remedy = "Raise taper_level beyond the level that is needed, or widen diameter"
     cause = (
         f"an ideal aperture with this unslotted centre gives {own:.1f} dB, and some "
-        f"{(outer - inner) / guided:.0f} turns of slots follow the taper only coarsely. {remedy}"
+        f"{(outer - inner) / guided:.0f} turns of slots follow the taper only coarsely. {remedy}; "
+        "or set optimize: 150"
     )
-    return Verdict(Goal.of_taper(taper_level), own, cause)
+    return Verdict(goal, own, cause)
 
 
 def untapered() -> Verdict:
     return Verdict()
 
 
-def drawn(design: SpiralOrRings, ideal: Verdict, as_drawn: Antenna) -> Drawn:
+def drawn(design: Design, ideal: Verdict, as_drawn: Antenna) -> Drawn:
     """If the antenna as drawn cannot be solved, its gain has no bound."""
     try:
         response = as_drawn.solve(design.frequency)
@@ -99,7 +104,7 @@ def misses(
 
 
 def grating_lobe(
-    design: SpiralOrRings, attempt: Attempt[CouplingCurve] | Attempt[SetTables], permittivity: float
+    design: Design, attempt: Attempt[CouplingCurve] | Attempt[SetTables], permittivity: float
 ) -> str | None:
     """Turns a guide wavelength apart add again opposite the tilt, at sin θ = √εr - 2 sin θ0."""
     tilt = math.hypot(*design.beam)

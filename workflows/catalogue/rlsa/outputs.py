@@ -5,6 +5,7 @@ They take a `design`, and an `antenna` that solves it.
 
 import math
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
@@ -13,12 +14,14 @@ from slotcore.antennas.radome import Covered
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import LIGHT_SPEED
 from slotcore.radiation.field import asymmetry, polar_field
+from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.common import SLOT, Results, phasor, real
 from workflows.catalogue.costs import Estimator
 from workflows.catalogue.figures import bands, pattern, power
 from workflows.catalogue.figures.bands import BandSearch
+from workflows.catalogue.figures.shape import MASKED, MaskedBeam, figures
 from workflows.model.declare import Dimension, Stage
 
 USUAL = {"gain", "directivity", "efficiency", "termination_loss", "axial_ratio", "s11"}
@@ -72,8 +75,12 @@ def aperture_diameter(design: RadialDesign) -> float:
     return design.diameter
 
 
-def beam(response: Response) -> Pattern:
-    return response.pattern
+def beam(response: Response, beam_mask: Mask | None) -> Pattern | MaskedBeam:
+    return MaskedBeam(response.pattern, beam_mask) if beam_mask else response.pattern
+
+
+def shape(response: Response, beam: Pattern | MaskedBeam) -> Results:
+    return figures(response, beam if isinstance(beam, MaskedBeam) else MaskedBeam(beam, None))
 
 
 def aperture(design: RadialDesign, response: Response) -> Results:
@@ -90,6 +97,7 @@ PLATE = [
     real("slot_lengths", "m", "Slot lengths, as drawn", dims=(SLOT,), usual=False),
     real("slot_angles", "degree", "Long axes, from +x towards +y", dims=(SLOT,), usual=False),
 ]
+SHAPE = [replace(each, usual=False, usual_with=("mask", "mask_radius")) for each in MASKED]
 APERTURE = [
     phasor(
         "aperture_field",
@@ -112,5 +120,6 @@ def stages(estimator: Estimator, usual: Collection[str]) -> list[Stage]:
         *power.stages(estimator, usual),
         Stage(beam, seconds=1e-6),
         *pattern.stages(estimator, usual, ranged=True),
+        Stage(shape, SHAPE, seconds=estimator(lambda c: c.lobes)),
         Stage(aperture, APERTURE, seconds=0.02),
     ]

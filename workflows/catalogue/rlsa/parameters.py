@@ -31,10 +31,10 @@ GREATEST_COUPLING = Parameter(
 )
 TAPER = Parameter(
     "taper",
-    meaning="Aperture illumination; taper_level sets hansen and taylor",
+    meaning="Aperture illumination; taper_level sets hansen, taylor and synthesized",
     default="hansen",
-    choices=("hansen", "uniform", "taylor", "max_gain"),
-    aliases={"circular_taylor": "taylor", "maximum_gain": "max_gain"},
+    choices=("hansen", "uniform", "taylor", "synthesized", "max_gain"),
+    aliases={"circular_taylor": "taylor", "maximum_gain": "max_gain", "synthesised": "synthesized"},
 )
 TAPER_LEVEL = Parameter(
     "taper_level",

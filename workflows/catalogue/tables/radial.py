@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from slotcore.constants import FloatArray
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.checks import require_apart
 from workflows.catalogue.tables.read import Columns, read_table
@@ -18,11 +19,17 @@ def slot_table(slots: Slots) -> Columns:
     return dict(zip(COLUMNS, (*sizes, np.degrees(slots.angle) % 180), strict=True))
 
 
+def slots_of(*columns: FloatArray) -> Slots:
+    """From the `COLUMNS`."""
+    x, y, length, width = (column / 1e3 for column in columns[:4])
+    return Slots.of(x, y, length, width, np.radians(columns[4]))
+
+
 @lru_cache(maxsize=16)
 def read_layout(file: InputFile) -> Slots:
     table = read_table(file, COLUMNS)
-    x, y, length, width = (table[column] / 1e3 for column in COLUMNS[:4])
-    slots = Slots.of(x, y, length, width, np.radians(table["angle_deg"]))
+    slots = slots_of(*(table[column] for column in COLUMNS))
+    length, width = slots.length, slots.width
     table.require(width > 0, "the width must be positive")
     table.require(length > width, "the length must exceed the width. Are the two swapped?")
     reach = MAX_DIAMETER / 2

@@ -5,7 +5,6 @@ from contextlib import suppress
 
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radome import Covered, Slab
-from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.radial import slot_table
 from workflows.engine.point import Point
@@ -46,7 +45,7 @@ def plate(point: Point, margin: float) -> Plate:
 def _ends(point: Point) -> build.Build:
     """Where the wave enters the slotted guide, and what ends it."""
     design = point.stage("design")
-    inward = isinstance(design, SpiralDesign) and design.spiral.inward
+    inward = getattr(design, "feed", "centre") == "edge"
     at = f"at a diameter of {build.size(design.diameter)}"
     if inward or ("feed" in point.model.parameters and point.parameter("feed") == "edge"):
         clear = build.size(round(2 * float(design.slots.inner_radii().min()), 4))

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from slotcore.design.rlsa.illumination import DiscTaper, coupling_profile, wanted_amplitude
+from slotcore.design.rlsa.illumination import DiscTaper, illumination
 from slotcore.design.rlsa.linear.balance import balanced
 from slotcore.design.rlsa.linear.rings import FOLDED, Axis, RingPlan, rings_along
 from slotcore.design.rlsa.linear.sets import LinearSet, linear_set
@@ -43,12 +43,12 @@ def ring_plan(
         raise Infeasible(f"the aperture would have more than {MAX_SLOTS:,} slots")
     radius = np.linspace(inner_radius, diameter / 2, SAMPLES)
     lit = radius[radius < diameter / 2 - guided / 2]
-    profile = coupling_profile(lit, coupling_limit, taper, taper_level)
+    amplitude, profile = illumination(lit, coupling_limit, taper, taper_level, guided)
     u, v = tilt.beam(radius, np.interp(radius, lit, profile), tables.frequency)
     beam = (u, v) if axis == "x" else (v, -u)
-    profile = np.interp(radius, lit, np.minimum(profile, coupling_limit))
+    profile = np.interp(radius, lit, profile)
     coupling = np.tile(profile, (4 if beam[1] else 2, len(FOLDED), 1))
-    amplitude = np.interp(radius, lit, wanted_amplitude(lit, taper, taper_level))
+    amplitude = np.interp(radius, lit, amplitude)
     plan = RingPlan(
         diameter,
         radius,

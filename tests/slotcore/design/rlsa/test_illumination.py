@@ -1,12 +1,16 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slotcore.design.rlsa.illumination import amplitude_of, coupling_profile
+from slotcore.design.rlsa.illumination import amplitude_of, ideal_sidelobe_level, illumination
 from slotcore.radiation.tapers import hansen
 
 RADIUS = np.linspace(0.03, 0.3, 2000)
+
+
+def coupling_profile(radius, limit, taper, level):
+    return illumination(radius, limit, taper, level, 0.02)[1]
 
 
 def termination_loss(radius, coupling):
@@ -37,3 +41,27 @@ def test_no_small_change_beats_the_maximum_gain_coupling(limit, seed):
     wobble = np.polynomial.Chebyshev(np.random.default_rng(seed).normal(0, 0.05, 5), [0.03, 0.3])
     assert gain(best) >= gain(np.minimum(best * np.exp(wobble(RADIUS)), limit)) - 1e-9
     assert gain(best) > gain(coupling_profile(RADIUS, limit, "uniform", 0))
+
+
+@settings(max_examples=10)
+@given(st.floats(0.2, 0.45), st.floats(8, 30), st.floats(18, 24))
+def test_a_synthesized_taper_holds_its_level_on_the_annulus(outer, limit, level):
+    radius = np.linspace(0.025, outer, 400)
+    amplitude, coupling = illumination(radius, limit, "synthesized", level, 0.02)
+    assert ideal_sidelobe_level(radius, amplitude) < -level - 0.5
+    assert (
+        np.ptp(amplitude_of(radius, coupling) / amplitude)
+        < 1e-2 * amplitude_of(radius, coupling)[0]
+    )
+    assert coupling.max() == pytest.approx(limit)
+
+
+def test_a_synthesized_taper_has_more_gain_than_taylors_of_its_sidelobes():
+    def figures(taper, level):
+        amplitude, coupling = illumination(RADIUS, 10, taper, level, 0.02)
+        gain = np.trapezoid(amplitude_of(RADIUS, coupling) * RADIUS, RADIUS)
+        return ideal_sidelobe_level(RADIUS, amplitude), gain
+
+    own, taylor = figures("synthesized", 20), figures("taylor", 23.5)
+    assert own[0] < taylor[0]
+    assert own[1] > taylor[1]

@@ -1,18 +1,15 @@
 """A planar array's beam, against its mask and against the pattern that was wanted."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from slotcore.antennas.response import Response
 from slotcore.constants import FloatArray, decibels
 from slotcore.radiation import mask
 from slotcore.radiation.mask import Mask
-from slotcore.radiation.pattern import Pattern
 from workflows.catalogue import costs
 from workflows.catalogue.common import Results, explained, merged, real
 from workflows.catalogue.figures.pattern import LOBES, lobes
+from workflows.catalogue.figures.shape import MASKED, MaskedBeam, figures
 from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.model.declare import Dimension, Stage
 
@@ -20,24 +17,6 @@ NO_DESIGN = "a slot table has no wanted excitation"
 COSINES = tuple(i / 100 for i in range(-100, 101))
 U = Dimension("u", "", "Direction cosine along the guides", values=COSINES)
 V = Dimension("v", "", "Direction cosine across the guides", values=COSINES)
-
-
-@dataclass(frozen=True)
-class MaskedBeam:
-    """A pattern whose sidelobes begin where its mask says, if it has one."""
-
-    pattern: Pattern
-    limits: Mask | None
-
-    @cached_property
-    def fit(self) -> mask.Fit:
-        return mask.fit(self.pattern, self.limits)
-
-    def sidelobe_level(self) -> float:
-        return self.fit.sidelobe_level
-
-    def beamwidth(self) -> float:
-        return self.pattern.beamwidth()
 
 
 def wanted(aim: Aim | None, beam_mask: Mask | None, design_frequency: float) -> Results:
@@ -53,13 +32,7 @@ def beam(response: Response, beam_mask: Mask | None) -> MaskedBeam:
 
 
 def shape(response: Response, beam: MaskedBeam) -> Results:
-    share = beam.pattern.lobes[0].intensity / beam.pattern.radiated_power
-    values = {
-        "ripple": beam.fit.ripple,
-        "mask_margin": beam.fit.margin,
-        "maximum_gain": decibels(4 * np.pi * share * response.powers.radiated),
-    }
-    return merged(lobes(beam), explained(values, mask_margin="there is no mask"))
+    return merged(lobes(beam), figures(response, beam))
 
 
 def departure(design: PlanarDesign, response: Response, beam_mask: Mask | None) -> Results:
@@ -88,22 +61,7 @@ WANTED = [
         usual=False,
     ),
 ]
-SHAPE = [
-    *LOBES,
-    real("ripple", "dB", "Ripple each way in the mask's shaped region; NaN with no mask"),
-    real(
-        "mask_margin",
-        "dB",
-        "To the mask's nearest limit; negative if one is broken",
-        better="higher",
-    ),
-    real(
-        "maximum_gain",
-        "dBi",
-        "Co-polar realised gain of the highest lobe",
-        better="higher",
-    ),
-]
+SHAPE = [*LOBES, *MASKED]
 ERROR = real(
     "pattern_error",
     "dB",

@@ -13,15 +13,15 @@ from slotcore.design.waveguide.planar import design as designing
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
 from slotcore.design.waveguide.planar.synthesis import Synthesis
-from slotcore.radiation.mask import Listed, Mask, Outline, beam_direction
+from slotcore.radiation.mask import Mask, beam_direction
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common, costs
 from workflows.catalogue.defaults import PLANAR_ROWS
 from workflows.catalogue.figures import bands, pattern, power
+from workflows.catalogue.figures.shape import mask_of
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
 from workflows.catalogue.tables.excitation import given_excitation
-from workflows.catalogue.tables.mask import read_mask
 from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import arrays, parameters
 from workflows.catalogue.waveguide.planar import beam, notes, plate, ports
@@ -103,15 +103,9 @@ def beam_mask(
     mask_transition: float | None,
     taper_level: float,
 ) -> Mask | None:
-    if mask is None and mask_radius is None:
-        return None
-    shape = read_mask(mask) if mask else np.zeros(1, complex)
-    if isinstance(shape, Listed):
-        return shape
     aperture = lattice or given.array
-    assert aperture
-    transition = mask_transition or LIGHT_SPEED / design_frequency / min(aperture.sides)
-    return Outline(shape, mask_radius or 0.0, mask_ripple, taper_level, transition)
+    transition = LIGHT_SPEED / design_frequency / min(aperture.sides) if aperture else math.nan
+    return mask_of(mask, mask_radius, mask_ripple, taper_level, mask_transition or transition)
 
 
 def aim(

@@ -4,8 +4,8 @@ from slotcore.design.waveguide.planar.design import AMPLE_REFINEMENTS
 from slotcore.design.waveguide.planar.lattice import MOST_LINES
 from workflows.catalogue import common
 from workflows.catalogue.defaults import PLANAR_ROWS
+from workflows.catalogue.figures.shape import MASK
 from workflows.catalogue.tables.excitation import read_excitation, read_phases
-from workflows.catalogue.tables.mask import read_mask
 from workflows.catalogue.tables.planar import read_layout
 from workflows.catalogue.waveguide import parameters
 from workflows.model.declare import InputFile, Parameter
@@ -101,38 +101,7 @@ BEAM = [
         high=60,
         unsigned=True,
     ),
-    Parameter(
-        "mask_radius",
-        "",
-        "Radius in u and v of a circular flat top",
-        default=None,
-        low=0.01,
-        high=0.9,
-    ),
-    Parameter(
-        "mask",
-        meaning="Table of a flat top's corners, u and v; or of u, v, lower_db and upper_db",
-        default=None,
-        kind=InputFile,
-        check=read_mask,
-    ),
-    Parameter(
-        "mask_ripple",
-        "dB",
-        "Ripple allowed each way on a flat top",
-        default=0.5,
-        low=0.05,
-        high=6,
-        unsigned=True,
-    ),
-    Parameter(
-        "mask_transition",
-        "",
-        "From a flat top's edge to the sidelobes, in u and v; default: wavelength over aperture",
-        default=None,
-        low=0.005,
-        high=1,
-    ),
+    *MASK,
     Parameter(
         "max_phase",
         "degree",

@@ -1,0 +1,245 @@
+"""What is asked of a radial line antenna over a band, and how the antenna as built meets it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from slotcore.antennas.response import Antenna
+from slotcore.constants import LIGHT_SPEED
+from slotcore.design.rlsa.long_line import long_line_gain
+from slotcore.design.rlsa.optimiser.specification import FINER, Assessment, Specification, echo_path
+from slotcore.design.rlsa.tilt import direction
+from slotcore.errors import Infeasible
+from slotcore.ports.cylindrical import Rim
+from slotcore.radiation.mask import Mask
+from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
+from workflows.catalogue.common import Results, real
+from workflows.catalogue.costs import Estimator, declared
+from workflows.catalogue.defaults import band_of
+from workflows.catalogue.figures.shape import MASK, mask_of
+from workflows.catalogue.notes import as_built
+from workflows.catalogue.rlsa.outputs import RadialDesign
+from workflows.model.declare import Check, InputFile, Output, Parameter, Stage
+from workflows.store.notes import SEPARATOR
+from workflows.units import show
+
+Origin = Literal["optimised", "recipe", "table"]  # of a plate
+Limits = dict[str, float]  # as in a `Specification`
+WIDEST_BAND = 0.3  # of the design frequency
+NULL_DEPTH = 20.0  # dB, to which an optimised plate holds a null on the normal
+MISSES = {
+    "sidelobe_level": "sidelobes reach {:.1f} dB at {}, not the {:g} dB that is asked",
+    "s11": "S11 reaches {:.1f} dB at {}, not the {:g} dB of s11_limit",
+    "axial_ratio": "the axial ratio reaches {:.2f} dB at {}, not the {:g} dB of axial_ratio_limit",
+    "cross_polarization": "cross-polar lobes reach {:.1f} dB at {}, not the {:g} dB that is asked",
+    "normal_level": "the normal lies at {:.1f} dB at {}, not in a null of {:g} dB",
+    "mask": "the pattern breaks its mask by {:.2f} dB at {}",
+}
+CAUSES: dict[Origin, str] = {
+    "optimised": "the optimiser came no nearer. Raise optimize, narrow design_bandwidth, or ask "
+    "for less",
+    "recipe": "the plate is the recipe's. Set optimize: 150",
+    "table": "the slot table does not meet it. Optimise a design for it, or ask for less",
+}
+
+
+def _limit(name: str, meaning: str, low: float, high: float) -> Parameter:
+    return Parameter(name, "dB", meaning, default=None, low=low, high=high, unsigned=True)
+
+
+BAND = Parameter(
+    "design_bandwidth",
+    "Hz",
+    "Band about design_frequency for worst_gain and the limits; default: 2 % of it",
+    default=None,
+    low=0,
+    high=1e11,
+)
+LIMITS = [
+    _limit(
+        "sidelobe_limit",
+        "Least sidelobe ratio in that band; default: any taper_level above uniform",
+        10,
+        50,
+    ),
+    _limit("s11_limit", "Least return loss in that band", 3, 50),
+    _limit("axial_ratio_limit", "Greatest axial ratio of a circular beam in that band", 0.1, 10),
+    _limit("cross_polarization_limit", "Least cross-polar lobe ratio in that band", 3, 50),
+    Parameter(
+        "min_gap",
+        "m",
+        "Narrowest web between slots; default for optimize: 0.6 of slot_width",
+        default=None,
+        low=0,
+        high=0.05,
+    ),
+]
+PARAMETERS = [BAND, *LIMITS, *MASK]
+ASKING = ("optimize", BAND.name, *(limit.name for limit in LIMITS), "mask", "mask_radius")
+
+
+def check(given: set[str]) -> None:
+    """Refuse a parameter of the mask that would be left unused."""
+    if given >= {"mask", "mask_radius"}:
+        raise ValueError("mask takes the place of mask_radius. Remove one.")
+    unused = sorted(given & {"mask_ripple", "mask_transition"})
+    if unused and not given & {"mask", "mask_radius"}:
+        raise ValueError(f"{unused[0]} needs a mask or a mask_radius. Add one, or remove it.")
+
+
+def lobe_limits(sidelobe_limit: float | None, optimize: int, normal_null: bool) -> Limits:
+    held = {"normal_level": -NULL_DEPTH} if optimize and normal_null else {}
+    return held | ({"sidelobe_level": -sidelobe_limit} if sidelobe_limit else {})
+
+
+def tapered_limits(
+    sidelobe_limit: float | None, taper_level: float, optimize: int, normal_null: bool
+) -> Limits:
+    level = taper_level if taper_level > UNIFORM_DISC_LEVEL else None
+    return lobe_limits(sidelobe_limit or level, optimize, normal_null)
+
+
+def lobe_width(design_frequency: float, diameter: float) -> float:
+    return LIGHT_SPEED / (design_frequency * diameter)
+
+
+def origin(optimize: int) -> Origin:
+    return "optimised" if optimize else "recipe"
+
+
+def beam_mask(
+    lobe_width: float,
+    lobe_limits: Limits,
+    beam_tilt: float,
+    beam_azimuth: float,
+    mask: InputFile | None,
+    mask_radius: float | None,
+    mask_ripple: float,
+    mask_transition: float | None,
+) -> Mask | None:
+    """A circular top lies about the beam. With no limit, sidelobes are a uniform disc's."""
+    level = -lobe_limits.get("sidelobe_level", -UNIFORM_DISC_LEVEL)
+    centre = complex(*direction(math.radians(beam_tilt), math.radians(beam_azimuth)))
+    return mask_of(mask, mask_radius, mask_ripple, level, mask_transition or lobe_width, centre)
+
+
+def specification(
+    design_frequency: float,
+    design_bandwidth: float | None,
+    lobe_limits: Limits,
+    s11_limit: float | None,
+    axial_ratio_limit: float | None,
+    cross_polarization_limit: float | None,
+    min_gap: float | None,
+    beam_mask: Mask | None,
+) -> Specification:
+    band = band_of(design_frequency, design_bandwidth)
+    if band > (widest := WIDEST_BAND * design_frequency):
+        raise Infeasible(
+            f"design_bandwidth is over {WIDEST_BAND:.0%} of design_frequency, which no slot spans. "
+            f"Set it under {show(widest, 'Hz', 3)}"
+        )
+    ratios = {"s11": s11_limit, "cross_polarization": cross_polarization_limit}
+    limits = lobe_limits | {name: -ratio for name, ratio in ratios.items() if ratio}
+    limits |= {"axial_ratio": axial_ratio_limit} if axial_ratio_limit else {}
+    return Specification(design_frequency, band, limits, min_gap, beam_mask)
+
+
+@dataclass(frozen=True)
+class InBand:
+    """The antenna as built, across the band. It is solved there only if that is needed."""
+
+    design: RadialDesign
+    antenna: Antenna
+    wanted: Specification
+    path: float
+    cause: str  # of any miss
+
+    @cached_property
+    def found(self) -> Assessment:
+        return Assessment.of(self.antenna, self.design.slots, self.wanted, self.path)
+
+    @property
+    def notes(self) -> list[str]:
+        found, misses = self.found, []
+        for name, excess in found.excess.items():
+            if excess[worst := np.argmax(excess)] > 0:
+                at, limit = show(found.frequencies[worst], "Hz", 5), self.wanted.limits.get(name)
+                misses.append(MISSES[name].format(found.figures[name][worst], at, limit))
+        if found.too_narrow:
+            web, least = (show(size, "m", 3) for size in (found.web, self.wanted.web))
+            misses.append(f"the narrowest web is {web}, not the {least} of min_gap")
+        return [f"{miss}: {self.cause}" for miss in misses]
+
+
+def in_band(
+    design: RadialDesign,
+    antenna: Antenna,
+    specification: Specification,
+    origin: Origin,
+    permittivity: float,
+    rim: Rim,
+    permittivity_error: float,
+    guide_height_error: float,
+    slot_length_error: float,
+) -> InBand:
+    cause = CAUSES[origin]
+    if as_built(permittivity_error, guide_height_error, slot_length_error):
+        cause = "that is with the as-built errors. Tighten the tolerances, or design for a margin"
+    path = echo_path(design.diameter, permittivity, rim)
+    return InBand(design, antenna, specification, path, cause)
+
+
+def worst(in_band: InBand) -> Results:
+    found, notes = in_band.found, {"limits_met": SEPARATOR.join(in_band.notes)}
+    return {"worst_gain": found.worst_gain, "limits_met": found.met, "reason": notes}
+
+
+def limit_misses(in_band: InBand, origin: Origin, sidelobe_limit: float | None) -> list[str]:
+    """A recipe's `taper_level` alone has a check of its own, at each frequency."""
+    wanted = in_band.wanted
+    asked = wanted.limits.keys() - {"sidelobe_level"} or wanted.web or wanted.mask or sidelobe_limit
+    return in_band.notes if asked or (origin == "optimised" and wanted.limits) else []
+
+
+def bound(
+    design: RadialDesign, specification: Specification, permittivity: float, beam_tilt: float
+) -> Results:
+    path, sine = echo_path(design.diameter, permittivity), math.sin(math.radians(beam_tilt))
+    frequencies = specification.frequencies(path, FINER)
+    return {"long_line_gain": long_line_gain(design.diameter, permittivity, sine, frequencies)}
+
+
+def asking(
+    limits: Callable[..., Limits],
+    width: Callable[..., float] = lobe_width,
+    source: Callable[..., Origin] = origin,
+) -> list[Stage]:
+    """The stages up to `specification`."""
+    return [
+        Stage(limits, name="lobe_limits", seconds=2e-6),
+        Stage(width, name="lobe_width", seconds=1e-6),
+        Stage(source, name="origin", seconds=1e-6),
+        Stage(beam_mask, seconds=1e-5),
+        Stage(specification, seconds=2e-6),
+    ]
+
+
+def judging(estimator: Estimator) -> list[Stage]:
+    """The stages after `antenna`."""
+    figures = [
+        real("worst_gain", "dBi", "Least gain over design_bandwidth", better="higher"),
+        Output("limits_met", meaning="Whether every limit holds over that band", kind=bool),
+    ]
+    figures = [replace(figure, usual=False, usual_with=ASKING) for figure in figures]
+    meaning = "Most worst_gain that one travelling wave can give on this disc"
+    return [
+        Stage(in_band, seconds=1e-6),
+        Stage(worst, figures, **declared(estimator, lambda c: c.in_band)),
+        Check(limit_misses, **declared(estimator, lambda c: c.limits)),
+        Stage(bound, [real("long_line_gain", "dBi", meaning, usual=False)], seconds=0.01),
+    ]
