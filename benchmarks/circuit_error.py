@@ -1,6 +1,7 @@
 """How far the fast analysis lies from a direct full-wave solve, over spreads of single layers."""
 
 import sys
+from typing import Any
 
 from benchmarks.full_wave import FREQUENCY, point  # isort: skip (it sets the thread counts)
 
@@ -26,10 +27,11 @@ WIDE = DEMO | {
     "inner_radius": (0.012, 0.05),
     "wall_thickness": (0, 6e-4),
 }
-SAMPLES = {"demo": (DEMO, 64), "wide": (WIDE, 128)}
+SYNTHESIZED = {"taper": "synthesized", "centre_peak": False, "inner_radius": 0.027}
+SAMPLES = {"hansen": (DEMO, 64, {}), "demo": (DEMO, 64, SYNTHESIZED), "wide": (WIDE, 128, {})}
 
 
-def errors(fixed: dict[str, float], place: float) -> list[list[float]]:
+def errors(fixed: dict[str, Any], place: float) -> list[list[float]]:
     """In gain, sidelobes [dB] and S11; at the design frequency, and at a place in the 3 dB band.
 
     There are none for a design that the fast analysis solves in full.
@@ -49,11 +51,11 @@ def errors(fixed: dict[str, float], place: float) -> list[list[float]]:
 
 
 def compare(name: str) -> None:
-    (ranges, count), found, refused = SAMPLES[name], [], 0
+    (ranges, count, fixed), found, refused = SAMPLES[name], [], 0
     low, high = np.array([*ranges.values(), (-0.5, 0.5)]).T
     for *values, place in low + (high - low) * qmc.Sobol(len(low), seed=0).random(count):
         try:
-            found.append(errors(dict(zip(ranges, map(float, values), strict=True)), place))
+            found.append(errors(fixed | dict(zip(ranges, map(float, values), strict=True)), place))
         except InputError:
             refused += 1
     table = np.array([each for each in found if each])

@@ -6,6 +6,8 @@ model: rlsa.single_layer
 fixed:
   design_frequency: 11.85 GHz
   guide_height: 5 mm
+  taper: synthesized
+  inner_radius: 27 mm
   # wall_thickness: 0.5 mm
 sweep:
   diameter: {start: 300 mm, stop: 900 mm, step: 100 mm}

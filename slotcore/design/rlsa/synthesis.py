@@ -15,13 +15,16 @@ from scipy.special import j0
 from slotcore.constants import FloatArray
 from slotcore.radiation.tapers import beam_radius, circular_taylor
 
-DEGREE, TURNS_PER_TERM = 8, 2.0  # of the series: at most, and as the turns allow
+DEGREE, TURNS_PER_TERM = 8, 1.2  # of the series: at most, and as the turns allow
 RINGS = 96
 LOBES, LOBE_SAMPLES = 12, 8  # in which the sidelobes are held
 # Real slots err by a field of about this share of the beam's, so the ideal lobes leave room for it;
 # but never more than `DEEPEST` dB.
 ERROR_FIELD, DEEPEST = 0.025, 5.0
 FLOOR = 0.11  # of the greatest amplitude; weaker turns are lost in their neighbours' scatter
+# The spiral's inner end is a step in the wave, whose diffraction lights the aperture unevenly. So
+# the slots fade in: α starts at this many nepers a turn, and its logarithm gains `RISE` a turn.
+FIRST_TURN, RISE = 0.008, 3.0
 TRADE = 1.0  # dB of gain that a dB of sidelobe is worth, where the level is out of reach
 STEEPEST = 0.3  # share of the guided wave's phase slope by which a flat top's turns may shift
 
@@ -38,8 +41,10 @@ def pencil_amplitude(radius: FloatArray, limit: float, level: float, pitch: floa
     aim = max(10 ** (-level / 20) - ERROR_FIELD, 10 ** (-(level + DEEPEST) / 20))
     z = np.arange(beam_radius(-20 * np.log10(aim)), LOBES, 1 / LOBE_SAMPLES)
     lobes, beam = j0(np.pi * np.outer(z, x)) * weight @ series / aim, weight @ series
-    spent = np.diag(x / (limit * radius[-1])) + 2 * cumulative_trapezoid(np.diag(x), x, initial=0).T
-    spent = spent[3::4]
+    turns = np.minimum((x - x[0]) * radius[-1] / pitch, 10)
+    most = np.minimum(limit, FIRST_TURN / pitch * np.exp(RISE * turns))
+    spent = np.diag(x / (most * radius[-1])) + 2 * cumulative_trapezoid(np.diag(x), x, initial=0).T
+    spent = spent[np.r_[0, 3:RINGS:4]]
 
     def slack(unknowns: FloatArray) -> FloatArray:
         """For the series' terms, then ln P, then ln of the lobes' excess."""
