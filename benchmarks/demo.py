@@ -45,7 +45,7 @@ def main() -> None:
     report("Baseline's CPU time over ours", naive / two.cpu, at_least=100)
     report("Two workers against one", one.wall / two.wall, at_least=1.7)
     report("MiB for a worker", max(one.child_memory, two.child_memory), at_most=1024)
-    compare("A whole run", lambda root: run_seconds(root, PATH), at_least=4)
+    compare("A whole run", lambda root: run_seconds(root, root / PATH.relative_to(ROOT)), 4)
 
 
 if __name__ == "__main__":

@@ -69,6 +69,9 @@ def plot(
         str | None,
         Option(metavar="FILE", help="Ends in .png, .svg or .pdf. Default: the store's name."),
     ] = None,
+    beside: Annotated[
+        str | None, Option("--with", metavar="OUTPUT", help="A second output, in dashed curves.")
+    ] = None,
 ) -> None:
     """Draw curves, a heat map (--y), or a Pareto front (--max, --min)."""
     from workflows.analysis.pareto import find_front, read_objectives
@@ -81,6 +84,8 @@ def plot(
     opened = open_with_outputs(store)
     own, settings = own_places(opened, at or [])
     span, limits, index = read_question(opened, where, band, settings)
+    if beside and (higher or lower or (y and (output or y not in opened.layout.variables))):
+        raise InputError("--with adds curves, and cannot go on a heat map or a Pareto figure")
     if higher or lower:
         if output or x or y or by:
             raise InputError("a Pareto figure's axes are its objectives: give only --max and --min")
@@ -94,11 +99,15 @@ def plot(
         if y and by:
             raise InputError("give --y for a heat map or --by for curves, not both")
         quantity = find(opened, output) if output else main_output(opened)
-        if quantity.is_text or not quantity.stage:
-            known = ", ".join(opened.layout.variables)
-            raise InputError(f"{quantity.name} is not a numeric output. The outputs are: {known}")
-        draw = figures.plot_map if y else figures.plot_lines
-        draw(path, opened, quantity, x, y or by, index | own)
+        second = find(opened, beside) if beside else None
+        for each in filter(None, (quantity, second)):
+            if each.is_text or not each.stage:
+                known = ", ".join(opened.layout.variables)
+                raise InputError(f"{each.name} is not a numeric output. The outputs are: {known}")
+        if y:
+            figures.plot_map(path, opened, quantity, x, y, index | own)
+        else:
+            figures.plot_lines(path, opened, quantity, x, by, index | own, second)
     say(f"Wrote {path}")
 
 

@@ -25,9 +25,15 @@ LEGEND_ENTRIES, PATTERN_RANGE = 12, 70  # dB
 
 
 def plot_lines(
-    path: Path, store: Store, output: Quantity, x: str | None, by: str | None, at: Index
+    path: Path,
+    store: Store,
+    output: Quantity,
+    x: str | None,
+    by: str | None,
+    at: Index,
+    beside: Quantity | None = None,
 ) -> None:
-    """An output along one axis, with a curve for each value of another."""
+    """An output along one axis, with a curve for each value of another; and one `beside` it."""
     along, across = _two_axes(store, output, x, by, at)
     limits = {along.dims[0]: MAX_POINTS} | ({across.dims[0]: MAX_CURVES} if across else {})
     values, places, held = _section(store, output, limits, at)
@@ -42,15 +48,38 @@ def plot_lines(
         )
         if across and count > len(COLOURS):
             _colour_by(axes, lines, across, places[1])
+        legend = {}
         if across and count <= LEGEND_ENTRIES:
-            labels = [wrapped(place_label(store, across.dims[0], i), 30) for i in places[1]]
-            labels = [f" {label}" for label in labels]  # a leading underscore would hide one
-            axes.legend(
-                lines, labels, title=across.dims[0], loc="upper left", bbox_to_anchor=(1, 1)
-            )
+            labels = (wrapped(place_label(store, across.dims[0], i), 30) for i in places[1])
+            legend = dict(zip(lines, labels, strict=True))
+        if beside:
+            others = _beside(store, output, beside, limits, at)[order]
+            legend[axes.plot(position[order], others, "--", color="#26303a", lw=1)[0]] = beside.name
+        if legend:
+            names = [
+                f" {label}" for label in legend.values()
+            ]  # a leading underscore would hide one
+            title = across.dims[0] if across else None
+            axes.legend(list(legend), names, title=title, loc="upper left", bbox_to_anchor=(1, 1))
         if (floor := _floor(output, values)) is not None:
             axes.set_ylim(floor, floor + PATTERN_RANGE + 3)
         axes.set(ylabel=output.label, title=wrapped(held))
+
+
+def _beside(
+    store: Store, output: Quantity, other: Quantity, limits: dict[str, int], at: Index
+) -> Floats:
+    """Another output's curves [place, curve], at the places where the first is drawn or held."""
+    sizes, theirs = axis_sizes(store, output), axis_sizes(store, other)
+    along = next(iter(limits))
+    if other.unit != output.unit or along not in theirs or theirs.keys() - sizes.keys():
+        raise InputError(
+            f"--with {other.name}: it must have the unit of {output.name}, vary along {along}, "
+            f"and have no axis that {output.name} lacks"
+        )
+    held = {dim: at.get(dim, 0) for dim in sizes} | showcase(store, output, at)
+    values = _section(store, other, {d: n for d, n in limits.items() if d in theirs}, held)[0]
+    return values.reshape(len(values), -1) * other.scale / output.scale
 
 
 def plot_map(

@@ -20,6 +20,8 @@ DEFAULT_MODEL = "rlsa.single_layer"
 DEFAULT_SWEEP = {"diameter": "{start: 300 mm, stop: 600 mm, step: 100 mm}"}
 # Set in a starter, in place of a default of zero, which no real wall or filling has.
 REALISTIC = {"wall_thickness": "0.5 mm", "loss_tangent": "0.0005"}
+# Choices that give a better antenna than the default, wherever a model has them.
+BETTER = {"taper": "synthesized"}
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -75,6 +77,8 @@ def _named_files(data: Raw, folder: Path) -> Iterator[str]:
 
 
 def _realistic(model: Model, parameter: Parameter) -> str | None:
+    if BETTER.get(parameter.name) in parameter.choices:
+        return BETTER[parameter.name]
     filling = model.parameters.get("permittivity")
     of_air = parameter.name == "loss_tangent" and filling is not None and filling.default == 1
     return REALISTIC.get(parameter.name) if parameter.default == 0 and not of_air else None

@@ -6,7 +6,7 @@ import xarray as xr
 
 from slotcore.shapes.clearance import touching_pairs
 from tests.support import ROOT, point, reference
-from workflows import InputError, run
+from workflows import InputError, load_study, run
 
 ANTENNA_F = {"guide_height": "3.75 mm", "permittivity": 1.53, "coupling": 23.4}
 
@@ -201,6 +201,11 @@ def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
 def test_bundled_studies_run(path, client, tmp_path):
-    status = run(path, tmp_path / "out.zarr", cluster=client).status.values
+    """Those that optimise are thinned to one design, and two evaluations."""
+    study = load_study(path)
+    if "optimize" in study.sizes:
+        first = {a.name: a.columns[a.name][0] for a in study.axes if a.is_simple}
+        study = load_study(path, first | {"diameter": 0.15, "optimize": [0, 2]})
+    status = run(study, tmp_path / "out.zarr", cluster=client).status.values
     assert set(status.ravel()) == {1}
     assert path.read_text().startswith("# ")

@@ -35,6 +35,7 @@ def test_a_starter_has_its_models_defaults_and_real_materials(name):
     plain = load_study(path)
     assert plain.source.reference == name
     real = {"wall_thickness": 5e-4, "loss_tangent": 5e-4}
+    real |= {"taper": "synthesized"} if name.endswith((".single_layer", ".linear")) else {}
     radial = name.startswith(("rlsa.", "link.")) and name != "link.budget"
     assert plain.fixed == load_study({"model": name}).fixed | (real if radial else {})
 

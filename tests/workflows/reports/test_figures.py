@@ -34,6 +34,14 @@ def test_the_shortest_form_draws_gain_against_frequency(toy, tmp_path, monkeypat
     np.testing.assert_allclose(axes.lines[1].get_data(), [gain.frequency / 1e9, gain])
 
 
+def test_a_second_output_is_drawn_where_the_first_is_held(toy, tmp_path, drawn):
+    options = "--by=k", "--at=size=0.2", "--with=s21", "--to", tmp_path / "a.png"
+    command("plot", toy, "s11", *options)
+    s21 = open_results(toy).s21.sel(size=0.2, k=1, finish="bare")
+    np.testing.assert_allclose(drawn[0].lines[3].get_ydata(), 20 * np.log10(abs(s21)))
+    assert [text.get_text().strip() for text in drawn[0].get_legend().texts] == [*"123", "s21"]
+
+
 def test_a_heat_map_leaves_out_points_without_results(toy, tmp_path, drawn):
     command("plot", toy, "count", "--x=k", "--y=size", "--to", tmp_path / "a.pdf")
     assert (tmp_path / "a.pdf").read_bytes().startswith(b"%PDF")
@@ -67,6 +75,8 @@ def test_labels_are_in_engineering_units_and_text_stays_text(toy, tmp_path, opti
         (["grade"], "not a numeric output"),
         (["--at=size=0.5"], "no results there"),
         (["--max=gain"], "two objectives"),
+        (["gain", "--with=cost"], "must have the unit of gain"),
+        (["gain", "--y=k", "--with=gain"], "cannot go on a heat map"),
     ],
 )
 def test_refusals(toy, tmp_path, options, message):
