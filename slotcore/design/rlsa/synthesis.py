@@ -25,7 +25,7 @@ FLOOR = 0.11  # of the greatest amplitude; weaker turns are lost in their neighb
 # The spiral's inner end is a step in the wave, whose diffraction lights the aperture unevenly. So
 # the slots fade in: α starts at this many nepers a turn, and its logarithm gains `RISE` a turn.
 FIRST_TURN, RISE = 0.008, 3.0
-TRADE = 1.0  # dB of gain that a dB of sidelobe is worth, where the level is out of reach
+TRADE = 0.5  # dB of gain that a dB of sidelobe is worth, where the level is out of reach
 STEEPEST = 0.3  # share of the guided wave's phase slope by which a flat top's turns may shift
 
 

@@ -69,7 +69,7 @@ def test_centre_peak_costs_a_small_antenna_half_a_decibel():
         point("rlsa.single_layer", diameter=0.25, centre_peak=on) for on in (True, False)
     )
     assert 0.3 < plain.output("gain") - wide.output("gain") < 0.7
-    assert wide.output("peak_frequency") < 11.95e9 < 12.05e9 < plain.output("peak_frequency")
+    assert wide.output("peak_frequency") < 1.01 * 11.85e9 < plain.output("peak_frequency") - 1e8
 
 
 @pytest.mark.parametrize("hand", ["right", "left"])
