@@ -1,4 +1,4 @@
-"""The tutorial, run as written."""
+"""The tutorial, run as written. Its `console` blocks show a search, whose figures may vary."""
 
 import re
 import shlex
@@ -7,6 +7,7 @@ import ezdxf
 import pytest
 
 from tests.support import ROOT, point
+from workflows import open_results
 
 NUMBER = r"-?\d+(?:\.\d+)?"
 DECIBELS = 0.005  # by which a level may differ; sizes, counts and yields must be exactly as shown
@@ -66,8 +67,14 @@ def test_the_tutorial(work):
         for line in text.splitlines() if kind == "text" else []:
             assert_printed(line, output)
     plate = ezdxf.readfile(work.folder / "dish.dxf").modelspace()
-    assert plate.query("CIRCLE").first.dxf.radius == pytest.approx(185)
+    assert plate.query("CIRCLE").first.dxf.radius == pytest.approx(135)
     rows = (work.folder / "dish.csv").read_text().splitlines()[1:]
-    assert len(plate.query("LWPOLYLINE")) == len(rows) > 500
-    assert as_cut(work.folder) == pytest.approx((30.702, -17.028), abs=DECIBELS)
-    assert as_cut(work.folder, wall_thickness=0)[0] < 30  # the thickness is no detail
+    assert len(plate.query("LWPOLYLINE")) == len(rows) > 300
+    best, built = (open_results(work.folder / f"{name}.zarr") for name in ("best", "built"))
+    gain, sidelobes = as_cut(work.folder)
+    assert best.limits_met
+    assert gain == pytest.approx(float(best.worst_gain), abs=DECIBELS)
+    assert (gain, sidelobes) == pytest.approx((27.9, -22.5), abs=0.5)
+    passed = ((built.gain > 27.5) & (built.sidelobe_level < -20)).all("frequency")
+    assert passed.sum() >= 12
+    assert as_cut(work.folder, wall_thickness=0)[1] > -20  # the thickness is no detail

@@ -56,11 +56,12 @@ def examine(
     """Check the study against what is at the location, and mend any damage there."""
     old, resumed, reused = find_store(location), None, None
     if old and not overwrite:
-        _mend(old, model, say)
+        _mend(old, say)
         resumed = Earlier.of(old, study, model, keep, reused=False)
         resumed = None if resumed.changes.serious and not has_results(old) else resumed
     if resumed:
         resumed.require_unedited(keep)
+        _reopen_orphans(resumed.store, model, say)
         study = _with_stored_outputs(study, resumed.store, model, say)
     if source:
         reused = Earlier.of(source, study, model, keep, reused=True)
@@ -128,17 +129,22 @@ def write_store(
     if retry_failed:
         reopen_failed(store)
     if start.reused:
-        copy_kept(start.reused.store.location, location)
+        designs = copy_kept(start.reused.store.location, location)
         taken = take_points(start.reused.store, store, unnamed)
-        say(f"Reused {taken:,} points from {start.reused.store.location}.")
+        also = f" and {designs:,} optimised design{'s' * (designs > 1)}" if designs else ""
+        say(f"Reused {taken:,} points{also} from {start.reused.store.location}.")
     return store
 
 
-def _mend(store: Store, model: Model, say: Say) -> None:
+def _mend(store: Store, say: Say) -> None:
     if damage := find_damage(store):
         repair(store, damage)
         paths = ", ".join(dict.fromkeys(item.path for item in damage))
         say(f"Found {len(damage)} damaged or missing chunks ({paths}); their points are redone.")
+
+
+def _reopen_orphans(store: Store, model: Model, say: Say) -> None:
+    """Only for the store's own model, since another names its kept values otherwise."""
     if lost := list(orphans(store, model)):
         for stage, block, points in lost:
             reopen(store, stage, block, points)

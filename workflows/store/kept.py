@@ -75,10 +75,14 @@ def require_alike(source: Location, target: Location) -> None:
             )
 
 
-def copy_kept(source: Location, target: Location) -> None:
+def copy_kept(source: Location, target: Location) -> int:
+    """Returns how many values there were."""
+    copied = 0
     for key in source.keys(KEPT):
         if value := recall(source, key):
             keep(target, key, value)
+            copied += 1
+    return copied
 
 
 def orphans(store: Store, model: Model) -> Iterator[tuple[str, Block, Mask]]:

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.decisions import command
-from workflows import InputError
+from workflows import InputError, open_results
 from workflows.engine.point import Point
 from workflows.store.location import Location
 from workflows.study.load import load_study
@@ -85,6 +85,13 @@ def test_reuse_takes_the_plate_and_never_mixes_two(work, first):
     work.run(study("[5]"), "other.zarr")
     with pytest.raises(InputError, match="different optimised designs"):
         work.run(study("[0, 1, 5]"), reuse=work.folder / "other.zarr")
+
+
+def test_a_refused_model_leaves_the_results_alone(work, first):
+    work.model(MODEL.replace("plate", "other"))
+    with pytest.raises(InputError, match="code has changed"):
+        work.run()
+    assert open_results(work.store).status.values.all()
 
 
 def test_overwrite_makes_it_anew(work, first):

@@ -28,6 +28,8 @@ NEGLIGIBLE = 1e-4  # a frequency's weight, below which its gradient is not worth
 # How far [dB] inside a limit the cost aims at first, and how much further after each miss.
 MARGIN, FINE_MARGINS = 0.35, {"axial_ratio": 0.05, "mask": 0.06}
 SURPRISE = 0.03  # dB of gain, or ten times that of a limit, for which a frequency is added
+GUARD = 0.012  # of the frequency, which a permittivity 2.4 % too high amounts to
+SLOTS_FALL = 0.09  # in ln G, 0.4 dB; what the slots' own detuning may cost over that
 
 Shifts = dict[tuple[float, Bound], FloatArray]  # by frequency
 Gradient = Callable[[], FloatArray]  # [slot, motion]; it takes a solve at each frequency
@@ -52,14 +54,18 @@ class Cost:
         hands = hand, OPPOSITE[hand]
         self._shares = np.array([shares(towards.real, towards.imag, each) for each in hands])
         self.stiffened, self._shifts = 1.0, Shifts()
+        self._guard = _guard(antenna, wanted)
 
     def __call__(self, antenna: FullWave) -> tuple[Outcome, Gradient]:
-        solved, beam = [Linearised(antenna, f) for f in self.frequencies], self._bounds.beam
+        frequencies, beam = [*self.frequencies, *self._guard], self._bounds.beam
+        solved = [Linearised(antenna, f) for f in frequencies]
         fields = [np.sum(self._shares * s.sums(self._bounds.directions), axis=1) for s in solved]
         levels = np.array([np.mean(np.log(np.abs(each[0, beam.index]))) for each in fields])
-        gains = 2 * levels + np.log([4 * np.pi / relative_power(1, f) for f in self.frequencies])
-        outcome = Outcome(logsumexp(-SHARPNESS * gains) / SHARPNESS, gains.min() * 10 / np.log(10))
-        terms, weights = [], softmax(-SHARPNESS * gains)
+        gains = 2 * levels + np.log([4 * np.pi / relative_power(1, f) for f in frequencies])
+        least = gains[: len(self.frequencies)].min() * 10 / np.log(10)
+        gains += [self._guard.get(f, 0) for f in frequencies]
+        outcome, terms = Outcome(logsumexp(-SHARPNESS * gains) / SHARPNESS, least), []
+        weights = softmax(-SHARPNESS * gains)
         for each, found, level, weight in zip(solved, fields, levels, weights, strict=True):
             size = np.abs(found) / np.exp(level - np.mean(beam.level) * np.log(10) / 20)
             by_size, by_s11 = self._penalise(each, size, outcome)
@@ -88,7 +94,7 @@ class Cost:
         """Add one frequency's penalty to the outcome, and return its derivatives."""
         frequency, s11 = solved.response.frequency, solved.response.s11
         by_size, by_s11 = np.zeros(size.shape), 0j
-        for bound in self._bounds.limits:
+        for bound in () if frequency in self._guard else self._bounds.limits:
             at = int(bound.crossed), bound.index
             found = np.array([abs(s11)]) if bound.name == "s11" else size[at]
             excess = bound.sign * (found - bound.field(self._margins[bound.name]))
@@ -116,3 +122,17 @@ class Cost:
         by_field = np.divide(by_log, field, np.zeros_like(field), where=by_log != 0)
         sums = np.sum(by_field[:, None, used] * self._shares[..., used], axis=0)
         return Sensitivity(self._bounds.directions[used], sums, by_s11)
+
+
+def _guard(antenna: FullWave, wanted: Specification) -> dict[float, float]:
+    """A frequency just above a band, and how far ln G may fall there; none for one frequency.
+
+    Slots pass resonance up there, so a plate that ignored it would fall off a cliff as built. The
+    fall allowed includes a uniform disc's, which is φ² / 18 for a phase error φ at the rim.
+    """
+    edge, guide = wanted.bandwidth / 2, antenna.guide
+    beyond = edge + GUARD * wanted.frequency
+    if not edge or guide.higher_modes(wanted.frequency + beyond):
+        return {}
+    at_edge, at_guard = (guide.wavenumber(f).real * antenna.diameter / 2 for f in (edge, beyond))
+    return {wanted.frequency + beyond: SLOTS_FALL + (at_guard**2 - at_edge**2) / 18}

@@ -36,7 +36,7 @@ class Room:
         slots, guide, width = recipe.slots, recipe.guide, float(recipe.slots.width.max())
         half_wave = LIGHT_SPEED / (wanted.frequency * np.sqrt(2 + 2 * guide.permittivity))
         longest = max(LONGEST * half_wave + guide.wall_thickness, slots.length.max())
-        longest = min(longest, 0.99 * guide.wavelength(wanted.frequency + wanted.bandwidth / 2))
+        longest = min(longest, 0.97 * guide.wavelength(wanted.frequency + wanted.bandwidth / 2))
         clear = WALL_CLEARANCE * guide.height * (recipe.rim == "reflecting")
         return cls(
             max(USUAL_WEB * width if wanted.web is None else wanted.web, LEAST_WEB * width),
