@@ -32,6 +32,9 @@ def test_the_store_the_table_and_a_rerun_have_one_plate(work):
     for name in ("gain", "sidelobe_level", "s11"):
         assert table.output(name) == pytest.approx(found[name].values[1], abs=1e-6)
 
+    work.study(f"fixed: {fixed}\noutputs: [slot_count]", "rlsa.single_layer")
+    assert "came no nearer" in work.run(out="slots.zarr").reason.item()
+
     kept.unlink()
     with pytest.raises(InputError, match="does not hold this optimised design"):
         command("design", work.store, "--to", work.folder / "plate.dxf")

@@ -157,7 +157,7 @@ MODEL = Model(
         Stage(phasing, seconds=0.05),
         *specification.asking(lobe_limits, lobe_width, origin),
         *outputs.stages(costs.radial_layout, outputs.USUAL),
-        *specification.judging(costs.radial_layout),
+        *specification.judging(costs.radial_layout, designed=False),
         Check(far_frequency, seconds=3e-4),
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),

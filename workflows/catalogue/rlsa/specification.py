@@ -24,7 +24,6 @@ from workflows.catalogue.figures.shape import MASK, mask_of
 from workflows.catalogue.notes import as_built
 from workflows.catalogue.rlsa.outputs import RadialDesign
 from workflows.model.declare import Check, InputFile, Output, Parameter, Stage
-from workflows.store.notes import SEPARATOR
 from workflows.units import show
 
 Origin = Literal["optimised", "recipe", "table"]  # of a plate
@@ -194,8 +193,8 @@ def in_band(
     return InBand(design, antenna, specification, path, cause)
 
 
-def worst(in_band: InBand) -> Results:
-    found, notes = in_band.found, {"limits_met": SEPARATOR.join(in_band.notes)}
+def worst(in_band: InBand) -> dict[str, float | dict[str, list[str]]]:
+    found, notes = in_band.found, {"limits_met": in_band.notes}
     return {"worst_gain": found.worst_gain, "limits_met": found.met, "reason": notes}
 
 
@@ -204,6 +203,20 @@ def limit_misses(in_band: InBand, origin: Origin, sidelobe_limit: float | None) 
     wanted = in_band.wanted
     asked = wanted.limits.keys() - {"sidelobe_level"} or wanted.web or wanted.mask or sidelobe_limit
     return in_band.notes if asked or (origin == "optimised" and wanted.limits) else []
+
+
+def drawn_limit_misses(
+    design: RadialDesign,
+    as_drawn: Antenna,
+    specification: Specification,
+    origin: Origin,
+    permittivity: float,
+    rim: Rim,
+    sidelobe_limit: float | None,
+) -> list[str]:
+    """For a study that stores only an optimised plate's slots."""
+    drawn = in_band(design, as_drawn, specification, origin, permittivity, rim, 0, 0, 0)
+    return limit_misses(drawn, origin, sidelobe_limit)
 
 
 def bound(
@@ -229,7 +242,7 @@ def asking(
     ]
 
 
-def judging(estimator: Estimator) -> list[Stage]:
+def judging(estimator: Estimator, designed: bool = True) -> list[Stage]:
     """The stages after `antenna`."""
     figures = [
         real("worst_gain", "dBi", "Least gain over design_bandwidth", better="higher"),
@@ -237,9 +250,11 @@ def judging(estimator: Estimator) -> list[Stage]:
     ]
     figures = [replace(figure, usual=False, usual_with=ASKING) for figure in figures]
     meaning = "Most worst_gain that one travelling wave can give on this disc"
+    checking = declared(estimator, lambda c: c.limits)
     return [
         Stage(in_band, seconds=1e-6),
         Stage(worst, figures, **declared(estimator, lambda c: c.in_band)),
-        Check(limit_misses, **declared(estimator, lambda c: c.limits)),
+        Check(limit_misses, **checking),
+        *([Check(drawn_limit_misses, unless="limit_misses", **checking)] if designed else []),
         Stage(bound, [real("long_line_gain", "dBi", meaning, usual=False)], seconds=0.01),
     ]
