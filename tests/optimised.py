@@ -44,7 +44,7 @@ CASES = {
     "large_sidelobes": Case(
         _disc(0.6, 1e8, 130, taper_level=30), {"efficiency": 0.75}, {"sidelobe_level": -29}
     ),
-    "large": Case(_disc(0.6, 1e8, 30), {"efficiency": 0.94}, {}),
+    "large": Case(_disc(0.6, 1e8, 100), {"efficiency": 0.94}, {}),
     "linear": Case(
         _disc(0.2, 3e8, 80, s11_limit=18, inner_radius=0.015),
         {"efficiency": 0.88},
@@ -52,7 +52,7 @@ CASES = {
         "rlsa.linear",
     ),
     "flat_top": Case(_disc(0.25, 0, 170, mask_transition=0.17, **FLAT_TOP), {}, FLAT),
-    "steep_top": Case(_disc(0.25, 0, 300, **FLAT_TOP), {}, FLAT),
+    "steep_top": Case(_disc(0.25, 0, 300, inner_radius=0.0105, **FLAT_TOP), {}, FLAT),
 }
 
 
