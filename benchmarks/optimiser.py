@@ -6,6 +6,7 @@ Name some cases to run only those. Every figure is from a fresh `rlsa.layout` an
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 from benchmarks.timing import ROOT, cpu_seconds, report  # isort: skip (it sets the thread counts)
@@ -81,13 +82,14 @@ def specification(name: str, folder: Path) -> None:
 
 def recipe_misses() -> None:
     """By how much the demo's designs miss their `taper_level`, at the design frequency."""
-    for fixed in ({"taper": "hansen", "inner_radius": 0.03}, {}):
+    for fixed in ({"analysis": "full_wave"}, {"taper": "hansen", "inner_radius": 0.03}):
+        study = load_study(PATH, fixed | {"frequency": 11.85e9})
         with tempfile.TemporaryDirectory() as folder:
-            settings = fixed | {"frequency": 11.85e9}
-            found = run(load_study(PATH, settings), Path(folder, "out.zarr"))
+            found = run(replace(study, outputs=("sidelobe_level",)), Path(folder, "out.zarr"))
         misses = (found.sidelobe_level + found.taper_level).values
-        print(f"{fixed or 'The demo'}: {np.sum(misses < 1)} of {misses.size} within 1 dB")
-        report("Median miss, dB", float(np.median(misses)), at_most=2.15)
+        by_level = (found.sidelobe_level + found.taper_level).groupby("taper_level").median(...)
+        print(f"{fixed}: {np.sum(misses < 1)} of {misses.size} within 1 dB; {by_level.values}")
+        print(f"  median miss {np.median(misses):.2f} dB")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ fixed:
   guide_height: 5 mm
   taper: synthesized
   inner_radius: 27 mm
+  centre_peak: false
   # wall_thickness: 0.5 mm
 sweep:
   diameter: {start: 300 mm, stop: 900 mm, step: 100 mm}
