@@ -13,7 +13,7 @@ from scipy.optimize import least_squares, minimize
 from scipy.special import j0
 
 from slotcore.constants import FloatArray
-from slotcore.radiation.tapers import beam_radius, circular_taylor
+from slotcore.radiation.tapers import beam_radius
 
 DEGREE, TURNS_PER_TERM = 8, 1.2  # of the series: at most, and as the turns allow
 RINGS = 96
@@ -46,27 +46,30 @@ def pencil_amplitude(radius: FloatArray, limit: float, level: float, pitch: floa
     spent = np.diag(x / (most * radius[-1])) + 2 * cumulative_trapezoid(np.diag(x), x, initial=0).T
     spent = spent[np.r_[0, 3:RINGS:4]]
 
-    def slack(unknowns: FloatArray) -> FloatArray:
-        """For the series' terms, then ln P, then ln of the lobes' excess."""
-        a, (power, excess) = series @ unknowns[:-2], np.exp(unknowns[-2:])
-        field = lobes @ unknowns[:-2]
-        return np.r_[excess - field, excess + field, power - spent @ a**2, a[::5] - FLOOR * a.max()]
+    size, coarse = degree + 1, series[::5]
 
-    first = np.linalg.lstsq(series, circular_taylor(x, level))[0]
-    price = np.r_[np.zeros(degree + 1), 1, 2 * TRADE]
+    def slack(unknowns: FloatArray) -> FloatArray:
+        """For the series' terms; then the greatest amplitude, ln P, and ln of the lobes' excess."""
+        terms, top, (power, excess) = unknowns[:size], unknowns[size], unknowns[-2:]
+        field, a = lobes @ terms / np.exp(excess), coarse @ terms
+        needed = np.log(spent @ (series @ terms) ** 2 + 1e-9)
+        return np.r_[1 - field, 1 + field, power - needed, top - a, a - FLOOR * top]
+
+    even = np.eye(size)[0] / beam[0]  # with enough power and excess, it breaks no constraint
+    price = np.r_[np.zeros(size + 1), 1, 2 * TRADE]
     best = minimize(
         price.dot,
-        np.r_[first / (beam @ first), 2, 1],
+        np.r_[even, even[0], np.log([spent.sum(1).max() * even[0] ** 2, 1 / aim])],
         jac=lambda _: price,
         method="SLSQP",
-        bounds=[(None, None)] * (degree + 1) + [(-10, 10), (0, 10)],
+        bounds=[(None, None)] * (size + 1) + [(-10, 20), (0, 10)],
         constraints=[
             {"type": "ineq", "fun": slack},
-            {"type": "eq", "fun": lambda unknowns: beam @ unknowns[:-2] - 1},
+            {"type": "eq", "fun": lambda unknowns: beam @ unknowns[:size] - 1},
         ],
-        options={"ftol": 1e-10, "maxiter": 200},
+        options={"ftol": 1e-10, "maxiter": 300},
     )
-    amplitude = _series(len(radius), degree) @ best.x[:-2]
+    amplitude = _series(len(radius), degree) @ best.x[:size]
     return np.maximum(amplitude / amplitude.max(), FLOOR)
 
 

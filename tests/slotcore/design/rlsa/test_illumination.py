@@ -65,3 +65,13 @@ def test_a_synthesized_taper_has_more_gain_than_taylors_of_its_sidelobes():
     own, taylor = figures("synthesized", 20), figures("taylor", 23.5)
     assert own[0] < taylor[0]
     assert own[1] > taylor[1]
+
+
+@given(st.floats(0.08, 0.5), st.floats(3, 40), st.floats(17.6, 45), st.floats(0.015, 0.025))
+def test_rounding_does_not_steer_a_synthesized_taper(outer, limit, level, pitch):
+    radius = np.linspace(0.027, outer, 100)
+    first, second = (
+        illumination(radius * scale, limit, "synthesized", level, pitch)[0]
+        for scale in (1, 1 + 1e-13)
+    )
+    np.testing.assert_allclose(first, second, rtol=3e-4)
