@@ -37,7 +37,7 @@ FLAT_TOP = {"mask_radius": 0.25, "sidelobe_limit": 20, "cross_polarization_limit
 FLAT = {"ripple": 0.5, "sidelobe_level": -20, "cross_polarization": -15}
 CASES = {
     "band": Case(_disc(0.25, 3e8, 70), {"worst_gain": 29.1, "efficiency": 0.9}, {}),
-    "wide": Case(_disc(0.25, 12e8, 80), {"worst_gain": 28.0}, {}),
+    "wide": Case(_disc(0.25, 12e8, 90), {"worst_gain": 28.0}, {}),
     "sidelobes": Case(
         _disc(0.25, 0, 120, taper_level=30), {"efficiency": 0.72}, {"sidelobe_level": -30}
     ),
