@@ -21,17 +21,18 @@ def output_rows(model: Model) -> list[tuple[str, ...]]:
             output.name
             + (f" ({', '.join(dim.name for dim in output.dims)})" if output.dims else ""),
             output.unit,
-            _stored(output),
+            _stored(output, model),
             output.meaning,
         )
         for output in model.outputs.values()
     ]
 
 
-def _stored(output: Output) -> str:
+def _stored(output: Output, model: Model) -> str:
     if output.usual:
         return "usually"
-    return f"with {output.usual_with[0]}" if output.usual_with else "if listed"
+    cues = (f"with {name}" for name in output.usual_with if name in model.parameters)
+    return next(cues, "if listed")
 
 
 def default_text(parameter: Parameter) -> str:

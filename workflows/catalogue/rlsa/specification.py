@@ -61,7 +61,7 @@ BAND = Parameter(
 LIMITS = [
     _limit(
         "sidelobe_limit",
-        "Least sidelobe ratio in that band; default: any taper_level above uniform",
+        "Least sidelobe ratio in that band; default: a design's taper_level, unless uniform",
         10,
         50,
     ),
