@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support import point
-from workflows import InputError, InputFile
+from workflows import InputError, InputFile, load_study
 from workflows.loading.loader import bundled_models
 
 MODELS = {n: m for n, m in bundled_models().items() if n != "rlsa.layout" and "link." not in n}
@@ -35,11 +35,11 @@ def drawn(parameter, rng):
 
 
 def require_sensible(name, fixed):
-    """Every usual output can be had, and the point is passive and plainly noted."""
+    """Every output that a study stores can be had, and the point is passive and plainly noted."""
     parameters = MODELS[name].parameters
     small = {"diameter": 0.25} if name.startswith("rlsa") and "diameter" in parameters else {}
     found = point(name, **small, **fixed)
-    values = {n: found.output(n) for n, o in MODELS[name].outputs.items() if o.usual}
+    values = {n: found.output(n) for n in load_study({"model": name, "fixed": fixed}).outputs}
     assert np.max(np.abs(values["s11"])) <= 1, fixed
     assert not [n for n in found.notes() if len(n) > 300 or n.startswith("not checked")], fixed
 
