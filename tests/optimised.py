@@ -42,7 +42,7 @@ CASES = {
         _disc(0.25, 0, 120, taper_level=30), {"efficiency": 0.72}, {"sidelobe_level": -30}
     ),
     "large_sidelobes": Case(
-        _disc(0.6, 1e8, 130, taper_level=30), {"efficiency": 0.75}, {"sidelobe_level": -29}
+        _disc(0.6, 1e8, 145, taper_level=30), {"efficiency": 0.75}, {"sidelobe_level": -29}
     ),
     "large": Case(_disc(0.6, 1e8, 100), {"efficiency": 0.94}, {}),
     "linear": Case(

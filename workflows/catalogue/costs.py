@@ -204,8 +204,8 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
         count = _band_solves(design_frequency, design_bandwidth, diameter, permittivity, rim)
         costs = replace(costs, design=design, radome=radome, in_band=costs.solve.times(count[1]))
         if optimize:  # every frequency's solver is held at once
-            solves = (count[0] + 1) * (2 * optimize + 5) + 5 * count[1]
-            optimum = Cost(solves * full.seconds, (count[0] + 3) * full.memory / 2)
+            solves = (count[0] + 2) * (2 * optimize + 5) + 5 * count[1]
+            optimum = Cost(solves * full.seconds, (count[0] + 4) * full.memory / 2)
             costs = replace(costs, optimum=optimum, limits=costs.in_band)
         return pick(costs)
 

@@ -28,7 +28,8 @@ NEGLIGIBLE = 1e-4  # a frequency's weight, below which its gradient is not worth
 # How far [dB] inside a limit the cost aims at first, and how much further after each miss.
 MARGIN, FINE_MARGINS = 0.35, {"axial_ratio": 0.05, "mask": 0.06}
 SURPRISE = 0.03  # dB of gain, or ten times that of a limit, for which a frequency is added
-GUARD = 0.012  # of the frequency, which a permittivity 2.4 % too high amounts to
+GUARD = 0.012  # of the frequency, which an error of 2.4 % in permittivity amounts to
+WIDE = np.pi / 4  # the phase that such an error adds at the rim, from which a disc counts as wide
 SLOTS_FALL = 0.09  # in ln G, 0.4 dB; what the slots' own detuning may cost over that
 
 Shifts = dict[tuple[float, Bound], FloatArray]  # by frequency
@@ -54,16 +55,16 @@ class Cost:
         hands = hand, OPPOSITE[hand]
         self._shares = np.array([shares(towards.real, towards.imag, each) for each in hands])
         self.stiffened, self._shifts = 1.0, Shifts()
-        self._guard = _guard(antenna, wanted)
+        self._guards = _guards(antenna, wanted)
 
     def __call__(self, antenna: FullWave) -> tuple[Outcome, Gradient]:
-        frequencies, beam = [*self.frequencies, *self._guard], self._bounds.beam
+        frequencies, beam = [*self.frequencies, *self._guards], self._bounds.beam
         solved = [Linearised(antenna, f) for f in frequencies]
         fields = [np.sum(self._shares * s.sums(self._bounds.directions), axis=1) for s in solved]
         levels = np.array([np.mean(np.log(np.abs(each[0, beam.index]))) for each in fields])
         gains = 2 * levels + np.log([4 * np.pi / relative_power(1, f) for f in frequencies])
         least = gains[: len(self.frequencies)].min() * 10 / np.log(10)
-        gains += [self._guard.get(f, 0) for f in frequencies]
+        gains += [self._guards.get(f, 0) for f in frequencies]
         outcome, terms = Outcome(logsumexp(-SHARPNESS * gains) / SHARPNESS, least), []
         weights = softmax(-SHARPNESS * gains)
         for each, found, level, weight in zip(solved, fields, levels, weights, strict=True):
@@ -94,7 +95,7 @@ class Cost:
         """Add one frequency's penalty to the outcome, and return its derivatives."""
         frequency, s11 = solved.response.frequency, solved.response.s11
         by_size, by_s11 = np.zeros(size.shape), 0j
-        for bound in () if frequency in self._guard else self._bounds.limits:
+        for bound in () if frequency in self._guards else self._bounds.limits:
             at = int(bound.crossed), bound.index
             found = np.array([abs(s11)]) if bound.name == "s11" else size[at]
             excess = bound.sign * (found - bound.field(self._margins[bound.name]))
@@ -124,15 +125,19 @@ class Cost:
         return Sensitivity(self._bounds.directions[used], sums, by_s11)
 
 
-def _guard(antenna: FullWave, wanted: Specification) -> dict[float, float]:
-    """A frequency just above a band, and how far ln G may fall there; none for one frequency.
+def _guards(antenna: FullWave, wanted: Specification) -> dict[float, float]:
+    """Frequencies just beyond a band, and how far ln G may fall there; none for one frequency.
 
-    Slots pass resonance up there, so a plate that ignored it would fall off a cliff as built. The
-    fall allowed includes a uniform disc's, which is φ² / 18 for a phase error φ at the rim.
+    As-built errors shift the band, and a plate that ignored them could fall off a cliff: above it,
+    where slots pass resonance, and on a wide disc below it too. The fall allowed includes a
+    uniform disc's, which is φ² / 18 for a phase error φ at the rim.
     """
     edge, guide = wanted.bandwidth / 2, antenna.guide
-    beyond = edge + GUARD * wanted.frequency
-    if not edge or guide.higher_modes(wanted.frequency + beyond):
+    if not edge:
         return {}
+    beyond = edge + GUARD * wanted.frequency
     at_edge, at_guard = (guide.wavenumber(f).real * antenna.diameter / 2 for f in (edge, beyond))
-    return {wanted.frequency + beyond: SLOTS_FALL + (at_guard**2 - at_edge**2) / 18}
+    fall = SLOTS_FALL + (at_guard**2 - at_edge**2) / 18
+    sides = (1, -1) if at_guard - at_edge > WIDE else (1,)
+    guards = (wanted.frequency + side * beyond for side in sides)
+    return {frequency: fall for frequency in guards if not guide.higher_modes(frequency)}

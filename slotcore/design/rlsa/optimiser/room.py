@@ -9,7 +9,7 @@ from slotcore.antennas.periodic_cell import MAX_WIDTH_RATIO
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
 from slotcore.design.rlsa.optimiser.specification import Specification
-from slotcore.shapes.clearance import from_slots, pairs_within
+from slotcore.shapes.clearance import from_slots, pairs_within, touching_pairs
 from slotcore.shapes.slots import LENGTH, Slots
 
 SIDES = np.array([-1, 1, 1, -1]) / 2  # of `Slots.corners`, along the slot
@@ -19,6 +19,7 @@ LONGEST = 1.15  # half wavelengths in the mean of the two fillings; a slot reson
 WALL_CLEARANCE = 0.5  # guide heights; a reflecting rim does not return the slots' near fields
 SOFT = 0.5  # webs; a deeper intrusion soon outweighs any gain
 SPARE = 0.003  # of the web, by which a cleared plate keeps inside each limit
+SHORT, ROUNDS = 0.25, 20  # webs, or tenths of a radian, in a careful step; and the most tries
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,19 @@ class Room:
         return Bounds(*(limits / units).reshape(2, -1))
 
     def cleared(self, slots: Slots) -> Slots:
-        """The slots, moved or shortened just enough to leave the room; or as nearly as they can."""
+        """The slots, moved or shortened just enough to leave the room; or as nearly as they can.
+
+        A long step may cross two slots, which locks them. Then short steps are taken first, and
+        the slots are parted before each.
+        """
+        unbounded = replace(self, inner=0.0, outer=np.inf)
+        for _ in range(ROUNDS):
+            if not len(touching_pairs(eased := self._eased(slots, np.inf))):
+                break
+            slots = self._eased(unbounded._eased(slots, SHORT), SHORT / 2)
+        return eased
+
+    def _eased(self, slots: Slots, reach: float) -> Slots:
         room, units = self.widened(SPARE * self.web), np.r_[[self.web] * 3, 0.1]
 
         def crowding(steps: FloatArray) -> tuple[float, FloatArray]:
@@ -64,6 +77,7 @@ class Room:
             return value, (pulls * units).ravel()
 
         options, bounds = {"gtol": 1e-5, "ftol": 0, "maxiter": 300}, self.bounds(slots, units)
+        bounds = Bounds(*np.clip([bounds.lb, bounds.ub], -reach, reach))
         steps = np.zeros(4 * len(slots))
         steps = minimize(crowding, steps, (), "L-BFGS-B", True, bounds=bounds, options=options).x
         return slots.moved(steps.reshape(-1, 4) * units)

@@ -16,7 +16,7 @@ from scipy.optimize import minimize
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.optimiser.cost import Cost, Outcome
-from slotcore.design.rlsa.optimiser.room import Room
+from slotcore.design.rlsa.optimiser.room import LEAST_WEB, Room
 from slotcore.design.rlsa.optimiser.specification import Assessment, Specification, echo_path
 from slotcore.errors import Infeasible
 from slotcore.shapes.clearance import narrowest_web
@@ -82,7 +82,9 @@ class _Search:
         self._cost = Cost(recipe, wanted, wanted.frequencies(self._path))
         self._units = UNITS * np.r_[[recipe.guide.wavelength(wanted.frequency)] * 3, 1]
         self._spent, self._most, self.reviews = 0, most, _reviews(most)
-        self.best, self._rank = recipe.slots, self._judge(recipe.slots).rank
+        first = self._judge(recipe.slots)
+        self.best, self._rank = recipe.slots, first.rank
+        self._least_web = min(first.web, LEAST_WEB * float(recipe.slots.width.max()))
 
     def start(self, plates: Sequence[Slots]) -> Slots | None:
         """The one that costs least, once it is cleared; None if there is room for none."""
@@ -142,7 +144,7 @@ class _Search:
             found = self._judge(plate)
         except Infeasible:
             return not self.reviews
-        if found.rank < self._rank:
+        if found.rank < self._rank and found.web >= self._least_web:
             self.best, self._rank = plate, found.rank
         return self._cost.tightened(step.outcome, found) or not self.reviews
 

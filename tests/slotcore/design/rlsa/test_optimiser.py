@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import cdist
 
@@ -13,13 +13,14 @@ from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels, wavenumber
 from slotcore.design.rlsa.long_line import long_line_gain
+from slotcore.design.rlsa.optimiser import specification
 from slotcore.design.rlsa.optimiser.cost import Cost
 from slotcore.design.rlsa.optimiser.room import Room
 from slotcore.design.rlsa.optimiser.search import optimised
 from slotcore.design.rlsa.optimiser.specification import Assessment, Specification
 from slotcore.radiation.mask import Outline
 from slotcore.radiation.spectrum import Dipoles
-from slotcore.shapes.clearance import narrowest_web
+from slotcore.shapes.clearance import narrowest_web, touching_pairs
 from slotcore.shapes.slots import Slots
 from tests.slotcore.cases import scattered
 
@@ -66,6 +67,17 @@ def test_the_costs_gradient_is_that_of_differences(limits, mask):
     assert np.sum(slopes * signs) == expected
 
 
+@pytest.mark.parametrize(
+    ("diameter", "band", "sides"), [(0.25, 1e8, [0, 1]), (0.6, 1e8, [-1, 0, 1]), (0.6, 0, [0])]
+)
+def test_the_cost_looks_above_a_band_and_on_a_wide_disc_below(diameter, band, sides, monkeypatch):
+    antenna, solved, system = replace(turn_of_pairs(), diameter=diameter), [], FullWave.system
+    monkeypatch.setattr(FullWave, "system", lambda self, f: solved.append(f) or system(self, f))
+    Cost(antenna, Specification(FREQUENCY, band), np.array([FREQUENCY]))(antenna)
+    beyond = band / 2 + 0.012 * FREQUENCY
+    assert sorted(solved) == pytest.approx(FREQUENCY + beyond * np.array(sides))
+
+
 def test_the_cost_knows_the_gain_that_is_judged():
     antenna = turn_of_pairs()
     outcome, _ = Cost(antenna, Specification(FREQUENCY, 0), np.array([FREQUENCY]))(antenna)
@@ -96,8 +108,11 @@ def test_crowding_has_its_gradient(seed):
 
 @settings(max_examples=10)
 @given(SEEDS)
+@example(88)
+@example(497)  # a long step would cross two slots
 def test_a_cleared_plate_leaves_the_room(seed):
     slots = ROOM.cleared(scattered(seed, 40, 0.05))
+    assert not len(touching_pairs(slots))
     assert narrowest_web(slots) >= ROOM.web
     assert slots.inner_radii().min() >= ROOM.inner
     assert slots.outer_radii().max() <= ROOM.outer
@@ -129,6 +144,15 @@ def test_a_search_that_cannot_gain_returns_its_start():
     antenna = replace(antenna, slots=best, rim="reflecting", diameter=2 * best.outer_radii().max())
     start = judged(antenna, best, wanted).worst_gain
     assert judged(antenna, optimised(antenna, [], wanted, 0.012, 1), wanted).worst_gain >= start
+
+
+def test_a_plate_that_could_not_be_cleared_is_not_returned(monkeypatch):
+    antenna, wanted = turn_of_pairs(), Specification(FREQUENCY, 0)
+    assert optimised(antenna, [], wanted, 0.012, 4) is not antenna.slots
+    monkeypatch.setattr(
+        specification, "narrowest_web", lambda slots: 1e-3 if slots is antenna.slots else 4e-4
+    )
+    assert optimised(antenna, [], wanted, 0.012, 4) is antenna.slots
 
 
 def test_a_search_does_not_follow_a_model_that_makes_power(monkeypatch):
