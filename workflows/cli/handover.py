@@ -26,6 +26,14 @@ def design(
     margin: Annotated[
         str, Option(metavar="LENGTH", help="Metal to add round the plate's outline.")
     ] = "0 mm",
+    etch: Annotated[
+        str,
+        Option(
+            metavar="LENGTH",
+            help="What etching takes from each edge of a slot, or half a cutter's kerf. "
+            "DXF and Gerber draw the slots smaller by it.",
+        ),
+    ] = "0 mm",
     allow_code: AllowCode = False,
     allow_changed: Annotated[
         bool,
@@ -38,9 +46,10 @@ def design(
     from workflows.exports.design import SUFFIXES, write_design
     from workflows.files import target
 
-    path, rim, opened = target(to, SUFFIXES), _margin(margin), open_intact(store)
+    path, lengths = target(to, SUFFIXES), (_length("--margin", margin), _length("--etch", etch))
+    opened = open_intact(store)
     matches = match(opened.layout.study, at or [])
-    request = Request(opened, matches, _note, allow_code, allow_changed, rim)
+    request = Request(opened, matches, _note, allow_code, allow_changed, *lengths)
     say(f"Wrote {path}: {write_design(path, request)}")
 
 
@@ -62,15 +71,15 @@ def export(
         say(f"Wrote {written}")
 
 
-def _margin(text: str) -> float:
+def _length(option: str, text: str) -> float:
     from workflows.analysis.selection import number_in
 
     try:
-        if not 0 <= (margin := number_in(text, "m")) < 1:
+        if not 0 <= (length := number_in(text, "m")) < 1:
             raise InputError('give a length from 0 to under 1 m, such as "5 mm"')
     except InputError as error:
-        raise InputError(f"--margin {text}: {error}") from error
-    return margin
+        raise InputError(f"{option} {text}: {error}") from error
+    return length
 
 
 def _note(text: str) -> None:

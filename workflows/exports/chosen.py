@@ -36,6 +36,7 @@ class Request:
     allow_code: bool = False
     allow_changed: bool = False
     margin: float = 0.0
+    etch: float = 0.0
 
     def title(self, index: Index) -> str:
         study = self.store.layout.study

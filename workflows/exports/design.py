@@ -12,6 +12,7 @@ from slotcore import Infeasible
 from slotcore.constants import decibels
 from workflows.analysis.selection import frequency_axis
 from workflows.catalogue import MODELS
+from workflows.catalogue.tables.drawing.recorded import Allowances
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import patterns, plates
@@ -22,6 +23,7 @@ from workflows.exports.families import family_of
 from workflows.exports.ports import write_ports
 from workflows.exports.sheet import Sweep, write_sheet
 from workflows.exports.touchstone import stored_curve, write_touchstone
+from workflows.exports.workpiece import Workpiece
 from workflows.loading.loader import load_model
 from workflows.reports import canvas
 from workflows.reports.views import thinned
@@ -58,7 +60,7 @@ def write_design(path: Path, request: Request) -> str:
         if suffix in canvas.SUFFIXES:
             radiation = _radiation(family, point, frequency) if family.radiation else None
             sweep = _sweep(solver, family, index, point, frequency)
-            plate = _plate(solver, family, index, point)
+            plate = _workpiece(solver, family, index, point).plate
             write_sheet(path, request.title(index), plate, radiation, sweep)
             return "\n".join([f"pictures of {request.title(index)}", *plate.build_lines])
         radiation = _radiation(family, point, frequency)
@@ -68,23 +70,26 @@ def write_design(path: Path, request: Request) -> str:
         return f"far field at {show(radiation.frequency, 'Hz')} of {request.title(index)}"
 
 
-def _plate(solver: Solver, family: Family, index: Index, point: Point) -> Plate:
+def _workpiece(solver: Solver, family: Family, index: Index, point: Point) -> Workpiece:
     """The plate with its notes, which are printed too."""
     request, checked = solver.request, point.notes()
     bare = "wall_thickness" in point.model.parameters and point.parameter("wall_thickness") == 0
     notes = [NO_THICKNESS] * bare + checked
     for note in notes:
         request.note(note)
-    plate = family.plate(point, request.margin)
+    plate, allowances = (
+        family.plate(point, request.margin),
+        Allowances(request.etch, request.margin),
+    )
+    build = plate.build | allowances.remarks
     # An axis that does not shape the plate need not be chosen, yet sizes and notes may vary on it.
     others = [name for axis in solver.study.axes if axis.name not in index for name in axis.columns]
     if others := [n for n in others if checked or not (n in APART or n.endswith("_error"))]:
         units = solver.study.units
         place = ", ".join(f"{n}={show(point.parameter(n), units.get(n))}" for n in others)
-        plate = replace(
-            plate, build=plate.build | {"analysed at": f"{place}; --at chooses another"}
-        )
-    return replace(plate, notes=tuple(notes))
+        build["analysed at"] = f"{place}; --at chooses another"
+    plate = replace(plate, build=build, notes=tuple(notes))
+    return Workpiece(request.title(index), plate, allowances)
 
 
 def _stored_notes(request: Request, index: Index) -> None:
@@ -114,8 +119,9 @@ def _write_scattering(path: Path, count: int, request: Request) -> Index:
 def _write_plate(path: Path, solver: Solver, family: Family) -> str:
     request = solver.request
     index, point = solver.choose(_but_frequency(solver, solver.axes_of(family.plate_stage)))
-    plate = _plate(solver, family, index, point)
-    PLATES[path.suffix.lower()](path, plate, request.title(index))
+    piece = _workpiece(solver, family, index, point)
+    plate = piece.plate
+    PLATES[path.suffix.lower()](path, piece)
     if path.suffix.lower() != ".csv" and (rim := _rim(plate)) < THIN_RIM:
         request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
     count = len(plate.slots)

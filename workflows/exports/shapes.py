@@ -1,5 +1,7 @@
 """Closed outlines of straight edges and circular arcs, in metres."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from slotcore.constants import ComplexArray, FloatArray
 from slotcore.shapes.slots import Slots
-
-ELLIPSE_SIDES = 128  # the chords of a 20 mm slot stray by under 4 µm
+from workflows.catalogue.tables.drawing.ellipse import inset_quarter
+from workflows.catalogue.tables.drawing.polygons import arc_centre
 
 
 @dataclass(frozen=True)
@@ -49,8 +51,20 @@ class Contour:
         return np.concatenate(parts)
 
 
-def arc_centre(start: complex, end: complex, bulge: float) -> complex:
-    return (start + end) / 2 + 1j * (end - start) * (1 - bulge**2) / (4 * bulge)
+@dataclass(frozen=True)
+class Slot(Contour):
+    """A slot's finished outline, which can be drawn again with an allowance."""
+
+    width: float
+    inset: Callable[[float], Contour]  # with each edge moved in by under half the width
+
+    @classmethod
+    def drawn(cls, width: float, inset: Callable[[float], Contour]) -> "Slot":
+        finished = inset(0.0)
+        return cls(finished.points, finished.bulges, width, inset)
+
+    def placed(self, centre: complex, angle: float = 0.0) -> "Slot":
+        return Slot.drawn(self.width, lambda inset: self.inset(inset).placed(centre, angle))
 
 
 def disc(diameter: float) -> Contour:
@@ -64,14 +78,19 @@ def rectangle(length: float, width: float) -> Contour:
     )
 
 
-def straight_slot(length: float, width: float, ends: str = "square") -> Contour:
+def straight_slot(length: float, width: float, ends: str = "square") -> Slot:
     """A slot along x, `length` from tip to tip, whose `ends` are square, round or elliptical."""
-    if ends == "square":
-        return rectangle(length, width)
-    if ends == "round":
-        return Contour.of(rectangle(length - width, width).points, [0, 1, 0, 1])
-    turn = 2 * np.pi * np.arange(ELLIPSE_SIDES) / ELLIPSE_SIDES
-    return Contour.of((length * np.cos(turn) + 1j * width * np.sin(turn)) / 2)
+
+    def outline(inset: float) -> Contour:
+        if ends == "square":
+            return rectangle(length - 2 * inset, width - 2 * inset)
+        if ends == "round":
+            return Contour.of(rectangle(length - width, width - 2 * inset).points, [0, 1, 0, 1])
+        quarter = inset_quarter(length / 2, width / 2, inset)
+        half = np.append(quarter[:-1], -quarter[:0:-1].conj())
+        return Contour.of(np.append(half, -half))
+
+    return Slot.drawn(width, outline)
 
 
 def straight_slots(slots: Slots, ends: str) -> list[Contour]:
@@ -80,6 +99,14 @@ def straight_slots(slots: Slots, ends: str) -> list[Contour]:
     return [straight_slot(n, w, ends).placed(centre, angle) for n, w, centre, angle in sizes]
 
 
-def half_ring(inner_radius: float, outer_radius: float) -> Contour:
+def half_ring(inner_radius: float, outer_radius: float) -> Slot:
     """The half of a ring about the origin that lies towards +y."""
-    return Contour.of([outer_radius, -outer_radius, -inner_radius, inner_radius], [1, 0, -1, 0])
+
+    def outline(inset: float) -> Contour:
+        radii = np.array([outer_radius - inset, inner_radius + inset])
+        outer, inner = np.sqrt(radii**2 - inset**2) + 1j * inset
+        bulges = np.tan(math.pi / 4 - np.arcsin(inset / radii) / 2)
+        corners = [outer, -outer.conjugate(), -inner.conjugate(), inner]
+        return Contour.of(corners, [bulges[0], 0, -bulges[1], 0])
+
+    return Slot.drawn(outer_radius - inner_radius, outline)

@@ -21,6 +21,7 @@ from workflows import InputError, open_results
 from workflows.exports import patterns, plates, shapes
 from workflows.exports.antenna import Plate, Radiation
 from workflows.exports.families import radial
+from workflows.exports.workpiece import Workpiece
 from workflows.store import revive
 
 AT = ["--at", "diameter=20 cm", "--at", "polarization=lhcp"]
@@ -104,7 +105,9 @@ class TestPlates:
         slots = [shapes.straight_slot(0.016, 0.002, ends) for ends in ("round", "elliptical")]
         slots.append(shapes.half_ring(0.004, 0.008))
         plate = Plate(shapes.rectangle(0.04, 0.02), slots, {}, "")
-        (plates.write_dxf if holes else plates.write_gerber)(tmp_path / name, plate, "a*\n%é")
+        (plates.write_dxf if holes else plates.write_gerber)(
+            tmp_path / name, Workpiece("a*\n%é", plate)
+        )
         found = read(tmp_path / name, holes)
         areas = [14 * 2 + np.pi, 8 * np.pi, 24 * np.pi]
         np.testing.assert_allclose([area(slot) for slot in found], areas, rtol=1e-3)

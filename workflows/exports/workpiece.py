@@ -1,0 +1,38 @@
+"""A plate as it is handed over: with its title, and the allowances that its drawings take."""
+
+from dataclasses import dataclass, field
+
+from workflows.catalogue.tables.drawing.recorded import Allowances
+from workflows.errors import InputError
+from workflows.exports.antenna import Plate
+from workflows.exports.shapes import Contour, Slot
+from workflows.units import show
+
+NARROWEST = 2e-5  # m; a slot that is drawn narrower is closed
+
+
+@dataclass(frozen=True)
+class Workpiece:
+    title: str
+    plate: Plate
+    allowances: Allowances = field(default_factory=Allowances)
+
+    def __post_init__(self) -> None:
+        layers = self.plate.slots, *self.plate.beneath.values()
+        width = min(slot.width for slots in layers for slot in slots if isinstance(slot, Slot))
+        if (etch := self.allowances.etch) and width - 2 * etch < NARROWEST:
+            raise InputError(
+                f"--etch {show(etch, 'm')} on each edge closes a slot that is {show(width, 'm')} "
+                f"wide. Give at most {show(max(width - NARROWEST, 0) / 2, 'm')}, or design wider "
+                "slots. For a cutter, give half its kerf."
+            )
+
+    @property
+    def lines(self) -> list[str]:
+        """All the text that goes with a drawing."""
+        return [self.title, *self.plate.remarks]
+
+    def drawn(self, slots: list[Contour]) -> list[Contour]:
+        """Slots with the allowance for etching."""
+        etch = self.allowances.etch
+        return [slot.inset(etch) if etch and isinstance(slot, Slot) else slot for slot in slots]
