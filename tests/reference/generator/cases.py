@@ -4,9 +4,11 @@
     python cases.py publish GEOMETRIES.json RAW_DIR OUT_DIR
 
 GEOMETRIES.json maps a case name to {"set" (output folder), "kind", "band_ghz": [first, last,
-points], "geometry", and optionally "note" and "rim_scale" (scales elements along the rims)}.
-Each published file repeats its own entry under "generator_input".  Publishing needs runs at
-two or more PRESETS; the preset "empty" solves the guide without its slots.
+points], "geometry", and optionally "note", "rim_scale" (scales elements along the rims) and
+"settings" (overrides the presets')}.  Each published file repeats its own entry under
+"generator_input", and is remade from it with the presets listed under "convergence".  Publishing
+needs runs at two or more PRESETS; the preset "empty" solves the guide without its slots.
+Files whose entry names a "solver" are made in antenna/.
 """
 
 import dataclasses
@@ -18,6 +20,7 @@ import sys
 import ngsolve
 import numpy as np
 import slotfem as fem
+from antenna import stack
 from scipy.interpolate import CubicSpline
 
 PRESETS = {
@@ -84,6 +87,17 @@ TEXT = {  # kind: (description, conventions)
         "du. A slot's long axis is (sin theta, cos theta) in (x, z). Both reference planes are "
         "at z = 0. radiated_fraction = 1 - |S11|^2 - |S21|^2, for incidence at port 1.",
     ),
+    "stack": (
+        "Radial-line slot antenna unit cell: one infinite row (along x) of square-ended, "
+        "air-filled slots in the top plate of a layered parallel-plate guide; lowest TM wave "
+        "along z; air above.",
+        "layers run from the bottom plate to the slotted one. The dominant mode is the stack's "
+        "lowest TM wave, beta = k effective_index, and its transverse electric field is the one "
+        "normal to the plates; |S|^2 are ratios of power. Periodic in x with no phase shift, "
+        "inside and outside. A slot's long axis is (sin theta, cos theta) in (x, z). Both "
+        "reference planes are at z = 0. radiated_fraction = 1 - |S11|^2 - |S21|^2, for incidence "
+        "at port 1.",
+    ),
     "array": (
         "Resonant array of square-ended longitudinal slots in the broad wall of a short-circuited "
         "rectangular guide.",
@@ -126,7 +140,9 @@ def model(kind, g):
             0,
             g["r2_mm"],
         )
-    if kind == "periodic":
+    if kind in ("periodic", "stack"):
+        rows = [(layer["thickness_mm"], layer["eps_r"]) for layer in g.get("layers", [])]
+        thickness, eps = np.transpose(rows or [(g["height_mm"], g["eps_r"])])
         slots = [
             fem.stadium(s["x_mm"], s["length_mm"], s["width_mm"], s["z_mm"], s["theta_deg"])
             if g.get("ends") == "round"
@@ -136,13 +152,14 @@ def model(kind, g):
         extent = max(f(0).bounding_box[1].z for f in slots)
         return fem.Model(
             g["period_mm"],
-            g["height_mm"],
+            thickness.sum(),
             g["wall_mm"],
             "tem",
             slots,
             0,
             extent,
-            eps_r=g["eps_r"],
+            eps_r=np.average(eps, weights=thickness),
+            layers=g.get("layers"),
             side=[tuple(p) for p in g.get("cell_side_xz_mm", [])],
         )
     if kind == "array":  # the model's origin is the middle of the array
@@ -215,7 +232,7 @@ def run(name, case, preset, raw):
     f = np.linspace(*case["band_ghz"])
     m = model(case["kind"], case["geometry"])
     s = PRESETS["fine" if preset == "empty" else preset]
-    s = dataclasses.replace(s, h_rim=s.h_rim * case.get("rim_scale", 1))
+    s = dataclasses.replace(s, h_rim=s.h_rim * case.get("rim_scale", 1), **case.get("settings", {}))
     if preset == "empty":
         m.slots = []
     print(name, preset, flush=True)
@@ -288,8 +305,12 @@ def publish(name, case, raw, out):
     doc["frequency_ghz"], doc["s11"] = np.round(f, 6).tolist(), pairs(s[:, 0, 0])
     if kind != "array":
         doc["s21"] = pairs(s[:, 1, 0])
-    if kind in ("semicircular", "periodic"):
+    if kind in ("semicircular", "periodic", "stack"):
         doc["s22"] = pairs(s[:, 1, 1])
+    if kind == "stack":
+        wavenumbers, layers = 2 * np.pi * f / fem.C0, geometry["layers"]
+        index = [stack.lowest_wave(layers, k, ngsolve.y)[0] / k for k in wavenumbers]
+        doc["effective_index"] = np.round(index, 6).tolist()
     doc["derived"] = {k: v and round(v, 5) for k, v in figures.items()}
     doc["derived"]["radiated_fraction"] = np.round(1 - np.sum(abs(s[:, :, 0]) ** 2, 1), 6).tolist()
     if kind in ("longitudinal", "elliptical", "round"):
@@ -342,7 +363,7 @@ def publish(name, case, raw, out):
     doc["cpu_seconds_per_frequency"] = round(info["cpu_direct"], 1)
     doc["cpu_seconds_note"] = (
         "One direct solve (ordering, factorisation, substitution) of the published model, "
-        "summed over 2 threads of a shared machine; "
+        "in CPU time on a shared machine; "
         f"assembly, needed once, took {info['cpu_assembly']:.0f} s more. "
         f"The coarsest run listed took {next(iter(runs.values()))['info']['cpu_direct']:.1f} s."
     )
@@ -353,7 +374,7 @@ def publish(name, case, raw, out):
 
 
 if __name__ == "__main__":
-    ngsolve.SetNumThreads(2)
+    ngsolve.SetNumThreads(1)
     command, table, raw_dir, *rest = sys.argv[1:]
     table, raw_dir = json.loads(pathlib.Path(table).read_text()), pathlib.Path(raw_dir)
     raw_dir.mkdir(exist_ok=True)
