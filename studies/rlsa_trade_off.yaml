@@ -1,6 +1,6 @@
 # How do size, dielectric, coupling and taper trade gain against bandwidth and sidelobes
 # in a single-layer radial line antenna for the 12 GHz broadcast band?
-# The plate has no thickness, which hardly moves these trades. Before cutting one, give your sheet's.
+# Its slots are etched in a copper-clad film, which lies on foam under a coat of lacquer.
 name: rlsa-trade-off
 model: rlsa.single_layer
 fixed:
@@ -9,7 +9,17 @@ fixed:
   taper: synthesized
   inner_radius: 27 mm
   centre_peak: false
-  # wall_thickness: 0.5 mm
+  wall_thickness: 0.035 mm
+  conductivity: 5.8e7 S/m
+  roughness: 0.5 um
+  loss_tangent: 0.0003
+  sheet_thickness: 0.125 mm
+  sheet_permittivity: 3.2
+  sheet_loss_tangent: 0.008
+  cover_thickness: 0.025 mm
+  cover_permittivity: 3.5
+  cover_loss_tangent: 0.02
+  probe: disc
 sweep:
   diameter: {start: 300 mm, stop: 900 mm, step: 100 mm}
   permittivity: [1.3, 1.5, 1.7, 1.9]

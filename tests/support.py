@@ -13,6 +13,7 @@ from textwrap import dedent
 import numpy as np
 
 from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.materials import Layer
 from slotcore.shapes.slots import Slots
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -33,6 +34,21 @@ def reference(case):
     return data | {k: np.array(data[k]) @ [1, 1j] for k in ("s11", "s21", "s22") if k in data}
 
 
+def cover_of(g):
+    return (Layer(g["cover_mm"] / 1e3, g["cover_eps_r"]),) if g.get("cover_mm") else ()
+
+
+def radial_guide(g, layers="layers"):
+    """The guide of a finite-element case, whose layers are listed from the floor."""
+    listed = g.get(layers) or [{"thickness_mm": g["height_mm"], "eps_r": g["eps_r"]}]
+    floor, *sheet = (
+        Layer(n["thickness_mm"] / 1e3, n["eps_r"]).lossy(n.get("loss_tangent", 0)) for n in listed
+    )
+    height, wall = sum(n["thickness_mm"] for n in listed) / 1e3, g.get("wall_mm", 0) / 1e3
+    filling = floor.permittivity.real, wall, floor.loss_tangent
+    return RadialGuide(height, *filling, *sheet, cover=cover_of(g))
+
+
 def reference_row(case, slot_model="converged"):
     """The cell and the slots of a radial line case."""
     geometry = reference(case)["geometry"]
@@ -40,9 +56,11 @@ def reference_row(case, slot_model="converged"):
         [s[k] / 1e3 for s in geometry["slots"]] for k in ("z_mm", "x_mm", "length_mm", "width_mm")
     )
     slots = Slots.of(*sizes, np.radians([s["theta_deg"] for s in geometry["slots"]]))
-    guide = RadialGuide(geometry["height_mm"] / 1e3, geometry["eps_r"], geometry["wall_mm"] / 1e3)
     return Cell(
-        guide, geometry["period_mm"] / 1e3, slot_model, geometry.get("ends", "square")
+        radial_guide(geometry),
+        geometry["period_mm"] / 1e3,
+        slot_model,
+        geometry.get("ends", "square"),
     ), slots
 
 

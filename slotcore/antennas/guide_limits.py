@@ -3,7 +3,7 @@
 import numpy as np
 
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import LIGHT_SPEED, BoolArray
+from slotcore.constants import BoolArray
 from slotcore.errors import Infeasible, refuse
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
@@ -12,11 +12,6 @@ from slotcore.shapes.straight import SlotForm
 LEAST_ASPECT = 4.0  # length over width; a wider slot's side dipoles are not those of a slit
 MOST_WAVELENGTHS = 1.25  # along the slot; its seven functions hold the first two resonances
 MOST_HEIGHTS = 12.0  # length over the guide's height
-
-
-def slot_wavelength(guide: RectangularGuide, frequency: float) -> float:
-    """Wavelength along a slot in a thin wall between the filling and air."""
-    return LIGHT_SPEED / frequency / float(np.sqrt((1 + guide.permittivity) / 2))
 
 
 def length_range(
@@ -30,7 +25,7 @@ def length_range(
 
 
 def _longest(guide: RectangularGuide, frequency: float) -> float:
-    return min(MOST_WAVELENGTHS * slot_wavelength(guide, frequency), MOST_HEIGHTS * guide.height)
+    return min(MOST_WAVELENGTHS * guide.slot_wavelength(frequency), MOST_HEIGHTS * guide.height)
 
 
 def greatest_offset(guide: RectangularGuide, form: SlotForm) -> float:

@@ -11,7 +11,6 @@ from slotcore.antennas.guide_limits import (
     MOST_HEIGHTS,
     length_range,
     require_slots,
-    slot_wavelength,
 )
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
@@ -63,14 +62,14 @@ class GuideSlot:
             return np.nan
         return resonance(
             lambda length: replace(self, length=length)._detuning(frequency),
-            USUAL_LENGTH * slot_wavelength(self.guide, frequency),
+            USUAL_LENGTH * self.guide.slot_wavelength(frequency),
             *length_range(self.guide, self.form, frequency, self.offset, self.angle),
         )
 
     def resonant_frequency(self) -> float:
         """The frequency of the half-wave resonance, where Im y = 0, or NaN."""
         guide = self.guide
-        start = USUAL_LENGTH * slot_wavelength(guide, 1.0) / self.length
+        start = guide.half_wave_frequency(self.length / (2 * USUAL_LENGTH))
         low = guide.lowest * (1 + BAND_MARGIN)
         high = min(guide.band[1] * (1 - BAND_MARGIN), 2 * start)
         return np.nan if self._idle else resonance(self._detuning, start, low, high)
@@ -102,7 +101,7 @@ def natural_length(
     offset = max(abs(offset), LEAST_OFFSET * guide.width)
     length = falling_zero(
         lambda length: GuideSlot(guide, form, offset, length)._detuning(frequency)[0],
-        USUAL_LENGTH * slot_wavelength(guide, frequency),
+        USUAL_LENGTH * guide.slot_wavelength(frequency),
         *length_range(guide, form, frequency),
     )
     if np.isnan(length):

@@ -18,6 +18,7 @@ import numpy as np
 from slotcore.antennas.response import BALANCE, Antenna, Powers, Response
 from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
+from slotcore.materials import Stack
 from slotcore.numerics.phasors import phasors
 from slotcore.radiation.polarization import Polarization, shares
 from slotcore.radiation.spectrum import Dipoles
@@ -47,7 +48,17 @@ HARMONICS = Fineness(step=0.45, direct=0, beam=0.005, faint=1, moments=0.05, por
 DIRECT = FULL_WAVE._replace(direct=math.inf)  # it only keeps the solve at the centre
 
 
+@dataclass(frozen=True)
+class Travel:
+    """The wave reaches a radius ρ by the optical path lead + index ρ, and echoes within `path`."""
+
+    index: float  # negative for a wave that travels inwards
+    lead: float
+    path: float
+
+
 class _Node(NamedTuple):
+    cover: Stack
     polarization: Polarization
     beam: tuple[float, float]
     wave: ComplexArray  # [ring]: ln of the moments over the centre's, less the path's phase
@@ -82,13 +93,10 @@ class _Solved:
 
 @dataclass(frozen=True, eq=False)
 class Interpolated:
-    """`index` is the guide's refractive index, and is negative for a wave that travels inwards."""
-
     antenna: Antenna
     slots: Slots
-    diameter: float
     centre: float  # Hz
-    index: float
+    travel: Travel
     fineness: Fineness
     _solved: _Solved = field(default_factory=_Solved, init=False, repr=False)
 
@@ -122,7 +130,9 @@ class Interpolated:
         return self._between(nodes, place - first, frequency)
 
     def _between(self, nodes: list[_Node], place: float, frequency: float) -> Response | None:
-        (polarization, *_), (beam, *_), waves, figures, rests = zip(*nodes, strict=True)
+        (cover, *_), (polarization, *_), (beam, *_), waves, figures, rests = zip(
+            *nodes, strict=True
+        )
         smooth, limited = _weights(place, self._step * self._crossing)
         wave, figure, rest = smooth @ waves, smooth @ figures, limited @ np.array(rests)
         moments = rest[0, :-1] * self._wave(wave[0], frequency)
@@ -137,7 +147,7 @@ class Interpolated:
             powers=Powers(*powers),
             polarization=polarization,
             beam=beam,
-            dipoles=Dipoles.from_slots(self.slots, moments, frequency, power),
+            dipoles=Dipoles.from_slots(self.slots, moments, frequency, power, cover),
         )
         by_ring = (wave[1] - wave[0]).astype(np.complex64).view(np.float32).reshape(-1, 2)
         change = rest[1, :-1] - rest[0, :-1]
@@ -173,24 +183,29 @@ class Interpolated:
         power = 4 * np.pi * field**2 / (response.pattern.directivity() + 1e-300)
         rest = np.append(moments / self._wave(wave, frequency), response.s11).astype(np.complex64)
         figures = np.array([*astuple(response.powers), power])
-        return _Node(response.polarization, (centre or response).beam, wave, figures, rest)
+        cover = response.dipoles.cover.layers if response.dipoles.cover else ()
+        return _Node(cover, response.polarization, (centre or response).beam, wave, figures, rest)
 
     def _wave(self, rings: ComplexArray, frequency: float) -> ComplexArray:
         """At each slot, over the wave at the centre frequency."""
         size, phase = np.array([rings.real, rings.imag], np.float32) @ self._rings.T
-        phase -= self._radius * np.float32(self.index * wavenumber(frequency - self.centre))
+        phase -= self._way * np.float32(wavenumber(frequency - self.centre))
         return phasors(1, phase) * np.exp(size)
 
     def _towards(self, response: Response) -> ComplexArray:
         """The co-polar field that each slot's unit moment gives along the beam."""
         (u, v), slots = np.array(response.beam), self.slots
-        field = np.array(shares(u, v, response.polarization)) @ slots.axes
+        field = np.array(shares(u, v, response.polarization, response.dipoles.cover)) @ slots.axes
         k = wavenumber(response.frequency)
         return field * phasors(k, slots.x * u + slots.y * v) if u or v else field
 
     @cached_property
     def _radius(self) -> FloatArray:
         return np.abs(self.slots.centre).astype(np.float32)
+
+    @cached_property
+    def _way(self) -> FloatArray:
+        return (self.travel.lead + self.travel.index * self._radius).astype(np.float32)
 
     @cached_property
     def _rings(self) -> FloatArray:
@@ -201,8 +216,8 @@ class Interpolated:
 
     @cached_property
     def _crossing(self) -> float:
-        """The time that a wave takes across the aperture."""
-        return self.diameter * abs(self.index) / LIGHT_SPEED
+        """The lag of the latest echo."""
+        return self.travel.path / LIGHT_SPEED
 
     @cached_property
     def _step(self) -> float:

@@ -10,12 +10,12 @@ from slotcore.antennas.response import Response
 from slotcore.antennas.slotted_guide import respond
 from slotcore.constants import FloatArray
 from slotcore.errors import Infeasible
+from slotcore.materials import LOSSLESS, Losses
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
 from slotcore.moments.two_level import array_solver
 from slotcore.ports.te10 import TE10
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
 
@@ -53,10 +53,10 @@ class LinearArray:
         height_error: float,
         permittivity_error: float,
         length_error: float,
-        loss_tangent: float = 0.0,
+        losses: Losses = LOSSLESS,
     ) -> "LinearArray":
         slots = replace(self.slots, length=self.slots.length + length_error)
-        guide = self.guide.as_built(height_error, permittivity_error, loss_tangent)
+        guide = self.guide.as_built(height_error, permittivity_error, losses)
         return replace(self, guide=guide, slots=slots)
 
     def require_cut(self) -> None:
@@ -75,7 +75,7 @@ class LinearArray:
         ends, shorted = np.array([[0, self.short]]), np.array([[False, True]])
         region = self.guide.region(frequency, ends, shorted, self.slots.length.max())
         shape = self.form.shape(self.slots)
-        openings = Openings(Face(region, shape), Face(HalfSpace(frequency), shape))
+        openings = Openings(Face(region, shape), Face(self.guide.exterior(frequency), shape))
         found = respond(
             Solution(array_solver(System([openings], [TE10(region)]))), np.ones(1, complex)
         )

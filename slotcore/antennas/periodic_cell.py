@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcore.antennas.budget import Outside, lost_at_slots
 from slotcore.antennas.radial_guide import Cell
+from slotcore.antennas.response import Powers
 from slotcore.constants import ComplexArray, wavenumber
 from slotcore.currents import Currents, Rule
 from slotcore.errors import refuse
@@ -12,8 +14,10 @@ from slotcore.moments.direct import Direct, assemble
 from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
+from slotcore.moments.wall import metal_admittance
 from slotcore.ports.plane_wave import PlaneWave
-from slotcore.regions.half_space import HalfSpace
+from slotcore.radiation.cover import Cover
+from slotcore.radiation.covered_power import row_conductances
 from slotcore.regions.periodic import Periodic
 from slotcore.shapes.clearance import periodic_gap
 from slotcore.shapes.slots import Slots
@@ -34,12 +38,33 @@ class RowMatrices:
     radiation: ComplexArray  # [n, n], the outside's conductance
     guide_waves: ComplexArray  # [direction, mode, n]: TEM, then the two first evanescent modes
     moments: ComplexArray  # [direction, slot, n]: outside, about each slot's centre
-    conductance: ComplexArray  # [n, n], the guide's; kept only if it is lossy, and else empty
+    # Conductances [3, n, n]: the guide's, the metal's at the slots, and what a cover absorbs.
+    losses: ComplexArray  # empty if nothing is lossy
 
 
 def solve_row(cell: Cell, slots: Slots, frequency: float) -> Solution:
     """A row of any set of slots, as a two-port for the TEM wave, referred to x = 0."""
     return Solution(Direct(_system(cell, slots, frequency)[0]))
+
+
+def row_powers(solution: Solution, period: float) -> Powers:
+    """Under a wave from -x. Both ports lie at x = 0, so a plain guide would lose nothing."""
+    [(inner, outer)], drive = solution.system.openings, np.array([1, 0j])
+    [(port, [(network, _, voltages, _)])] = solution.system.connections.items()
+    (s11, s21), [given] = solution.scattering[0, :, 0], solution.power_into(outer.region, drive)
+    outside, lost = Outside(float(given)), 0.0
+    if cover := Cover.of(outer.region.layers, outer.region.frequency):
+        at, currents = solution.voltages(outer)[0].ravel(), outer.shape.currents(outer.rule)
+        space, surface = (at.conj() @ row_conductances(currents, period, cover) @ at).real
+        outside = Outside.shared(given, space, surface) if cover.lossy else Outside(space, surface)
+    if port.region.wavenumber.imag:
+        # What the slots give the guide and draw from the wave, less the change in the ports' power.
+        drawn = np.vdot(solution.unknowns[voltages[0], 0], network.coupling[0, :, 0]).real
+        [inside] = solution.power_into(inner.region, drive)
+        lost = float(inside - drawn - (abs(s11) ** 2 + abs(s21) ** 2 - 1))
+    share, at_slots = inner.region.metal_shares[1], lost_at_slots(solution, drive)
+    losses = lost * (1 - share) + outside.absorbed, lost * share + at_slots, outside.surface_wave
+    return Powers(outside.radiated, abs(s11) ** 2, abs(s21) ** 2, *losses)
 
 
 def row_matrices(cell: Cell, slots: Slots, frequency: float) -> RowMatrices:
@@ -57,8 +82,16 @@ def row_matrices(cell: Cell, slots: Slots, frequency: float) -> RowMatrices:
     currents = inner.shape.currents(inner.rule)
     waves, moments = np.zeros((2, 3, count), complex), np.zeros((3, len(slots), count), complex)
     waves[..., first], moments[..., last] = port.modes(currents), _moments(currents, frequency)
-    loss = conductances[0] if cell.guide.loss_tangent else np.zeros((0, 0), complex)
-    return RowMatrices(admittance, conductances[1], waves, moments, loss)
+    losses = np.zeros((0, count, count), complex)
+    if cell.guide.lossy:
+        losses = np.zeros((3, count, count), complex)
+        losses[0], at = conductances[0], system.local(system.openings[0]).rows
+        if inner.region.recession:
+            losses[1, at[..., None], at[:, None]] = metal_admittance(inner.shape, inner.region).real
+        if (cover := Cover.of(cell.guide.cover, frequency)) and cover.lossy:
+            passed = row_conductances(currents, cell.period, cover).sum(axis=0)
+            losses[2, last[:, None], last] = conductances[1, last[:, None], last] - passed
+    return RowMatrices(admittance, conductances[1], waves, moments, losses)
 
 
 def _system(cell: Cell, slots: Slots, frequency: float) -> tuple[System, PlaneWave]:
@@ -72,12 +105,11 @@ def _system(cell: Cell, slots: Slots, frequency: float) -> tuple[System, PlaneWa
     rule = Rule(min(8 + along, 40), min(2 + across, 5))
     shape = cell.guide.shape(slots, cell.slot_model, cell.slot_ends, frequency)
     extent = tuple(np.ptp(slots.corners(), axis=(0, 1)))
-    inner, outer = (
-        Face(Periodic(region, cell.period, extent), shape, fixed_rule=rule)
-        for region in (cell.guide.region(frequency), HalfSpace(frequency))
-    )
-    port = PlaneWave(inner.region, cell.period)
-    return System([Openings(inner, outer)], [port]), port
+    regions = cell.guide.region(frequency), cell.guide.exterior(frequency)
+    inner, outer = (Periodic(region, cell.period, extent) for region in regions)
+    faces = (Face(region, shape, fixed_rule=rule) for region in (inner, outer))
+    port = PlaneWave(inner, cell.period)
+    return System([Openings(*faces)], [port]), port
 
 
 def _moments(currents: Currents, frequency: float) -> ComplexArray:

@@ -16,12 +16,12 @@ from slotcore.antennas.response import Response
 from slotcore.antennas.slotted_guide import respond
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.errors import Infeasible
+from slotcore.materials import LOSSLESS, Losses
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
 from slotcore.moments.two_level import array_solver
 from slotcore.ports.te10 import TE10
-from slotcore.regions.half_space import HalfSpace
 from slotcore.regions.rectangular import Rectangular
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
@@ -101,15 +101,14 @@ class PlanarArray:
         height_error: float,
         permittivity_error: float,
         length_error: float,
-        loss_tangent: float = 0.0,
+        losses: Losses = LOSSLESS,
     ) -> "PlanarArray":
         """The array with these errors in all its guides and slots."""
-        unchanged = self.guide.loss_tangent == self.feed.loss_tangent == loss_tangent
+        unchanged = all(g.with_losses(losses) == g for g in (self.guide, self.feed))
         if unchanged and not (height_error or permittivity_error or length_error):
             return self
         guide, feed = (
-            g.as_built(height_error, permittivity_error, loss_tangent)
-            for g in (self.guide, self.feed)
+            g.as_built(height_error, permittivity_error, losses) for g in (self.guide, self.feed)
         )
         layers = tuple(layer.lengthened(length_error) for layer in self.layers)
         return replace(self, guide=guide, feed=feed, layers=layers)
@@ -149,7 +148,7 @@ class PlanarArray:
     def system(self, frequency: float, make: Maker = System) -> System:
         """Each layer's slots join its guides to those above, or to the half space."""
         regions = [self.region(level, frequency) for level in range(len(self.layers))]
-        above = [Face(HalfSpace(frequency), _shape(self.form, self.slots))] + [
+        above = [Face(self.guide.exterior(frequency), _shape(self.form, self.slots))] + [
             Face(region, _shape(self.form, layer.floor(below)), np.arange(len(layer.axis)), -1)
             for region, layer, below in zip(regions, self.layers, self.layers[1:], strict=False)
         ]

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slotcore.antennas.radial_line import FEED_PHASE, PATTERN_POINTS, FullWave, port_of
+from slotcore.antennas.radial_line import PATTERN_POINTS, FullWave, port_of
 from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray
 from slotcore.moments.adjoint import Nudges, gradient
 from slotcore.moments.iterative import Iterative
@@ -44,7 +44,7 @@ class Linearised:
         nudges, rows = Nudges(solution.outer.shape, self._cut), system.unknowns[solution.outer]
         samples = [shape.currents(PATTERN_POINTS) for shape in nudges.shapes]
         places = np.array([sample.position for sample in samples])
-        waves = Dipoles(directions.real, directions.imag, FEED_PHASE * weights)
+        waves = Dipoles(directions.real, directions.imag, port_of(system).phase * weights)
         wavelengths: ComplexArray = places.ravel() * (self.response.frequency / LIGHT_SPEED)
         fields = _sums(waves, wavelengths, len(directions))
         x, y = fields.reshape(2, *places.shape)

@@ -1,12 +1,13 @@
 """Full-wave analysis of any slots on a radial line: every slot coupled to every other."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.antennas.interpolated import FULL_WAVE, Fineness, Interpolated
+from slotcore.antennas.budget import Outside, lost_at_slots
+from slotcore.antennas.feeder import IDEAL, Feeder
+from slotcore.antennas.interpolated import FULL_WAVE, Fineness, Interpolated, Travel
 from slotcore.antennas.periodic_cell import misfits
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.response import Powers, Response
@@ -20,10 +21,8 @@ from slotcore.moments.solution import Solution, Solver
 from slotcore.moments.system import Openings, System
 from slotcore.ports.cylindrical import Cylindrical, Feed, Rim
 from slotcore.ports.cylindrical_loss import dissipated
-from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import UNIT_VECTORS, Polarization
 from slotcore.radiation.spectrum import Dipoles
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.shape import Shape
@@ -34,7 +33,6 @@ FEED_CLEARANCE = 0.1  # wavelengths in the guide that slots must keep from the c
 IDLE_LENGTH = 0.2  # wavelengths in the guide; a shorter slot hardly couples, whatever its shape
 PATTERN_POINTS = Rule(3, 1)  # dipoles that stand for each slot in the pattern
 FEW_SLOTS = 40  # up to which a dense solve is the quicker
-FEED_PHASE = 1j  # fields are referred to the feed wave's H, which is in quadrature with its E
 
 
 @dataclass(frozen=True)
@@ -53,6 +51,7 @@ class FullWave:
     beam: tuple[float, float] = (0.0, 0.0)
     slot_model: SlotModel = "converged"
     slot_ends: Ends = "square"
+    feeder: Feeder = IDEAL
 
     def __post_init__(self) -> None:
         if self.feed == "edge" and self.rim == "reflecting":
@@ -73,10 +72,19 @@ class FullWave:
         diameter = max(self.diameter, 2 * float(slots.outer_radii().max()))
         return replace(self, slots=slots, diameter=diameter)
 
+    def in_guide(self, guide: RadialGuide) -> "FullWave":
+        """With its feeder of the same materials."""
+        return replace(self, guide=guide, feeder=self.feeder.like(guide))
+
+    def echo_path(self, frequency: float) -> float:
+        return self.feeder.echo_path(self.guide, self.diameter, frequency)
+
     def interpolated(self, centre: float, fineness: Fineness = FULL_WAVE) -> Interpolated:
         """The antenna round a frequency."""
-        index = math.sqrt(self.guide.permittivity) * (-1 if self.feed == "edge" else 1)
-        return Interpolated(self, self.slots, self.diameter, centre, index, fineness)
+        index = self.guide.index(centre) * (-1 if self.feed == "edge" else 1)
+        lead = self.feeder.lead(self.diameter)
+        wave = Travel(index, lead and lead - index * self.diameter / 2, self.echo_path(centre))
+        return Interpolated(self, self.slots, centre, wave, fineness)
 
     def solve(self, frequency: float, solver: Callable[[System], Solver] | None = None) -> Response:
         """Excite the antenna with unit power."""
@@ -87,8 +95,10 @@ class FullWave:
         self._require_valid(frequency)
         plates, clear = self.guide.region(frequency), float(self.slots.inner_radii().min())
         shape = self.shape(self.slots, frequency)
-        port = Cylindrical(plates, clear, self.diameter / 2, self.feed, self.rim)
-        return System([Openings(Face(plates, shape), Face(HalfSpace(frequency), shape))], [port])
+        launch = self.feeder.launcher(self.guide, radius := self.diameter / 2, frequency)
+        port = Cylindrical(plates, clear, radius, self.feed, self.rim, launch=launch)
+        outer = Face(self.guide.exterior(frequency), shape)
+        return System([Openings(Face(plates, shape), outer)], [port])
 
     def shape(self, slots: Slots, frequency: float) -> Shape:
         """Any slots, cut as this antenna's are."""
@@ -98,16 +108,17 @@ class FullWave:
         """From a solution of the antenna's `system`."""
         [(inner, outer)], port = solution.system.openings, port_of(solution.system)
         shape, frequency = outer.shape, outer.region.frequency
-        [voltages] = FEED_PHASE * solution.voltages(outer)
+        [voltages] = port.phase * solution.voltages(outer)
+        points = shape.currents(PATTERN_POINTS)
         response = Response(
             frequency=frequency,
             slots=self.slots,
             scattering=np.array([[port.reflection(solution.scattering.item())]]),
-            port_moments=FEED_PHASE * solution.moments(),
+            port_moments=port.phase * solution.moments(),
             powers=_powers(solution, inner, port),
             polarization=self.polarization or "right",
             beam=self.beam,
-            dipoles=Dipoles.from_currents(shape.currents(PATTERN_POINTS), voltages, frequency),
+            dipoles=Dipoles.from_currents(points, voltages, frequency, self.guide.cover),
             centre_voltages=shape.centre_voltages(voltages),
         )
         if self.polarization:
@@ -122,6 +133,9 @@ class FullWave:
                 f"a slot lies within {FEED_CLEARANCE * wavelength * 1e3:.2g} mm of the centre, "
                 "where the feed or the absorber sits"
             )
+        probe = None if self.feeder.lower else self.feeder.probe
+        if probe and slots.inner_radii().min() < probe.radius:
+            problems.append(f"a slot lies over the probe, within {probe.radius * 1e3:.3g} mm")
         squared = wavenumber(frequency) ** 2 - (np.pi / slots.length.max()) ** 2
         if squared * self.guide.wall_thickness**2 > (np.pi / 2) ** 2:
             problems.append(
@@ -138,16 +152,19 @@ def port_of(system: System) -> Cylindrical:
 
 
 def _powers(solution: Solution, inner: Face, port: Cylindrical) -> Powers:
-    """What is radiated is the far field's integral over the half space."""
     currents, frequency = inner.shape.currents(inner.rule), inner.region.frequency
     [voltages], [outer] = solution.voltages(inner), solution.voltages(solution.outer)
-    [connection], absorbed = solution.system.connections[port], 0.0
-    waves = port.waves(connection.network, currents, voltages)
+    [connection], drive = solution.system.connections[port], np.ones(1, complex)
+    waves, exterior = port.waves(connection.network, currents, voltages), solution.outer.region
     if inner.region.wavenumber.imag:
-        [given] = solution.power_into(inner.region, np.ones(1, complex))
-        absorbed = dissipated(port, waves, currents, voltages, float(given))
-    radiated = Pattern(Dipoles.from_currents(currents, outer, frequency), "right").watts(frequency)
-    return Powers(radiated, *port.powers(waves), absorbed)
+        [given] = solution.power_into(inner.region, drive)
+        dielectric, conductor = dissipated(port, waves, currents, voltages, float(given))
+    else:
+        dielectric, conductor = port.loss_in_feed(waves)
+    dipoles = Dipoles.from_currents(currents, outer, frequency, exterior.layers)
+    outside = Outside.of(dipoles, frequency, lambda: solution.power_into(exterior, drive).item())
+    lost = dielectric + outside.absorbed, conductor + lost_at_slots(solution, drive)
+    return Powers(outside.radiated, *port.powers(waves), *lost, outside.surface_wave)
 
 
 def _strongest(response: Response) -> Polarization:

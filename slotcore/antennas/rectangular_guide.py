@@ -7,7 +7,8 @@ import numpy as np
 from slotcore.antennas.filled_guide import FilledGuide
 from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
-from slotcore.regions.rectangular import Rectangular
+from slotcore.materials import PERFECT, Metal, Stack
+from slotcore.regions.rectangular import Rectangular, wall_factor
 from slotcore.shapes.straight import FUNCTIONS, SlotForm
 from slotcore.shapes.straight_slot import Ends
 
@@ -58,11 +59,14 @@ class RectangularGuide(FilledGuide):
     wall_thickness: float = 0.0
     permittivity: float = 1.0
     loss_tangent: float = 0.0
+    cover: Stack = ()
+    metal: Metal = PERFECT
 
     @classmethod
     def standard(cls, name: str) -> "RectangularGuide":
         """An empty guide of `STANDARD`."""
-        return cls(*(mils * 254 / 1e7 for mils in STANDARD[name]))
+        width, height, wall = (mils * 254 / 1e7 for mils in STANDARD[name])
+        return cls(width, height, wall)
 
     def spaced_for(self, places: FloatArray) -> list[float]:
         """The frequency at which these slots lie λg/2 apart on average; none for a lone slot."""
@@ -79,8 +83,10 @@ class RectangularGuide(FilledGuide):
 
     @property
     def lowest(self) -> float:
-        """The frequency below which α/β = k² tan δ / 2β² exceeds `MOST_LOSS`."""
-        return self.band[0] / float(np.sqrt(1 - self.loss_tangent / (2 * MOST_LOSS)))
+        """The frequency below which α/β = k² tan δ / 2β² exceeds `MOST_LOSS`, with the walls."""
+        low, section = self.band[0], (self.width, self.height)
+        loss = self.loss_tangent - wall_factor(low, self.permittivity, section, self.metal).imag
+        return low / float(np.sqrt(max(1 - loss / (2 * MOST_LOSS), 1e-6)))
 
     def wavenumber(self, frequency: float) -> float:
         """Wavenumber of the filling, were it lossless."""
@@ -103,8 +109,9 @@ class RectangularGuide(FilledGuide):
         return float(np.sqrt(self.wavenumber(frequency) ** 2 - (np.pi / self.width) ** 2))
 
     def form(self, slot_width: float, ends: Ends = "square") -> SlotForm:
-        """Slots in its wall. A filling sharpens their resonance, which needs more functions."""
-        size = FUNCTIONS if self.permittivity < FOAM else FILLED_FUNCTIONS
+        """Slots in its wall. Dielectrics sharpen their resonance, which needs more functions."""
+        densest = max(layer.permittivity.real for layer in self.layers + self.cover[:1])
+        size = FUNCTIONS if densest < FOAM else FILLED_FUNCTIONS
         return SlotForm(slot_width, ends, self.wall_thickness, size)
 
     def region(
@@ -117,13 +124,17 @@ class RectangularGuide(FilledGuide):
     ) -> Rectangular:
         """Copies of it between these `ends`, seen from the broad walls or the `narrow` ones."""
         self.phase_constant(frequency)
+        self.require_metal(frequency)
         if frequency < self.lowest:
             raise Infeasible(
-                "so near cut-off, the filling damps the wave too fast for it to carry a power: "
+                "so near cut-off, the losses damp the wave too fast for it to carry a power: "
                 f"work above {self.lowest / 1e9:.4g} GHz, or lower loss_tangent"
+                + " and raise conductivity"
+                * (self.metal != PERFECT)
             )
         section = (self.height, self.width) if narrow else (self.width, self.height)
-        return Rectangular(frequency, self.lossy_permittivity, section, ends, shorted, longest)
+        filling = self.lossy_permittivity
+        return Rectangular(frequency, filling, section, ends, shorted, longest, self.metal)
 
     def guide_wavelength(self, frequency: float) -> float:
         return 2 * np.pi / self.phase_constant(frequency)

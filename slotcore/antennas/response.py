@@ -24,6 +24,8 @@ class Powers:
     reflected: float  # all that returns to the feed side, in any mode
     termination: float = 0.0  # all that passes the slots
     dielectric: float = 0.0
+    conductor: float = 0.0
+    surface_wave: float = 0.0  # along a cover or a radome
 
     def __post_init__(self) -> None:
         if not abs((total := sum(vars(self).values())) - 1) < BALANCE:
@@ -40,8 +42,8 @@ class Response:
     port_moments: ComplexArray  # [port, slot]: `moments` for a unit wave at that port alone
     powers: Powers
     polarization: Polarization
+    dipoles: Dipoles  # the sources of its pattern
     beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
-    dipoles: Dipoles | None = None  # finer sources for the pattern than one dipole a slot
     centre_voltages: ComplexArray | None = None  # [slot]; none from a circuit, or between nodes
     drive: ComplexArray = field(default_factory=lambda: np.ones(1, complex))  # [port]
 
@@ -63,8 +65,7 @@ class Response:
 
     @cached_property
     def pattern(self) -> Pattern:
-        dipoles = self.dipoles or Dipoles.from_slots(self.slots, self.moments, self.frequency)
-        return Pattern(dipoles, self.polarization, self.beam)
+        return Pattern(self.dipoles, self.polarization, self.beam)
 
     def gain(self) -> float:
         """Co-polar realised gain along the design beam, as a ratio."""
@@ -75,7 +76,7 @@ class Response:
         slots, (u, v) = self.slots, np.array(self.beam)[:, None]
         path = np.exp(1j * wavenumber(self.frequency) * (slots.x * u + slots.y * v))
         moments = self.moments * path * slots.axes
-        return component(far_field(moments, u, v), self.polarization)
+        return component(far_field(moments, u, v, self.dipoles.cover), self.polarization)
 
     def efficiency(self, diameter: float) -> float:
         """Gain over that of a uniform disc."""

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slotcore.antennas.guide_limits import slot_wavelength
 from slotcore.antennas.guide_slot import BAND_MARGIN
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
@@ -82,7 +81,7 @@ def resonant_frequency(guide: RectangularGuide, arc: Arc) -> float:
     low, high = guide.lowest, guide.band[1]
     return resonance(
         SemicircularSlot(guide, arc).detuning,
-        0.5 * slot_wavelength(guide, 1.0) / (np.pi * arc.radius),
+        guide.half_wave_frequency(np.pi * arc.radius),
         low * (1 + BAND_MARGIN),
         high * (1 - BAND_MARGIN),
     )
@@ -97,7 +96,7 @@ def resonant_arc(
     guide.phase_constant(frequency)
     inner = resonance(
         lambda inner: SemicircularSlot(guide, replace(arc, inner_radius=inner)).detuning(frequency),
-        slot_wavelength(guide, frequency) / np.pi - outer,
+        guide.slot_wavelength(frequency) / np.pi - outer,
         arc.inner_radius,
         MOST_RATIO * outer,
     )

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from slotcore.antennas.budget import Outside, lost_at_slots
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Powers, Response
 from slotcore.constants import ComplexArray
@@ -13,7 +14,6 @@ from slotcore.moments.system import Openings, System
 from slotcore.ports.te10 import TE10, Line
 from slotcore.radiation.polarization import Polarization
 from slotcore.radiation.spectrum import Dipoles
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.shape import Shape
 from slotcore.shapes.slots import Slots
 
@@ -34,9 +34,9 @@ def matched_guides(
 def solve_alone(
     guide: RectangularGuide, shape: Shape, frequency: float, narrow: bool = False
 ) -> Solution:
-    """Each slot alone under the half space, in the broad wall or the `narrow` one."""
+    """Each slot alone, in the broad wall or the `narrow` one."""
     inner, port = matched_guides(guide, shape, frequency, narrow=narrow)
-    openings = Openings(inner, Face(HalfSpace(frequency), shape))
+    openings = Openings(inner, Face(guide.exterior(frequency), shape))
     return Solution(Direct(System([openings], [port], apart=True)))
 
 
@@ -54,28 +54,38 @@ def respond(solution: Solution, drive: ComplexArray, loaded: bool = False) -> Re
         np.abs(scattering @ drive) ** 2,
     )
     reflected, passed = (float(part.sum()) for part in np.split(leaving, [len(drive) - loaded]))
-    radiated = float(solution.power_into(outer.region, drive)[0])
+    given = float(solution.power_into(outer.region, drive)[0])
     currents = shape.currents(Rule(shape.coarsest.along, 2))
+    dipoles = Dipoles.from_currents(currents, voltages, frequency, outer.region.layers)
+    outside = Outside.of(dipoles, frequency, lambda: given) if dipoles.cover else Outside(given)
+    dielectric, conductor = _dissipated(solution, drive)
+    lost = dielectric + outside.absorbed, conductor, outside.surface_wave
     return Response(
         frequency=frequency,
         slots=shape.slots,
         scattering=scattering,
         port_moments=solution.moments(),
-        powers=Powers(radiated, reflected, passed, _dissipated(solution, drive)),
+        powers=Powers(outside.radiated, reflected, passed, *lost),
         polarization=polarization_of(shape.slots),
-        dipoles=Dipoles.from_currents(currents, voltages, frequency),
+        dipoles=dipoles,
         centre_voltages=shape.centre_voltages(voltages),
         drive=drive,
     )
 
 
-def _dissipated(solution: Solution, drive: ComplexArray) -> float:
-    """The fillings' loss: all that the slots give the higher modes, and what TE10 loses."""
-    total, unknowns = 0.0, solution.unknowns @ drive
+def _dissipated(solution: Solution, drive: ComplexArray) -> tuple[float, float]:
+    """In the fillings, and in the metal.
+
+    A guide loses all that the slots give its higher modes, and what TE10 loses.
+    """
+    filling, metal, unknowns = 0.0, lost_at_slots(solution, drive), solution.unknowns @ drive
     for port, connections in solution.system.connections.items():
+        assert isinstance(port, TE10)
         if port.region.wavenumber.imag:
-            total += solution.power_into(port.region, drive).sum()
-            for line, _, voltages, ends in connections:
+            lost, share = solution.power_into(port.region, drive).sum(), port.region.metal_shares[0]
+            for line, copies, voltages, ends in connections:
                 assert isinstance(line, Line)
-                total += line.loss(unknowns[voltages], unknowns[ends]).sum()
-    return float(total)
+                lost += line.loss(unknowns[voltages], unknowns[ends]).sum()
+                metal += port.loss_in_shorts(copies, unknowns[ends])
+            filling, metal = filling + lost * (1 - share), metal + lost * share
+    return float(filling), float(metal)

@@ -14,9 +14,10 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import digamma, gamma, hankel1e
+from scipy.special import digamma, ellipe, ellipk, ellipkm1, expit, gamma, hankel1e
 
 from slotcore.constants import FloatArray, Values
+from slotcore.materials import Stack, static_permittivity
 from slotcore.numerics.quadrature import gauss, graded_gauss
 from slotcore.shapes.profile import Profile, edge_profile
 
@@ -28,10 +29,15 @@ FLOOR_DECAY = 8.0  # coth - 1 is 2e-7 here
 
 
 class Side(NamedTuple):
-    """What lies beyond a face."""
+    """What lies beyond a face: one filling down to a floor, or some layers under open air."""
 
     permittivity: float
     depth: float
+    layers: Stack = ()
+
+    def seen(self) -> float:
+        """The permittivity under the detail of the field, which fades within half a width."""
+        return float(static_permittivity(self.layers, 1.0 if self.layers else self.permittivity, 4))
 
 
 @lru_cache(maxsize=256)
@@ -53,7 +59,7 @@ def excess_capacitance(thickness: float, below: Side, above: Side) -> FloatArray
         cross = energy[free][:, ~free]
         return cross.T @ np.linalg.solve(energy[free][:, free], cross)
 
-    mean = (below.permittivity + above.permittivity) / 2
+    mean = sum(side.seen() for side in (below, above)) / 2
     return relief(below, above) - mean * relief(Side(1, below.depth), Side(1, above.depth))
 
 
@@ -69,27 +75,52 @@ def polarizability(thickness: float, near: Side, far: Side) -> float:
     return float(near.permittivity * on_near_face @ np.linalg.solve(energy, on_near_face))
 
 
+def recession_rate(thickness: FloatArray) -> FloatArray:
+    """How the empty slit's capacitance falls as all its metal recedes: -width dC/dn, over ε0.
+
+    That is ∮ E² round the metal, for unit voltage. Schwarz and Christoffel's map with modulus k has
+    dz/dζ = A √((ζ² - 1)(ζ² - k²)) / ζ², and gives
+
+        width = 2A (2E - k'² K)      thickness = A ((1 + k²) K' - 2E')      ∮ E² = 2 (K' + 2K) / π²A
+
+    For thicknesses under 1e-6 it is taken at that.
+    """
+    m = expit(np.linspace(5.5, -30, 400))  # k²
+    whole, complement = ellipk(m), ellipkm1(m)
+    width = 2 * (2 * ellipe(m) - (1 - m) * whole)
+    ratio = ((1 + m) * complement - 2 * ellipe(1 - m)) / width
+    excess = 2 * (complement + 2 * whole) * width / np.pi**2 - 2 * ratio
+    return np.interp(np.log(thickness), np.log(ratio), excess) + 2 * thickness
+
+
 def _energy(exponents: FloatArray, n: int, thickness: float, sides: tuple[Side, ...]) -> FloatArray:
     """The matrix of the energy, on the trial fields of both faces, or of the one of a thin wall."""
-    first, second = (side.permittivity * _beyond(exponents, n, side.depth) for side in sides)
+    first, second = (side.permittivity * _beyond(exponents, n, side) for side in sides)
     if not thickness:
         return first + second
     own, through = _hole(tuple(exponents), n, thickness)
     return np.block([[first + own, through], [through, second + own]])
 
 
-def _beyond(exponents: FloatArray, n: int, depth: float) -> FloatArray:
+def _beyond(exponents: FloatArray, n: int, side: Side) -> FloatArray:
     """The half space's integral is Weber and Schafheitlin's; for n = -1, less a constant."""
     a, b = exponents[:, None] + 0.5, exponents + 0.5
     if n == 1:
         total = 2 * a * b / (a + b - 1)
     else:
         total = (digamma(a + 1) + digamma(b + 1) - digamma(a + b + 1)) / 2
-    if np.isfinite(depth):
-        x, step = (FLOOR_DECAY * part for part in gauss(24))
-        p = x / (2 * depth)
-        fields = np.array([Profile(exponent).transform(p) for exponent in exponents])
-        total = total + fields * (p**n * 2 / np.expm1(2 * x) * step / (2 * depth)) @ fields.T
+    if side.layers:
+        top = FLOOR_DECAY / (2 * side.layers[0].thickness)
+        x, step = graded_gauss(48 + int(min(top, 500)), 3)
+        seen = static_permittivity(side.layers, 1.0, 2 * top * x) / side.permittivity
+        p, weight = top * x, (seen - 1) * top * step
+    elif np.isfinite(side.depth):
+        x, step = (FLOOR_DECAY * part / (2 * side.depth) for part in gauss(24))
+        p, weight = x, 2 / np.expm1(4 * side.depth * x) * step
+    else:
+        return total / np.pi
+    fields = np.array([Profile(exponent).transform(p) for exponent in exponents])
+    total = total + fields * (p**n * weight) @ fields.T
     return total / np.pi
 
 

@@ -16,7 +16,6 @@ from slotcore.constants import ComplexArray, FloatArray, Values
 from slotcore.numerics.quadrature import gauss
 from slotcore.numerics.table import Table, table_nodes
 from slotcore.reaction import Kernel, Potentials
-from slotcore.regions.ewald import screen_table
 from slotcore.regions.region import Region
 
 BAND = 3.0  # the smooth part's highest wavenumber, over that of the densest region
@@ -58,19 +57,7 @@ class Split:
         return 2 * fft.next_fast_len(int((extent + 5 * self.softness) / self.step + 1), real=True)
 
     def short(self, region: Region) -> Kernel:
-        """The short-range part: the source, and its images in a floor, each screened."""
-        images = int(0.75 * self.reach / region.depth) + 1 if np.isfinite(region.depth) else 0
-        depths, k = np.r_[0, 2 * region.depth * np.arange(1, images + 1)], region.wavenumber
-        end = 1.5 * self.reach
-        screened = screen_table(end, k, self.sharpness)
-
-        def kernel(distance: FloatArray) -> Potentials:
-            r = np.hypot(distance[:, None], depths)
-            terms = screened(np.minimum(r, end)) / (2 * np.pi * r)
-            green = terms @ np.where(depths > 0, 2, 1)
-            return Potentials.alike(green, k)
-
-        return kernel
+        return region.short_range(self.sharpness, 1.5 * self.reach)
 
     def smooth(self, region: Region, extent: float) -> Kernel:
         """The band-limited part, from zero to `extent`."""

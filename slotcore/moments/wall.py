@@ -5,9 +5,12 @@ from functools import lru_cache
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, Values, j_omega_mu, wavenumber
-from slotcore.moments.slit import Side, excess_capacitance, faces, polarizability
+from slotcore.materials import Layer
+from slotcore.moments.slit import Side, excess_capacitance, faces, polarizability, recession_rate
 from slotcore.regions.region import Region
 from slotcore.shapes.shape import HoleModes, Shape, Slot
+
+THINNEST = 3.0
 
 
 def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
@@ -26,7 +29,29 @@ def wall_admittance(shape: Shape, below: Region, above: Region) -> ComplexArray:
         total += shape.each(lambda slot: _hole(slot, k0, thickness))
     if shape.slit_order and (below.permittivity.real, above.permittivity.real) != (1, 1):
         total += k0**2 * _kron(shape.each(excess), shape.voltage_products())
-    return np.divide(total, j_omega_mu(below.frequency))
+    bare = np.divide(total, j_omega_mu(below.frequency))
+    return bare + metal_admittance(shape, below) if below.recession else bare
+
+
+def metal_admittance(shape: Shape, region: Region) -> ComplexArray:
+    """What the metal round each slot adds to `wall_admittance`, by Wheeler's (1942) rule.
+
+    The current along a slot's edges is C (dV/dx) / jωμ, for the slit's capacitance C over ε0. A
+    surface impedance acts on it as a recession of the metal does. A wall counts as no thinner than
+    `THINNEST` skin depths, as the loss at a knife edge has no bound.
+    """
+    thickness = max(shape.thickness, THINNEST * region.metal.skin_depth(region.frequency))
+    products = shape.each(lambda slot: _edge_products(slot, thickness))
+    shared = np.eye(2) / 2 if shape.thickness else np.eye(1)
+    scale = -region.recession / j_omega_mu(region.frequency)
+    return _kron(shared[None], products) * scale
+
+
+@lru_cache(maxsize=256)
+def _edge_products(slot: Slot, thickness: float) -> FloatArray:
+    """-∫ (dC/dn) V_i' V_j' dx."""
+    widths, slopes = slot.edge_slopes()
+    return slopes.T * (recession_rate(thickness / widths) / widths) @ slopes
 
 
 def side_impedance(shape: Shape, near: Region, far: Region, floor: bool) -> ComplexArray:
@@ -53,7 +78,8 @@ def _kron(first: Values, second: Values) -> Values:
 
 
 def _side(region: Region, slot: Slot) -> Side:
-    return Side(region.permittivity.real, region.depth / slot.width)
+    layers = (Layer(each.thickness / slot.width, each.permittivity.real) for each in region.layers)
+    return Side(region.permittivity.real, region.depth / slot.width, tuple(layers))
 
 
 @lru_cache(maxsize=128)

@@ -1,28 +1,41 @@
-"""The centre and the rim of a radial line, which trade cylindrical TEM waves with the slots.
+"""The centre and the rim of a radial line, which trade cylindrical waves with the slots.
 
 A wave's E_z goes as ψ = Z_m(kρ) exp(jmφ), and drives the currents -j scale ∫ M × ∇ψ. With
-scale = 1 / sqrt(4ωμ depth), a Hankel wave of unit amplitude carries unit power. Beside the slots'
-own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
+scale = 1 / sqrt(4ωμ wave_depth), a Hankel wave of unit amplitude carries unit power. Beside the
+slots' own field, the centre sends out waves H⁽²⁾_m and the rim sends back waves J_m.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 from scipy import fft
-from scipy.special import h1vp, h2vp, hankel1, hankel2, j0, j1, jv, y0, y1
+from scipy.special import h1vp, h2vp, hankel1, hankel2, j0, j1, jv, jvp, y0, y1
 
-from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents
 from slotcore.numerics.phasors import phasors
 from slotcore.numerics.table import Table, table_nodes
 from slotcore.ports.port import Network, Sources
-from slotcore.regions.region import Region
+from slotcore.regions.plates import Plates
 
 Feed = Literal["centre", "edge"]
 Rim = Literal["absorbing", "reflecting"]
 BATCH = 2**15  # values of plane waves at a time, which stay in the processor's cache
 STEP = 0.04  # radians between the rows of a table of waves, which then errs by 2e-6 at kρ = 0.6
+
+
+class Launch(NamedTuple):
+    """A real feed, as a two-port between its line and the symmetric wave.
+
+    A centre feed sends H⁽²⁾ for the H⁽¹⁾ that reaches it, and an edge feed H⁽¹⁾ for H⁽²⁾.
+    """
+
+    s11: complex
+    s21: complex
+    echo: ComplexArray  # [order]: S22, and what it returns of each other order
+    lossy: bool = False
+    metal_share: float = 0.0  # of its loss
 
 
 class Waves(NamedTuple):
@@ -47,36 +60,47 @@ class Waves(NamedTuple):
 class Cylindrical:
     """The feed, the termination and the rim at `radius`.
 
-    A centre feed is matched to the symmetric wave and lets all others pass. With an edge feed the
-    rim takes every wave, and the centre takes those that reach within `clear_radius`. It holds all
-    the orders that reach the rim, or those up to `top`.
+    An ideal centre feed is matched to the symmetric wave and lets all others pass. An ideal edge
+    feed takes every wave, and the centre then takes those that reach within `clear_radius`. A real
+    feed gives its `Launch` for some orders. The port holds all the orders that reach the rim, or
+    those up to `top`.
     """
 
     driven = np.ones((1, 1), bool)
 
     def __init__(
         self,
-        region: Region,
+        region: Plates,
         clear_radius: float,
         radius: float,
         feed: Feed,
         rim: Rim,
         top: int | None = None,
+        launch: Callable[[IntArray], Launch] | None = None,
     ) -> None:
         self.region, self.radius, self._edge = region, radius, feed == "edge"
         self._k = k = complex(region.wavenumber)
-        self.scale = 1 / np.sqrt(4 * region.depth * abs(j_omega_mu(region.frequency)))
+        self.scale = 1 / np.sqrt(4 * region.wave_depth * abs(j_omega_mu(region.frequency)))
         self._top = top or highest_order(k.real * radius)  # which is also the index of order 0
         self.orders = np.arange(-self._top, self._top + 1)
-        reached = np.clip(k.real * clear_radius - np.abs(self.orders), 0, 1)
-        self._taken = np.maximum(reached * self._edge, self.orders == 0)
+        self._real, symmetric = launch is not None, self.orders == 0
         self._decay = np.exp(k.imag * radius)  # of a wave between the centre and the rim
-        self._reflects, self._wall = rim == "reflecting", np.zeros(len(self.orders), complex)
-        if self._reflects:
+        ideal = (self._decay, 0 * symmetric) if self._edge else (1, 1 - symmetric)
+        self.launch = launch(self.orders) if launch else Launch(0, *ideal)
+        echo, self._wall = self.launch.echo, np.zeros(len(self.orders), complex)
+        if self._edge:
+            self._taken = np.maximum(
+                np.clip(k.real * clear_radius - abs(self.orders), 0, 1), symmetric
+            )
+            self._wall += 2 * echo / (1 - echo)
+        else:
+            self._taken = 1 - echo
+        if rim == "reflecting":
             self._wall = -hankel2(self.orders, k * radius) / jv(self.orders, k * radius)
+        self._reflects = bool(self._wall[~symmetric].any())
         # The orders that the centre and the rim send.
-        self._at_centre = self._taken > 0
-        self._at_rim = self._reflects | ((self.orders == 0) & self._edge)
+        self._at_centre = (self._taken != 0) | symmetric
+        self._at_rim = self._reflects | (symmetric & self._edge)
 
     def network(self, copies: IntArray, sources: Sequence[Sources]) -> Network:
         [(currents, _, _)] = sources
@@ -93,7 +117,7 @@ class Cylindrical:
         unit = np.eye(inner + outer + 1, dtype=complex)
         found = self.answer(*self._emitted(unit[:, :-1]), unit[:, -1:])
         rows = found.from_centre[:, self._at_centre], found.from_rim[:, self._at_rim]
-        matrix = np.column_stack([*rows, 2 * self.leaving(found)])
+        matrix = np.column_stack([*rows, 2 * self.leaving(found, unit[:, -1])])
         return Network(coupling.reshape(1, -1, inner + outer), matrix.T[None])
 
     def overlaps(
@@ -133,37 +157,66 @@ class Cylindrical:
         sent = sent if self._reflects else self._sent(currents, voltages)
         return self.answer(sent, returned, np.ones(1, complex))
 
-    def leaving(self, waves: Waves) -> ComplexArray:
+    def leaving(self, waves: Waves, source: ComplexArray | float = 1.0) -> ComplexArray:
         """The wave that returns into the feed."""
-        return (self._decay * waves.outward if self._edge else waves.inward)[..., self._top]
+        arriving = (waves.outward if self._edge else waves.inward)[..., self._top]
+        return self.launch.s11 * source + self.launch.s21 * arriving
 
     def reflection(self, leaving: complex | ComplexArray) -> complex:
-        """S11 from the wave that leaves. An edge feed's is the ratio of the fields at the rim."""
+        """S11 from the wave that leaves. An ideal edge feed's is that of the fields at the rim."""
         phase = self._k * self.radius
         ratio = hankel2(0, phase) / hankel1(0, phase) / self._decay**2
-        return complex(leaving * ratio if self._edge else leaving)
+        return complex(leaving * ratio if self._edge and not self._real else leaving)
+
+    @property
+    def phase(self) -> complex:
+        """What refers the fields to the H of the wave that is launched, as E is in quadrature."""
+        return 1j * abs(self.launch.s21) / self.launch.s21
 
     def powers(self, waves: Waves) -> tuple[float, float]:
         """What leaves on the feed's side, and on the termination's."""
-        at_centre = float(np.abs(waves.inward) ** 2 @ (1 - (1 - self._taken) ** 2))
-        phase = self._k * self.radius
+        phase, returned = self._k * self.radius, abs(complex(self.leaving(waves))) ** 2
         carried = _flux(hankel2(self.orders, phase), phase * h2vp(self.orders, phase))
-        at_rim = 0.0 if self._reflects else float(np.abs(waves.outward) ** 2 @ carried)
-        return (at_rim, at_centre) if self._edge else (at_centre, at_rim)
+        at_rim = float(np.abs(waves.outward) ** 2 @ (carried * self._absorbed))
+        if not self._edge:
+            return returned, at_rim
+        at_centre = float(np.abs(waves.inward) ** 2 @ (1 - np.abs(1 - self._taken) ** 2))
+        return at_rim + returned * self._real, at_centre
+
+    def loss_in_feed(self, waves: Waves) -> tuple[float, float]:
+        """What a real feed takes in and does not give out: in its dielectric, and in its metal."""
+        if not (self._real and self.launch.lossy):
+            return 0.0, 0.0
+        lost = 1 - abs(complex(self.leaving(waves))) ** 2
+        if self._edge:
+            phase, orders, own = self._k * self.radius, self.orders, waves.sent + waves.from_centre
+            value = own * hankel2(orders, phase) + waves.from_rim * jv(orders, phase)
+            slope = own * h2vp(orders, phase) + waves.from_rim * jvp(orders, phase)
+            lost += float(_flux(value, phase * slope) @ ~self._absorbed)
+        else:
+            inward, sent = waves.inward[self._top], waves.from_centre[self._top]
+            lost += float(abs(inward) ** 2 - abs(inward + sent) ** 2)
+        return float(lost * (1 - self.launch.metal_share)), float(lost * self.launch.metal_share)
 
     def loss_at_ports(self, waves: Waves) -> float:
         """In a lossy guide a port's two waves do not carry their powers apart.
 
         The field's flux falls short of them by δ|a|²/π at the centre, from the small-argument form
-        of a H⁽²⁾_0, and by their cross term at an edge feed.
+        of a H⁽²⁾_0, and by their cross term at an ideal edge feed.
         """
         loss = -2 * np.angle(self._k) / np.pi * abs(waves.from_centre[self._top]) ** 2
-        if self._edge:
+        if self._edge and not self._real:
             phase, amplitudes = self._k * self.radius, np.r_[self._decay, waves.outward[self._top]]
             value = amplitudes * [hankel1(0, phase), hankel2(0, phase)]
             slope = amplitudes * [h1vp(0, phase), h2vp(0, phase)] * phase
             loss += _flux(value, slope[::-1]).sum()
         return float(loss)
+
+    @property
+    def _absorbed(self) -> BoolArray:
+        """The orders that the rim takes whole."""
+        fed = (self.orders == 0) & self._edge & self._real
+        return ~(fed | self._reflects)
 
     def _emitted(self, overlaps: ComplexArray) -> tuple[ComplexArray, ComplexArray]:
         """`sent` and `returned`, from Cᵀ V: a wave is sent as the opposite order is received."""
@@ -175,9 +228,9 @@ class Cylindrical:
     def answer(
         self, sent: ComplexArray, returned: ComplexArray, source: ComplexArray | float
     ) -> Waves:
-        """The centre cancels the share `taken` of what passes it, and a wall all E_z at the rim."""
-        fed = source * (self.orders == 0)
-        at_centre, at_edge = (0, 2 * self._decay * fed) if self._edge else (fed, 0)
+        """The centre cancels the share `taken` of what passes it; the rim sends J = `wall` H⁽²⁾."""
+        fed = source * self.launch.s21 * (self.orders == 0)
+        at_centre, at_edge = (0, (2 + self._wall) * fed) if self._edge else (fed, 0)
         direct = at_centre - self._taken * returned / 2
         from_rim = (self._wall * (sent + direct) + at_edge) / (1 + self._wall * self._taken / 2)
         return Waves(sent, returned, direct - self._taken * from_rim / 2, from_rim)

@@ -1,4 +1,4 @@
-"""The power that a radial line's dielectric dissipates, from the field within it.
+"""The power that a radial line dissipates, from the field within it.
 
 The TEM field is E_z = Σ u_m(ρ) exp(jmφ), scaled as in `cylindrical`. Its orders that travel lose
 
@@ -8,32 +8,37 @@ which is ∫ σ|E|² dV from the centre to the rim. All other orders and modes s
 whatever power the slots' conductance gives to those is dissipated there.
 """
 
-from collections.abc import Callable
+from functools import lru_cache
 
 import numpy as np
 from scipy.integrate import trapezoid
-from scipy.sparse import csr_array
-from scipy.special import hankel2, jv
+from scipy.sparse import csc_array
+from scipy.special import hankel2, jve
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.currents import Currents
+from slotcore.numerics.phasors import phasors
 from slotcore.numerics.quadrature import lagrange
 from slotcore.ports.cylindrical import Cylindrical, Waves
 
-STEP = 0.1  # radians of the TEM wave between rings
+BATCH = 4096  # points
+FEW = 20  # orders
+STEP = 0.2  # radians of the TEM wave between rings
 TAPS = 6  # rings that share each source
 LARGEST = 1e100  # of a Hankel function; an order so far below its cut-off does not travel
 
 
 def dissipated(
     port: Cylindrical, waves: Waves, currents: Currents, voltages: ComplexArray, given: float
-) -> float:
-    """The loss for inner `voltages`, which alone give an endless guide the power Re(V* Y V)."""
+) -> tuple[float, float]:
+    """The loss in the dielectric and in the metal, with the feed's.
+
+    Alone, the inner `voltages` would give an endless guide the power Re(V* Y V).
+    """
     k, orders = complex(port.region.wavenumber), port.orders
-    radius = np.linspace(0, port.radius, TAPS + int(k.real * port.radius / STEP) + 1)[1:]
-    regular, outgoing = (_radial(function, orders, k * radius) for function in (jv, hankel2))
-    travels = np.abs(outgoing) < LARGEST
-    regular, outgoing = np.where(travels, regular, 0), np.where(travels, outgoing, 0)
+    radius, (regular, outgoing) = (_few_rings if len(orders) < FEW else _rings)(
+        k, port.radius, int(orders.max())
+    )
 
     sources = 1j * port.scale * _ring_sources(currents, voltages, orders, radius)
     within = np.cumsum(sources * regular, axis=1)
@@ -47,15 +52,39 @@ def dissipated(
     absorbed = (waves.from_centre != 0)[:, None] & (k.real * radius < np.abs(orders)[:, None])
     density = radius * np.sum(np.abs(np.where(absorbed, 0, field)) ** 2, axis=0)
     travelling = -np.pi / 2 * (k**2).imag * trapezoid(np.r_[0, density], dx=radius[0])
-    return float(travelling + near + port.loss_at_ports(waves))
+    lost, shares = (
+        np.array([travelling + port.loss_at_ports(waves), near]),
+        port.region.metal_shares,
+    )
+    in_dielectric, in_metal = port.loss_in_feed(waves)
+    return in_dielectric + float(lost @ np.subtract(1, shares)), in_metal + float(lost @ shares)
 
 
-def _radial(
-    function: Callable[..., ComplexArray], orders: IntArray, phase: ComplexArray
-) -> ComplexArray:
-    """A cylinder function [order, ring], by Z_-m = (-1)^m Z_m."""
-    values = function(np.arange(orders.max() + 1)[:, None], phase)[np.abs(orders)]
-    return np.where((np.minimum(orders, 0) % 2 == 1)[:, None], -values, values)
+def _rings(k: complex, rim: float, top: int) -> tuple[FloatArray, ComplexArray]:
+    radius = np.linspace(0, rim, TAPS + int(k.real * rim / STEP) + 1)[1:]
+    return radius, _radial(np.arange(-top, top + 1), k * radius)
+
+
+_few_rings = lru_cache(maxsize=32)(_rings)  # a sweep's circuits share them
+
+
+def _radial(orders: IntArray, z: ComplexArray) -> ComplexArray:
+    """J and H⁽²⁾ [kind, order, ring]; zero where an order does not travel.
+
+    Each recurs the way in which it grows: H upwards, and J_m+1 / J_m downwards. Their Wronskian,
+    J_m+1 H_m - J_m H_m+1 = -2j / πz, then gives J.
+    """
+    top, rate = int(orders.max()), 2 / z
+    outgoing, ratio = np.empty((top + 2, len(z)), complex), np.empty((top + 1, len(z)), complex)
+    outgoing[:2], (last, beyond) = hankel2([[0], [1]], z), jve([[top], [top + 1]], z)
+    ratio[top] = np.divide(beyond, last, z / (2 * top + 2), where=beyond != 0)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for m in range(1, top + 1):
+            outgoing[m + 1] = m * rate * outgoing[m] - outgoing[m - 1]
+            ratio[top - m] = 1 / ((top - m + 1) * rate - ratio[top - m + 1])
+        regular = -1j / np.pi * rate / (ratio * outgoing[:-1] - outgoing[1:])
+        values = np.where(np.abs(outgoing[:-1]) < LARGEST, [regular, outgoing[:-1]], 0)
+    return values[:, np.abs(orders)] * (-1 + 0j) ** (np.minimum(orders, 0) % 2)[:, None]
 
 
 def _ring_sources(
@@ -64,20 +93,24 @@ def _ring_sources(
     """Line sources [order, ring] that act on each wave ψ as the slots do, by ∫ M × ∇ψ."""
     (x, y), distance = currents.moments(voltages).reshape(2, -1), np.abs(currents.position).ravel()
     turn = currents.position.ravel() / distance
-    value, slope = _lagrange(distance, radius)
     around, across = 1j * (x * turn.real + y * turn.imag) / distance, y * turn.real - x * turn.imag
-    sources, wave = [], turn ** -orders[0]
-    for order in orders:
-        sources.append(order * (value @ (around * wave)) + slope @ (across * wave))
-        wave = wave * turn.conj()
-    return np.array(sources)
+    rings, value, slope = _lagrange(distance, radius)
+    weights = np.hstack([value * around[:, None], slope * across[:, None]], dtype=np.complex64)
+    rows, top = np.hstack([rings, rings + len(radius)]), len(orders) // 2
+    starts = np.arange(len(turn) + 1) * 2 * TAPS
+    sums, azimuth = np.zeros((2 * len(radius), len(orders)), complex), np.angle(turn)
+    for part in (slice(at, at + BATCH) for at in range(0, len(turn), BATCH)):
+        waves = phasors(-1, np.outer(azimuth[part], np.arange(top + 1)).astype(np.float32))
+        columns = weights[part].ravel(), rows[part].ravel(), starts[: len(waves) + 1]
+        spread = csc_array(columns, (len(sums), len(waves)))
+        sums += spread @ np.hstack([waves[:, :0:-1].conj(), waves])
+    sums[: len(radius)] *= orders
+    return sums.reshape(2, len(radius), -1).sum(axis=0).T
 
 
-def _lagrange(at: FloatArray, radius: FloatArray) -> tuple[csr_array, csr_array]:
-    """Weights [ring, point] that interpolate a function of the radius, and its slope."""
-    step, span, taps = radius[0], (TAPS - 1) * radius[0], np.arange(TAPS)
+def _lagrange(at: FloatArray, radius: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
+    """Rings [point, tap], and weights that interpolate a function of the radius, and its slope."""
+    step, span = radius[0], (TAPS - 1) * radius[0]
     first = np.clip((at / step).astype(np.intp) - TAPS // 2, 0, len(radius) - TAPS)
     value, slope = lagrange(np.linspace(-1, 1, TAPS), 2 * (at - radius[first]) / span - 1)
-    places = (first[:, None] + taps).ravel(), np.arange(len(at)).repeat(TAPS)
-    weights = csr_array((value.ravel(), places), (len(radius), len(at)))
-    return weights, csr_array((slope.ravel() * 2 / span, places), weights.shape)
+    return first[:, None] + np.arange(TAPS), value, slope * 2 / span

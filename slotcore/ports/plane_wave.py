@@ -8,15 +8,22 @@ import numpy as np
 from slotcore.constants import FREE_IMPEDANCE, BoolArray, ComplexArray, IntArray, wavenumber
 from slotcore.currents import Currents
 from slotcore.ports.port import Network, Sources
-from slotcore.regions.region import Region
+from slotcore.regions.periodic import Periodic
+from slotcore.regions.plates import Plates
 
 
 @dataclass(frozen=True, eq=False)
 class PlaneWave:
     """Waves are of the electric field, and referred to x = 0. Port 1 is towards -x."""
 
-    region: Region
+    region: Periodic | Plates
     period: float
+
+    @property
+    def plates(self) -> Plates:
+        plates = self.region.repeated if isinstance(self.region, Periodic) else self.region
+        assert isinstance(plates, Plates)
+        return plates
 
     @property
     def driven(self) -> BoolArray:
@@ -34,13 +41,12 @@ class PlaneWave:
         They are TEM, whose H_y is sqrt(k / (ωμ period depth)), then TM_1 and TE_1. They are scaled
         so that two rows a distance d apart couple by forward · backward exp(-γd) / 2.
         """
-        k, depth = self.region.wavenumber, self.region.depth
-        rate = np.sqrt((np.pi / depth) ** 2 - k**2 + 0j)
+        k, (higher, strengths) = self.plates.wavenumber, self.plates.higher_modes
         impedance = wavenumber(self.region.frequency) * FREE_IMPEDANCE
-        tem = np.sqrt(k / (impedance * self.period * depth))
-        higher = tem * np.sqrt(2j * k / rate)
-        along_x, along_y = np.tile([[0, 0, higher * np.pi / (k * depth)], [tem, higher, 0]], 2)
-        rates = np.outer([-1, 1], [1j * k, rate, rate]).ravel()
+        tem = np.sqrt(k / (impedance * self.period * self.plates.wave_depth))
+        tm, te = np.sqrt(1j * strengths / (impedance * self.period * higher))
+        along_x, along_y = np.tile([[0, 0, te], [tem, tm, 0]], 2)
+        rates = np.outer([-1, 1], [1j * k, *higher]).ravel()
         waves = np.exp(currents.position.real[:, None, :, None] * rates)
         overlaps = currents.overlaps(lambda u: (u.real * along_x + u.imag * along_y) * waves)
         return overlaps.reshape(-1, 6).T.reshape(2, 3, -1)

@@ -92,6 +92,15 @@ class TE10:
         broad = max(self.region.width, self.region.depth)
         return complex(np.sqrt(self.region.wavenumber**2 - (np.pi / broad) ** 2 + 0j))
 
+    @property
+    def _short(self) -> complex:
+        return complex(np.exp(2j * self.beta * self.region.recession))
+
+    def loss_in_shorts(self, copies: IntArray, entering: ComplexArray) -> float:
+        """For the waves [copy, end] that enter the guides."""
+        at_shorts = np.abs(entering[self.region.shorted[copies]]) ** 2
+        return float(at_shorts.sum() * (abs(self._short) ** 2 - 1))
+
     def overlaps(self, currents: Currents) -> ComplexArray:
         """The currents [slot, function, direction] that unit waves drive in a top wall."""
         return currents.overlaps(self._field(currents))
@@ -128,7 +137,7 @@ class TE10:
 
             w = A a + T (B w + J Cᵀ V / 2),   so   w = (1 - T B)⁻¹ (A a + T J Cᵀ V / 2).
 
-        A short adds b + a = 0.
+        A short adds b + a exp(2jβ recession) = 0.
         """
         count, ends = len(copies), self.region.ends[copies]
         couplings, backgrounds = zip(*map(self._scatterers, sources), strict=True)
@@ -147,7 +156,7 @@ class TE10:
             1 - np.eye(2)
         )
         direct += incident[:, reverse].mT @ background @ arriving
-        direct += self.region.shorted[copies, None] * np.eye(2)
+        direct += self.region.shorted[copies, None] * np.eye(2) * self._short
         matrix = np.hstack([waves, np.dstack([arriving.mT, 2 * direct])])
         return Line(coupling, matrix, self.beta, x, ends, background)
 

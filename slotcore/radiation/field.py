@@ -13,7 +13,7 @@ BLUR = 0.45  # wavelengths; the standard deviation of a Gaussian that hides rows
 def aperture_field(pattern: Pattern, points: ComplexArray) -> ComplexArray:
     """The field at points x + jy [wavelengths], without the phase slope that tilts the beam."""
     dipoles, (u, v) = pattern.dipoles, np.array(pattern.beam)[:, None]
-    sources = component(far_field(dipoles.moments, u, v), pattern.polarization)
+    sources = component(far_field(dipoles.moments, u, v, dipoles.cover), pattern.polarization)
     sources = sources * np.exp(2j * np.pi * (dipoles.x * u + dipoles.y * v))
     places = KDTree(np.column_stack([points.real.ravel(), points.imag.ravel()]))
     others = KDTree(np.column_stack([dipoles.x, dipoles.y]))

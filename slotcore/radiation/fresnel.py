@@ -15,7 +15,8 @@ def fresnel_field(
 ) -> ComplexArray:
     """Horizontal and vertical field [2, theta] at `distance` wavelengths from the origin.
 
-    Each dipole's field is exact. The scale is that of `Pattern.field`, its limit far away.
+    Each dipole's field is exact, but that it crosses any cover as a ray. The scale
+    is that of `Pattern.field`, its limit far away.
     """
     dipoles = pattern.dipoles
     if distance < np.hypot(dipoles.x, dipoles.y).max() + CLEARANCE:
@@ -27,8 +28,11 @@ def fresnel_field(
         path = np.sqrt(x**2 + y**2 + (distance * w[:, None]) ** 2)
         wave = np.exp(-2j * np.pi * (path - distance)) * (1 + 1 / (2j * np.pi * path))
         wave *= distance / path**2
-        along_x, along_y = distance * w * (dipoles.moments @ wave.T)
-        normal = (wave * x) @ dipoles.moments[1] - (wave * y) @ dipoles.moments[0]
+        moments = dipoles.moments[:, None]
+        if dipoles.cover:
+            moments = dipoles.cover.passed(moments, x / path, y / path)
+        along_x, along_y = distance * w * np.sum(moments * wave, axis=-1)
+        normal = np.sum(wave * (x * moments[1] - y * moments[0]), axis=-1)
         # E is along R × M; Ludwig's third definition takes it back to the plate's axes.
         tipped = (along_x * v - along_y * u) / (1 + w) + normal
         parts.append([-along_y - u * tipped, along_x - v * tipped])

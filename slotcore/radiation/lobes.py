@@ -10,6 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray
+from slotcore.radiation.cover import Cover
 from slotcore.radiation.polarization import Polarization, shares
 from slotcore.radiation.spectrum import Spectrum
 
@@ -30,7 +31,7 @@ class Lobe:
 def find_lobes(spectrum: Spectrum, polarization: Polarization) -> list[Lobe]:
     """The highest few, highest first."""
     cosines, step = spectrum.cosines, spectrum.cosines[1] - spectrum.cosines[0]
-    window, (of_x, of_y) = _real_space(len(cosines), cosines[0], polarization)
+    window, (of_x, of_y) = _real_space(len(cosines), cosines[0], polarization, spectrum.cover)
     field = spectrum.values[0, window, window] * of_x
     field += spectrum.values[1, window, window] * of_y
     rows, columns = (i + window.start for i in _local_maxima(np.abs(field)))
@@ -51,11 +52,15 @@ def find_lobes(spectrum: Spectrum, polarization: Polarization) -> list[Lobe]:
 
 
 def intensity(
-    moments: ComplexArray, u: FloatArray, v: FloatArray, polarization: Polarization
+    moments: ComplexArray,
+    u: FloatArray,
+    v: FloatArray,
+    polarization: Polarization,
+    cover: Cover | None,
 ) -> FloatArray:
     """Co-polar, of the phased sums [xy, ...] towards (u, v); zero outside real space."""
     visible, precision = u**2 + v**2 <= 1 + 1e-12, moments.real.dtype
-    of_x, of_y = shares(u.astype(precision), v.astype(precision), polarization)
+    of_x, of_y = shares(u.astype(precision), v.astype(precision), polarization, cover)
     return np.abs(of_x * moments[0] + of_y * moments[1]) ** 2 * visible
 
 
@@ -69,7 +74,7 @@ def _around(
     """u and v [place, step], and the intensity [place, u, v], round some places of the grid."""
     cosines, moments = spectrum.cosines, spectrum.around(rows, columns, steps)
     u, v = (cosines[at, None] + steps * (cosines[1] - cosines[0]) for at in (rows, columns))
-    return u, v, intensity(moments, u[:, :, None], v[:, None], polarization)
+    return u, v, intensity(moments, u[:, :, None], v[:, None], polarization, spectrum.cover)
 
 
 def _near_beam(
@@ -87,13 +92,15 @@ def _near_beam(
     return lobes
 
 
-@lru_cache(maxsize=32)
-def _real_space(size: int, first: float, polarization: Polarization) -> tuple[slice, ComplexArray]:
+@lru_cache(maxsize=64)
+def _real_space(
+    size: int, first: float, polarization: Polarization, cover: Cover | None
+) -> tuple[slice, ComplexArray]:
     """The part of a spectrum's grid that lies within ±1, and the `shares` there; 0 beyond it."""
     cosines = (1 - np.arange(size) / (size // 2)) * first
     inside = np.flatnonzero(np.abs(cosines) <= 1 + 1e-12)
     u, v = cosines[inside, None], cosines[inside]
-    visible = np.array(shares(u, v, polarization)) * (u**2 + v**2 <= 1 + 1e-12)
+    visible = np.array(shares(u, v, polarization, cover)) * (u**2 + v**2 <= 1 + 1e-12)
     return slice(inside[0], inside[-1] + 1), visible.astype(np.complex64)
 
 

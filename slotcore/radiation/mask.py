@@ -136,7 +136,9 @@ def _step(pattern: Pattern) -> float:
 def _power(pattern: Pattern) -> tuple[ComplexArray, FloatArray]:
     """Points u + jv of a fine grid, and the co-polar power there over its peak."""
     line = np.linspace(-1, 1, 2 * int(1 / _step(pattern)) + 1)
-    field = far_field(pattern.spectrum.patch(line, line), line[:, None], line)
+    field = far_field(
+        pattern.spectrum.patch(line, line), line[:, None], line, pattern.dipoles.cover
+    )
     points = line[:, None] + 1j * line
     power = np.abs(component(field, pattern.polarization)) ** 2 * (np.abs(points) <= 1)
     return points, power / power.max()

@@ -10,6 +10,7 @@ from slotcore.constants import (
     FloatArray,
     decibels,
 )
+from slotcore.radiation.covered_power import space_power
 from slotcore.radiation.cuts import half_power_width, shoulder_level
 from slotcore.radiation.lobes import Lobe, find_lobes, intensity
 from slotcore.radiation.polarization import (
@@ -38,7 +39,10 @@ class Pattern:
 
     @cached_property
     def radiated_power(self) -> float:
-        return self.dipoles.power or self.spectrum.radiated_power()
+        dipoles, cover = self.dipoles, self.dipoles.cover
+        return dipoles.power or (
+            space_power(dipoles, cover) if cover else self.spectrum.radiated_power()
+        )
 
     def watts(self, frequency: float) -> float:
         """The power radiated, for moments in volt metres, rms."""
@@ -51,11 +55,11 @@ class Pattern:
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         """Horizontal and vertical field [2, direction], scaled so that |E|² is directivity."""
         scale = np.sqrt(4 * np.pi / self.radiated_power)
-        return scale * far_field(self.dipoles.field(u, v), u, v)
+        return scale * far_field(self.dipoles.field(u, v), u, v, self.dipoles.cover)
 
     def intensity(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> FloatArray:
         """Co-polar and relative, towards many directions in any shape."""
-        field = far_field(self.dipoles.fast_field(u, v, error), u, v)
+        field = far_field(self.dipoles.fast_field(u, v, error), u, v, self.dipoles.cover)
         return np.abs(component(field, self.polarization)) ** 2
 
     def directivity(self) -> float:
@@ -120,7 +124,8 @@ class Pattern:
             steps = np.linspace(-reach, reach, 2 * CUT_SAMPLES + 1)
             grid = (np.clip(centre + steps, -horizon, horizon), np.array([across]))
             u, v = grid if axis == 0 else grid[::-1]
-            power = intensity(self.spectrum.patch(u, v), u[:, None], v, self.polarization).ravel()
+            sums, cover = self.spectrum.patch(u, v), self.dipoles.cover
+            power = intensity(sums, u[:, None], v, self.polarization, cover).ravel()
             sides = power[:CUT_SAMPLES].min(), power[CUT_SAMPLES:].min()
             if max(sides) < 0.1 * main.intensity or reach > 2:
                 return np.degrees(np.arcsin(grid[0] / horizon)) * horizon, power

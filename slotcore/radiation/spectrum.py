@@ -21,6 +21,8 @@ from slotcore.constants import (
     wavenumber,
 )
 from slotcore.currents import Currents
+from slotcore.materials import Stack
+from slotcore.radiation.cover import Cover
 from slotcore.shapes.slots import Slots
 
 BATCH = 2**19  # phases held at a time
@@ -30,28 +32,39 @@ TAPS = 7  # samples each side that interpolate the spectrum, to exp(-11)
 
 @dataclass(frozen=True)
 class Dipoles:
-    """Positions in wavelengths and moments [xy, dipole]; and the `power` radiated, if known."""
+    """Positions in wavelengths and moments [xy, dipole]; and the `power` radiated, if known.
+
+    Their sums leave out any `cover` that they lie under, which `far_field` takes.
+    """
 
     x: FloatArray
     y: FloatArray
     moments: ComplexArray
     power: float | None = None
+    cover: Cover | None = None
 
     @classmethod
     def from_slots(
-        cls, slots: Slots, moments: ComplexArray, frequency: float, power: float | None = None
+        cls,
+        slots: Slots,
+        moments: ComplexArray,
+        frequency: float,
+        power: float | None = None,
+        layers: Stack = (),
     ) -> "Dipoles":
         """One dipole along each slot."""
         scale = wavenumber(frequency) / (2 * np.pi)
-        return cls(slots.x * scale, slots.y * scale, moments * slots.axes, power)
+        cover = Cover.of(layers, frequency)
+        return cls(slots.x * scale, slots.y * scale, moments * slots.axes, power, cover)
 
     @classmethod
     def from_currents(
-        cls, currents: Currents, voltages: ComplexArray, frequency: float
+        cls, currents: Currents, voltages: ComplexArray, frequency: float, layers: Stack = ()
     ) -> "Dipoles":
         """One dipole at each point, for voltages [slot, function]."""
         place = currents.position.ravel() * wavenumber(frequency) / (2 * np.pi)
-        return cls(place.real.copy(), place.imag.copy(), currents.moments(voltages).reshape(2, -1))
+        moments, cover = currents.moments(voltages).reshape(2, -1), Cover.of(layers, frequency)
+        return cls(place.real.copy(), place.imag.copy(), moments, None, cover)
 
     def fast_field(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> ComplexArray:
         """The sums of `field` by a non-uniform FFT, for many directions in any shape."""
@@ -83,6 +96,7 @@ class Spectrum:
     values: ComplexArray  # [xy, u, v]
     cosines: FloatArray
     extent: int  # bound on the aperture's side, in wavelengths
+    cover: Cover | None
 
     @classmethod
     def of(cls, dipoles: Dipoles) -> "Spectrum":
@@ -102,10 +116,10 @@ class Spectrum:
         plan = _plan(size, single, threading.get_ident())
         plan.setpts(x, y)
         values = plan.execute(np.ascontiguousarray(dipoles.moments, "c8" if single else "c16"))
-        return cls(values, (np.arange(size) - size // 2) / period, extent)
+        return cls(values, (np.arange(size) - size // 2) / period, extent, dipoles.cover)
 
     def radiated_power(self) -> float:
-        """Intensity integrated over the half space."""
+        """Intensity integrated over the half space, were there no cover."""
         xx, yy, xy = _power_weights(self.extent)
         x, y = self.values.reshape(2, -1).view(float)
         parts = (slice(start, start + CACHED) for start in range(0, len(x), CACHED))

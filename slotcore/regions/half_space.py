@@ -2,14 +2,18 @@
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import j0, j1, y0, y1
 
-from slotcore.constants import ComplexArray, FloatArray, j_omega_mu
+from slotcore.constants import FREE_IMPEDANCE, ComplexArray, FloatArray, j_omega_mu
 from slotcore.currents import Currents
 from slotcore.numerics.trig import wave
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.region import Region
 
 BATCH = 2**15  # distant fields worked on at once, so that they stay in the cache
+# Radians. A slot 0.4 wavelengths long at 45° spreads 0.44 rms along the wave, so two rows of them
+# are never effectively nearer than about this, even where they interleave.
+CLOSEST = 0.5
 Single = NDArray[np.float32]
 
 
@@ -21,6 +25,17 @@ class HalfSpace(Region):
             return Potentials.alike(wave(self.wavenumber, r, 0.5 / np.pi / r), self.wavenumber)
 
         return kernel
+
+    def line_kernels(self, distance: FloatArray) -> ComplexArray:
+        """Y [3, ...] between parallel lines of unit moment per length, z = kx apart.
+
+        It is k H0(z) / 2η for moments along the lines, and k H1(z) / 2ηz for those across them.
+        The third is Y + Y'' / k² of the first, which tells what a spread along x adds.
+        """
+        k = self.wavenumber.real
+        z = np.maximum(k * distance, CLOSEST)
+        across = (j1(z) - 1j * y1(z)) / z
+        return np.array([j0(z) - 1j * y0(z), across, across]) * (k / 2 / FREE_IMPEDANCE)
 
     def distant(self, currents: Currents) -> ComplexArray | None:
         """By the field of point dipoles, -(k² + ∇∇) G, along the axes of straight slots.

@@ -21,15 +21,16 @@ class Periodic(Region):
     """
 
     def __init__(self, region: Region, period: float, extent: tuple[float, float]) -> None:
-        super().__init__(region.frequency, region.permittivity)
-        self.depth, self._region = region.depth, region
+        super().__init__(region.frequency, region.permittivity, region.metal)
+        self.depth, self.layers, self.repeated = region.depth, region.layers, region
+        self.wavenumber, self.wall_factor = region.wavenumber, region.wall_factor
         near = int((extent[1] + 0.8 * max(extent)) / period)  # the others are 0.8 spans away
         self.sources = Images.moved(1j * period * np.array(sorted(range(-near, near + 1), key=abs)))
         self._squares = [max(side, 1e-3 * period) ** 2 for side in extent]
         self._far = self._far_images(period, near + 1)
 
     def singular(self, facing: bool = False) -> Kernel:
-        return self._region.singular(facing)
+        return self.repeated.singular(facing)
 
     def smooth(self, first: Currents, second: Currents, facing: bool) -> Potentials:
         apart = first.position[:, :, None] - second.position[:, None, :]
@@ -47,8 +48,8 @@ class Periodic(Region):
         The series oscillates and barely decays, but converges fast under a smooth window. For a
         phase δ from term to term and a window W terms wide, the error is exp(-(δW/2)²).
         """
-        k = self.wavenumber.real
-        width = (2 * WINDOW + 0.5) / abs((k * period + np.pi) % (2 * np.pi) - np.pi)
+        k, turns = self.wavenumber.real, np.array(self.repeated.waves) * period / (2 * np.pi)
+        width = (2 * WINDOW + 0.5) / (2 * np.pi * np.abs(turns - turns.round()).min())
         index = np.arange(first, first + 2 * WINDOW * width + 1)
         window = np.tile(erfc((index - first) / width - WINDOW) / 2, 2)
         x, y = (

@@ -7,10 +7,12 @@ from scipy.special import j0, k0, kv, y0
 
 from slotcore.constants import ComplexArray, FloatArray
 from slotcore.currents import Rule
+from slotcore.materials import PERFECT, Metal
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
 from slotcore.numerics.table import Table, table_nodes
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.region import Region
+from slotcore.regions.stack_modes import Family
 
 DECAY = 15.0  # a mode is dropped once it has decayed by this many nepers, to 3e-7
 PHASE_STEP = 0.12  # radians between a table's rows; a cubic then errs by 1e-6
@@ -23,13 +25,23 @@ class Plates(Region):
     Takada (1991), appendix A, sums these modes for a periodic row; this is for one source.
     """
 
-    def __init__(self, frequency: float, permittivity: complex, depth: float) -> None:
-        super().__init__(frequency, permittivity)
-        self.depth, self._extent = depth, 0.0
+    def __init__(
+        self, frequency: float, permittivity: complex, depth: float, metal: Metal = PERFECT
+    ) -> None:
+        super().__init__(frequency, permittivity, metal)
+        self.depth, self.wall_factor = depth, 2 * self.recession / depth
 
-    def decay_rate(self, order: int) -> complex:
-        """γ_n: jk for the TEM mode, and real below cut-off."""
-        return _decay_rate(self.wavenumber, self.depth, order)
+    @property
+    def wave_depth(self) -> float:
+        """The d with which the lowest wave enters G."""
+        return self.depth
+
+    @property
+    def higher_modes(self) -> Family:
+        """TM1 and TE1."""
+        rate = _decay_rate(self.wavenumber, self.depth, 1)
+        squares = np.array([self.wavenumber, np.pi / self.depth], complex) ** 2
+        return Family(np.full(2, rate), 2 * squares / self.depth)
 
     def rule(self, length: float, width: float) -> Rule:
         """Five points miss the fifth function's charge, and resonant clusters then make power."""
@@ -40,9 +52,7 @@ class Plates(Region):
             raise NotImplementedError("only one of the plates may have slots")
 
         def kernel(r: FloatArray) -> Potentials:
-            if (farthest := r.max()) > self._extent:  # powers of two, so that solves share tables
-                self._extent = 2.0 ** np.ceil(np.log2(max(farthest, 2 * self.depth)))
-            table = _table(self.wavenumber, self.depth, self._extent)
+            table = _table(self.wavenumber, self.depth, self.table_extent(r.max()))
             return Potentials.alike(table(r) / r, self.wavenumber)
 
         return kernel

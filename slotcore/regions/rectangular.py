@@ -4,8 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from slotcore.constants import BoolArray, FloatArray, IntArray, Values
+from slotcore.constants import BoolArray, FloatArray, IntArray, Values, wavenumber
 from slotcore.currents import Currents, Images, Rule
+from slotcore.materials import PERFECT, Metal
 from slotcore.numerics.trig import cos_sin
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.ewald import GuideSums
@@ -33,8 +34,10 @@ class Rectangular(Enclosure):
         ends: FloatArray,  # [copy, 2]
         shorted: BoolArray,  # [copy, 2]
         longest: float,
+        metal: Metal = PERFECT,
     ) -> None:
-        super().__init__(frequency, permittivity)
+        super().__init__(frequency, permittivity, metal)
+        self.wall_factor = wall_factor(frequency, permittivity.real, section, metal)
         (self.width, self.depth), self.ends, self.shorted = section, ends, shorted
         second = 2 * np.pi / max(max(section), 2 * min(section))  # the cut-off of TE20 or TE01
         decay = np.sqrt(second**2 - self.wavenumber**2 + 0j).real
@@ -44,7 +47,7 @@ class Rectangular(Enclosure):
         self._far = max(least_gap(*section), CLOSE * longest)
         span = min(self._far + 1.1 * longest, round_trip) + 1.1 * longest
         self._span = 2.0 ** (np.ceil(4 * np.log2(span)) / 4)  # rounded, so that solves share sums
-        self.kind = type(self), frequency, permittivity, section, self._span
+        self.kind = type(self), frequency, self.wavenumber, section, self._span
         self.range = FADED * self.sums().range
         walls = np.array([0, 1j, -1j]) * self.width
         self.sources = Images(np.ones(3), np.array([1.0, -1, -1]), walls)
@@ -96,6 +99,14 @@ class Rectangular(Enclosure):
     def end_images(self, copy: IntArray) -> list[Images]:
         shorts, one = np.where(self.shorted, self.ends, np.nan)[copy].T, np.ones(len(copy))
         return [Images(-one, one, 2 * x + 0j) for x in shorts[self.shorted.any(axis=0)]]
+
+
+def wall_factor(
+    frequency: float, permittivity: float, section: tuple[float, float], metal: Metal
+) -> complex:
+    """The walls add 2 recession (k²/b + 2π²/a³) to β² of TE10; Pozar (2012), eq. 3.96."""
+    (b, a), square = sorted(section), wavenumber(frequency) ** 2 * permittivity
+    return 2 * metal.recession(frequency) * (1 / b + 2 * np.pi**2 / (a**3 * square))
 
 
 def _along_guide(currents: Currents) -> bool:

@@ -65,6 +65,15 @@ class ArcSlot:
         not. So the first family takes a straight hole's full sum, and only that difference."""
         return _hole_modes(self)
 
+    def edge_slopes(self) -> tuple[FloatArray, FloatArray]:
+        """Those of a straight slot as long."""
+        widths, slopes = self.unbent.edge_slopes()
+        return widths, _first_family(slopes)
+
+    @property
+    def unbent(self) -> StraightSlot:
+        return StraightSlot(np.pi * self.radius, self.width, "square", self.thickness, BASIS)
+
 
 @lru_cache(maxsize=64)
 def _pairs_across(slot: ArcSlot) -> tuple[FloatArray, FloatArray]:
@@ -84,8 +93,7 @@ def _first_family(columns: FloatArray) -> FloatArray:
 def _hole_modes(slot: ArcSlot) -> list[HoleModes]:
     unbent = _ring_modes(slot, 0)
     less = unbent._replace(charge=-unbent.charge, current=-unbent.current)
-    straight = StraightSlot(np.pi * slot.radius, slot.width, "square", slot.thickness, BASIS)
-    first = [less, *straight.hole_modes()]
+    first = [less, *slot.unbent.hole_modes()]
     return [_ring_modes(slot, 1), *(m._replace(overlap=_first_family(m.overlap)) for m in first)]
 
 

@@ -39,6 +39,9 @@ class Slot(Hashable, Protocol):
 
     def hole_modes(self) -> list[HoleModes]: ...
 
+    def edge_slopes(self) -> tuple[FloatArray, FloatArray]:
+        """Local widths [node], and dV/dx √dx [node, function], along the path of its current."""
+
 
 class Shape(ABC):
     """Slots of one kind in a wall, each with its own place and size."""

@@ -57,6 +57,16 @@ class StraightSlot:
     def hole_modes(self) -> list[HoleModes]:
         return _box_modes(self) if self.ends == "square" else _horn_modes(self)
 
+    def edge_slopes(self) -> tuple[FloatArray, FloatArray]:
+        """Within half a width of an end, the current holds its value and goes on round the end."""
+        nodes, weights = gauss(2 * self.basis.size + 4)
+        inner = max(1 - self.width / self.length, 0.1)
+        s, step = inner * np.r_[nodes, 1], np.r_[inner * weights * self.length / 2, self.width]
+        s, step = np.r_[s, -s], np.tile(step, 2)
+        slopes = self.basis.shapes(np.arccos(s))[1] * 2 / self.length
+        widths = local_widths(self.ends, 1 - np.abs(s), self.length, self.width)
+        return widths, slopes * np.sqrt(step)[:, None]
+
 
 @lru_cache(maxsize=256)
 def _self_rule(slot: StraightSlot) -> tuple[FloatArray, FloatArray, FloatArray]:

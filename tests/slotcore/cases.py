@@ -4,7 +4,7 @@ import numpy as np
 
 from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.planar_array import Layer, PlanarArray
-from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.probe import Coax, Probe
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.semicircular_slot import SemicircularSlot
@@ -12,7 +12,7 @@ from slotcore.shapes.arc import Arc
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
-from tests.support import reference
+from tests.support import cover_of, radial_guide, reference
 
 WR90, WR284 = RectangularGuide.standard("WR-90"), RectangularGuide.standard("WR-284")
 ENDS = {"elliptical": "elliptical", "round": "round"}
@@ -34,7 +34,14 @@ def table(number):
 
 
 def guide_of(g):
-    return RectangularGuide(g["a_mm"] / 1e3, g["b_mm"] / 1e3, g["wall_mm"] / 1e3, g.get("eps_r", 1))
+    sizes = (g[name] / 1e3 for name in ("a_mm", "b_mm", "wall_mm"))
+    return RectangularGuide(*sizes, g.get("eps_r", 1), cover=cover_of(g))
+
+
+def probe_of(g):
+    coax = Coax(g["inner_diameter_mm"] / 1e3, g["outer_diameter_mm"] / 1e3, g["coax_eps_r"])
+    sizes = ("probe_height_mm", "disc_diameter_mm", "disc_thickness_mm")
+    return Probe(coax, *(g.get(name, 0) / 1e3 for name in sizes))
 
 
 def slot_case(case):
@@ -80,5 +87,4 @@ def whole_antenna(case):
     g = reference(case)["geometry"]
     x, y, length, width, degrees = np.transpose(g["slots"])
     slots = Slots.of(x / 1e3, y / 1e3, length / 1e3, width / 1e3, np.radians(degrees))
-    guide = RadialGuide(g["height_mm"] / 1e3, g["eps_r"], g["wall_mm"] / 1e3)
-    return FullWave(slots, guide, g["diameter_mm"] / 1e3, polarization="x")
+    return FullWave(slots, radial_guide(g), g["diameter_mm"] / 1e3, polarization="x")

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support import ROOT
 
-BASE = {"constants", "errors", "numerics", "currents", "reaction"}
+BASE = {"constants", "errors", "materials", "numerics", "currents", "reaction"}
 CORE = BASE | {"shapes", "regions", "ports", "moments"}
 MAY_IMPORT = {
     "numerics": {"constants", "errors"},

@@ -41,7 +41,6 @@ SLOT_ENDS = Parameter(
     choices=("square", "round", "elliptical"),
     aliases={"rectangular": "square", "rounded": "round", "ellipse": "elliptical"},
 )
-LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
 AS_BUILT = (
     Parameter("permittivity_error", "", "As built minus designed", default=0.0, low=-1, high=1),
     Parameter(
@@ -70,8 +69,6 @@ def phasor(name: str, unit: str, meaning: str, **options: Unpack[OutputOptions])
 S11 = phasor("s11", "", "Reflection coefficient")
 S21 = phasor("s21", "", "Transmission coefficient")
 S22 = phasor("s22", "", "Reflection coefficient from the far side", usual=False)
-RADIATED = real("radiated_fraction", "", "Power radiated", usual=False)
-DIELECTRIC_LOSS = real("dielectric_loss", "", "Power lost in the dielectric", usual=False)
 SLOT = Dimension("slot", meaning="Slot number, in the order the wave meets them")
 
 

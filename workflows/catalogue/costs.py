@@ -14,10 +14,11 @@ import numpy as np
 
 from slotcore.antennas.planar_array import COUPLED
 from slotcore.antennas.radial_guide import CONVERGED_FUNCTIONS
+from slotcore.antennas.radome import TRIALS
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.design.rlsa.linear.planning import slot_count as ring_slot_count
 from slotcore.design.rlsa.linear.sets import LinearSet
-from slotcore.design.rlsa.optimiser.specification import FINER, Specification, echo_path
+from slotcore.design.rlsa.optimiser.specification import FINER, Specification, with_rim
 from slotcore.design.rlsa.spiral import MAX_SLOTS
 from slotcore.design.waveguide.planar.lattice import MOST_SLOTS
 from slotcore.moments.iterative import RESTART
@@ -163,12 +164,12 @@ def _band_solves(
 ) -> tuple[int, int]:
     """The frequencies at which a plate is optimised, and those at which it is judged."""
     band = Specification(frequency, min(band_of(frequency, bandwidth), frequency))
-    path = echo_path(diameter, permittivity, rim)
+    path = with_rim(diameter * math.sqrt(permittivity), rim)
     return len(band.frequencies(path)), len(band.frequencies(path, FINER))
 
 
 def radial_design(pick: Callable[[Costs], float]) -> Estimate:
-    """For a spiral; or for rings, whose model alone has a `slot_set` and a radome.
+    """For a spiral; or for rings, whose model alone has a `slot_set`.
 
     A spiral that only its drawn slots put beyond the circuit's range costs more than this.
     """
@@ -186,21 +187,22 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
         normal_null: bool,
         optimize: int,
         design_bandwidth: float | None,
+        radome_thickness: float,
+        radome_reflection: float | None,
         slot_set: LinearSet | None = None,
-        radome_thickness: float = 0.0,
-        radome_reflection: float | None = None,
     ) -> float:
         spacing = spacing_of(slot_set or "", angular_spacing)
         sizes = diameter, design_frequency, permittivity, spacing, wall_thickness, rim
         full = _ring_cost(slot_set, *sizes) if slot_set else spiral_cost("full_wave", *sizes)
         size = diameter * design_frequency / LIGHT_SPEED
-        tilted = beam_tilt or normal_null
-        if slot_set or optimize or tilted or analysis == "full_wave" or rim == "reflecting":
+        covered = bool(radome_thickness or radome_reflection)
+        unusual = beam_tilt or normal_null or covered
+        if slot_set or optimize or unusual or analysis == "full_wave" or rim == "reflecting":
             costs = _disc_costs(full, size, permittivity)
         else:
             costs = _disc_costs(spiral_cost("circuit", *sizes), size, permittivity, direct=0.3)
         design = full.times(refine + 1) if refine else FREE
-        radome = costs.solve if radome_thickness or radome_reflection else FREE
+        radome = full.times(TRIALS) if covered else FREE
         count = _band_solves(design_frequency, design_bandwidth, diameter, permittivity, rim)
         costs = replace(costs, design=design, radome=radome, in_band=costs.solve.times(count[1]))
         if optimize:  # every frequency's solver is held at once
@@ -221,13 +223,16 @@ def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
         wall_thickness: float,
         rim: Rim,
         design_bandwidth: float | None,
+        radome_thickness: float,
+        radome_reflection: float | None,
     ) -> float:
         slots = radial.read_layout(layout)
         span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
         solve = full_wave_cost(len(slots), span, frequency, permittivity, wall_thickness, rim)
         costs = _disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity)
         count = _band_solves(frequency, design_bandwidth, span, permittivity, rim)[1]
-        return pick(replace(costs, in_band=solve.times(count)))
+        radome = solve.times(TRIALS) if radome_thickness or radome_reflection else FREE
+        return pick(replace(costs, in_band=solve.times(count), radome=radome))
 
     return estimate
 

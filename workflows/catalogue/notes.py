@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from slotcore import Infeasible
+from slotcore.materials import LOSSLESS, Losses
 from workflows.units import show
 
 SLACK = 1.0  # dB by which sidelobes may exceed taper_level
@@ -98,8 +99,8 @@ def as_built(*errors: float) -> list[Way]:
     return [("with the as-built errors", "tighten the tolerances")] if any(errors) else []
 
 
-def with_loss(loss_tangent: float) -> list[Way]:
-    return [("with the dielectric's loss", "use a filling of lower loss")] if loss_tangent else []
+def with_loss(losses: Losses) -> list[Way]:
+    return [("with the losses", "use materials of lower loss")] if losses != LOSSLESS else []
 
 
 def drawn_misses(drawn: Drawn) -> list[str]:

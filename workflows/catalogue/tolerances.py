@@ -14,6 +14,7 @@ BY_UNIT = {
     "degree": Tolerance(0.01),
     "": Tolerance(5e-4),
     "1/m": Tolerance(relative=5e-4),
+    "ohm": Tolerance(relative=5e-4),
     "V": Tolerance(relative=5e-4),
     "V/m": Tolerance(relative=5e-4),
 }

@@ -70,7 +70,8 @@ class Radiation:
         """
         u, v = np.broadcast_arrays(u, v)
         scale = np.sqrt(4 * np.pi * self.radiated / self.pattern.radiated_power)
-        return scale * far_field(self.pattern.dipoles.fast_field(u, v), u, v)
+        dipoles = self.pattern.dipoles
+        return scale * far_field(dipoles.fast_field(u, v), u, v, dipoles.cover)
 
     @property
     def extent(self) -> float:

@@ -89,7 +89,7 @@ def coupling_curve(
     """Lengthen a pair until it nears resonance or its slots touch."""
     cell.require_single_mode(frequency)
     wavelength, guided = LIGHT_SPEED / frequency, cell.guide.wavelength(frequency)
-    half_wave = wavelength / np.sqrt(2 + 2 * cell.guide.permittivity)
+    half_wave = cell.guide.slot_wavelength(frequency) / 2
     length = max(0.25 * half_wave, slot_width / MAX_WIDTH_RATIO)
     offset, strongest, points = guided / 4, 0.0, []
     limit = "the slots resonate"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.shapes.slots import Slots
 
@@ -17,24 +18,24 @@ class Phasing:
     """Each slot takes the wave's H_φ, in proportion to sin(angle - φ), and does not load it."""
 
     slots: Slots
-    permittivity: float
+    guide: RadialGuide
     inward: bool
     beam: tuple[float, float]
 
     def coherence(self, frequency: float) -> float:
-        """|Σ w m exp(jk(ux + vy ∓ √εr ρ))| / Σ|w| along the beam, for slots of direction m."""
+        """|Σ w m exp(jk(ux + vy ∓ nρ))| / Σ|w| along the beam, for slots of direction m."""
         s, (u, v) = self.slots, self.beam
         weight = np.sin(s.angle - np.arctan2(s.y, s.x))
-        guided = np.sqrt(self.permittivity) * np.hypot(s.x, s.y) * (1 if self.inward else -1)
+        guided = self.guide.index(frequency) * np.hypot(s.x, s.y) * (1 if self.inward else -1)
         moment = weight * np.exp(1j * wavenumber(frequency) * (u * s.x + v * s.y + guided))
         field = np.hypot(abs(moment @ np.cos(s.angle)), abs(moment @ np.sin(s.angle)))
         return float(field / (np.abs(weight).sum() or 1))
 
     def best_frequency(self) -> float | None:
         """None if the slots form no pencil beam that way at any frequency."""
-        index = np.sqrt((1 + self.permittivity) / 2)
-        low, high = np.array(LENGTHS) * LIGHT_SPEED / (index * self.slots.length.max())
-        path = (np.sqrt(self.permittivity) + 1) * self.slots.outer_radii().max()
+        longest = float(self.slots.length.max())
+        low, high = (self.guide.half_wave_frequency(longest / share / 2) for share in LENGTHS)
+        path = (self.guide.index(high) + 1) * self.slots.outer_radii().max()
         count = min(int(STEPS_PER_TURN * (high - low) * path / LIGHT_SPEED) + 2, 4000)
         best = float(max(np.linspace(low, high, count), key=self.coherence))
         return best if self.coherence(best) > FOCUSED else None

@@ -12,17 +12,13 @@ feel their neighbours slot by slot, so they keep two unknowns for each slot.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import j0, j1, y0, y1
 
 from slotcore.antennas.periodic_cell import BACKWARD, BROADSIDE, FORWARD, RowMatrices
 from slotcore.antennas.radial_guide import Cell
-from slotcore.constants import FREE_IMPEDANCE, BoolArray, ComplexArray, FloatArray, wavenumber
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, wavenumber
+from slotcore.regions.layered import Exterior
 from slotcore.regions.plates import Plates
 from slotcore.shapes.slots import Slots
-
-# Radians. A slot 0.4 wavelengths long at 45° spreads 0.44 rms along the wave, so two rows of them
-# are never effectively nearer than about this, even where they interleave.
-CLOSEST = 0.5
 
 
 @dataclass(frozen=True)
@@ -46,11 +42,6 @@ class RowsSolution:
     radiated: FloatArray  # [line], power fractions from here on
     transmitted: FloatArray  # just past the last row
     reflected: FloatArray  # just before the first row
-    dissipated: FloatArray  # in the dielectric, from position 0 to the last row
-
-    @property
-    def powers(self) -> tuple[FloatArray, ...]:
-        return self.radiated, self.transmitted, self.reflected, self.dissipated
 
 
 @dataclass(frozen=True)
@@ -62,7 +53,6 @@ class _System:
     received: ComplexArray  # [line, row, 2 (forward, backward), n], of a unit wave at the row
     sent: ComplexArray  # [line, row, 2 (backward, forward), n], TEM waves at the row
     moments: ComplexArray  # [line, row, slot, n]
-    inside: ComplexArray | None  # of a lossy guide, without the TEM wave from row to row
 
 
 def solve_rows(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float) -> RowsSolution:
@@ -84,33 +74,7 @@ def solve_rows(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float) 
         radiated=radiated.real.ravel(),
         transmitted=np.abs(forward[np.arange(lines), rows.present.sum(axis=1) - 1]) ** 2,
         reflected=np.abs(np.sum(backward * travel, axis=1) / travel[:, 0]) ** 2,
-        dissipated=_dissipated(system, rows, cell.guide.wavenumber(frequency), weights),
     )
-
-
-def _dissipated(system: _System, rows: Rows, k: complex, weights: ComplexArray) -> FloatArray:
-    """The dielectric's loss [line], for the unknowns `weights` [line, row, 1, n].
-
-    Each TEM wave loses 1 - exp(-2αd) of its power on the way to the next row. Within a row, the
-    waves that pass lose power to its own; and its evanescent field has a conductance, which is
-    that of all the guide's modes without the TEM one.
-    """
-    if system.inside is None:
-        return np.zeros(len(weights))
-    back, taken = np.moveaxis(np.sum(system.sent * weights, axis=-1), -1, 0)
-    travel = np.exp(-1j * k * rows.position)
-    forward = travel * (1 - np.cumsum(taken / travel, axis=1)) + taken  # arriving at each row
-    backward = back - np.cumsum((back * travel)[:, ::-1], axis=1)[:, ::-1] / travel
-    kept = np.exp(2 * k.imag * np.diff(rows.position, prepend=0))
-    on_the_way = np.abs(forward) ** 2 * (1 / kept - 1) * rows.present
-    on_the_way[:, 1:] += (np.abs(backward - back) ** 2 * (1 - kept))[:, 1:]
-
-    ahead, behind = np.moveaxis(np.sum(system.received * weights.conj(), axis=-1), -1, 0)
-    passing = forward * (2 * taken.conj() - ahead) + backward * (2 * back.conj() - behind)
-    unknowns = weights[:, :, 0]
-    every_mode = np.einsum("lri,lrisj,lsj->lr", unknowns.conj(), system.inside, unknowns).real
-    evanescent = every_mode - np.abs(back) ** 2 - np.abs(taken) ** 2
-    return np.sum(on_the_way + passing.real + evanescent, axis=1)
 
 
 def solve_in_phase(
@@ -144,7 +108,7 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     moments, tested = (matrices.moments @ f[:, :, None] for f in (shapes, tests))
 
     plates = cell.guide.region(frequency)
-    outside = _space_coupling(rows, tested, moments, cell.period, frequency)
+    outside = _space_coupling(rows, tested, moments, cell.period, cell.guide.exterior(frequency))
     admittance = _guide_coupling(rows.position, received, sent, plates, tem) + outside
     own = (
         tests.swapaxes(-1, -2) @ drives + np.eye(drives.shape[-1]) * ~rows.present[..., None, None]
@@ -153,18 +117,12 @@ def _system(cell: Cell, rows: Rows, matrices: RowMatrices, frequency: float, tem
     diagonal = np.arange(rows.position.shape[1])
     admittance[:, diagonal, :, diagonal, :] = own.swapaxes(0, 1)
     outside[:, diagonal, :, diagonal, :] = radiation.swapaxes(0, 1)
-    inside = None
-    if cell.guide.loss_tangent:
-        inside = _guide_coupling(rows.position, received, sent, plates, tem=False)
-        conductance = tests.swapaxes(-1, -2) @ matrices.conductance @ shapes
-        inside[:, diagonal, :, diagonal, :] = conductance.swapaxes(0, 1)
     return _System(
         admittance,
         outside,
         received[:, :, :, 0],
         sent[:, :, :, 0] / 2,
         moments[:, :, BROADSIDE],
-        inside,
     )
 
 
@@ -189,49 +147,49 @@ def _guide_coupling(
     travel = np.exp(-1j * plates.wavenumber * position)
     downstream = travel[:, :, None, None, None] / travel[:, None, None, :, None]
     wave = np.where(distance > 0, downstream, 1 / downstream) * (tem / 2)
-    evanescent = np.exp(-plates.decay_rate(1).real * np.abs(distance)) / 2
+    rates = plates.higher_modes.rate.real
+    fading = [np.exp(-rate * np.abs(distance)) / 2 for rate in rates[: 1 + (rates[0] != rates[1])]]
+    higher = [slice(1, 2), slice(2, 3)] if len(fading) > 1 else [slice(1, 3)]
 
     def products(direction: int, modes: slice) -> ComplexArray:
         tests = received[:, :, direction, modes].swapaxes(-1, -2).reshape(lines, size * count, -1)
         sources = sent[:, :, 1 - direction, modes].swapaxes(1, 2).reshape(lines, -1, size * count)
         return (tests @ sources).reshape(lines, count, size, count, size)
 
+    paths = list(zip([wave, *fading], [slice(1), *higher], strict=True))
     ahead, behind = (
-        wave * products(direction, slice(1)) + evanescent * products(direction, slice(1, None))
+        sum(path * products(direction, modes) for path, modes in paths)
         for direction in (FORWARD, BACKWARD)
     )
     return np.where(distance > 0, ahead, behind)
 
 
 def _space_coupling(
-    rows: Rows, received: ComplexArray, sent: ComplexArray, period: float, frequency: float
+    rows: Rows, received: ComplexArray, sent: ComplexArray, period: float, exterior: Exterior
 ) -> ComplexArray:
     """Admittances [line, row, n, row, n] between different rows through the space above.
 
-    Each slot's row is a line source. Two that are z radians apart, at angles θ to the wave, have
+    Each slot's row is a line source. Two at angles θ to the wave have
 
-        Y = k / (2 period η) [sin θ sin θ' H0(z) + cos θ cos θ' H1(z) / z]
+        Y = (sin θ sin θ' Y_along + cos θ cos θ' Y_across) / period
 
-    per unit moments. A spread ⟨x²⟩ along the wave adds k²⟨x²⟩/2 times H0'' = -H0 + H1/z. The
-    moments hold its first term. The current sqrt(1 - s²) has ⟨s²⟩ = 1/4, so the second has the
-    factor (kL cos θ)² / 32.
+    per unit moments. A spread ⟨x²⟩ along the wave adds ⟨x²⟩/2 times the second derivative of
+    Y_along. The moments hold -k² Y_along of that. The current sqrt(1 - s²) has ⟨s²⟩ = 1/4, so the
+    rest has the factor (kL cos θ)² / 32.
     """
-    k = wavenumber(frequency)
+    k = wavenumber(exterior.frequency)
     (lines, count), size = rows.position.shape, sent.shape[-1]
     far, near = np.tril_indices(count, -1)
-    place = k * (rows.position[..., None] + rows.slot_offset)
+    place = rows.position[..., None] + rows.slot_offset
     sin, cos = np.sin(rows.slot_angle), np.cos(rows.slot_angle)
     spread = (k * rows.slot_length * cos) ** 2 / 32
 
     def pairs(values: FloatArray) -> tuple[FloatArray, FloatArray]:
         return values[:, far, :, None], values[:, near, None, :]
 
-    phase = np.maximum(np.subtract(*pairs(place)), CLOSEST)
-    crosswise = np.multiply(*pairs(sin))
-    lengthwise = (np.multiply(*pairs(cos)) + crosswise * np.add(*pairs(spread))) / phase
-    kernel = crosswise * j0(phase) + lengthwise * j1(phase)
-    kernel = kernel - 1j * (crosswise * y0(phase) + lengthwise * y1(phase))
-    kernel *= k / (2 * period * FREE_IMPEDANCE)
+    along, across, rest = exterior.line_kernels(np.maximum(np.subtract(*pairs(place)), 0))
+    kernel = np.multiply(*pairs(sin)) * (along + np.add(*pairs(spread)) * rest)
+    kernel = (kernel + np.multiply(*pairs(cos)) * across) / period
 
     slots = rows.slot_offset.shape[-1]
     full = np.zeros((lines, count, count, slots, slots), complex)

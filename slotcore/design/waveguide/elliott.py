@@ -23,7 +23,6 @@ from slotcore.design.waveguide.closed_form import conductances, stevenson
 from slotcore.errors import Infeasible
 from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.ports.te10 import TE10
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.straight import SlotForm
 
 TOLERANCE = 2e-5  # in S11, and in each moment over the largest
@@ -82,7 +81,7 @@ def lone_terms(
 
 def _mutual(array: LinearArray, frequency: float) -> ComplexArray:
     """Z, from the first function alone."""
-    face = Face(HalfSpace(frequency), array.form.shape(array.slots))
+    face = Face(array.guide.exterior(frequency), array.form.shape(array.slots))
     moments = face.shape.unit_moments[:, 0]
     return mutual_matrix(face, 1)[:, 0, :, 0] / np.outer(moments, moments)
 

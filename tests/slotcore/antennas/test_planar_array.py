@@ -13,6 +13,7 @@ from slotcore.antennas.slotted_guide import respond
 from slotcore.design.waveguide.planar.design import design
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, steps
+from slotcore.materials import Losses
 from slotcore.moments.direct import Direct
 from slotcore.moments.solution import Solution
 from slotcore.shapes.straight import SlotForm
@@ -95,7 +96,7 @@ def test_invariants_of_a_disturbed_array(seed):
         replace(array, layers=layers, drive=drive / np.linalg.norm(drive)),
         random.uniform(8.7e9, 9.3e9),
     )
-    array = array.as_built(0, 0, 0, [0, 0, 0.01, 1e-3][seed])
+    array = array.as_built(0, 0, 0, Losses([0, 0, 0.01, 1e-3][seed]))
     found, whole = (
         array.solve(frequency),
         respond(Solution(Direct(array.system(frequency))), array.drive),
@@ -128,12 +129,12 @@ def test_what_an_array_keeps_is_what_a_first_solve_gives():
     driven = array.driven(frequency, lambda solution: np.array([1j])).aimed((0.1, 0))
     kept = driven.as_built(0, 0, 0).solve(frequency)
     assert kept.port_moments is driven.solve(frequency).port_moments
-    lossy, shifted = driven.as_built(0, 0, 0, 0.01).solve(frequency), driven.solve(9.5e9)
+    lossy, shifted = driven.as_built(0, 0, 0, Losses(0.01)).solve(frequency), driven.solve(9.5e9)
     assert lossy.powers.dielectric > kept.powers.dielectric
     assert replace(driven).solve(frequency).port_moments is not kept.port_moments
     for found, loss, f in ((kept, 0, frequency), (lossy, 0.01, frequency), (shifted, 0, 9.5e9)):
         planar_array._kept_shape.cache_clear()
-        first = replace(array, drive=np.array([1j])).as_built(0, 0, 0, loss).solve(f)
+        first = replace(array, drive=np.array([1j])).as_built(0, 0, 0, Losses(loss)).solve(f)
         assert np.array_equal(found.moments, first.moments)
         assert found.beam == (0.1, 0)
 

@@ -6,15 +6,17 @@ import numpy as np
 import pytest
 
 from slotcore import Infeasible
-from slotcore.antennas import radome
+from slotcore.antennas import budget, radial_line
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.design.rlsa.circuit.harmonics import SpiralCircuit
 from slotcore.design.rlsa.circuit.pairs import PairTable
 from slotcore.design.rlsa.circuit.system import Equations
+from slotcore.materials import Layer, Losses, Metal
 from slotcore.moments.solution import Solution
 from slotcore.ports.cylindrical import Cylindrical
 from slotcore.ports.te10 import TE10, Line
+from slotcore.radiation import pattern
 from slotcore.shapes.slots import Slots
 from tests.support import point
 
@@ -82,13 +84,16 @@ def test_a_wrong_radiation_conductance_is_not_taken_for_loss(monkeypatch, spiral
     assert_unbalanced(spiral)
 
 
-def test_a_wrong_power_through_a_radome_fails(monkeypatch):
-    covered = radome.Covered(plate(0), radome.Sheet(0.3), 0.01)
-    assert (
-        covered.solve(FREQUENCY).powers.radiated < 0.95 * plate(0).solve(FREQUENCY).powers.radiated
-    )
-    spoil(monkeypatch, radome, "_loaded", lambda found: (found[0], found[1] / 2, found[2]))
-    assert_unbalanced(covered)
+@pytest.mark.parametrize(
+    ("owner", "name"),
+    [(budget, "surface_power"), (pattern, "space_power"), (radial_line, "lost_at_slots")],
+)
+def test_a_wrong_part_fails_a_covered_plate_of_poor_metal(monkeypatch, owner, name):
+    guide = RadialGuide(5e-3, 1.5, 1e-4, cover=(Layer(1e-3, 3),), metal=Metal(1e5))
+    antenna = replace(plate(0), guide=guide)
+    assert antenna.solve(10e9).powers.conductor > 0.03
+    spoil(monkeypatch, owner, name, lambda power: power / 2)
+    assert_unbalanced(antenna, 10e9)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +109,7 @@ def test_a_wrong_power_through_a_radome_fails(monkeypatch):
     [("linear_array", {"slot_count": 3}), ("planar_array", {"rows": 4, "refine": False})],
 )
 def test_a_wrong_part_fails_a_lossy_guide(monkeypatch, model, given, owner, method, change):
-    antenna = point(f"waveguide.{model}", **given).stage("antenna").as_built(0, 0, 0, 5e-3)
+    antenna = point(f"waveguide.{model}", **given).stage("antenna").as_built(0, 0, 0, Losses(5e-3))
     assert antenna.solve(9.6e9).powers.dielectric > 0.03
     spoil(monkeypatch, owner, method, change)
     assert_unbalanced(antenna, 9.6e9)

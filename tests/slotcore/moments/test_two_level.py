@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from slotcore.antennas.planar_array import COUPLED
+from slotcore.materials import Losses
 from slotcore.moments.blend import Blend, Blender
 from slotcore.moments.direct import Direct
 from slotcore.moments.pairs import Face
@@ -69,7 +70,7 @@ def test_a_resonant_array_takes_few_sweeps(monkeypatch):
 
 
 def test_a_blend_serves_near_its_nodes_and_nowhere_else():
-    array, blender = meshed("designed").as_built(0, 0, 0, 0.005), Blender()
+    array, blender = meshed("designed").as_built(0, 0, 0, Losses(0.005)), Blender()
     for change in (0, 0.008, -0.006):
         array.system(FREQUENCY * (1 + change), blender)
     for frequency in FREQUENCY * np.array([1.003, 0.987]):

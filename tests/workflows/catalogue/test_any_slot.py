@@ -34,8 +34,9 @@ def drawn_slots(path):
 @pytest.mark.parametrize("model", sorted(MODELS.keys() - {"link.budget"}))
 def test_every_model_takes_loss_and_every_straight_slot_its_ends(model):
     names = resolve_name(MODELS[model]).parameters
-    assert "loss_tangent" in names
-    assert ("slot_ends" in names) == ("semicircular" not in model)
+    assert {"loss_tangent", "conductivity", "roughness"} <= names.keys()
+    assert ("cover_thickness" in names) == ("probe" not in model)
+    assert ("slot_ends" in names) == ("semicircular" not in model and "probe" not in model)
 
 
 def test_a_compound_slot_matches_finite_elements():

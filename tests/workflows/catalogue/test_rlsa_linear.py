@@ -3,11 +3,7 @@
 import numpy as np
 import pytest
 
-from slotcore.antennas import radial_line
-from slotcore.antennas.radome import Sheet, Slab, round_trip
 from slotcore.constants import wavenumber
-from slotcore.moments import iterative
-from slotcore.regions.half_space import HalfSpace
 from tests.decisions import command, make_store
 from tests.linear import cached_set_tables, row_tables
 from tests.support import point
@@ -16,6 +12,7 @@ from workflows.catalogue.rlsa import linear
 
 L6 = {"diameter": 0.4, "coupling": 12}
 SMALL = {"diameter": 0.25, "coupling": 15}
+COVER = {"cover_thickness": 2e-3, "cover_permittivity": 1.05}
 FULL = {"analysis": "full_wave"}
 
 
@@ -93,8 +90,6 @@ def test_the_fast_analysis_of_rings_is_the_full_wave(slot_set):
     assert fast.output("gain") == pytest.approx(full.output("gain"), abs=0.05)
     assert fast.output("sidelobe_level") == pytest.approx(full.output("sidelobe_level"), abs=0.2)
     assert fast.output("s11") == pytest.approx(full.output("s11"), abs=0.01)
-    trips = [round_trip(p.stage("response")) for p in (fast, full)]
-    assert trips[0] == pytest.approx(trips[1], abs=0.01)
     assert full.output("cross_polarization") < -20
 
 
@@ -157,28 +152,6 @@ def test_tilting_plain_slots_cancels_their_reflection():
     assert level(antenna(slot_set="plain", beam_tilt=10, **L6).output("s11")) < -15
 
 
-@pytest.mark.parametrize(("thickness", "permittivity"), [(1e-3, 3.5), (4e-3, 2.14), (9e-3, 6)])
-def test_a_slab_reflects_as_a_length_of_line(thickness, permittivity):
-    own, turn = permittivity**-0.5, 1j * np.tan(wavenumber(12e9) * permittivity**0.5 * thickness)
-    impedance = own * (1 + own * turn) / (own + turn)
-    found = Slab(thickness, permittivity).reflection(12e9)
-    assert found == pytest.approx((impedance - 1) / (impedance + 1))
-
-
-@pytest.mark.parametrize(
-    ("slab", "printed", "miss"), [(Slab(1e-3, 3.5), -18, 7.2), (Slab(4e-3, 2.14), -12, 3.2)]
-)
-def test_table_7_4s_reflections_do_not_follow_from_its_slabs(slab, printed, miss):
-    """The misses, in dB, are our own figures, which the manual gives."""
-    assert level(slab.reflection(12e9)) - printed == pytest.approx(miss, abs=0.1)
-
-
-def test_a_half_wave_slab_is_clear_and_a_thin_one_is_a_sheet():
-    assert abs(Slab(0.299792458 / 4, 4).reflection(1e9)) < 1e-9
-    thin = Slab(1e-5, 9).reflection(12e9)
-    assert Sheet(abs(thin)).reflection(12e9) == pytest.approx(thin, rel=0.005)
-
-
 @pytest.mark.slow
 def test_the_best_radome_spacing():
     """Eq. F-10, on an antenna that is off tune."""
@@ -190,33 +163,7 @@ def test_the_best_radome_spacing():
     for other in (spacing - 2e-3, spacing + 2e-3):
         assert abs(antenna(radome_spacing=other, **given).output("s11")) > abs(best.output("s11"))
     again = antenna(radome_spacing=spacing + 0.299792458 / 24, **given)
-    assert again.output("s11") == pytest.approx(best.output("s11"))
-
-
-@pytest.mark.slow
-def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
-    spacing, given = 0.011, SMALL | FULL
-    covered = antenna(radome_reflection=-56, radome_spacing=spacing, **given)
-    bare = covered.stage("bare").antenna
-    before, modelled = bare.solve(12e9).s11, covered.output("s11")
-    reflection = covered.stage("radome").reflection(12e9)
-
-    class Roofed(HalfSpace):
-        def singular(self, facing=False):
-            free = super().singular()
-
-            def kernel(r):
-                image = free(np.hypot(r, 2 * spacing)).scalar
-                return free(r).map(lambda direct: direct - 2 * reflection * image)
-
-            return kernel
-
-        def distant(self, currents):
-            return None
-
-    monkeypatch.setattr(radial_line, "HalfSpace", Roofed)
-    monkeypatch.setattr(iterative, "TOLERANCE", 1e-6)
-    assert bare.solve(12e9).s11 - before == pytest.approx(modelled - before, rel=0.25)
+    assert again.output("s11") == pytest.approx(best.output("s11"), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -228,8 +175,7 @@ def test_the_radome_acts_as_an_image_in_the_moment_method(monkeypatch):
         ({"beam_tilt": 3, "normal_null": True}, "leave beam_tilt"),
         ({"radome_spacing": 0.01}, "needs a radome"),
         ({"radome_thickness": 1e-3, "radome_reflection": -18}, "not both"),
-        ({"radome_thickness": 1e-3, "radome_spacing": 1e-3}, "detunes the slots"),
-        ({"radome_thickness": 2e-3, "radome_permittivity": 9}, "resonates"),
+        ({"radome_thickness": 1e-3, "radome_spacing": 1e-3} | COVER, "within the cover"),
     ],
 )
 def test_refusals(given, message):

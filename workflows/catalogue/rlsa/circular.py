@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from slotcore import Infeasible
-from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.feeder import IDEAL, Feeder
+from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
+from slotcore.antennas.radome import under
 from slotcore.design.rlsa import spiral
 from slotcore.design.rlsa.circuit.choice import quickest
 from slotcore.design.rlsa.circuit.pairs import PairTable, pair_table
@@ -19,12 +21,23 @@ from slotcore.design.rlsa.optimiser.starts import spiral_starts
 from slotcore.design.rlsa.refine import refined
 from slotcore.design.rlsa.spiral import Hand, SpiralDesign, spiral_full_wave
 from slotcore.design.rlsa.tilt import Tilt
+from slotcore.materials import Stack
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs
-from workflows.catalogue.rlsa import beam, notes, optimise, outputs, parameters, specification
-from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, design_of, optimised_plate
+from workflows.catalogue import common, costs, materials
+from workflows.catalogue.rlsa import (
+    beam,
+    feeds,
+    guide,
+    notes,
+    optimise,
+    outputs,
+    parameters,
+    radomes,
+    specification,
+)
+from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, Setting, optimised_plate
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Model, Parameter, Stage
 
@@ -44,32 +57,19 @@ class _Curve:
 
 def attempt(
     design_frequency: float,
-    permittivity: float,
-    guide_height: float,
+    drawn_guide: RadialGuide,
     angular_spacing: float,
     slot_width: float,
-    wall_thickness: float,
     slot_model: SlotModel,
     slot_ends: Ends,
     row_model: RowModel,
 ) -> Attempt[CouplingCurve]:
-    cell = Cell(
-        RadialGuide(guide_height, permittivity, wall_thickness),
-        angular_spacing,
-        slot_model,
-        slot_ends,
-    )
+    cell = Cell(drawn_guide, angular_spacing, slot_model, slot_ends)
     return Row(_Curve(row_model), cell, slot_width, design_frequency).attempt()
 
 
 def curve(attempt: Attempt[CouplingCurve]) -> CouplingCurve:
     return attempt.result()
-
-
-def guide(
-    curve: CouplingCurve, loss_tangent: float, permittivity_error: float, guide_height_error: float
-) -> RadialGuide:
-    return curve.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
 
 
 def inward_table(curve: CouplingCurve) -> PairTable:
@@ -138,56 +138,56 @@ def recipe(
     return refined(curve, draft, refine, rim)
 
 
+def recipe_plate(recipe: SpiralDesign, curve: CouplingCurve, feeder: Feeder, rim: Rim) -> FullWave:
+    return replace(spiral_full_wave(recipe, curve.cell, rim), feeder=feeder)
+
+
 def optimized(
     recipe: SpiralDesign,
+    recipe_plate: FullWave,
     curve: CouplingCurve,
     specification: Specification,
     optimize: int,
-    inner_radius: float,
-    rim: Rim,
-    loss_tangent: float,
+    setting: Setting,
 ) -> KeptPlate:
-    drawn = spiral_full_wave(recipe, curve.cell, rim)
     others = spiral_starts(curve, recipe, specification)
-    return optimised_plate(drawn, others, specification, optimize, inner_radius, loss_tangent)
+    return optimised_plate(recipe_plate, others, specification, optimize, setting)
 
 
-def design(
-    recipe: SpiralDesign, optimized: KeptPlate | None, curve: CouplingCurve, rim: Rim
-) -> SpiralDesign | Optimised:
-    if not optimized:
-        return recipe
-    return design_of(recipe, spiral_full_wave(recipe, curve.cell, rim), optimized)
-
-
-def as_drawn(design: SpiralDesign | Optimised, drawn_table: PairTable) -> Interpolated:
+def as_drawn(
+    design: SpiralDesign | Optimised, drawn_table: PairTable, feeder: Feeder
+) -> Interpolated:
     if isinstance(design, Optimised):
-        return design.as_built(design.drawn.guide, 0)
-    return _quickest(design, drawn_table)
+        return design.as_drawn()
+    return _quickest(design, drawn_table, feeder)
 
 
-def _quickest(design: SpiralDesign, table: PairTable) -> Interpolated:
-    return quickest(design, table, spiral_full_wave(design, table.cell))
+def _quickest(design: SpiralDesign, table: PairTable, feeder: Feeder = IDEAL) -> Interpolated:
+    return quickest(design, table, replace(spiral_full_wave(design, table.cell), feeder=feeder))
 
 
 def antenna(
     design: SpiralDesign | Optimised,
     as_drawn: Interpolated,
+    built: FullWave,
+    radome_layers: Stack,
     table: PairTable,
-    guide: RadialGuide,
     analysis: str,
     slot_length_error: float,
-    rim: Rim,
 ) -> Interpolated:
     """One that is as drawn shares the solves that the notes need."""
-    exact, cell = analysis == "full_wave", replace(table.cell, guide=guide)
-    same = guide == table.curve.cell.guide and not slot_length_error and rim == "absorbing"
-    if same and (not exact or isinstance(as_drawn.antenna, FullWave)):
+    exact, full = analysis == "full_wave", under(built, radome_layers)
+    same = full.guide == table.curve.cell.guide and not slot_length_error
+    if same and full.rim == "absorbing" and (not exact or isinstance(as_drawn.antenna, FullWave)):
         return as_drawn
     if isinstance(design, Optimised):
-        return design.as_built(guide, slot_length_error)
-    full = spiral_full_wave(design, cell, rim).cut_longer(slot_length_error)
+        return full.interpolated(design.frequency, DIRECT)
     return full.interpolated(design.frequency) if exact else quickest(design, table, full)
+
+
+def check(given: set[str]) -> None:
+    for part in (materials, feeds, radomes, specification):
+        part.check(given)
 
 
 def _model(
@@ -197,6 +197,7 @@ def _model(
     draft: Stage,
     ideal: Stage,
     limits: Callable[..., specification.Limits],
+    feeder: Callable[..., Feeder],
     own: list[Parameter],
     defaults: dict[str, float],
 ) -> Model:
@@ -210,19 +211,24 @@ def _model(
         optimise.OPTIMIZE,
         *specification.PARAMETERS,
         *beam.PARAMETERS,
+        *feeds.PROBE,
+        *radomes.PARAMETERS,
         parameters.PATTERN_RANGE,
     ]
     stages = [
+        *guide.STAGES,
         Stage(attempt, seconds=0.4),
         Stage(curve, seconds=1e-6),
-        Stage(guide, seconds=1e-5),
         Stage(tabulate, name="drawn_table", seconds=costs.PAIR_TABLE),
         Stage(table, seconds=costs.built_table_seconds),
         beam.TILT,
         draft,
         Stage(recipe, **costs.declared(costs.radial_design, lambda c: c.design)),
         *specification.asking(limits),
-        *optimise.stages(optimized, design),
+        *feeds.stages(feeder),
+        radomes.RADOME,
+        *optimise.stages(recipe_plate, optimized),
+        *radomes.stages(costs.radial_design),
         beam.POINTING,
         Stage(as_drawn, seconds=3e-3),
         Stage(antenna, seconds=3e-3),
@@ -238,7 +244,7 @@ def _model(
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),
-        check=specification.check,
+        check=check,
     )
 
 
@@ -249,7 +255,8 @@ DOUBLE_LAYER = _model(
     Stage(double_layer, name="draft", seconds=0.005),
     notes.UNTAPERED,
     specification.lobe_limits,
-    [Parameter("coupling", "1/m", "Coupling factor, α", low=0.1, high=1000)],
+    feeds.edge_feeder,
+    [Parameter("coupling", "1/m", "Coupling factor, α", low=0.1, high=1000), *feeds.BEND],
     DOUBLE_DEFAULTS,
 )
 SINGLE_LAYER = _model(
@@ -259,6 +266,7 @@ SINGLE_LAYER = _model(
     Stage(single_layer, name="draft", seconds=0.005),
     notes.IDEAL,
     specification.tapered_limits,
+    feeds.centre_feeder,
     [
         parameters.GREATEST_COUPLING,
         parameters.TAPER,

@@ -5,17 +5,28 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.feeder import Feeder
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
+from slotcore.antennas.radome import under
 from slotcore.design.rlsa.phasing import Phasing
 from slotcore.design.rlsa.tilt import direction
+from slotcore.materials import Stack
 from slotcore.ports.cylindrical import Feed, Rim
 from slotcore.radiation.polarization import Polarization
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs
-from workflows.catalogue.rlsa import outputs, parameters, specification
+from workflows.catalogue import common, costs, materials
+from workflows.catalogue.rlsa import (
+    feed_notes,
+    feeds,
+    guide,
+    outputs,
+    parameters,
+    radomes,
+    specification,
+)
 from workflows.catalogue.tables.radial import COLUMNS, read_layout
 from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 from workflows.units import show
@@ -43,12 +54,10 @@ def design(layout: InputFile, design_frequency: float, diameter: float) -> Given
     return GivenPlate(slots, design_frequency, max(diameter, least))
 
 
-def antenna(
+def built(
     design: GivenPlate,
-    permittivity: float,
-    guide_height: float,
-    wall_thickness: float,
-    loss_tangent: float,
+    guide: RadialGuide,
+    feeder: Feeder,
     feed: Feed,
     rim: Rim,
     polarization: str,
@@ -56,14 +65,11 @@ def antenna(
     beam_azimuth: float,
     slot_model: SlotModel,
     slot_ends: Ends,
-    permittivity_error: float,
-    guide_height_error: float,
     slot_length_error: float,
 ) -> FullWave:
-    drawn = RadialGuide(guide_height, permittivity, wall_thickness)
     full = FullWave(
         design.slots,
-        drawn.as_built(guide_height_error, permittivity_error, loss_tangent),
+        guide,
         design.diameter,
         feed,
         rim,
@@ -71,8 +77,13 @@ def antenna(
         direction(np.radians(beam_tilt), np.radians(beam_azimuth)),
         slot_model,
         slot_ends,
+        feeder.like(guide),
     )
     return full.cut_longer(slot_length_error)
+
+
+def antenna(built: FullWave, radome_layers: Stack) -> FullWave:
+    return under(built, radome_layers)
 
 
 def lobe_limits(sidelobe_limit: float | None) -> specification.Limits:
@@ -88,10 +99,10 @@ def origin() -> specification.Origin:
 
 
 def phasing(
-    design: GivenPlate, permittivity: float, feed: Feed, beam_tilt: float, beam_azimuth: float
+    design: GivenPlate, drawn_guide: RadialGuide, feed: Feed, beam_tilt: float, beam_azimuth: float
 ) -> tuple[Phasing, float | None]:
     beam = direction(np.radians(beam_tilt), np.radians(beam_azimuth))
-    found = Phasing(design.slots, permittivity, feed == "edge", beam)
+    found = Phasing(design.slots, drawn_guide, feed == "edge", beam)
     return found, found.best_frequency()
 
 
@@ -108,6 +119,11 @@ def far_frequency(phasing: tuple[Phasing, float | None], frequency: float) -> st
     )
 
 
+def check(given: set[str]) -> None:
+    for part in (materials, feeds, radomes, specification):
+        part.check(given)
+
+
 PARAMETERS = [
     Parameter(
         "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_layout
@@ -120,7 +136,7 @@ PARAMETERS = [
     common.PERMITTIVITY,
     common.GUIDE_HEIGHT,
     common.WALL_THICKNESS,
-    common.LOSS_TANGENT,
+    *guide.PARAMETERS,
     replace(
         parameters.DIAMETER,
         meaning="Diameter of the rim; 0 is the least that holds the slots",
@@ -146,6 +162,9 @@ PARAMETERS = [
     parameters.PATTERN_RANGE,
     common.SLOT_MODEL,
     common.SLOT_ENDS,
+    *feeds.PROBE,
+    *feeds.BEND,
+    *radomes.PARAMETERS,
     *common.AS_BUILT,
     *specification.PARAMETERS,
 ]
@@ -153,15 +172,22 @@ MODEL = Model(
     "rlsa.layout",
     [
         Stage(design, seconds=1e-3),
-        Stage(antenna, seconds=0.01),
+        *guide.STAGES,
+        *feeds.stages(feeds.either_feeder),
+        Stage(built, seconds=0.01),
+        radomes.RADOME,
+        *radomes.stages(costs.radial_layout),
+        Stage(antenna, seconds=1e-3),
         Stage(phasing, seconds=0.05),
         *specification.asking(lobe_limits, lobe_width, origin),
         *outputs.stages(costs.radial_layout, outputs.USUAL),
         *specification.judging(costs.radial_layout, designed=False),
         Check(far_frequency, seconds=3e-4),
+        *feed_notes.CHECKS,
+        feed_notes.DETUNED,
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),
     meaning="Full-wave analysis of any table of slots on a radial line",
     infeasible=(Infeasible,),
-    check=specification.check,
+    check=check,
 )

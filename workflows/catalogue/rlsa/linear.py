@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.feeder import Feeder
 from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radial_line import FullWave
+from slotcore.antennas.radome import under
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.illumination import DiscTaper
 from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
@@ -20,22 +23,25 @@ from slotcore.design.rlsa.optimiser.specification import Specification
 from slotcore.design.rlsa.optimiser.starts import ring_starts
 from slotcore.design.rlsa.table import RowTable
 from slotcore.design.rlsa.tilt import Tilt
+from slotcore.materials import Layer, Stack
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs
+from workflows.catalogue import common, costs, materials
 from workflows.catalogue.common import Results, real
 from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.rlsa import (
     beam,
+    feeds,
+    guide,
     notes,
     optimise,
     outputs,
     parameters,
-    radome,
+    radomes,
     specification,
 )
-from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, design_of, optimised_plate
+from workflows.catalogue.rlsa.optimise import KeptPlate, Optimised, Setting, optimised_plate
 from workflows.catalogue.rlsa.sizes import Attempt, Row, drafted
 from workflows.model.declare import Dimension, Model, Parameter, Stage
 
@@ -59,28 +65,19 @@ class _Sets:
 def attempt(
     slot_set: LinearSet,
     design_frequency: float,
-    permittivity: float,
-    guide_height: float,
+    drawn_guide: RadialGuide,
     angular_spacing: float | None,
     slot_width: float,
-    wall_thickness: float,
     slot_model: SlotModel,
     slot_ends: Ends,
     row_model: RowModel,
 ) -> Attempt[SetTables]:
-    guide = RadialGuide(guide_height, permittivity, wall_thickness)
-    cell = Cell(guide, spacing_of(slot_set, angular_spacing), slot_model, slot_ends)
+    cell = Cell(drawn_guide, spacing_of(slot_set, angular_spacing), slot_model, slot_ends)
     return Row(_Sets(slot_set, row_model), cell, slot_width, design_frequency).attempt()
 
 
 def sets(attempt: Attempt[SetTables]) -> SetTables:
     return attempt.result()
-
-
-def guide(
-    sets: SetTables, loss_tangent: float, permittivity_error: float, guide_height_error: float
-) -> RadialGuide:
-    return sets.cell.guide.as_built(guide_height_error, permittivity_error, loss_tangent)
 
 
 def table(sets: SetTables, guide: RadialGuide, slot_length_error: float) -> tuple[RowTable, ...]:
@@ -110,47 +107,47 @@ def recipe(draft: RingDesign, refine: int, rim: Rim) -> RingDesign:
     return refined_rings(draft, refine, rim)
 
 
+def recipe_plate(recipe: RingDesign, feeder: Feeder, rim: Rim) -> FullWave:
+    return replace(rings_full_wave(recipe, recipe.tables.cell, rim), feeder=feeder)
+
+
 def optimized(
     recipe: RingDesign,
+    recipe_plate: FullWave,
     specification: Specification,
     optimize: int,
-    inner_radius: float,
-    rim: Rim,
-    loss_tangent: float,
+    setting: Setting,
 ) -> KeptPlate:
-    drawn = rings_full_wave(recipe, recipe.tables.cell, rim)
     others = ring_starts(recipe, specification)
-    return optimised_plate(drawn, others, specification, optimize, inner_radius, loss_tangent)
+    return optimised_plate(recipe_plate, others, specification, optimize, setting)
 
 
-def design(recipe: RingDesign, optimized: KeptPlate | None, rim: Rim) -> RingDesign | Optimised:
-    if not optimized:
-        return recipe
-    return design_of(recipe, rings_full_wave(recipe, recipe.tables.cell, rim), optimized)
-
-
-def as_drawn(design: RingDesign | Optimised) -> Interpolated:
+def as_drawn(design: RingDesign | Optimised, recipe_plate: FullWave) -> Interpolated:
     if isinstance(design, Optimised):
-        return design.as_built(design.drawn.guide, 0)
-    return rings_full_wave(design, design.tables.cell).interpolated(design.frequency, DIRECT)
+        return design.as_drawn()
+    return replace(recipe_plate, rim="absorbing").interpolated(design.frequency, DIRECT)
 
 
-def bare(
-    design: RingDesign | Optimised,
+def antenna(
     as_drawn: Interpolated,
-    sets: SetTables,
-    guide: RadialGuide,
+    built: FullWave,
+    radome_layers: Stack,
+    drawn_guide: RadialGuide,
     analysis: str,
     slot_length_error: float,
-    rim: Rim,
 ) -> Interpolated:
     """Rings scatter from slot to slot, and ring. So either `analysis` solves each point in full."""
-    if guide == sets.cell.guide and not slot_length_error and rim == "absorbing":
+    full = under(built, radome_layers)
+    if full.guide == drawn_guide and not slot_length_error and full.rim == "absorbing":
         return as_drawn
-    if isinstance(design, Optimised):
-        return design.as_built(guide, slot_length_error)
-    full = rings_full_wave(design, replace(sets.cell, guide=guide), rim)
-    return full.cut_longer(slot_length_error).interpolated(design.frequency, DIRECT)
+    return full.interpolated(as_drawn.centre, DIRECT)
+
+
+def spacer(
+    built: FullWave, radome: Layer | None, design_frequency: float, analysis: str
+) -> Results:
+    """A released store has this output along any `analysis` axis."""
+    return radomes.spacer(built, radome, design_frequency)
 
 
 def row_check(
@@ -167,8 +164,8 @@ def row_check(
 def check(given: set[str]) -> None:
     if "axial_ratio_limit" in given:
         raise ValueError("axial_ratio_limit is for a circular beam. Set cross_polarization_limit.")
-    radome.check(given)
-    specification.check(given)
+    for part in (materials, feeds, radomes, specification):
+        part.check(given)
 
 
 PARAMETERS = [
@@ -195,7 +192,8 @@ PARAMETERS = [
     *parameters.cell_by_set(),
     *common.AS_BUILT,
     *beam.PARAMETERS,
-    *radome.PARAMETERS,
+    *feeds.PROBE,
+    *radomes.PARAMETERS,
     parameters.PATTERN_RANGE,
 ]
 ROW_REFLECTION = real(
@@ -210,19 +208,21 @@ ROW_REFLECTION = real(
 MODEL = Model(
     "rlsa.linear",
     [
+        *guide.STAGES,
         Stage(attempt, seconds=costs.set_table_seconds),
         Stage(sets, seconds=1e-6),
-        Stage(guide, seconds=1e-5),
         Stage(table, seconds=costs.set_table_seconds),
         beam.TILT,
         Stage(draft, seconds=0.2),
         Stage(recipe, **costs.declared(costs.radial_design, lambda c: c.design)),
         *specification.asking(specification.tapered_limits),
-        *optimise.stages(optimized, design),
+        *feeds.stages(feeds.centre_feeder),
+        radomes.RADOME,
+        *optimise.stages(recipe_plate, optimized),
+        *radomes.stages(costs.radial_design, spacer),
         beam.POINTING,
         Stage(as_drawn, seconds=0.01),
-        Stage(bare, seconds=0.01),
-        *radome.STAGES,
+        Stage(antenna, seconds=0.01),
         Stage(row_check, [ROW_REFLECTION], seconds=0.06),
         notes.IDEAL,
         notes.DRAWN,

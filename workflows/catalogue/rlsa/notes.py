@@ -10,18 +10,19 @@ import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas.radial_guide import CUTOFF_MARGIN, RadialGuide
-from slotcore.antennas.radome import Covered
 from slotcore.antennas.response import Antenna, Response
 from slotcore.constants import decibels
 from slotcore.design.rlsa.coupling import CouplingCurve
 from slotcore.design.rlsa.illumination import DiscTaper, ideal_sidelobe_level, wanted_amplitude
 from slotcore.design.rlsa.linear.layout import RingDesign
 from slotcore.design.rlsa.linear.tables import SetTables
+from slotcore.materials import LOSSLESS, Losses, Stack
 from slotcore.ports.cylindrical import Rim
 from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
 from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses
 from workflows.catalogue.refusals import as_typed, rounded
+from workflows.catalogue.rlsa import feed_notes
 from workflows.catalogue.rlsa.optimise import Design, Optimised
 from workflows.catalogue.rlsa.sizes import INNER_RADIUS, Attempt
 from workflows.model.declare import Check, Stage
@@ -31,9 +32,12 @@ DEEPEST = 40.0  # dB; a deeper taper is lost in the slots' own errors
 WORTHWHILE = 1.0  # dB of sidelobe, for a change to be named as a remedy
 PLAIN = "plain sets reflect, so the aperture does not follow the taper. Set slot_set: cancelling"
 ECHO = ("with the rim's echo", "let the rim absorb")
+RADOME = ("under the radome", "use a thinner radome")
 
 
-def ideal(design: Design, permittivity: float, taper: DiscTaper, taper_level: float) -> Verdict:
+def ideal(
+    design: Design, drawn_guide: RadialGuide, taper: DiscTaper, taper_level: float
+) -> Verdict:
     """The continuous aperture that a recipe plans. Its cause serves for the slots as well."""
     tapered = taper in ("hansen", "taylor", "synthesized") and taper_level > UNIFORM_DISC_LEVEL
     if not tapered or isinstance(design, Optimised):
@@ -44,7 +48,7 @@ def ideal(design: Design, permittivity: float, taper: DiscTaper, taper_level: fl
         if design.tables.slot_set == "plain":
             return Verdict(goal, cause=PLAIN)
         outer = design.plan.lit_radius
-    guided = RadialGuide(1, permittivity).wavelength(design.frequency)
+    guided = drawn_guide.wavelength(design.frequency)
 
     def level(inner: float = inner, asked: float = taper_level) -> float:
         radius = np.linspace(inner, outer, 48)
@@ -84,7 +88,8 @@ def misses(
     antenna: Antenna,
     response: Response,
     rim: Rim,
-    loss_tangent: float,
+    losses: Losses,
+    radome_layers: Stack,
     permittivity_error: float,
     guide_height_error: float,
     slot_length_error: float,
@@ -93,9 +98,8 @@ def misses(
         return decibels(antenna.solve(drawn.frequency).gain())
 
     ways = as_built(permittivity_error, guide_height_error, slot_length_error)
-    if rim == "reflecting":
-        ways.append(ECHO)
-    differs = ways or loss_tangent or isinstance(antenna, Covered)
+    ways += [ECHO] * (rim == "reflecting") + [RADOME] * bool(radome_layers)
+    differs = ways or losses != LOSSLESS
     built = built_gain if differs or math.isinf(drawn.gain) else None
     notes = drawn.far_notes(response.frequency, decibels(response.gain()), built)
     if drawn.verdict.goal and not notes:
@@ -104,14 +108,14 @@ def misses(
 
 
 def grating_lobe(
-    design: Design, attempt: Attempt[CouplingCurve] | Attempt[SetTables], permittivity: float
+    design: Design, attempt: Attempt[CouplingCurve] | Attempt[SetTables]
 ) -> str | None:
     """Turns a guide wavelength apart add again opposite the tilt, at sin θ = √εr - 2 sin θ0."""
-    tilt = math.hypot(*design.beam)
+    tilt, cell = math.hypot(*design.beam), attempt.row.cell
+    permittivity = cell.guide.index(design.frequency) ** 2
     if (sine := math.sqrt(permittivity) - 2 * tilt) > 1:
         return None
     enough = math.ceil(10 * (1 + 2 * tilt) ** 2 + 1) / 10
-    cell = attempt.row.cell
     denser = replace(cell, guide=replace(cell.guide, permittivity=enough))
     too_high = design.frequency > CUTOFF_MARGIN * denser.cutoff
     sizes = {"guide_height": cell.guide.height} if too_high else {}
@@ -132,4 +136,5 @@ CHECKS = [
     Check(misses, seconds=2e-5),
     Check(drawn_misses, seconds=5e-6, unless="misses"),
     Check(grating_lobe, seconds=5e-6),
+    *feed_notes.CHECKS,
 ]

@@ -2,19 +2,21 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
+from slotcore.antennas.radome import best_spacing, placed, under
 from slotcore.design.rlsa.linear.layout import RingDesign
 from slotcore.design.rlsa.optimiser.search import optimised
 from slotcore.design.rlsa.optimiser.specification import Specification
 from slotcore.design.rlsa.spiral import SpiralDesign
 from slotcore.design.rlsa.tilt import Beam
 from slotcore.errors import Infeasible
+from slotcore.materials import Layer, Losses, Stack
 from slotcore.ports.cylindrical import Feed
 from slotcore.radiation.mask import beam_direction
 from slotcore.shapes.slots import Slots
@@ -39,6 +41,7 @@ class KeptPlate(TypedDict):
 
     table: dict[str, list[float]]  # the columns of its slot table
     beam: list[float]
+    radome: NotRequired[list[list[float]]]  # each layer's thickness and permittivity
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,7 @@ class Optimised:
 
     drawn: FullWave
     frequency: float
+    radome: Stack = ()  # the layers under which it was optimised
 
     @property
     def slots(self) -> Slots:
@@ -64,40 +68,75 @@ class Optimised:
     def feed(self) -> Feed:
         return self.drawn.feed
 
-    def as_built(self, guide: RadialGuide, slot_length_error: float) -> Interpolated:
+    def as_drawn(self) -> Interpolated:
         """Its slots scatter from one to the next, so each frequency is solved in full."""
-        full = replace(self.drawn, guide=guide).cut_longer(slot_length_error)
-        return full.interpolated(self.frequency, DIRECT)
+        return under(self.drawn, self.radome).interpolated(self.frequency, DIRECT)
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What a plate is optimised for, beside its specification: none of the as-built errors."""
+
+    inner_radius: float
+    losses: Losses
+    radome: Layer | None
+    radome_spacing: float | None
 
 
 Design = SpiralDesign | RingDesign | Optimised
 
 
+def setting(
+    inner_radius: float, losses: Losses, radome: Layer | None, radome_spacing: float | None
+) -> Setting:
+    return Setting(inner_radius, losses, radome, radome_spacing)
+
+
 def optimised_plate(
-    recipe: FullWave,
-    others: list[Slots],
-    specification: Specification,
-    optimize: int,
-    inner_radius: float,
-    loss_tangent: float,
+    recipe: FullWave, others: list[Slots], wanted: Specification, optimize: int, setting: Setting
 ) -> KeptPlate:
-    """It is designed for the dielectric's loss, but for none of the as-built errors."""
     if recipe.slot_model != "converged":
         raise Infeasible("one sinusoid is too coarse to optimise by. Set slot_model: converged")
-    beam = recipe.beam if any(recipe.beam) else beam_direction(specification.mask)
-    recipe = replace(recipe, guide=recipe.guide.as_built(0, 0, loss_tangent), beam=beam)
-    slots = optimised(recipe, others, specification, inner_radius, optimize, tell)
-    table = {name: np.round(column, 6).tolist() for name, column in slot_table(slots).items()}
-    return {"table": table, "beam": list(beam)}
+    beam = recipe.beam if any(recipe.beam) else beam_direction(wanted.mask)
+    recipe = replace(recipe.in_guide(recipe.guide.with_losses(setting.losses)), beam=beam)
+    kept, spacing = KeptPlate(table={}, beam=list(beam)), setting.radome_spacing
+    if radome := setting.radome:
+        spacing = best_spacing(recipe, radome, wanted.frequency) if spacing is None else spacing
+        recipe = under(recipe, layers := placed(radome, spacing, recipe.guide))
+        kept["radome"] = [[layer.thickness, layer.permittivity.real] for layer in layers]
+    slots = optimised(recipe, others, wanted, setting.inner_radius, optimize, tell)
+    kept["table"] = {n: np.round(column, 6).tolist() for n, column in slot_table(slots).items()}
+    return kept
 
 
 def design_of(recipe: SpiralDesign | RingDesign, drawn: FullWave, kept: KeptPlate) -> Optimised:
     slots, (u, v) = slots_of(*(np.array(kept["table"][name]) for name in COLUMNS)), kept["beam"]
-    return Optimised(replace(drawn, slots=slots, beam=(u, v)), recipe.frequency)
+    plate = replace(drawn, slots=slots, beam=(u, v))
+    return Optimised(plate, recipe.frequency, tuple(Layer(*n) for n in kept.get("radome", ())))
 
 
-def stages(optimized: Callable[..., KeptPlate], design: Callable[..., Design]) -> list[Stage]:
+def built(
+    design: Design, recipe_plate: FullWave, guide: RadialGuide, slot_length_error: float
+) -> FullWave:
+    """Without any radome."""
+    drawn = design.drawn if isinstance(design, Optimised) else recipe_plate
+    return drawn.in_guide(guide).cut_longer(slot_length_error)
+
+
+def design(
+    recipe: SpiralDesign | RingDesign, recipe_plate: FullWave, optimized: KeptPlate | None
+) -> Design:
+    return design_of(recipe, recipe_plate, optimized) if optimized else recipe
+
+
+def stages(
+    recipe_plate: Callable[..., FullWave], optimized: Callable[..., KeptPlate]
+) -> list[Stage]:
+    """From `recipe` to `built`."""
     return [
+        Stage(recipe_plate, seconds=1e-3),
+        Stage(setting, seconds=1e-6),
         Kept(optimized, OPTIMIZE.name, **costs.declared(costs.radial_design, lambda c: c.optimum)),
         Stage(design, seconds=1e-3),
+        Stage(built, seconds=1e-3),
     ]

@@ -3,16 +3,17 @@
 They take a `design`, and an `antenna` that solves it.
 """
 
-import math
 from collections.abc import Collection
 from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
-from slotcore.antennas.radome import Covered
-from slotcore.antennas.response import Antenna, Response
+from slotcore.antennas.feeder import Feeder
+from slotcore.antennas.radial_guide import RadialGuide
+from slotcore.antennas.response import Response
 from slotcore.constants import LIGHT_SPEED
+from slotcore.materials import Stack
 from slotcore.radiation.field import asymmetry, polar_field
 from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
@@ -56,17 +57,21 @@ def plate(design: RadialDesign) -> Results:
     }
 
 
-def band_search(design: RadialDesign, antenna: Antenna, permittivity: float) -> BandSearch:
+def echo_path(
+    design: RadialDesign, drawn_guide: RadialGuide, feeder: Feeder, radome_layers: Stack
+) -> float:
+    return feeder.echo_path(drawn_guide.under(*radome_layers), design.diameter, design.frequency)
+
+
+def band_search(design: RadialDesign, echo_path: float) -> BandSearch:
     """The long-line effect alone gives a gain band of about 1.4 c / diameter.
 
     The latest echo comes from the rim, and perhaps a radome beyond it. Over a path L it ripples
     S11 with the period c / L, which is sampled four times.
     """
-    path = design.diameter * math.sqrt(permittivity)
-    path += 2 * antenna.spacing if isinstance(antenna, Covered) else 0.0
     gain_step, match_step = (
         min(0.25 * LIGHT_SPEED / length, 0.025 * design.frequency)
-        for length in (design.diameter, path)
+        for length in (design.diameter, echo_path)
     )
     return BandSearch(design.frequency, gain_step, match_step)
 
@@ -114,6 +119,7 @@ def stages(estimator: Estimator, usual: Collection[str]) -> list[Stage]:
     """The stages after `antenna`."""
     return [
         Stage(plate, PLATE, seconds=1e-4),
+        Stage(echo_path, seconds=1e-5),
         Stage(band_search, seconds=2e-6),
         *bands.stages(estimator, usual, bandwidth=bands.GAIN_BANDWIDTH),
         Stage(aperture_diameter, seconds=1e-6),

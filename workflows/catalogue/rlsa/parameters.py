@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from workflows.catalogue import common
+from workflows.catalogue.rlsa import guide
 from workflows.catalogue.tables.radial import MAX_DIAMETER
 from workflows.model.declare import Parameter
 
@@ -92,7 +93,7 @@ CELL = [
     common.SLOT_WIDTH,
     common.SLOT_ENDS,
     common.WALL_THICKNESS,
-    common.LOSS_TANGENT,
+    *guide.PARAMETERS,
     common.SLOT_MODEL,
     ROW_MODEL,
 ]

@@ -7,8 +7,9 @@ from typing import cast
 import numpy as np
 
 from slotcore import Infeasible
-from slotcore.antennas.periodic_cell import solve_row
+from slotcore.antennas.periodic_cell import row_powers, solve_row
 from slotcore.antennas.radial_guide import Cell, RadialGuide
+from slotcore.antennas.radome import placed
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.equivalent import (
@@ -21,15 +22,16 @@ from slotcore.design.rlsa.linear.optimise import Search, Trial
 from slotcore.design.rlsa.linear.sets import LinearSet, kind_at
 from slotcore.design.rlsa.linear.tables import set_of_coupling, set_of_length
 from slotcore.design.rlsa.sets import circular_pair, single_slot
+from slotcore.materials import Layer, Losses
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs
+from workflows.catalogue import common, costs, materials
 from workflows.catalogue.common import SLOT, phasor, real
 from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.notes import far_note
 from workflows.catalogue.refusals import suggesting
-from workflows.catalogue.rlsa import parameters
+from workflows.catalogue.rlsa import guide, parameters, radomes
 from workflows.catalogue.rlsa.sizes import cell_sizes, row_changes
 from workflows.model.declare import Check, Model, Parameter, Stage
 
@@ -60,17 +62,17 @@ def search(
     return Search(cell, kind, folded, slot_width, design_frequency, row_model)
 
 
+def lossy_guide(drawn_guide: RadialGuide, losses: Losses) -> RadialGuide:
+    return drawn_guide.with_losses(losses)
+
+
 def cell(
     slot_set: str,
     angular_spacing: float | None,
-    guide_height: float,
-    permittivity: float,
-    wall_thickness: float,
-    loss_tangent: float,
+    guide: RadialGuide,
     slot_model: SlotModel,
     slot_ends: Ends,
 ) -> Cell:
-    guide = RadialGuide(guide_height, permittivity, wall_thickness, loss_tangent)
     return Cell(guide, spacing_of(slot_set, angular_spacing), slot_model, slot_ends)
 
 
@@ -88,7 +90,7 @@ def _changes(cell: Cell, width: float, length: float | None, frequency: float) -
     return row_changes(cell, sizes, frequency, parameters.TABLE_5_1)
 
 
-def row(
+def bare_row(
     cell: Cell,
     sized: Trial | None,
     slot_set: str,
@@ -113,8 +115,18 @@ def row(
     return cell, circular_pair(slot_length, slot_width, pair_spacing, cell.period, angle)
 
 
-def geometry(row: Row) -> dict[str, FloatArray]:
-    slots = row[1]
+def row(bare_row: Row, radome: Layer | None, radome_spacing: float | None) -> Row:
+    """A set is sized without its radome, as an antenna's are."""
+    cell, slots = bare_row
+    if radome is None:
+        return bare_row
+    if radome_spacing is None:
+        raise Infeasible("a lone row has no best spacing for a radome. Set radome_spacing")
+    return replace(cell, guide=cell.guide.under(*placed(radome, radome_spacing, cell.guide))), slots
+
+
+def geometry(bare_row: Row) -> dict[str, FloatArray]:
+    slots = bare_row[1]
     sizes = {"slot_x": slots.x, "slot_y": slots.y, "slot_lengths": slots.length}
     return sizes | {"slot_angles": np.degrees(slots.angle)}
 
@@ -135,7 +147,7 @@ def scattering(row: Row, frequency: float, design_frequency: float) -> dict[str,
         "s11": s11,
         "s21": s21,
         "s22": s22,
-        "radiated_fraction": solution.power_into(solution.outer.region, np.array([1, 0j]))[0],
+        **materials.budget(row_powers(solution, row[0].period)),
         "series_impedance": series_impedance(s11) if len(row[1]) == 1 else math.nan,
     }
 
@@ -167,6 +179,8 @@ def detuned(
 def check(given: set[str]) -> None:
     if {"coupling", "slot_length"} <= given:
         raise ValueError("give slot_length or coupling, not both")
+    materials.check(given)
+    radomes.check(given)
 
 
 PARAMETERS = [
@@ -204,6 +218,7 @@ PARAMETERS = [
         high=0.2,
     ),
     *parameters.cell_by_set(),
+    *radomes.PARAMETERS,
 ]
 GEOMETRY = [
     real("slot_x", "m", "Slot centres, along the wave", dims=(SLOT,), usual=False),
@@ -217,7 +232,7 @@ SCATTERING = [
     common.S11,
     common.S21,
     common.S22,
-    common.RADIATED,
+    *materials.EXCESS_BUDGET,
     phasor("series_impedance", "", "Of a single slot, over the line's", usual=False),
 ]
 FACTORS = [
@@ -228,10 +243,15 @@ FACTORS = [
 MODEL = Model(
     "rlsa.slot_set",
     [
+        *guide.DRAWN,
+        Stage(lossy_guide, name="guide", seconds=1e-5),
+        guide.WAVE,
         Stage(cell, seconds=2e-6),
         Stage(search, seconds=2e-6),
         Stage(sized, seconds=costs.set_sizing_seconds),
-        Stage(row, seconds=0.01),
+        Stage(bare_row, seconds=0.01),
+        radomes.RADOME,
+        Stage(row, seconds=1e-5),
         Stage(geometry, GEOMETRY, seconds=1e-5),
         Stage(scattering, SCATTERING, seconds=0.003),
         Stage(factors, FACTORS, seconds=0.004),

@@ -8,10 +8,12 @@ from typing import Literal
 
 import numpy as np
 
+from slotcore.antennas.interpolated import Interpolated
+from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.response import Antenna
 from slotcore.constants import LIGHT_SPEED
 from slotcore.design.rlsa.long_line import long_line_gain
-from slotcore.design.rlsa.optimiser.specification import FINER, Assessment, Specification, echo_path
+from slotcore.design.rlsa.optimiser.specification import FINER, Assessment, Specification, with_rim
 from slotcore.design.rlsa.tilt import direction
 from slotcore.errors import Infeasible
 from slotcore.ports.cylindrical import Rim
@@ -180,7 +182,7 @@ def in_band(
     antenna: Antenna,
     specification: Specification,
     origin: Origin,
-    permittivity: float,
+    echo_path: float,
     rim: Rim,
     permittivity_error: float,
     guide_height_error: float,
@@ -189,8 +191,7 @@ def in_band(
     cause = CAUSES[origin]
     if as_built(permittivity_error, guide_height_error, slot_length_error):
         cause = "that is with the as-built errors. Tighten the tolerances, or design for a margin"
-    path = echo_path(design.diameter, permittivity, rim)
-    return InBand(design, antenna, specification, path, cause)
+    return InBand(design, antenna, specification, with_rim(echo_path, rim), cause)
 
 
 def worst(in_band: InBand) -> dict[str, float | dict[str, list[str]]]:
@@ -207,24 +208,23 @@ def limit_misses(in_band: InBand, origin: Origin, sidelobe_limit: float | None) 
 
 def drawn_limit_misses(
     design: RadialDesign,
-    as_drawn: Antenna,
+    as_drawn: Interpolated,
     specification: Specification,
     origin: Origin,
-    permittivity: float,
     rim: Rim,
     sidelobe_limit: float | None,
 ) -> list[str]:
     """For a study that stores only an optimised plate's slots."""
-    drawn = in_band(design, as_drawn, specification, origin, permittivity, rim, 0, 0, 0)
+    drawn = in_band(design, as_drawn, specification, origin, as_drawn.travel.path, rim, 0, 0, 0)
     return limit_misses(drawn, origin, sidelobe_limit)
 
 
 def bound(
-    design: RadialDesign, specification: Specification, permittivity: float, beam_tilt: float
+    design: RadialDesign, specification: Specification, drawn_guide: RadialGuide, beam_tilt: float
 ) -> Results:
-    path, sine = echo_path(design.diameter, permittivity), math.sin(math.radians(beam_tilt))
-    frequencies = specification.frequencies(path, FINER)
-    return {"long_line_gain": long_line_gain(design.diameter, permittivity, sine, frequencies)}
+    index, sine = drawn_guide.index(design.frequency), math.sin(math.radians(beam_tilt))
+    frequencies = specification.frequencies(design.diameter * index, FINER)
+    return {"long_line_gain": long_line_gain(design.diameter, index**2, sine, frequencies)}
 
 
 def asking(

@@ -6,9 +6,10 @@ from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import FloatArray
 from slotcore.design.waveguide.closed_form import Mapping, closed_form, conductances
 from slotcore.design.waveguide.elliott import elliott
+from slotcore.materials import Losses
 from slotcore.radiation.tapers import LineTaper, line_taper
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue import common, costs
+from workflows.catalogue import common, costs, materials
 from workflows.catalogue.defaults import LINE_SLOTS
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
@@ -75,11 +76,9 @@ def antenna(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
-    loss_tangent: float,
+    losses: Losses,
 ) -> LinearArray:
-    return design.array.as_built(
-        guide_height_error, permittivity_error, slot_length_error, loss_tangent
-    )
+    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error, losses)
 
 
 def check(given: set[str]) -> None:
@@ -184,6 +183,7 @@ PARAMETERS = [
 MODEL = Model(
     "waveguide.linear_array",
     [
+        *materials.STAGES,
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.form, seconds=1e-5),
         Stage(amplitudes, seconds=1e-3),

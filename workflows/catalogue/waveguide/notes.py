@@ -8,6 +8,7 @@ from slotcore.antennas.response import Response
 from slotcore.constants import decibels
 from slotcore.design.waveguide.planar.lattice import Lattice
 from slotcore.design.waveguide.planar.synthesis import wanted_pattern
+from slotcore.materials import Losses
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import costs
@@ -63,13 +64,13 @@ def misses(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
-    loss_tangent: float,
+    losses: Losses,
 ) -> list[str]:
     def built_gain() -> float:
         return decibels(antenna.solve(drawn.frequency).gain())
 
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
-    errors += with_loss(loss_tangent)
+    errors += with_loss(losses)
     at = response.frequency
     far = drawn.far_notes(at, decibels(response.gain()), built_gain if errors else None)
     return far or drawn.goal_notes(at, sidelobe_level, errors)

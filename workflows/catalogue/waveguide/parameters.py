@@ -4,9 +4,10 @@ from dataclasses import replace
 
 from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
 from slotcore.design.waveguide.closed_form import usual_width
+from slotcore.materials import Losses, Stack
 from slotcore.shapes.straight import SlotForm
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common
+from workflows.catalogue import common, materials
 from workflows.model.declare import Parameter
 
 DEFAULT_GUIDE = "WR-90"
@@ -27,7 +28,7 @@ GUIDE = [
         meaning="Thickness of the slotted wall; default: that of the nearest standard guide",
     ),
     replace(common.PERMITTIVITY, default=1.0),
-    common.LOSS_TANGENT,
+    *materials.PARAMETERS,
 ]
 FORM = [
     replace(
@@ -38,10 +39,6 @@ FORM = [
     common.SLOT_ENDS,
 ]
 FREQUENCY = replace(common.FREQUENCY, default_from=None)  # of a model that designs nothing
-# Both ports of a lone slot are referred to its centre, so no length of guide adds its own loss.
-EXCESS_LOSS = replace(
-    common.DIELECTRIC_LOSS, meaning="Power lost beyond the plain guide's loss; may be negative"
-)
 ADMITTANCE = common.phasor("admittance", "", "Shunt admittance over the guide's, g + jb")
 
 
@@ -51,16 +48,17 @@ def guide(
     guide_height: float | None,
     wall_thickness: float | None,
     permittivity: float,
+    cover: Stack,
 ) -> RectangularGuide:
     standard = RectangularGuide.standard(waveguide or DEFAULT_GUIDE)
     width = guide_width or standard.width
     wall = standard_wall(width) if wall_thickness is None else wall_thickness
-    return RectangularGuide(width, guide_height or standard.height, wall, permittivity)
+    return RectangularGuide(width, guide_height or standard.height, wall, permittivity, cover=cover)
 
 
-def lossy_guide(guide: RectangularGuide, loss_tangent: float) -> RectangularGuide:
+def lossy_guide(guide: RectangularGuide, losses: Losses) -> RectangularGuide:
     """Designs are made for the lossless guide, and only analysed in this one."""
-    return replace(guide, loss_tangent=loss_tangent)
+    return guide.with_losses(losses)
 
 
 def form(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> SlotForm:
@@ -69,6 +67,7 @@ def form(guide: RectangularGuide, slot_width: float | None, slot_ends: Ends) -> 
 
 def check_guide(given: set[str]) -> None:
     """A guide comes by name, perhaps with another height, or by both its sizes."""
+    materials.check(given)
     if {"waveguide", "guide_width"} <= given:
         raise ValueError("waveguide and guide_width both set the guide's width. Remove one.")
     if "guide_width" in given and "guide_height" not in given:

@@ -13,7 +13,7 @@ from slotcore.antennas.response import Response
 from slotcore.antennas.semicircular_slot import SemicircularSlot, cross_polarization
 from slotcore.constants import FloatArray
 from slotcore.shapes.arc import Arc
-from workflows.catalogue import common
+from workflows.catalogue import common, materials
 from workflows.catalogue.common import Results, explained, phasor, real
 from workflows.catalogue.figures.pattern import CUTS, pattern_cuts
 from workflows.catalogue.refusals import suggesting
@@ -49,8 +49,7 @@ def scattering(guide: RectangularGuide, solution: Response) -> Results:
         "series_impedance": series,
         "shunt_admittance": shunt,
         "phase_centre": two_port.phase_centre(s, guide.phase_constant(solution.frequency)),
-        "radiated_fraction": solution.powers.radiated,
-        "dielectric_loss": solution.powers.dielectric,
+        **materials.budget(solution.powers),
     }
 
 
@@ -119,8 +118,7 @@ SCATTERING = [
     phasor("series_impedance", "", "Each arm of the T-network", usual=False),
     phasor("shunt_admittance", "", "Shunt branch of the T-network", usual=False),
     real("phase_centre", "m", "From the circle's centre, towards port 2", usual=False),
-    common.RADIATED,
-    parameters.EXCESS_LOSS,
+    *materials.EXCESS_BUDGET,
 ]
 APERTURE = phasor(
     "aperture_field",
@@ -145,6 +143,7 @@ RADIUS = [
 MODEL = Model(
     "waveguide.semicircular_slot",
     [
+        *materials.STAGES,
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.lossy_guide, seconds=1e-5),
         Stage(arc, seconds=1e-5),

@@ -8,7 +8,6 @@ from slotcore.antennas.guide_limits import (
     MOST_HEIGHTS,
     greatest_offset,
     length_range,
-    slot_wavelength,
 )
 from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.rectangular_guide import STANDARD, RectangularGuide, standard_wall
@@ -52,7 +51,9 @@ def fitted_guide(guide: RectangularGuide, frequency: float) -> tuple[Rectangular
         return guide, {}
     width = suited_width(guide, frequency)
     name = min(STANDARD, key=lambda n: abs(math.log(RectangularGuide.standard(n).width / width)))
-    standard = replace(RectangularGuide.standard(name), permittivity=guide.permittivity)
+    standard = replace(
+        RectangularGuide.standard(name), permittivity=guide.permittivity, cover=guide.cover
+    )
     if standard_name(guide) and _single_mode(standard, frequency):
         return standard, {"waveguide": name}
     lowest = replace(guide, height=guide.width / 2)
@@ -63,7 +64,7 @@ def fitted_guide(guide: RectangularGuide, frequency: float) -> tuple[Rectangular
     changes: Changes = {"guide_height": height}
     if width != guide.width:
         changes = {"guide_width": width} | changes
-    return RectangularGuide(width, height, wall, guide.permittivity), changes
+    return replace(guide, width=width, height=height, wall_thickness=wall), changes
 
 
 def _single_mode(guide: RectangularGuide, frequency: float) -> bool:
@@ -88,7 +89,7 @@ def _fitted(
 
 def array_changes(guide: RectangularGuide, form: SlotForm, frequency: float) -> Changes:
     """What slots near resonance need."""
-    length = RESONANT * slot_wavelength(guide, frequency)
+    length = RESONANT * guide.slot_wavelength(frequency)
     return _fitted(guide, form, frequency, (length / ROOM, length * ROOM))[2]
 
 
@@ -109,7 +110,7 @@ def slot_changes(slot: GuideSlot, frequency: float) -> Changes:
     length = None if math.isnan(slot.length) else slot.length
     tall = replace(guide, height=math.inf)
     longest = length_range(tall, form, frequency)[1] * _single_mode(guide, frequency)
-    resonant = rounded(RESONANT * slot_wavelength(guide, frequency))
+    resonant = rounded(RESONANT * guide.slot_wavelength(frequency))
     size = length if length and length <= longest else resonant
     guide, form, changes = _fitted(guide, form, frequency, (size, size))
     if length and size != length:

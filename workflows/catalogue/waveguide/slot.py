@@ -7,7 +7,7 @@ from slotcore import Infeasible
 from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue import common
+from workflows.catalogue import common, materials
 from workflows.catalogue.common import Results, explained, real
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import assumed, parameters
@@ -33,8 +33,7 @@ def scattering(slot: GuideSlot, frequency: float) -> dict[str, complex]:
         "s21": found.scattering[1, 0],
         "s22": found.scattering[1, 1],
         "admittance": slot.admittance(found.scattering),
-        "radiated_fraction": found.powers.radiated,
-        "dielectric_loss": found.powers.dielectric,
+        **materials.budget(found.powers),
         "guide_wavelength": slot.guide.guide_wavelength(frequency),
     }
 
@@ -90,8 +89,7 @@ SCATTERING = [
         parameters.ADMITTANCE,
         meaning="Shunt g + jb over the guide's; if tilted, at the phase centre",
     ),
-    common.RADIATED,
-    parameters.EXCESS_LOSS,
+    *materials.EXCESS_BUDGET,
     real("guide_wavelength", "m", "Wavelength of the TE10 wave", usual=False),
 ]
 LENGTH = [
@@ -102,6 +100,7 @@ FREQUENCY = [real("resonant_frequency", "Hz", "Frequency at which the susceptanc
 MODEL = Model(
     "waveguide.slot",
     [
+        *materials.STAGES,
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.form, seconds=1e-5),
         Stage(parameters.lossy_guide, seconds=1e-5),

@@ -4,7 +4,6 @@ import math
 from contextlib import suppress
 
 from slotcore.antennas.radial_guide import RadialGuide
-from slotcore.antennas.radome import Covered, Slab
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.radial import slot_table
 from workflows.engine.point import Point
@@ -72,13 +71,12 @@ def _beam(point: Point) -> build.Build:
 
 
 def _radome(point: Point) -> build.Build:
-    if not isinstance(covered := point.outcome("antenna"), Covered):
+    if not isinstance(layers := point.outcome("radome_layers"), tuple) or not layers:
         return {}
-    if isinstance(radome := covered.radome, Slab):
-        sheet = f"{build.size(radome.thickness)} of relative permittivity {radome.permittivity:g}"
-    else:
-        sheet = f"a thin sheet that reflects {20 * math.log10(radome.size):.3g} dB"
-    return {"radome": f"{sheet}, with its near face {build.size(covered.spacing)} above the plate"}
+    (gap, slab), cover = layers, point.parameter("cover_thickness")
+    sheet = f"{build.size(slab.thickness)} of relative permittivity {slab.permittivity:g}"
+    spacing = build.size(gap.thickness + cover)
+    return {"radome": f"{sheet}, with its near face {spacing} above the plate"}
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

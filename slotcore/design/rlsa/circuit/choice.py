@@ -44,9 +44,10 @@ class _CircuitFirst:
 
 def quickest(design: SpiralDesign, table: PairTable, full: FullWave) -> Interpolated:
     """The antenna `full`, which is a design with these pairs, by the quickest way that holds."""
-    if full.rim == "reflecting" or not holds(design, table.curve):
+    under_radome = len(full.guide.cover) > len(table.curve.cell.guide.cover)
+    if full.rim == "reflecting" or under_radome or not holds(design, table.curve):
         return full.interpolated(design.frequency)
-    circuit = _CircuitFirst(SpiralCircuit(design, table), full)
+    circuit = _CircuitFirst(SpiralCircuit(design, table, full.feeder), full)
     return replace(full.interpolated(design.frequency, HARMONICS), antenna=circuit)
 
 

@@ -17,7 +17,6 @@ from slotcore.design.rlsa.coupling import CouplingCurve
 from slotcore.design.rlsa.spiral import SIDES, Spiral, pair_radii, pair_twist
 from slotcore.moments.pairs import Face, pair_admittances
 from slotcore.ports.cylindrical import Cylindrical
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
 
@@ -67,7 +66,7 @@ def _own_turn(cell: Cell, ring: Slots, frequency: float, inward: bool) -> Comple
     plates, (i, j) = cell.guide.region(frequency), np.indices((2, len(ring))).reshape(2, -1)
     ahead = np.angle(ring.centre[j] / ring.centre[i])
     terms = []
-    for region in (plates, HalfSpace(frequency)):
+    for region in (plates, cell.guide.exterior(frequency)):
         window = 1 if region is plates else erfc(6 * np.abs(ahead) / np.pi - 3) / 2
         face = Face(region, shape, fixed_rule=RULE)
         blocks = pair_admittances(face, face, i, j) * (window * np.exp(-1j * ahead))[:, None, None]

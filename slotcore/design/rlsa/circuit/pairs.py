@@ -30,8 +30,8 @@ class PairTerms(NamedTuple):
 
     voltages: ComplexArray  # [pair, face, slot, function, unknown]; a thin wall has one face
     admittance: ComplexArray  # [pair, unknown, unknown]
-    inside: ComplexArray  # the same, of which the Hermitian part is the guide's conductance
-    outside: ComplexArray  # likewise, the half space's, with what a bent turn scatters
+    outside: ComplexArray  # the same; its Hermitian part is the exterior's conductance
+    losses: ComplexArray  # [pair, kind, unknown, unknown], as in `RowMatrices`
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,8 +55,8 @@ class PairTable:
 
     def at(self, weights: FloatArray, frequency: float) -> PairTerms:
         def between(values: ComplexArray) -> ComplexArray:
-            flat = values.reshape(2 * LENGTH_NODES, -1).view(float)
-            return (weights @ flat).view(complex).reshape(-1, *values.shape[2:])
+            flat = values.reshape(2 * LENGTH_NODES, values[0, 0].size).view(float)
+            return (weights @ flat).view(complex).reshape(len(weights), *values.shape[2:])
 
         return PairTerms(*map(between, _at_nodes(self, frequency)))
 
@@ -71,10 +71,14 @@ def _at_nodes(table: PairTable, frequency: float) -> PairTerms:
     slot = np.arange(shapes.shape[2]) * 2 * faces // shapes.shape[2] % 2
     onward = waves[:, :, None, 0] * waves[:, None, :, 1] * LATER[slot[:, None], slot] / 2
     tem = onward + onward.mT
-    inside = row.conductance - tem.real if row.conductance.size else 0 * tem
-    terms = row.admittance - tem + bent, inside, row.radiation + bent
-    voltages = shapes.reshape(2, LENGTH_NODES, faces, 2, -1, 2)
-    return PairTerms(voltages, *(shapes.conj().mT @ term @ shapes for term in terms))
+    losses = row.losses.copy()
+    losses[:, :1] -= tem.real[:, None]
+    return PairTerms(
+        shapes.reshape(2, LENGTH_NODES, faces, 2, -1, 2),
+        shapes.conj().mT @ (row.admittance - tem + bent) @ shapes,
+        shapes.conj().mT @ (row.radiation + bent) @ shapes,  # with what a bent turn scatters
+        shapes.conj().mT[:, :, None] @ losses @ shapes[:, :, None],
+    )
 
 
 def pair_table(

@@ -40,8 +40,7 @@ class Equations:
         port, radii, pairs = self._port, self._samples.radii, np.arange(len(self._samples.turn))
         (outgoing, returned), (regular, sent) = self._outgoing.by_pair, self._regular.by_pair
         none, each = np.zeros(len(port.orders), complex), np.arange(radii)
-        echoes = port.answer(none, none + 1, 0.0).from_centre.astype(np.complex64)
-        matrix = self._tem(outgoing[..., echoes != 0], (returned * echoes)[..., echoes != 0])
+        matrix = self._tem(*self._echoes())
         matrix.reshape((len(outgoing), radii, 2) * 2)[:, each, :, :, each] += sum(self._between)
         matrix.reshape(-1, 2, len(pairs), 2)[pairs, :, pairs] += self._terms.admittance
 
@@ -50,23 +49,37 @@ class Equations:
         sent, returned = (moments @ part.reshape(len(moments), -1) for part in (sent, returned))
         return moments.reshape(-1, 2), port.answer(sent, returned, 1.0)
 
-    def powers(self, moments: ComplexArray, waves: Waves) -> Powers:
-        """What is radiated is what the slots give to the half space."""
+    def powers(self, moments: ComplexArray, waves: Waves, surface: float) -> Powers:
+        """What the slots give to the exterior is radiated, but for its loss and `surface` waves."""
         radii, tests = self._samples.radii, moments.conj() * self._samples.pair_weight
         left, right = (a.reshape(-1, radii, 2).swapaxes(0, 1) for a in (tests, moments))
         between = self._between[-1].reshape(radii, left[0].size, -1)
-        radiated = np.sum(left.reshape(radii, 1, -1) @ between @ right.reshape(radii, -1, 1))
-        radiated += np.einsum("pi,pij,pj", tests, self._terms.outside, moments)
-        lost = self._lost(tests, moments, waves) if self._port.region.wavenumber.imag else 0.0
-        return Powers(float(radiated.real), *self._port.powers(waves), lost)
+        given = np.sum(left.reshape(radii, 1, -1) @ between @ right.reshape(radii, -1, 1))
+        given += np.einsum("pi,pij,pj", tests, self._terms.outside, moments)
+        own = np.einsum("pi,pkij,pj->k", tests, self._terms.losses, moments).real.tolist()
+        inside, at_slots, absorbed = own or (0.0, 0.0, 0.0)
+        dielectric, conductor = self._lost(tests, moments, waves, inside)
+        lost = dielectric + absorbed, conductor + at_slots, surface
+        return Powers(float(given.real) - absorbed - surface, *self._port.powers(waves), *lost)
 
-    def _lost(self, tests: ComplexArray, moments: ComplexArray, waves: Waves) -> float:
+    def _lost(
+        self, tests: ComplexArray, moments: ComplexArray, waves: Waves, own: float
+    ) -> tuple[float, float]:
+        if not self._port.region.wavenumber.imag:
+            return self._port.loss_in_feed(waves)
         none = self._outgoing.by_pair[0][..., :0]
-        given = tests.ravel() @ self._tem(none, none) @ moments.ravel()
-        given += np.einsum("pi,pij,pj", tests, self._terms.inside, moments)
+        given = own + tests.ravel() @ self._tem(none, none) @ moments.ravel()
         voltages = np.einsum("psfu,pu,ps->psf", self._inner, moments, self._samples.weight)
         voltages = voltages.reshape(len(self._currents), -1)
         return dissipated(self._port, waves, self._currents, voltages, float(given.real))
+
+    def _echoes(self) -> tuple[ComplexArray, ComplexArray]:
+        """The waves that the centre and the rim send: what each drives, and each unknown raises."""
+        (outgoing, returned), (regular, sent) = self._outgoing.by_pair, self._regular.by_pair
+        out, back = np.eye(2)[..., None].repeat(len(self._port.orders), axis=-1) + 0j
+        answers = np.array(self._port.answer(out, back, 0.0)[2:], np.complex64)  # [wave, to, order]
+        used, echoes = answers.any(axis=1), [sent * a + returned * b for a, b in answers]
+        return np.stack([outgoing, regular], -2)[..., used], np.stack(echoes, -2)[..., used]
 
     def _tem(self, driven: ComplexArray, echoes: ComplexArray) -> ComplexArray:
         kinds = self._outgoing, self._regular

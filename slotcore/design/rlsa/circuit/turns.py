@@ -1,21 +1,21 @@
 """How the turns of a spiral couple along one radius, by every path but the TEM wave.
 
 Each turn is taken for a straight line of sources. For moments per length p and p', at angles θ and
-θ' to the normal and a distance x apart, the half space and the guide's first higher modes give
+θ' to the normal and a distance x apart, the exterior and the guide's first higher modes give
 
-    Y = p p' k0 / 2η [sin θ sin θ' H0(k0 x) + cos θ cos θ' H1(k0 x) / k0 x]
-    Y = -p p' exp(-γx) / (jωμ γ depth) [k² sin θ sin θ' + (k² + γ²) cos θ cos θ']
+    Y = p p' [sin θ sin θ' Y_along(x) + cos θ cos θ' Y_across(x)]
+
+In the guide these are TM1 and TE1, each -strength exp(-γx) / 2jωμγ.
 
 Fields that vary from slot to slot along a turn are left out, as the turns slide past each other.
 """
 
 import numpy as np
-from scipy.special import j0, j1, y0, y1
 
-from slotcore.constants import FREE_IMPEDANCE, ComplexArray, Values, j_omega_mu, wavenumber
+from slotcore.constants import ComplexArray, Values, j_omega_mu, wavenumber
 from slotcore.currents import Currents, Rule
 from slotcore.design.rlsa.circuit.samples import Samples
-from slotcore.design.rlsa.rows import CLOSEST
+from slotcore.regions.layered import Exterior
 from slotcore.regions.plates import Plates
 
 POINTS = Rule(3, 1)  # they hold a slot's spread along the radius to 0.2 %
@@ -48,7 +48,7 @@ class Turns:
         ]
 
     def admittances(
-        self, points: Currents, voltages: ComplexArray, plates: Plates
+        self, points: Currents, voltages: ComplexArray, plates: Plates, exterior: Exterior
     ) -> list[ComplexArray]:
         """Y [radius, turn, unknown, turn, unknown] through each face that `PairTerms` has.
 
@@ -56,7 +56,7 @@ class Turns:
         """
         weights = points.current.reshape(len(voltages), 1, 2, *points.current.shape[2:])
         faces = (weights @ voltages.view(float)).view(complex).swapaxes(0, 1)
-        kernels = [self._inside(plates), self._outside(plates.frequency)]
+        kernels = [self._inside(plates), exterior.line_kernels(np.abs(self._distance))[:2]]
         kernels = kernels if len(faces) > 1 else [kernels[0] + kernels[1]]
         return [self._coupled(*face) for face in zip(faces, kernels, strict=True)]
 
@@ -72,18 +72,11 @@ class Turns:
             total += (moments.conj() * test) @ seen
         return total.reshape(radii, turns, 2, turns, 2)
 
-    def _outside(self, frequency: float) -> ComplexArray:
-        """The half space's kernels [sines or cosines, distance]."""
-        k = wavenumber(frequency)
-        z = np.maximum(k * self._distance, CLOSEST)
-        return np.array([j0(z) - 1j * y0(z), (j1(z) - 1j * y1(z)) / z]) * (k / 2 / FREE_IMPEDANCE)
-
     def _inside(self, plates: Plates) -> ComplexArray:
-        """Those of the guide's first higher modes."""
-        k, rate = plates.wavenumber.real, plates.decay_rate(1).real
-        scale = -1 / (j_omega_mu(plates.frequency) * rate * plates.depth)
+        """The kernels [sines or cosines, distance] of the guide's first higher modes."""
+        rate, strength = (part.real[:, None] for part in plates.higher_modes)
         fading = np.exp(-np.minimum(rate * self._distance, 30))
-        return np.array([[k**2], [k**2 + rate**2]]) * scale * fading
+        return -strength * fading / (2 * j_omega_mu(plates.frequency) * rate)
 
     def _by_radius(self, values: Values) -> Values:
         """[pair, ...] as [radius, turn, ...]."""

@@ -8,7 +8,7 @@ from scipy.interpolate import PchipInterpolator
 
 from slotcore.antennas.periodic_cell import MAX_WIDTH_RATIO
 from slotcore.antennas.radial_guide import Cell
-from slotcore.constants import LIGHT_SPEED, FloatArray
+from slotcore.constants import FloatArray
 from slotcore.design.rlsa.coupling import RowModel
 from slotcore.design.rlsa.linear.optimise import Search, Trial
 from slotcore.design.rlsa.linear.sets import SECTORS, Kind, LinearSet, Sizes
@@ -141,7 +141,7 @@ def set_tables(
 def family_of(search: Search) -> Family:
     """Lengthen a set until it nears resonance, its slots touch or its reflection stays."""
     search.cell.require_single_mode(search.frequency)
-    half_wave = LIGHT_SPEED / search.frequency / np.sqrt(2 + 2 * search.cell.guide.permittivity)
+    half_wave = search.cell.guide.slot_wavelength(search.frequency) / 2
     length = max(0.4 * half_wave, 1.3 * search.width / MAX_WIDTH_RATIO)
     found: list[Trial] = []
     step, failures, limit = 0.0, 0, ""

@@ -10,6 +10,7 @@ limit exactly.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from scipy.special import logsumexp, softmax
@@ -19,6 +20,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import ComplexArray, FloatArray
 from slotcore.design.rlsa.optimiser.bounds import Bound, Bounds
 from slotcore.design.rlsa.optimiser.specification import Assessment, Specification
+from slotcore.radiation.cover import Cover
 from slotcore.radiation.polarization import OPPOSITE, shares
 from slotcore.radiation.spectrum import relative_power
 
@@ -50,17 +52,16 @@ class Cost:
     def __init__(self, antenna: FullWave, wanted: Specification, frequencies: FloatArray) -> None:
         self.frequencies, self._bounds = frequencies.tolist(), Bounds.of(antenna, wanted)
         self._margins = {b.name: FINE_MARGINS.get(b.name, MARGIN) for b in self._bounds.limits}
-        hand, towards = antenna.polarization, self._bounds.directions
-        assert hand
-        hands = hand, OPPOSITE[hand]
-        self._shares = np.array([shares(towards.real, towards.imag, each) for each in hands])
+        assert antenna.polarization
+        self._hands = antenna.polarization, OPPOSITE[antenna.polarization]
+        self._cover, self._shares = antenna.guide.cover, cache(self._shares_at)
         self.stiffened, self._shifts = 1.0, Shifts()
         self._guards = _guards(antenna, wanted)
 
     def __call__(self, antenna: FullWave) -> tuple[Outcome, Gradient]:
         frequencies, beam = [*self.frequencies, *self._guards], self._bounds.beam
         solved = [Linearised(antenna, f) for f in frequencies]
-        fields = [np.sum(self._shares * s.sums(self._bounds.directions), axis=1) for s in solved]
+        fields = [self._fields(each) for each in solved]
         levels = np.array([np.mean(np.log(np.abs(each[0, beam.index]))) for each in fields])
         gains = 2 * levels + np.log([4 * np.pi / relative_power(1, f) for f in frequencies])
         least = gains[: len(self.frequencies)].min() * 10 / np.log(10)
@@ -71,7 +72,7 @@ class Cost:
             size = np.abs(found) / np.exp(level - np.mean(beam.level) * np.log(10) / 20)
             by_size, by_s11 = self._penalise(each, size, outcome)
             if weight > NEGLIGIBLE or by_s11 or by_size.any():
-                terms.append((each, self._sensitivity(found, by_size * size, weight, by_s11)))
+                terms.append((each, self._sensitivity(each, found, by_size * size, weight, by_s11)))
         return outcome, lambda: np.sum([each.gradient(term) for each, term in terms], axis=0)
 
     def tightened(self, last: Outcome, found: Assessment) -> bool:
@@ -88,6 +89,15 @@ class Cost:
             step = FINE_MARGINS.get(name, MARGIN)
             self._margins[name] += min(step / 2 + miss, step)
         return bool(added or missed)
+
+    def _shares_at(self, frequency: float) -> ComplexArray:
+        """The field [hand, xy, direction] of unit moments."""
+        towards, cover = self._bounds.directions, Cover.of(self._cover, frequency)
+        return np.array([shares(towards.real, towards.imag, each, cover) for each in self._hands])
+
+    def _fields(self, solved: Linearised) -> ComplexArray:
+        of_sums = self._shares(solved.response.frequency)
+        return np.sum(of_sums * solved.sums(self._bounds.directions), axis=1)
 
     def _penalise(
         self, solved: Linearised, size: FloatArray, outcome: Outcome
@@ -111,7 +121,12 @@ class Cost:
         return by_size, by_s11
 
     def _sensitivity(
-        self, field: ComplexArray, by_log: FloatArray, weight: float, by_s11: complex
+        self,
+        solved: Linearised,
+        field: ComplexArray,
+        by_log: FloatArray,
+        weight: float,
+        by_s11: complex,
     ) -> Sensitivity:
         """From the penalty's derivatives by ln |field|, and the `weight` of this ln G.
 
@@ -121,7 +136,8 @@ class Cost:
         by_log[0, beam] -= (by_log.sum() + 2 * weight) / len(beam)
         used = np.flatnonzero(by_log.any(axis=0))
         by_field = np.divide(by_log, field, np.zeros_like(field), where=by_log != 0)
-        sums = np.sum(by_field[:, None, used] * self._shares[..., used], axis=0)
+        of_sums = self._shares(solved.response.frequency)[..., used]
+        sums = np.sum(by_field[:, None, used] * of_sums, axis=0)
         return Sensitivity(self._bounds.directions[used], sums, by_s11)
 
 

@@ -7,7 +7,7 @@ from scipy.optimize import Bounds, minimize
 
 from slotcore.antennas.periodic_cell import MAX_WIDTH_RATIO
 from slotcore.antennas.radial_line import FullWave
-from slotcore.constants import LIGHT_SPEED, ComplexArray, FloatArray, IntArray
+from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.design.rlsa.optimiser.specification import Specification
 from slotcore.shapes.clearance import from_slots, pairs_within, touching_pairs
 from slotcore.shapes.slots import LENGTH, Slots
@@ -35,7 +35,7 @@ class Room:
     def of(cls, recipe: FullWave, wanted: Specification, inner_radius: float) -> "Room":
         """Within what was asked and what the solver holds for. The centre is the recipe's."""
         slots, guide, width = recipe.slots, recipe.guide, float(recipe.slots.width.max())
-        half_wave = LIGHT_SPEED / (wanted.frequency * np.sqrt(2 + 2 * guide.permittivity))
+        half_wave = guide.slot_wavelength(wanted.frequency) / 2
         longest = max(LONGEST * half_wave + guide.wall_thickness, slots.length.max())
         longest = min(longest, 0.97 * guide.wavelength(wanted.frequency + wanted.bandwidth / 2))
         clear = WALL_CLEARANCE * guide.height * (recipe.rim == "reflecting")

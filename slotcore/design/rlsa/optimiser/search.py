@@ -17,7 +17,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import FloatArray
 from slotcore.design.rlsa.optimiser.cost import Cost, Outcome
 from slotcore.design.rlsa.optimiser.room import LEAST_WEB, Room
-from slotcore.design.rlsa.optimiser.specification import Assessment, Specification, echo_path
+from slotcore.design.rlsa.optimiser.specification import Assessment, Specification, with_rim
 from slotcore.errors import Infeasible
 from slotcore.shapes.clearance import narrowest_web
 from slotcore.shapes.slots import Slots
@@ -78,7 +78,7 @@ class _Search:
         self, recipe: FullWave, wanted: Specification, room: Room, most: int, tell: Tell
     ) -> None:
         self._recipe, self._wanted, self._room, self._tell = recipe, wanted, room, tell
-        self._path = echo_path(recipe.diameter, recipe.guide.permittivity, recipe.rim)
+        self._path = with_rim(recipe.echo_path(wanted.frequency), recipe.rim)
         self._cost = Cost(recipe, wanted, wanted.frequencies(self._path))
         self._units = UNITS * np.r_[[recipe.guide.wavelength(wanted.frequency)] * 3, 1]
         self._spent, self._most, self.reviews = 0, most, _reviews(most)

@@ -34,9 +34,9 @@ class Specification:
         return self.frequency + self.bandwidth * (np.arange(steps + 1) - steps // 2) / (steps or 1)
 
 
-def echo_path(diameter: float, permittivity: float, rim: Rim = "absorbing") -> float:
-    """The optical path of the latest strong echo: across the guide, and back from a wall."""
-    return diameter * math.sqrt(permittivity) * (2 if rim == "reflecting" else 1)
+def with_rim(path: float, rim: Rim) -> float:
+    """An echo's path, and back again from a wall."""
+    return path * (2 if rim == "reflecting" else 1)
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,6 @@ from slotcore.errors import Infeasible
 from slotcore.moments.enclosure import neighbours
 from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
-from slotcore.regions.half_space import HalfSpace
 from slotcore.shapes.straight import SlotForm
 
 OFFSET_NODES, LENGTH_NODES = 10, 8
@@ -71,7 +70,8 @@ class LoneSlot:
         """Z of eq. 6: through the half space, and through the radiating guides' higher modes."""
         slots, count = array.slots, len(array.slots)
         seen, top = self._shape[:COUPLED], array.layers[0]
-        blocks = mutual_matrix(Face(HalfSpace(self.frequency), self.form.shape(slots)), COUPLED)
+        outer = Face(self.guide.exterior(self.frequency), self.form.shape(slots))
+        blocks = mutual_matrix(outer, COUPLED)
         matrix = seen @ (blocks.reshape(-1, COUPLED) @ seen).reshape(count, COUPLED, count)
         guides = array.region(0, self.frequency)
         inner = Face(guides, self.form.shape(top.top), top.owner)

@@ -82,7 +82,7 @@ def usual_feed(guide: RectangularGuide, frequency: float) -> RectangularGuide:
     if guide.guide_wavelength(frequency) / 2 >= pitch:
         return guide
     width = np.pi / np.sqrt(guide.wavenumber(frequency) ** 2 - (np.pi / pitch) ** 2)
-    return replace(guide, width=float(width))
+    return replace(guide, width=float(width), cover=())
 
 
 def steps(guide: RectangularGuide, feed: RectangularGuide, frequency: float) -> tuple[float, float]:

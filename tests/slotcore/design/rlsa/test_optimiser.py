@@ -159,9 +159,9 @@ def test_a_search_does_not_follow_a_model_that_makes_power(monkeypatch):
     """Here slots over 8 mm radiate more than they take, which the power balance must catch."""
     sound = Dipoles.from_currents
 
-    def boosted(currents, voltages, frequency):
+    def boosted(currents, voltages, *rest):
         length = np.abs(currents.current[:, 0, :, 0].sum(axis=1)) * 4 / np.pi
-        return sound(currents, voltages * np.where(length > 8e-3, 1.2, 1)[:, None], frequency)
+        return sound(currents, voltages * np.where(length > 8e-3, 1.2, 1)[:, None], *rest)
 
     antenna, wanted = turn_of_pairs(), Specification(FREQUENCY, 0)
     assert optimised(antenna, [], wanted, 0.012, 10).length.max() > 9e-3

@@ -13,9 +13,10 @@ from slotcore.design.waveguide.planar import design as designing
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
 from slotcore.design.waveguide.planar.synthesis import Synthesis
+from slotcore.materials import Losses
 from slotcore.radiation.mask import Mask, beam_direction
 from slotcore.shapes.straight import SlotForm
-from workflows.catalogue import common, costs
+from workflows.catalogue import common, costs, materials
 from workflows.catalogue.defaults import PLANAR_ROWS
 from workflows.catalogue.figures import bands, pattern, power
 from workflows.catalogue.figures.shape import mask_of
@@ -46,7 +47,7 @@ def feed_guide(
     guide: RectangularGuide, form: SlotForm, feed_width: float | None, design_frequency: float
 ) -> RectangularGuide:
     if feed_width:
-        return replace(guide, width=feed_width)
+        return replace(guide, width=feed_width, cover=())
     with suggesting(lambda: array_changes(guide, form, design_frequency)):
         return usual_feed(guide, design_frequency)
 
@@ -179,17 +180,16 @@ def antenna(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
-    loss_tangent: float,
+    losses: Losses,
 ) -> PlanarArray:
-    built = design.array.as_built(
-        guide_height_error, permittivity_error, slot_length_error, loss_tangent
-    )
+    built = design.array.as_built(guide_height_error, permittivity_error, slot_length_error, losses)
     return built.aimed(beam_direction(beam_mask))
 
 
 MODEL = Model(
     "waveguide.planar_array",
     [
+        *materials.STAGES,
         Stage(parameters.guide, seconds=1e-4),
         Stage(parameters.form, seconds=1e-5),
         Stage(feed_guide, seconds=1e-5),

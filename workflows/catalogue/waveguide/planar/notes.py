@@ -7,6 +7,7 @@ from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, decibels
 from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
 from slotcore.design.waveguide.planar.synthesis import wanted_pattern
+from slotcore.materials import Losses
 from slotcore.radiation import mask
 from slotcore.radiation.mask import Mask
 from slotcore.radiation.pattern import Pattern
@@ -115,13 +116,13 @@ def misses(
     guide_height_error: float,
     permittivity_error: float,
     slot_length_error: float,
-    loss_tangent: float,
+    losses: Losses,
 ) -> list[str]:
     def built_gain() -> float:
         return decibels(antenna.solve(drawn.frequency).gain())
 
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
-    errors += with_loss(loss_tangent)
+    errors += with_loss(losses)
     far = drawn.far_notes(frequency, gain, built_gain if errors else None)
     return far or drawn.goal_notes(frequency, -mask_margin if beam_mask else sidelobe_level, errors)
 
