@@ -26,8 +26,9 @@ from slotcore.moments.split import Split
 from slotcore.numerics.gain_band import SEARCH_SPAN
 from slotcore.ports.cylindrical import Rim, highest_order
 from workflows.catalogue.defaults import LINE_SLOTS, PLANAR_ROWS, band_of, spacing_of
-from workflows.catalogue.tables import planar, radial
+from workflows.catalogue.tables import planar
 from workflows.catalogue.tables.excitation import read_excitation
+from workflows.catalogue.tables.radial_plate import read_plate
 from workflows.model.declare import Estimate, InputFile
 
 COMPLEX_BYTES = 16
@@ -217,6 +218,7 @@ def radial_design(pick: Callable[[Costs], float]) -> Estimate:
 def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
     def estimate(
         layout: InputFile,
+        layout_unit: str | None,
         diameter: float,
         frequency: float,
         permittivity: float,
@@ -226,7 +228,7 @@ def radial_layout(pick: Callable[[Costs], float]) -> Estimate:
         radome_thickness: float,
         radome_reflection: float | None,
     ) -> float:
-        slots = radial.read_layout(layout)
+        slots = read_plate(layout, layout_unit).slots
         span = max(diameter, 2 * float(np.hypot(slots.x, slots.y).max() + slots.length.max()))
         solve = full_wave_cost(len(slots), span, frequency, permittivity, wall_thickness, rim)
         costs = _disc_costs(solve, span * frequency / LIGHT_SPEED, permittivity)

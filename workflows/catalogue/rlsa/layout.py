@@ -1,4 +1,4 @@
-"""`rlsa.layout`: full-wave analysis of a slot table that the user brings."""
+"""`rlsa.layout`: full-wave analysis of a slot table or a drawing that the user brings."""
 
 from dataclasses import dataclass, replace
 
@@ -27,13 +27,16 @@ from workflows.catalogue.rlsa import (
     radomes,
     specification,
 )
-from workflows.catalogue.tables.radial import COLUMNS, read_layout
+from workflows.catalogue.tables import radial_plate
+from workflows.catalogue.tables.drawing.plate import DrawnPlate
+from workflows.catalogue.tables.radial import COLUMNS
 from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 from workflows.units import show
 
 LOADED = 0.8  # slots slow the wave: our designs work at 0.84 to 0.96 of their unloaded frequency
 FAR = 0.1  # beyond that range, relative
 ROUNDING = 1e-5  # of the diameter, by which a table's rounded slots may cross it
+SAME_RIM = 1e-3  # of the diameter, within which a drawn circle is the rim
 POLARIZATIONS: dict[str, Polarization] = {"right": "right", "left": "left", "x": "x", "y": "y"}
 
 
@@ -44,14 +47,54 @@ class GivenPlate:
     slots: Slots
     frequency: float
     diameter: float
+    slot_ends: Ends
 
 
-def design(layout: InputFile, design_frequency: float, diameter: float) -> GivenPlate:
-    slots = read_layout(layout)
-    least = 2 * float(slots.outer_radii().max())
+def design(
+    layout: InputFile,
+    layout_unit: str | None,
+    design_frequency: float,
+    diameter: float,
+    slot_ends: Ends | None,
+) -> GivenPlate:
+    drawn = radial_plate.read_plate(layout, layout_unit)
+    if slot_ends and drawn.ends and slot_ends != drawn.ends:
+        raise Infeasible(f"the drawing's slots have {drawn.ends} ends: remove slot_ends")
+    ends = slot_ends or drawn.ends or "square"
+    return GivenPlate(drawn.slots, design_frequency, _diameter(drawn, diameter), ends)
+
+
+def _diameter(drawn: DrawnPlate, diameter: float) -> float:
+    least = 2 * float(drawn.slots.outer_radii().max())
     if 0 < diameter < least * (1 - ROUNDING):
         raise Infeasible(f"slots lie outside the diameter: they span {least * 1e3:.5g} mm")
-    return GivenPlate(slots, design_frequency, max(diameter, least))
+    if not diameter and len(drawn.rims) > 1:
+        raise Infeasible(f"the drawing has {_circles(drawn)}: set diameter to the rim's")
+    if drawn.rims and diameter > drawn.rims[-1] * (1 + SAME_RIM):
+        raise Infeasible(f"diameter is beyond the drawing, which has {_circles(drawn)}")
+    return max(diameter or max(drawn.rims, default=0), least)
+
+
+def _circles(drawn: DrawnPlate) -> str:
+    sizes = " and ".join(show(rim, "m") for rim in drawn.rims)
+    return f"{'circles' if len(drawn.rims) > 1 else 'a circle'} of {sizes} round its slots"
+
+
+def drawing_notes(layout: InputFile, layout_unit: str | None, diameter: float) -> list[str]:
+    """What is drawn, and is not what is analysed."""
+    drawn = radial_plate.read_plate(layout, layout_unit)
+    notes = list(drawn.doubts)
+    if diameter and drawn.rims and not np.isclose(drawn.rims, diameter, SAME_RIM).any():
+        notes.append(
+            f"the rim is analysed at diameter {show(diameter, 'm')}, but the drawing has "
+            f"{_circles(drawn)}. Remove diameter, or draw the rim too"
+        )
+    if drawn.edged and not drawn.rims and not diameter:
+        notes.append(
+            "the drawing's outline is no circle, so the rim is taken to lie just beyond the "
+            "slots. Set diameter to the rim's"
+        )
+    return notes
 
 
 def built(
@@ -64,7 +107,6 @@ def built(
     beam_tilt: float,
     beam_azimuth: float,
     slot_model: SlotModel,
-    slot_ends: Ends,
     slot_length_error: float,
 ) -> FullWave:
     full = FullWave(
@@ -76,7 +118,7 @@ def built(
         POLARIZATIONS.get(polarization),
         direction(np.radians(beam_tilt), np.radians(beam_azimuth)),
         slot_model,
-        slot_ends,
+        design.slot_ends,
         feeder.like(guide),
     )
     return full.cut_longer(slot_length_error)
@@ -126,8 +168,12 @@ def check(given: set[str]) -> None:
 
 PARAMETERS = [
     Parameter(
-        "layout", meaning=f"Slot table: {','.join(COLUMNS)}", kind=InputFile, check=read_layout
+        "layout",
+        meaning=f"A .dxf drawing, or a slot table: {','.join(COLUMNS)}",
+        kind=InputFile,
+        check=radial_plate.check_layout,
     ),
+    radial_plate.UNIT,
     common.FREQUENCY,
     replace(
         common.DESIGN_FREQUENCY,
@@ -139,7 +185,7 @@ PARAMETERS = [
     *guide.PARAMETERS,
     replace(
         parameters.DIAMETER,
-        meaning="Diameter of the rim; 0 is the least that holds the slots",
+        meaning="Diameter of the rim; 0 is a drawing's own, or else the least that holds the slots",
         default=0.0,
         low=0,
     ),
@@ -161,7 +207,11 @@ PARAMETERS = [
     parameters.BEAM_AZIMUTH,
     parameters.PATTERN_RANGE,
     common.SLOT_MODEL,
-    common.SLOT_ENDS,
+    replace(
+        common.SLOT_ENDS,
+        meaning=f"{common.SLOT_ENDS.meaning}. Unset: a drawing's own, or else square",
+        default=None,
+    ),
     *feeds.PROBE,
     *feeds.BEND,
     *radomes.PARAMETERS,
@@ -185,9 +235,10 @@ MODEL = Model(
         Check(far_frequency, seconds=3e-4),
         *feed_notes.CHECKS,
         feed_notes.DETUNED,
+        Check(drawing_notes, seconds=1e-4),
     ],
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),
-    meaning="Full-wave analysis of any table of slots on a radial line",
+    meaning="Full-wave analysis of any table or drawing of slots on a radial line",
     infeasible=(Infeasible,),
     check=check,
 )

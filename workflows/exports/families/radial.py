@@ -38,6 +38,7 @@ def plate(point: Point, margin: float) -> Plate:
         sizes |= _ends(point) | _beam(point) | _radome(point) | build.frequency(point)
     outline = disc(design.diameter + 2 * margin)
     ends = point.parameter("slot_ends") if "slot_ends" in point.model.parameters else "square"
+    ends = getattr(design, "slot_ends", ends)  # a drawing's own
     return slotted_plate(outline, design.slots, ends, "feed at the origin", sizes)
 
 
