@@ -23,11 +23,19 @@ def size(length: float) -> str:
     return show(length, "m")
 
 
-def filling(permittivity: float, loss_tangent: float = 0.0) -> str:
-    if permittivity == 1 and not loss_tangent:
+def material(permittivity: complex) -> str:
+    """Of ε' (1 - j tan δ)."""
+    if permittivity == 1:
         return "air"
-    loss = f"loss tangent {loss_tangent:g}" if loss_tangent else "taken as lossless"
-    return f"relative permittivity {permittivity:g}, {loss}; it fills the guide but not the slots"
+    loss = f", loss tangent {abs(permittivity.imag) / permittivity.real:g}"
+    return f"relative permittivity {permittivity.real:g}" + loss * bool(permittivity.imag)
+
+
+def filling(permittivity: float, loss_tangent: float = 0.0, board: bool = False) -> str:
+    if (text := material(permittivity * (1 - 1j * loss_tangent))) == "air":
+        return text + ", below the board" * board
+    where = "below the board" if board else "but not the slots"
+    return f"{text}{', taken as lossless' * (not loss_tangent)}; it fills the guide {where}"
 
 
 def thickness(wall: float) -> str:

@@ -17,9 +17,10 @@ from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports import patterns, plates
 from workflows.exports.antenna import Family, Plate, Radiation
-from workflows.exports.build import NO_THICKNESS
+from workflows.exports.budget import Budget, budget_of
+from workflows.exports.build import NO_THICKNESS, Build
 from workflows.exports.chosen import Request, Solver, representative, solver_for
-from workflows.exports.families import family_of
+from workflows.exports.families import family_of, section_of
 from workflows.exports.ports import write_ports
 from workflows.exports.sheet import Sweep, write_sheet
 from workflows.exports.touchstone import stored_curve, write_touchstone
@@ -36,6 +37,7 @@ PLATES = {".csv": plates.write_table, ".dxf": plates.write_dxf, ".gbr": plates.w
 PATTERNS = {".cut": patterns.write_cut, ".ffd": patterns.write_ffd}
 SUFFIXES = (*PLATES, ".s1p", ".s2p", ".sNp", *PATTERNS, *canvas.SUFFIXES)
 SHEET_FREQUENCIES, SHEET_SPAN = 21, 0.05  # computed, and their reach each way, if the store has few
+FEED_KINDS = {"probe", "bend"}
 THIN_RIM = 1e-3  # m
 APART = ("frequency", "analysis", "pattern_range")  # as are the errors, from what is built
 
@@ -58,11 +60,11 @@ def write_design(path: Path, request: Request) -> str:
         index, point = solver.choose(_but_frequency(solver, solver.study.sizes))
         frequency = _frequency(solver, index, point)
         if suffix in canvas.SUFFIXES:
+            piece = _workpiece(solver, family, index, point)
             radiation = _radiation(family, point, frequency) if family.radiation else None
             sweep = _sweep(solver, family, index, point, frequency)
-            plate = _workpiece(solver, family, index, point).plate
-            write_sheet(path, request.title(index), plate, radiation, sweep)
-            return "\n".join([f"pictures of {request.title(index)}", *plate.build_lines])
+            write_sheet(path, piece, radiation, sweep, _budget(point, frequency))
+            return "\n".join([f"pictures of {piece.title}", *piece.plate.build_lines])
         radiation = _radiation(family, point, frequency)
         PATTERNS[suffix](path, radiation)
         for note in point.notes():
@@ -77,19 +79,28 @@ def _workpiece(solver: Solver, family: Family, index: Index, point: Point) -> Wo
     notes = [NO_THICKNESS] * bare + checked
     for note in notes:
         request.note(note)
-    plate, allowances = (
-        family.plate(point, request.margin),
-        Allowances(request.etch, request.margin),
-    )
-    build = plate.build | allowances.remarks
-    # An axis that does not shape the plate need not be chosen, yet sizes and notes may vary on it.
-    others = [name for axis in solver.study.axes if axis.name not in index for name in axis.columns]
-    if others := [n for n in others if checked or not (n in APART or n.endswith("_error"))]:
-        units = solver.study.units
-        place = ", ".join(f"{n}={show(point.parameter(n), units.get(n))}" for n in others)
-        build["analysed at"] = f"{place}; --at chooses another"
+    section = section_of(point)
+    overhang = section.overhang if section else 0.0
+    allowances = Allowances(request.etch, request.margin + overhang)
+    plate = family.plate(point, allowances.margin)
+    build = plate.build | (section.remarks if section else {}) | allowances.remarks
+    if overhang:
+        build["margin"] += ", with the bend's gap"
+    build |= _left_open(solver, index, point, noted=bool(checked), covered="radome" in build)
     plate = replace(plate, build=build, notes=tuple(notes))
-    return Workpiece(request.title(index), plate, allowances)
+    return Workpiece(request.title(index), plate, allowances, section)
+
+
+def _left_open(solver: Solver, index: Index, point: Point, noted: bool, covered: bool) -> Build:
+    """An axis that shapes no plate need not be chosen, yet sizes and notes may vary on it.
+
+    A radome's spacing may follow the as-built errors.
+    """
+    names = [name for axis in solver.study.axes if axis.name not in index for name in axis.columns]
+    names = [n for n in names if noted or (covered if n.endswith("_error") else n not in APART)]
+    units = solver.study.units
+    place = ", ".join(f"{n}={show(point.parameter(n), units.get(n))}" for n in names)
+    return {"analysed at": f"{place}; --at chooses another"} if names else {}
 
 
 def _stored_notes(request: Request, index: Index) -> None:
@@ -117,18 +128,33 @@ def _write_scattering(path: Path, count: int, request: Request) -> Index:
 
 
 def _write_plate(path: Path, solver: Solver, family: Family) -> str:
-    request = solver.request
-    index, point = solver.choose(_but_frequency(solver, solver.axes_of(family.plate_stage)))
-    piece = _workpiece(solver, family, index, point)
-    plate = piece.plate
-    PLATES[path.suffix.lower()](path, piece)
-    if path.suffix.lower() != ".csv" and (rim := _rim(plate)) < THIN_RIM:
+    index, point = solver.choose(_but_frequency(solver, _shaping_axes(solver, family)))
+    piece, suffix = _workpiece(solver, family, index, point), path.suffix.lower()
+    beside = PLATES[suffix](path, piece)
+    count = len(piece.plate.slots)
+    what = f"{count:,} slot{'s' * (count != 1)} of {piece.title}"
+    if suffix == ".csv":
+        what += f", and what follows in {beside[0].name}"
+    else:
+        what += f", with {', '.join(each.name for each in beside)} beside it" * bool(beside)
+        _note_drawing(solver.request, path, piece)
+    return "\n".join([what, *piece.plate.build_lines])
+
+
+def _shaping_axes(solver: Solver, family: Family) -> list[str]:
+    """The plate's; and the feed's, whose holes and bend are drawn too unless they are ideal."""
+    axes, kinds = solver.axes_of(family.plate_stage), solver.model.parameters.keys() & FEED_KINDS
+    real = any(set(solver.study.column(name).values) != {"ideal"} for name in kinds)
+    if real and "feeder" in solver.model.stages:
+        axes += solver.axes_of("feeder")
+    return list(dict.fromkeys(axes))
+
+
+def _note_drawing(request: Request, path: Path, piece: Workpiece) -> None:
+    if (rim := _rim(piece.plate)) < THIN_RIM:
         request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
-    count = len(plate.slots)
-    what = f"{count:,} slot{'s' * (count != 1)} of {request.title(index)}"
-    if path.suffix.lower() == ".csv":
-        what += f", and what follows in {plates.remarks_path(path).name}"
-    return "\n".join([what, *plate.build_lines])
+    for stale in plates.stale_companions(path, piece):
+        request.note(f"{stale.name} is no part of this design. Do not send it with the drawing.")
 
 
 def _rim(plate: Plate) -> float:
@@ -164,6 +190,13 @@ def _radiation(family: Family, point: Point, frequency: float) -> Radiation:
             f"this design is infeasible at {show(frequency, 'Hz')}: {error}. "
             "Choose another with --at frequency=VALUE."
         ) from error
+
+
+def _budget(point: Point, frequency: float) -> Budget | None:
+    try:
+        return budget_of(point, frequency)
+    except InputError:  # a lone slot that is infeasible there still has its curves
+        return None
 
 
 def _sweep(solver: Solver, family: Family, index: Index, point: Point, centre: float) -> Sweep:

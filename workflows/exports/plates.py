@@ -1,68 +1,124 @@
-"""The plate for the workshop: slot table, DXF and Gerber, all in millimetres."""
+"""The plate for the workshop: slot table, DXF, Gerber and drill files, all in millimetres.
 
-import re
+Each writer returns the further files that it puts beside the one asked for.
+"""
+
+import os
 from collections.abc import Iterator
-from importlib.metadata import version
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from textwrap import wrap
 
 import numpy as np
 
-from workflows.catalogue.tables.drawing.polygons import arc_centre
-from workflows.catalogue.tables.drawing.recorded import OUTLINE
-from workflows.errors import InputError, require_extra
+from workflows.catalogue.tables.drawing.entities import Entity
+from workflows.catalogue.tables.drawing.recorded import HOLES, OUTLINE
+from workflows.errors import require_extra
+from workflows.exports import gerber
 from workflows.exports.cells import one_line, write_csv
-from workflows.exports.shapes import Contour
+from workflows.exports.section import BOTTOM
+from workflows.exports.shapes import Contour, disc
 from workflows.exports.workpiece import Workpiece
 from workflows.files import replacing
 
 LINE = 90  # characters of a DXF's remarks, across the plate
-GERBER_REACH = 10.0  # m; coordinates have four digits before the point
 
 
-def write_table(path: Path, piece: Workpiece) -> None:
+def write_table(path: Path, piece: Workpiece) -> list[Path]:
     """One row a slot, to a nanometre, so that analysing the table gives the design's results.
 
     A table has no room for remarks, so they go in a text file beside it.
     """
-    plate = piece.plate
+    table, remarks = piece.plate.table, path.with_name(f"{path.name}.txt")
     columns = (
         [v if isinstance(v, str) else round(float(v), 6) + 0.0 for v in column]
-        for column in plate.table.values()
+        for column in table.values()
     )
-    with replacing(remarks_path(path)) as draft:
-        draft.write_text("\n".join([*piece.lines, ""]), encoding="utf-8")
-        write_csv(path, list(plate.table), zip(*columns, strict=True))
+    with _along_with({remarks: "\n".join([*piece.lines, ""])}):
+        write_csv(path, list(table), zip(*columns, strict=True))
+    return [remarks]
 
 
-def remarks_path(table: Path) -> Path:
-    return table.with_name(f"{table.name}.txt")
-
-
-def write_dxf(path: Path, piece: Workpiece) -> None:
+def write_dxf(path: Path, piece: Workpiece) -> list[Path]:
     """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE.
 
-    Each lower plate's slots have a layer of their own. The remarks are below the plate, on NOTES.
+    Each other part's slots or holes have a layer of their own. The remarks are on NOTES.
     """
     plate, document = piece.plate, require_extra("ezdxf", "export").new("R2010", units=4)
-    document.header.custom_vars.append("design", one_line(piece.title)[:250])
-    document.header.custom_vars.append("frame", f"from the radiating side; {plate.frame}"[:250])
-    for name, value in piece.allowances.properties.items():
-        document.header.custom_vars.append(name, value)
+    described = {"design": piece.title, "frame": f"from the radiating side; {plate.frame}"}
+    for name, value in (described | piece.allowances.properties).items():
+        document.header.custom_vars.append(name, one_line(value)[:250])
+    _add_layer(document, OUTLINE, 5, [plate.outline])
+    _add_layer(document, "SLOTS", 7, piece.drawn(plate.slots))
+    for i, (name, slots) in enumerate(plate.beneath.items()):
+        _add_layer(document, name, 1 + 2 * i, piece.drawn(slots))
+    for hole in piece.holes:
+        _add_layer(document, HOLES[hole.part], 6, [disc(hole.diameter)])
+    _add_remarks(document, piece)
+    with _along_with(beside := _drills(path, piece)), replacing(path) as draft:
+        document.saveas(draft)
+    return list(beside)
+
+
+def write_gerber(path: Path, piece: Workpiece) -> list[Path]:
+    """The slotted plate is the top copper. A bottom plate that has a hole is another file."""
+    plate, beside = piece.plate, _drills(path, piece)
+    if piece.section and (holes := [disc(h.diameter) for h in piece.holes if h.part == BOTTOM]):
+        layer = f"L{sum(part.is_metal for part in piece.section.parts)},Bot"
+        bottom = gerber.copper(layer, plate.outline, holes, ["The bottom plate.", *piece.lines])
+        beside = {_of_part(path, BOTTOM, ".gbr"): bottom} | beside
+    top = gerber.copper("L1,Top", plate.outline, piece.drawn(plate.slots), piece.lines)
+    with _along_with(beside), replacing(path) as draft:
+        draft.write_text(top, encoding="ascii")
+    return list(beside)
+
+
+def stale_companions(path: Path, piece: Workpiece) -> list[Path]:
+    """Files that an earlier drawing of this name left, for holes that this one lacks."""
+    lacking = sorted(HOLES.keys() - {hole.part for hole in piece.holes})
+    names = (_of_part(path, part, suffix) for part in lacking for suffix in (".gbr", ".drl"))
+    return [name for name in names if os.path.exists(name)]
+
+
+def _of_part(path: Path, part: str, suffix: str) -> Path:
+    return path.with_name(f"{path.stem}-{part.replace(' ', '-')}{suffix}")
+
+
+def _drills(path: Path, piece: Workpiece) -> dict[Path, str]:
+    """A file to a part, as no hole goes through the whole antenna."""
+    return {
+        _of_part(path, hole.part, ".drl"): gerber.drill(
+            hole.diameter, [f"A hole {hole}. Do not drill the slotted plate.", *piece.lines]
+        )
+        for hole in piece.holes
+    }
+
+
+@contextmanager
+def _along_with(texts: dict[Path, str]) -> Iterator[None]:
+    """These files appear only if the block ends well."""
+    with ExitStack() as drafts:
+        for path, text in texts.items():
+            drafts.enter_context(replacing(path)).write_text(text, encoding="utf-8")
+        yield
+
+
+def _add_layer(document: Entity, layer: str, colour: int, contours: list[Contour]) -> None:
+    document.layers.add(layer, color=colour)
     space = document.modelspace()
-    lower = ((name, 1 + 2 * i, slots) for i, (name, slots) in enumerate(plate.beneath.items()))
-    layers = (OUTLINE, 5, [plate.outline]), ("SLOTS", 7, plate.slots), *lower
-    for layer, colour, contours in layers:
-        document.layers.add(layer, color=colour)
-        for contour in piece.drawn(contours):
-            points, style = contour.points * 1e3, {"layer": layer}
-            if contour.is_circle and layer == OUTLINE:
-                centre = points.mean()
-                space.add_circle((centre.real, centre.imag), abs(points[0] - centre), style)
-            else:
-                vertices = np.column_stack([points.real, points.imag, contour.bulges])
-                space.add_lwpolyline(vertices.tolist(), "xyb", close=True, dxfattribs=style)
-    edge = plate.outline.polygon() * 1e3
+    for contour in contours:
+        points, style = contour.points * 1e3, {"layer": layer}
+        if contour.is_circle:
+            centre = points.mean()
+            space.add_circle((centre.real, centre.imag), abs(points[0] - centre), style)
+        else:
+            vertices = np.column_stack([points.real, points.imag, contour.bulges])
+            space.add_lwpolyline(vertices.tolist(), "xyb", close=True, dxfattribs=style)
+
+
+def _add_remarks(document: Entity, piece: Workpiece) -> None:
+    """Below the plate, with a view that shows both."""
+    edge, space = piece.plate.outline.polygon() * 1e3, document.modelspace()
     low, high = (edge.real.min(), edge.imag.min()), (edge.real.max(), edge.imag.max())
     size = max(np.ptp(edge.real), np.ptp(edge.imag))
     document.layers.add("NOTES", color=8)
@@ -73,44 +129,3 @@ def write_dxf(path: Path, piece: Workpiece) -> None:
     space.reset_extents((*low, 0), (*high, 0))
     size = max(size, high[1] - low[1])
     document.set_modelspace_vport(1.1 * size, np.mean([low, high], axis=0).tolist())
-    with replacing(path) as draft:
-        document.saveas(draft)
-
-
-def write_gerber(path: Path, piece: Workpiece) -> None:
-    """Gerber X2 of the top copper: the plate is a dark region, and each slot a clear one."""
-    plate = piece.plate
-    if np.abs(plate.outline.polygon()).max() >= GERBER_REACH:
-        raise InputError(f"Gerber cannot hold a plate that reaches {GERBER_REACH:g} m. Use .dxf.")
-    lines = [
-        *(f"G04 {re.sub(r'[*%]', '?', one_line(text))}*" for text in piece.lines),
-        f"%TF.GenerationSoftware,slotsweep,slotsweep,{version('slotsweep')}*%",
-        "%TF.FileFunction,Copper,L1,Top*%",
-        "%TF.FilePolarity,Positive*%",
-        "%FSLAX46Y46*%",
-        "%MOMM*%",
-        "%ADD10C,0.1*%",  # regions use no aperture, but some readers want one selected
-        "D10*",
-        "G75*",
-        "%LPD*%",
-        *_region(plate.outline),
-        "%LPC*%",
-        *(line for slot in piece.drawn(plate.slots) for line in _region(slot)),
-        "M02*",
-    ]
-    with replacing(path) as draft:
-        draft.write_text("\n".join(lines) + "\n", encoding="ascii")
-
-
-def _region(contour: Contour) -> Iterator[str]:
-    def at(point: complex, letters: str = "XY") -> str:
-        return f"{letters[0]}{round(point.real * 1e9)}{letters[1]}{round(point.imag * 1e9)}"
-
-    yield from ("G36*", f"{at(contour.points[0])}D02*")
-    mode = ""
-    for start, end, bulge in contour.edges():
-        if mode != (wanted := "G01*" if not bulge else "G03*" if bulge > 0 else "G02*"):
-            yield (mode := wanted)
-        centre = at(arc_centre(start, end, bulge) - start, "IJ") if bulge else ""
-        yield f"{at(end)}{centre}D01*"
-    yield "G37*"

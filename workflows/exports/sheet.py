@@ -1,4 +1,4 @@
-"""One antenna on one page: plate, aperture, far field and frequency response."""
+"""One antenna on one page: plate, aperture, far field, frequency response, section and losses."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,24 +12,29 @@ import numpy as np
 from slotcore.constants import ComplexArray, FloatArray, decibels
 from slotcore.radiation.polarization import OPPOSITE, component
 from workflows.exports.antenna import Plate, Radiation
+from workflows.exports.budget import Budget, draw_budget
+from workflows.exports.cutaway import draw_section
 from workflows.exports.shapes import Contour
+from workflows.exports.workpiece import Workpiece
 from workflows.reports.canvas import COLOURS, canvas
 from workflows.store.dtypes import Values
 from workflows.units import show
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure, SubFigure
 
 APERTURE_RANGE, PATTERN_RANGE = 20, 50  # dB
 S_FLOOR, BELOW_MEDIAN = -40, 15  # dB; S-parameters are shown down to the lower of the two
-WIDTH, REMARK_HEIGHT = 13, 0.155  # inches
+WIDTH, SECTION_HEIGHT, REMARK_HEIGHT = 13, 2.9, 0.155  # inches
 TITLE_LENGTH, REMARK_LENGTH = 110, 190  # characters to a line
-# Rows of panels, with their heights in inches: Plate, Amplitude, pHase, Cuts, U-v, Gain, S11.
+# Rows of panels, with their heights in inches: Plate, Amplitude, pHase, Cuts, U-v, Gain, S11, and
+# the Turn of its phase.
 LAYOUTS = {
     "broad": {"PPAAHH": 4.0, "CCCCUU": 4.0, "GGGSSS": 3.0},
     "long": {"PPPPPP": 1.6, "AAAHHH": 2.6, "CCCCUU": 4.0, "GGGSSS": 2.8},
     "lone": {"PPCCUU": 4.2, "GGGSSS": 3.2},
+    "two-port": {"PST": 4.4},
 }
 NAMES = {"right": "RHCP", "left": "LHCP", "x": "polarised along x", "y": "polarised along y"}
 
@@ -43,32 +48,49 @@ class Sweep:
 
 
 def write_sheet(
-    path: Path, title: str, plate: Plate, radiation: Radiation | None, sweep: Sweep
+    path: Path,
+    piece: Workpiece,
+    radiation: Radiation | None,
+    sweep: Sweep,
+    budget: Budget | None = None,
 ) -> None:
-    """A model with no far field gets its plate and its S-parameters."""
-    if radiation is None:
-        with _page(path, title, plate, 4.4) as figure:
-            drawing, size, phase = figure.subplots(1, 3)
-            _plate(drawing, plate)
-            _scattering(size, sweep)
-            _scattering(phase, sweep, phase=True)
-        return
-    edge = plate.outline.points
+    """A model with no far field gets its S-parameters in place of it."""
+    plate, edge = piece.plate, piece.plate.outline.points
     long = not plate.outline.is_circle and np.ptp(edge.real) > 2.5 * np.ptp(edge.imag)
-    rows = LAYOUTS["lone" if len(plate.slots) == 1 else "long" if long else "broad"]
-    with _page(path, title, plate, sum(rows.values())) as figure:
-        axes = figure.subplot_mosaic(";".join(rows), height_ratios=list(rows.values()))
+    kind = "lone" if len(plate.slots) == 1 else "long" if long else "broad"
+    rows = LAYOUTS[kind if radiation else "two-port"]
+    heights = sum(rows.values()), SECTION_HEIGHT
+    with _page(path, piece.title, plate, sum(heights)) as figure:
+        grid = figure.add_gridspec(2, 1, height_ratios=heights)
+        upper, lower = map(figure.add_subfigure, (grid[0], grid[1]))
+        axes = upper.subplot_mosaic(";".join(rows), height_ratios=list(rows.values()))
         _plate(axes["P"], plate)
-        if "A" in axes:
-            (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
-        _cuts(axes["C"], radiation)
-        _legend_below(axes["C"], 4 if "A" in axes else 2)
-        _map(axes["U"], radiation)
-        axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
-        axes["G"].set(xlabel="frequency [GHz]", ylabel="gain [dBi]", title="Realised gain")
         _scattering(axes["S"], sweep)
-        for key in "GS":
-            axes[key].axvline(radiation.frequency / 1e9, color="#7b8590", lw=0.8, ls=":")
+        if radiation:
+            if "A" in axes:
+                (_line_aperture if long else _aperture)(axes["A"], axes["H"], plate, radiation)
+            _far_field(axes, radiation, sweep)
+        else:
+            _scattering(axes["T"], sweep, phase=True)
+        _section_and_budget(lower, piece, budget)
+
+
+def _far_field(axes: Mapping[str, "Axes"], radiation: Radiation, sweep: Sweep) -> None:
+    _cuts(axes["C"], radiation)
+    _legend_below(axes["C"], 4 if "A" in axes else 2)
+    _map(axes["U"], radiation)
+    axes["G"].plot(*_curve(sweep, sweep.curves["gain"]))
+    axes["G"].set(xlabel="frequency [GHz]", ylabel="gain [dBi]", title="Realised gain")
+    for key in "GS":
+        axes[key].axvline(radiation.frequency / 1e9, color="#7b8590", lw=0.8, ls=":")
+
+
+def _section_and_budget(row: "SubFigure", piece: Workpiece, budget: Budget | None) -> None:
+    grid = row.add_gridspec(1, 2, width_ratios=(3.2, 1))
+    if piece.section:
+        draw_section(row.add_subplot(grid[0]), piece.section)
+    if budget:
+        draw_budget(row.add_subplot(grid[1]), budget)
 
 
 @contextmanager

@@ -1,10 +1,11 @@
-"""A plate as it is handed over: with its title, and the allowances that its drawings take."""
+"""A plate as it is handed over: with its title, its section, and its drawings' allowances."""
 
 from dataclasses import dataclass, field
 
 from workflows.catalogue.tables.drawing.recorded import Allowances
 from workflows.errors import InputError
 from workflows.exports.antenna import Plate
+from workflows.exports.section import Hole, Section
 from workflows.exports.shapes import Contour, Slot
 from workflows.units import show
 
@@ -16,6 +17,7 @@ class Workpiece:
     title: str
     plate: Plate
     allowances: Allowances = field(default_factory=Allowances)
+    section: Section | None = None  # a user's model may describe none
 
     def __post_init__(self) -> None:
         layers = self.plate.slots, *self.plate.beneath.values()
@@ -31,6 +33,10 @@ class Workpiece:
     def lines(self) -> list[str]:
         """All the text that goes with a drawing."""
         return [self.title, *self.plate.remarks]
+
+    @property
+    def holes(self) -> list[Hole]:
+        return self.section.holes if self.section else []
 
     def drawn(self, slots: list[Contour]) -> list[Contour]:
         """Slots with the allowance for etching."""

@@ -9,8 +9,10 @@ from matplotlib.figure import Figure
 
 from tests.decisions import command, make_store
 from tests.support import point
-from workflows.exports.families import family_of, linear_array
+from workflows.exports.budget import budget_of
+from workflows.exports.families import family_of, linear_array, section_of
 from workflows.exports.sheet import Sweep, write_sheet
+from workflows.exports.workpiece import Workpiece
 
 AT = ["--at", "diameter=20 cm", "--at", "polarization=left"]
 RADIAL = [
@@ -100,7 +102,9 @@ def test_a_sheet_hides_nothing(tmp_path, monkeypatch):
     found, title = point("waveguide.linear_array", slot_count=6), "WIDE WORDS " * 60 + "end"
     curves = {"gain": np.ones(5), "s11": np.array([0.5, 0.1, 1e-5, 0.1, 0.5])}
     plate, radiation = linear_array.plate(found, 0), linear_array.radiation(found, 9.375e9)
-    write_sheet(tmp_path / "a.png", title, plate, radiation, Sweep(np.arange(5) + 9e9, curves))
+    piece = Workpiece(title, plate, section=section_of(found))
+    sweep, budget = Sweep(np.arange(5) + 9e9, curves), budget_of(found, 9.375e9)
+    write_sheet(tmp_path / "a.png", piece, radiation, sweep, budget)
     [figure] = figures
     figure.draw_without_rendering()
     assert figure.get_suptitle().split() == title.split()

@@ -4,6 +4,7 @@ from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate
+from workflows.exports.section import Section, rectangular
 from workflows.exports.shapes import rectangle, straight_slots
 
 
@@ -15,6 +16,11 @@ def plate(point: Point, margin: float) -> Plate:
     sizes = build.rectangular(guide, guide.loss_tangent) | build.straight(slots.width, ends)
     contours = straight_slots(slots, ends)
     return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)
+
+
+def section(point: Point) -> Section:
+    guide = point.stage("lossy_guide")
+    return rectangular(guide, guide.height)
 
 
 FAMILY = Family("scattering", plate, symmetric=lambda study: not any(study.column("slot_angle")[1]))

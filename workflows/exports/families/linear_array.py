@@ -6,6 +6,7 @@ from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.section import Section, rectangular
 from workflows.exports.shapes import rectangle, straight_slots
 
 
@@ -24,6 +25,11 @@ def plate(point: Point, margin: float) -> Plate:
     }
     outline, sizes = outline.placed((start + array.short) / 2), sizes | build.frequency(point)
     return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)
+
+
+def section(point: Point) -> Section:
+    guide = point.stage("design").array.guide.with_losses(point.stage("losses"))
+    return rectangular(guide, guide.height)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

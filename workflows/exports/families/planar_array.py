@@ -9,9 +9,11 @@ from workflows.catalogue.tables.planar import slot_table
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation, SlotTable
+from workflows.exports.section import Part, Section, rectangular
 from workflows.exports.shapes import disc, rectangle, straight_slots
 
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
+LOWER = ("coupling plate", "feed guides"), ("input plate", "input guides")
 
 
 def plate(point: Point, margin: float) -> Plate:
@@ -52,6 +54,15 @@ def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
             f"{len(array.drive)}, to be driven as drive and drive_phase_deg in the .csv"
         )
     return sizes | {"polarisation": build.POLARIZATIONS[polarization_of(array.slots)]}
+
+
+def section(point: Point) -> Section:
+    array = point.stage("design").array
+    guide, lower = array.guide.with_losses(point.stage("losses")), []
+    for plate_name, guides in LOWER[: len(array.layers) - 1]:
+        lower.append(Part(plate_name, guide.wall_thickness))
+        lower.append(Part(guides, array.feed.height, guide.lossy_permittivity))
+    return rectangular(guide, guide.height, *lower)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:

@@ -7,6 +7,7 @@ import numpy as np
 from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
+from workflows.exports.section import Section, rectangular
 from workflows.exports.shapes import half_ring, rectangle
 
 
@@ -22,6 +23,11 @@ def plate(point: Point, margin: float) -> Plate:
     frame = "the narrow wall, fed from -x; the origin is the circle's centre"
     sizes = build.rectangular(point.stage("guide"), point.parameter("loss_tangent"))
     return Plate(outline, [slot], dict(table), frame, build=sizes)
+
+
+def section(point: Point) -> Section:
+    guide = point.stage("lossy_guide")
+    return rectangular(guide, guide.width)
 
 
 def radiation(point: Point, frequency: float) -> Radiation:
