@@ -15,6 +15,8 @@ from scipy.optimize import brentq
 
 C0 = 299.792458
 BIG, TOL = 500.0, 1e-5
+ETA0 = 376.730313
+LOSSY = "wall|bore|plate"  # of the guide, of the holes, and the outer face up to the PML
 
 
 @dataclass
@@ -71,7 +73,8 @@ class Structure:
     port: callable  # face's centre -> name of the port, or None
     centre_y: float = 0
     mirror: str = None  # "x" keeps x < 0, "y" keeps y > 0
-    cover: float = 0  # thickness of the region "cover" on the plate
+    covers: tuple = ()  # (thickness, permittivity) of endless layers, from the plate up
+    conductivity: float = None  # S/m; otherwise the metal is perfect
     sharp: callable = None  # edge -> element length if it is a further sharp edge, or None
 
 
@@ -81,7 +84,8 @@ class Model:
         self.k = 2 * np.pi * np.asarray(frequencies) / C0
         self.wavelength = C0 / np.mean(frequencies)
         self.r_pml = structure.extent + settings.air * self.wavelength
-        self.z_pml = structure.wall + structure.cover + settings.air * self.wavelength
+        self.floors = np.cumsum([structure.wall, *(d for d, _ in structure.covers)])
+        self.z_pml = self.floors[-1] + settings.air * self.wavelength
         start = time.process_time()
         self.make_mesh(self.make_shape())
         self.make_space()
@@ -89,12 +93,17 @@ class Model:
         self.cpu_mesh = time.process_time() - start
 
     def permittivity(self, name):
-        return self.g.permittivity.get(name.split("_")[0], 1.0)
+        covers = {f"cover{i}": eps for i, (_, eps) in enumerate(self.g.covers)}
+        return (self.g.permittivity | covers).get(name.split("_")[0], 1.0)
+
+    def surface_impedance(self):
+        """Over that of free space."""
+        return np.sqrt(1e3j * self.k / (self.g.conductivity * ETA0))
 
     def make_shape(self):
         g, s, depth = self.g, self.s, self.s.pml * self.wavelength
-        layers = [("cover", g.wall, g.wall + g.cover)] if g.cover else []
-        layers += [("air", g.wall + g.cover, self.z_pml)]
+        layers = [(f"cover{i}", *self.floors[i : i + 2]) for i in range(len(g.covers))]
+        layers += [("air", self.floors[-1], self.z_pml)]
         layers += [("air_top", self.z_pml, self.z_pml + depth)]
         named = list(g.solids)
         for name, *span in layers:
@@ -116,8 +125,8 @@ class Model:
         owners = {}
         for solid in shape.solids:
             for face in solid.faces:
-                owners[face] = owners.get(face, 0) + 1
-        for face, count in owners.items():
+                owners.setdefault(face, []).append(solid.name)
+        for face, names in owners.items():
             heights, c = [v.p.z for v in face.vertices], face.center
             level = np.ptp(heights) < TOL
             in_slot = level and all(outside(g.slots, v.p) < TOL for v in face.vertices)
@@ -125,12 +134,13 @@ class Model:
                 face.name = "aperture"
             elif in_slot and abs(c.z) < TOL:
                 face.name = "mouth"
-            elif count == 2:
+            elif len(names) == 2:
                 face.name = "pec" if level and abs(c.z) < TOL else "open"
             elif g.mirror and abs(getattr(c, g.mirror)) < TOL:
                 face.name = "mirror"
             else:
-                face.name = g.port(c) or "pec"
+                lossy = {"guide": "wall", "hole": "bore", "air": "plate"} if g.conductivity else {}
+                face.name = g.port(c) or lossy.get(names[0], "pec")
         for edge in shape.edges:
             c = edge.center
             on_outline = all(abs(outside(g.slots, p)) < TOL for p in (c, edge.start, edge.end))
@@ -185,15 +195,15 @@ class Model:
         space.UpdateDofTables()
         self.free = np.flatnonzero(list(space.FreeDofs()))
 
-    def assemble(self):
-        """Set the stiffness, mass and port matrices."""
+    def assemble(self, closed=False):
+        """Set the stiffness, mass, port and lossy metal's matrices; if `closed`, of the guide."""
         start, mesh, stretch = time.process_time(), self.mesh, ng.ParameterC(self.s.stretch)
         u, v = self.space.TnT()
         d = ng.CF((ng.x, ng.y - self.g.centre_y, 0))
         r = ng.Norm(d)
         radial, axial = ng.OuterProduct(d, d) / (r * r), ng.CF((0,) * 8 + (1,), dims=(3, 3))
         stiffness, mass = [], []
-        for name in sorted(set(mesh.GetMaterials())):
+        for name in ["guide"] if closed else sorted(set(mesh.GetMaterials())):
             eps = self.permittivity(name)
             if "side" not in name and "top" not in name:
                 stiffness.append(ng.curl(u) * ng.curl(v) * ng.dx(name, bonus_intorder=1))
@@ -209,6 +219,8 @@ class Model:
             stiffness.append((total(inverse).Compile() * ng.curl(u)) * ng.curl(v) * dx)
             mass.append(((eps * total(direct)).Compile() * u) * v * dx)
         forms = total(stiffness), total(mass), u.Trace() * v.Trace() * ng.ds("port.*")
+        if self.g.conductivity:
+            forms += (u.Trace() * v.Trace() * ng.ds("wall|mouth" if closed else LOSSY),)
         self.matrices = [linear.assemble(self.space, form, self.free) for form in forms]
         self.cpu_assembly = time.process_time() - start
 
@@ -229,7 +241,8 @@ class Model:
         matrices, free = self.matrices, self.free
         if keep is not None:
             matrices, loads, free = [a[keep][:, keep] for a in matrices], loads[:, keep], free[keep]
-        weights = np.array([np.ones_like(self.k), -(self.k**2), 1j * beta]).T
+        metal = [1j * self.k / self.surface_impedance()] if self.g.conductivity else []
+        weights = np.array([np.ones_like(self.k), -(self.k**2), 1j * beta, *metal]).T
         response, coef, basis, info = linear.sweep(matrices, weights, loads, 2j * beta)
 
         def field(i):
@@ -241,17 +254,20 @@ class Model:
         return response - np.eye(len(loads)), field, info
 
     def aperture(self, field):
-        """Quadrature points (x, y) of the outer apertures, and the weighted (Ex, Ey) there."""
+        """Quadrature points (x, y) of the outer apertures, and the weighted (Ex, Ey) there.
+
+        A lossy plate counts as one, since it has a tangential field too.
+        """
         if not hasattr(self, "quadrature"):
             rules = {shape: ng.IntegrationRule(shape, 5) for shape in (ng.TRIG, ng.QUAD)}
             rows = []
             for element in self.mesh.Elements(ng.BND):
-                if element.mat == "aperture":
+                if element.mat in ("aperture", "plate"):
                     trafo = self.mesh.GetTrafo(element)
                     for point in rules[element.type]:
                         mapped = trafo(point)
                         rows.append((*tuple(mapped.point)[:2], point.weight * mapped.measure))
-            where = self.mesh.MapToAllElements(rules, self.mesh.Boundaries("aperture"))
+            where = self.mesh.MapToAllElements(rules, self.mesh.Boundaries("aperture|plate"))
             self.quadrature = where, np.array(rows)
             assert np.allclose(ng.CF((ng.x, ng.y))(where), self.quadrature[1][:, :2])
         where, rows = self.quadrature
@@ -270,30 +286,40 @@ def spectrum(points, weighted, kr, phi):
     return ex * c + ey * s, ey * c - ex * s
 
 
-def radiated_power(points, weighted, k, cover=0.0, eps=1.0, azimuths=32):
-    """Space-wave and TM0 surface-wave power of an aperture field under a dielectric layer."""
+def through(covers, k, kr):
+    """Tangential E and H on the plate, [TM or TE, kr], under a unit wave that leaves the covers.
+
+    That wave's phase is traced back to the plate through air.
+    """
+    k0 = -1j * np.sqrt(kr**2 - k**2 + 0j)
+    e, h = np.array([1 + 0 * k0] * 2), np.array([k**2 / k0, k0])
+    for d, eps in reversed(covers):
+        kz = np.sqrt(eps * k**2 - kr**2 + 0j)
+        y, c, s = np.array([eps * k**2 / kz, kz]), np.cos(kz * d), 1j * np.sin(kz * d)
+        e, h = np.array([c * e + s * h / y, c * h + s * y * e]) * np.exp(-1j * k0 * d)
+    return e, h
+
+
+def radiated_power(points, weighted, k, covers=(), azimuths=32):
+    """Space-wave and surface-wave power of an aperture field under lossless layers."""
     phi = 2 * np.pi * np.arange(azimuths) / azimuths
 
-    def admittances(kr):
-        k0, k1 = -1j * np.sqrt(kr**2 - k**2 + 0j), np.sqrt(eps * k**2 - kr**2 + 0j)
-        t = 1j * np.tan(k1 * cover)
-        lines = (k**2 / k0, eps * k**2 / k1), (k0, k1)
-        return [y1 * (y0 + y1 * t) / (y1 + y0 * t) for y0, y1 in lines]
+    def density(kr):
+        e, h = through(covers, k, kr)
+        return h / e * np.mean(np.abs(spectrum(points, weighted, kr, phi)) ** 2, axis=2)
 
-    t, w = np.polynomial.legendre.leggauss(48 if cover else 20)
+    t, w = np.polynomial.legendre.leggauss(48 if covers else 20)
     theta = (t + 1) * np.pi / 4
     kr = k * np.sin(theta)
-    parts = zip(admittances(kr), spectrum(points, weighted, kr, phi), strict=True)
-    density = sum(y.real * np.mean(abs(e) ** 2, axis=1) for y, e in parts)
-    space = np.sum(density * kr * k * np.cos(theta) * w) / 8
-    if not cover:
-        return space, 0.0
+    space, surface = np.sum(density(kr).real * kr * k * np.cos(theta) * w) / 8, 0.0
+    for kind in (0, 1) if covers else ():
 
-    def dispersion(q):
-        k1 = np.sqrt(eps * k**2 - q**2)
-        return k1 * np.tan(k1 * cover) - eps * np.sqrt(q**2 - k**2)
+        def on_plate(q, kind=kind):
+            return through(covers, k, q)[0][kind].real
 
-    pole = brentq(dispersion, k, k * np.sqrt(eps) * (1 - 1e-12), xtol=1e-15)
-    step = 1e-5 * (pole - k)
-    residue = abs(admittances(pole + step)[0]) * step
-    return space, residue * pole * np.mean(abs(spectrum(points, weighted, [pole], phi)[0]) ** 2) / 2
+        grid = k * np.sqrt(1 + np.geomspace(1e-8, 0.999999, 500) * (max(e for _, e in covers) - 1))
+        for i in np.flatnonzero(np.diff(np.sign(on_plate(grid)))):
+            pole = brentq(on_plate, grid[i], grid[i + 1], xtol=1e-15)
+            step = 1e-5 * (pole - k)
+            surface += abs(density(np.array([pole + step]))[kind, 0]) * step * pole / 2
+    return space, surface
