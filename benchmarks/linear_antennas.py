@@ -1,7 +1,7 @@
 """The linear antennas that Takada (1991) built, and the default design, in full-wave analysis.
 
 The thesis's plates are not printed, so each is designed afresh from its table with the sinusoid.
-It takes about four minutes; name antennas, `uncorrected` or `default` to run only those.
+It takes about four minutes; name antennas, or `default`, to run only those.
 """
 
 import sys
@@ -16,7 +16,7 @@ from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.response import Response
 from slotcore.constants import decibels
 from slotcore.design.rlsa.linear import planning
-from slotcore.design.rlsa.linear.layout import lay_out, rings_full_wave
+from slotcore.design.rlsa.linear.layout import RingDesign, lay_out, rings_full_wave
 from slotcore.design.rlsa.linear.planning import ring_plan
 from slotcore.design.rlsa.linear.sets import LinearSet
 from slotcore.design.rlsa.linear.tables import Sector, SetTables, set_tables
@@ -74,18 +74,15 @@ def built(name: str) -> None:
         print(f"  {model} analysis: {found}{loss:.1f} dB", flush=True)
 
 
-def uncorrected() -> None:
-    """The thesis's antennas with neither of the corrections that it lacks: balance, curvature."""
-    for name in ("L6", "L7", "L13"):
-        slot_set, diameter, inner_radius, coupling, _ = BUILT[name]
-        sets = tables(slot_set)
-        with (
-            patch.object(planning, "balanced", lambda tables, plan, lengths_too: plan),
-            patch.object(Sector, "lengthening", lambda sector, length: 0 * length),
-        ):
-            design = lay_out(sets, ring_plan(sets, diameter, inner_radius, coupling))
-        gain, frequency, _ = peak(rings_full_wave(design, Cell(GUIDE, sets.cell.period)), 11.6e9)
-        print(f"{name}, uncorrected: {gain:.2f} dBi at {frequency / 1e9:.2f} GHz", flush=True)
+def uncorrected_design(name: str) -> RingDesign:
+    """With neither of the corrections that the thesis lacks: balance and curvature."""
+    slot_set, diameter, inner_radius, coupling, _ = BUILT[name]
+    sets = tables(slot_set)
+    with (
+        patch.object(planning, "balanced", lambda tables, plan, lengths_too: plan),
+        patch.object(Sector, "lengthening", lambda sector, length: 0 * length),
+    ):
+        return lay_out(sets, ring_plan(sets, diameter, inner_radius, coupling))
 
 
 def default() -> None:
@@ -99,6 +96,5 @@ def default() -> None:
 
 
 if __name__ == "__main__":
-    others = {"uncorrected": uncorrected, "default": default}
-    for choice in sys.argv[1:] or [*BUILT, *others]:
-        others[choice]() if choice in others else built(choice)
+    for choice in sys.argv[1:] or [*BUILT, "default"]:
+        default() if choice == "default" else built(choice)

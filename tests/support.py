@@ -35,7 +35,8 @@ def reference(case):
 
 
 def cover_of(g):
-    return (Layer(g["cover_mm"] / 1e3, g["cover_eps_r"]),) if g.get("cover_mm") else ()
+    lone = [{"thickness_mm": g["cover_mm"], "eps_r": g["cover_eps_r"]}] if "cover_mm" in g else []
+    return tuple(Layer(n["thickness_mm"] / 1e3, n["eps_r"]) for n in g.get("covers", lone))
 
 
 def radial_guide(g, layers="layers"):

@@ -4,8 +4,11 @@ A divider parts the two guides out to the rim. Beyond it, a ring with the lower 
 joins them, and a wall closes that. A step in each of the wall's two corners acts as a mitre.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
+
+import numpy as np
 
 from slotcore.antennas.probe import filling, mesh_wavenumber
 from slotcore.antennas.radial_guide import RadialGuide
@@ -23,6 +26,7 @@ from slotcore.ports.junction import (
 )
 
 WIDEST = 1.0  # wavelengths across the ring
+Guides = tuple[RadialGuide, RadialGuide]  # the lower first
 
 
 @dataclass(frozen=True)
@@ -33,14 +37,23 @@ class Bend:
     divider: float  # its thickness
     step: float = 0.0  # the side of each step's square section
 
-    def scattering(
-        self,
-        guides: tuple[RadialGuide, RadialGuide],
-        radius: float,
-        frequency: float,
-        orders: IntArray,
+    def scattering(self, guides: Guides, radius: float, frequency: float) -> ComplexArray:
+        """S [out, in] between the lower and the upper guide, for waves H_0(kρ)."""
+        impedance, waves = self._ports(guides, radius, frequency)
+        symmetric = np.zeros(1, np.intp)
+        return scattering(impedance, *(each(symmetric) for each in waves))[0]
+
+    def echoes(
+        self, guides: Guides, radius: float, frequency: float, orders: IntArray
     ) -> ComplexArray:
-        """S [order, out, in] between the lower and the upper guide, for waves H_m(kρ)."""
+        """What returns into the upper guide of each order, over a lower guide with no probe."""
+        impedance, (lower, upper) = self._ports(guides, radius, frequency)
+        return scattering(impedance, lower(orders, standing=True), upper(orders))[:, 1, 1]
+
+    def _ports(
+        self, guides: Guides, radius: float, frequency: float
+    ) -> tuple[ComplexArray, list[Callable[..., ComplexArray]]]:
+        """Z, and each guide's `radial_waves`."""
         lower, upper = guides
         wide = self.gap > WIDEST * lower.wavelength(frequency)
         closed = self.step >= min(self.gap, (lower.height + self.divider + upper.height) / 2)
@@ -50,8 +63,9 @@ class Bend:
         )
         k0, impedance = _impedance(self, lower, upper, radius, frequency)
         at = _port_radius(radius, lower.height)
-        waves = (radial_waves(k0, g.wavenumber(frequency), at, -1, orders) for g in guides)
-        return scattering(impedance, *waves)
+        return impedance, [
+            partial(radial_waves, k0, g.wavenumber(frequency), at, -1) for g in guides
+        ]
 
 
 def _port_radius(radius: float, height: float) -> float:

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from slotcore.antennas.bend import Bend
+from slotcore.antennas.bend import Bend, Guides
 from slotcore.antennas.probe import Probe
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.constants import ComplexArray, IntArray
@@ -53,30 +53,29 @@ class Feeder:
         self, guide: RadialGuide, radius: float, frequency: float, orders: IntArray
     ) -> Launch:
         """The probe scatters the symmetric wave alone, and all other orders pass it."""
-        first, symmetric = self.lower or guide, orders == 0
+        first = self.lower or guide
         refuse(self.lower.higher_modes(frequency, "lower guide") if self.lower else "")
         (s11, s21), (_, s22) = self.probe.scattering(first, frequency) if self.probe else THROUGH
-        echo = np.where(symmetric, s22, 1)
+        others = np.ones(len(orders), complex)
         if self.lower:
-            (back, on), (_, own) = self._turn((self.lower, guide), radius, frequency, orders)
-            loop = 1 / (1 - back * echo)
-            s11, s21 = s11 + s21**2 * (back * loop) @ symmetric, s21 * (on * loop) @ symmetric
-            echo = own + on**2 * echo * loop
+            guides = self.lower, guide
+            (back, on), (_, own) = self._turn(guides, radius, frequency)
+            loop = 1 / (1 - back * s22)
+            s11, s21, s22 = s11 + s21**2 * back * loop, s21 * on * loop, own + on**2 * s22 * loop
+            others = (
+                self.bend.echoes(guides, radius, frequency, orders) if self.bend else 0 * others
+            )
         share = (first if first.lossy else guide).region(frequency).metal_shares[0]
-        return Launch(s11, s21, echo, first.lossy or guide.lossy, share)
+        return Launch(
+            s11, s21, np.where(orders == 0, s22, others), first.lossy or guide.lossy, share
+        )
 
-    def _turn(
-        self,
-        guides: tuple[RadialGuide, RadialGuide],
-        radius: float,
-        frequency: float,
-        orders: IntArray,
-    ) -> ComplexArray:
-        """The bend's S [out, in, order]. An ideal one absorbs all but the symmetric wave."""
+    def _turn(self, guides: Guides, radius: float, frequency: float) -> ComplexArray:
+        """The bend's S. An ideal one absorbs all but the symmetric wave."""
         if self.bend:
-            return self.bend.scattering(guides, radius, frequency, orders).transpose(1, 2, 0)
+            return self.bend.scattering(guides, radius, frequency)
         phase = sum(guide.wavenumber(frequency) for guide in guides) * radius
-        return THROUGH[..., None] * -1j * np.exp(-1j * phase) * (orders == 0)
+        return THROUGH * -1j * np.exp(-1j * phase)
 
 
 IDEAL = Feeder()

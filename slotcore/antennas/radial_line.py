@@ -157,8 +157,8 @@ def _powers(solution: Solution, inner: Face, port: Cylindrical) -> Powers:
     [connection], drive = solution.system.connections[port], np.ones(1, complex)
     waves, exterior = port.waves(connection.network, currents, voltages), solution.outer.region
     if inner.region.wavenumber.imag:
-        [given] = solution.power_into(inner.region, drive)
-        dielectric, conductor = dissipated(port, waves, currents, voltages, float(given))
+        given = solution.power_into(inner.region, drive).item()
+        dielectric, conductor = dissipated(port, waves, currents, voltages, lambda on: given - on)
     else:
         dielectric, conductor = port.loss_in_feed(waves)
     dipoles = Dipoles.from_currents(currents, outer, frequency, exterior.layers)

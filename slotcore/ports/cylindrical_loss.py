@@ -8,6 +8,7 @@ which is ∫ σ|E|² dV from the centre to the rim. All other orders and modes s
 whatever power the slots' conductance gives to those is dissipated there.
 """
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
@@ -29,11 +30,16 @@ LARGEST = 1e100  # of a Hankel function; an order so far below its cut-off does 
 
 
 def dissipated(
-    port: Cylindrical, waves: Waves, currents: Currents, voltages: ComplexArray, given: float
+    port: Cylindrical,
+    waves: Waves,
+    currents: Currents,
+    voltages: ComplexArray,
+    near: Callable[[float], float],
 ) -> tuple[float, float]:
     """The loss in the dielectric and in the metal, with the feed's.
 
-    Alone, the inner `voltages` would give an endless guide the power Re(V* Y V).
+    `near` gives the loss beside the slots, from the power that their inner `voltages` alone would
+    give to the orders that travel.
     """
     k, orders = complex(port.region.wavenumber), port.orders
     radius, (regular, outgoing) = (_few_rings if len(orders) < FEW else _rings)(
@@ -45,7 +51,7 @@ def dissipated(
     beyond = np.zeros_like(within)
     beyond[:, :-1] = np.cumsum((sources * outgoing)[:, :0:-1], axis=1)[:, ::-1]
     own = outgoing * within + regular * beyond  # Graf's theorem: J_m(kρ<) H_m(kρ>)
-    near = given - np.vdot(sources, own).real
+    beside = near(float(np.vdot(sources, own).real))
 
     field = own + waves.from_centre[:, None] * outgoing + waves.from_rim[:, None] * regular
     # The absorber takes an order where it turns back, at kρ = |m|.
@@ -53,7 +59,7 @@ def dissipated(
     density = radius * np.sum(np.abs(np.where(absorbed, 0, field)) ** 2, axis=0)
     travelling = -np.pi / 2 * (k**2).imag * trapezoid(np.r_[0, density], dx=radius[0])
     lost, shares = (
-        np.array([travelling + port.loss_at_ports(waves), near]),
+        np.array([travelling + port.loss_at_ports(waves), beside]),
         port.region.metal_shares,
     )
     in_dielectric, in_metal = port.loss_in_feed(waves)
@@ -77,7 +83,7 @@ def _radial(orders: IntArray, z: ComplexArray) -> ComplexArray:
     top, rate = int(orders.max()), 2 / z
     outgoing, ratio = np.empty((top + 2, len(z)), complex), np.empty((top + 1, len(z)), complex)
     outgoing[:2], (last, beyond) = hankel2([[0], [1]], z), jve([[top], [top + 1]], z)
-    ratio[top] = np.divide(beyond, last, z / (2 * top + 2), where=beyond != 0)
+    ratio[top] = np.divide(beyond, last, z / (2 * top + 2), where=np.abs(last) > 1 / LARGEST**2)
     with np.errstate(over="ignore", invalid="ignore"):
         for m in range(1, top + 1):
             outgoing[m + 1] = m * rate * outgoing[m] - outgoing[m - 1]

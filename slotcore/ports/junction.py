@@ -17,9 +17,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import zgbtrf, zgbtrs
+from scipy.linalg import get_lapack_funcs
 from scipy.sparse import csr_array, dia_array
-from scipy.special import h1vp, h2vp, hankel1, hankel2, ive, kve
+from scipy.special import h1vp, h2vp, hankel1, hankel2, ive, jve, kve
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, wavenumber
 from slotcore.numerics.elements import assembled, element_matrices, graded, node_numbers
@@ -67,21 +67,24 @@ class Junction:
         drives = basis.T @ loads
         return drives.T @ np.linalg.solve(matrix, drives)
 
-    def reduced(self, k0: float) -> tuple[ComplexArray, ComplexArray, ComplexArray]:
+    def reduced(self, k0: float) -> tuple[Values, Values, Values]:
         """A basis [unknown, field], and on it the terms in 1/ε and in k0².
 
         It holds the fields that each port's first modes drive at k0, and the first of their
         derivatives by k0². Z errs by the square of what it lacks.
         """
         (stiffness, mass), width, (loads, ports) = self._bands, self._width, self._ports(k0, MODES)
-        bands = np.zeros((3 * width + 1, mass.shape[1]), complex, order="F")
+        if np.isrealobj(stiffness):  # real fields then span as much, at a quarter of the cost
+            loads, ports = loads.real, [(n, h.real) for n, h in ports]
+        bands = np.zeros((3 * width + 1, mass.shape[1]), stiffness.dtype, order="F")
         bands[width:] = stiffness - k0**2 * mass
         for nodes, higher in ports:
             bands[2 * width + nodes[:, None] - nodes, nodes] -= higher
-        factors, pivots, _ = zgbtrf(bands, width, width, overwrite_ab=True)
+        factor, solve = get_lapack_funcs(("gbtrf", "gbtrs"), [bands])
+        factors, pivots, _ = factor(bands, width, width, overwrite_ab=True)
         terms, fields = [self._sparse(each) for each in (stiffness, mass)], []
         for _ in range(DERIVATIVES + 1):
-            fields.append(zgbtrs(factors, width, width, loads, pivots)[0])
+            fields.append(solve(factors, width, width, loads, pivots)[0])
             fields[-1] /= np.linalg.norm(fields[-1], axis=0)
             loads = terms[1] @ fields[-1]
         basis = np.linalg.qr(np.hstack(fields))[0]
@@ -91,9 +94,7 @@ class Junction:
         used, size = np.flatnonzero(bands.any(axis=1)), bands.shape[1]
         return dia_array((bands[used], self._width - used), shape=(size, size)).tocsr()
 
-    def _ports(
-        self, k0: complex, modes: int = 1
-    ) -> tuple[ComplexArray, list[tuple[IntArray, ComplexArray]]]:
+    def _ports(self, k0: complex, modes: int = 1) -> tuple[Values, list[tuple[IntArray, Values]]]:
         """The loads [unknown, mode] of each port's first modes, and its higher modes' terms."""
         loads, terms = [self._coaxial_load[:, None]] if self.coaxial else [], []
         for port in self.radial:
@@ -159,7 +160,7 @@ class Junction:
             np.add.at(total, places, np.reshape(values, kept.shape)[kept])
             return total.reshape(-1, size)
 
-        inverse = 1 / self._cells[i, j, None, None]
+        inverse = np.real_if_close(1 / self._cells[i, j, None, None])
         stiffness = banded((along_r * inverse, across_z), (across_r * inverse, along_z))
         return stiffness, banded((across_r, across_z))
 
@@ -226,13 +227,20 @@ def _line(faces: FloatArray, detail: float, longest: float) -> FloatArray:
 
 
 def radial_waves(
-    k0: complex, guided: complex, radius: float, side: int, orders: IntArray
+    k0: complex, guided: complex, radius: float, side: int, orders: IntArray, standing: bool = False
 ) -> ComplexArray:
     """[arriving or leaving, c or f, order] of waves E_z ∝ H_m(qr) that carry unit power.
 
-    Orders other than 0 meet the junction obliquely, and are taken to see the same Z.
+    Orders other than 0 meet the junction obliquely, and are taken to see the same Z. A `standing`
+    wave J_m takes the place of the one that leaves, and nothing arrives.
     """
     phase, ways = guided * radius, [(hankel1, h1vp), (hankel2, h2vp)][::side]
+    if standing:
+        m, (value, beyond) = np.abs(orders), jve([np.abs(orders), np.abs(orders) + 1], phase)
+        slope = m / phase - np.divide(
+            beyond, value, phase / (2 * m + 2), where=np.abs(value) > 1e-250
+        )
+        return np.array([[0 * slope] * 2, [-radius * slope, side * guided + 0 * slope]])
     waves = [
         [-radius * slope(orders, phase), side * guided * value(orders, phase)]
         for value, slope in ways

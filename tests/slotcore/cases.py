@@ -8,6 +8,7 @@ from slotcore.antennas.probe import Coax, Probe
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.semicircular_slot import SemicircularSlot
+from slotcore.materials import Metal
 from slotcore.shapes.arc import Arc
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
@@ -35,7 +36,12 @@ def table(number):
 
 def guide_of(g):
     sizes = (g[name] / 1e3 for name in ("a_mm", "b_mm", "wall_mm"))
-    return RectangularGuide(*sizes, g.get("eps_r", 1), cover=cover_of(g))
+    return RectangularGuide(
+        *sizes,
+        g.get("eps_r", 1),
+        cover=cover_of(g),
+        metal=Metal(g.get("conductivity_s_per_m", np.inf)),
+    )
 
 
 def probe_of(g):

@@ -1,7 +1,7 @@
 """The files that `slotsweep new` writes: a bundled study, or a starter for a model."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -9,19 +9,15 @@ from workflows.catalogue import MODELS
 from workflows.errors import InputError
 from workflows.loading.loader import load_model
 from workflows.loading.source import OWN_ROOT, find_source
-from workflows.model.declare import REQUIRED, Model, Parameter
+from workflows.model.declare import InputFile, Model, Value
 from workflows.study.describe import default_text
 from workflows.study.values import valid_range
 from workflows.study.yaml_file import Raw, read_yaml
+from workflows.units import show
 
 # A wheel carries the checkout's studies folder inside this package.
 FOLDERS = (OWN_ROOT / "workflows" / "studies", OWN_ROOT / "studies")
 DEFAULT_MODEL = "rlsa.single_layer"
-DEFAULT_SWEEP = {"diameter": "{start: 300 mm, stop: 600 mm, step: 100 mm}"}
-# Set in a starter, in place of a default of zero, which no real wall or filling has.
-REALISTIC = {"wall_thickness": "0.5 mm", "loss_tangent": "0.0005"}
-# Choices that give a better antenna than the default, wherever a model has them.
-BETTER = {"taper": "synthesized"}
 
 
 def bundled_studies() -> dict[str, Path]:
@@ -38,21 +34,32 @@ def question(path: Path) -> str:
     return "".join(text.partition("?")[:2])
 
 
-def new_files(name: str) -> dict[Path, bytes]:
+def new_files(name: str, frequency: float | None = None) -> dict[Path, bytes]:
     """The files for a name, with the study first. Any other name gets a general starter."""
+    from workflows.catalogue.starters import suited
+
     given = Path(name)
     stem, bundled = given.name.removesuffix(".yaml").removesuffix(".yml"), bundled_studies()
     if not stem.strip("."):
         raise InputError(f'"{name}" cannot name a study. `slotsweep new` lists the bundled ones.')
     target = given if stem != given.name else given.with_name(f"{stem.replace('.', '_')}.yaml")
     if source := bundled.get(stem.replace("-", "_").lower()):
+        if frequency is not None:
+            raise InputError(f"{stem} is a bundled study, with its own frequency. Name a model.")
         inputs = _named_files(read_yaml(source).data, source.parent)
         copies = {target.parent / n: (source.parent / n).read_bytes() for n in inputs}
         return {target: source.read_bytes(), **copies}
     if close := [] if stem in MODELS else get_close_matches(stem, [*bundled, *MODELS], 1, 0.85):
         raise InputError(f'there is no "{stem}". Did you mean "{close[0]}"?')
     model = load_model(find_source(stem if stem in MODELS else DEFAULT_MODEL, Path.cwd()))
-    return {target: _starter(model, target.stem, {} if stem in MODELS else DEFAULT_SWEEP).encode()}
+    settings, files = suited(model, frequency), {}
+    for key, value in settings.items():
+        if isinstance(value, InputFile):
+            files[path := target.with_name(f"{target.stem}_{value.name}")] = value.content
+            settings[key] = json.dumps(path.name)
+    diameter = None if stem in MODELS else settings.pop("diameter")
+    sweep = {"diameter": _diameters(diameter)} if isinstance(diameter, float) else {}
+    return {target: _starter(model, target.stem, settings, sweep).encode(), **files}
 
 
 def write_new(files: dict[Path, bytes]) -> None:
@@ -76,22 +83,17 @@ def _named_files(data: Raw, folder: Path) -> Iterator[str]:
         yield data.partition(":")[0]
 
 
-def _realistic(model: Model, parameter: Parameter) -> str | None:
-    if BETTER.get(parameter.name) in parameter.choices:
-        return BETTER[parameter.name]
-    filling = model.parameters.get("permittivity")
-    of_air = parameter.name == "loss_tangent" and filling is not None and filling.default == 1
-    return REALISTIC.get(parameter.name) if parameter.default == 0 and not of_air else None
+def _diameters(least: float) -> str:
+    return f"{{start: {show(least, 'm')}, stop: {show(2 * least, 'm')}, num: 4}}"
 
 
-def _starter(model: Model, name: str, sweep: dict[str, str]) -> str:
+def _starter(model: Model, name: str, settings: Mapping[str, Value], sweep: dict[str, str]) -> str:
     lines = [f"# {model.meaning}.", f"name: {json.dumps(name)}", f"model: {model.name}", "fixed:"]
     for p in (p for p in model.parameters.values() if p.name not in sweep):
         leader = model.parameters[p.default_from or p.name]
-        value = "" if leader.default is REQUIRED else default_text(leader)
-        required = p.default is REQUIRED and not p.default_from
-        realistic = _realistic(model, p)
-        setting = f"{'' if required or realistic else '# '}{p.name}: {realistic or value}"
+        given = settings.get(leader.name)
+        value = default_text(leader) if given is None else show(given, leader.unit)
+        setting = f"{'' if p.name in settings else '# '}{p.name}: {value}"
         lines.append(f"  {setting:<34} # {'; '.join(filter(None, [p.meaning, valid_range(p)]))}")
     lines.append("sweep:  # NAME: [a, b, c], or NAME: {start: a, stop: b, step: c}")
     lines += [f"  {parameter}: {axis}" for parameter, axis in sweep.items()]

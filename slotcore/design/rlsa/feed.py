@@ -11,7 +11,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from scipy.optimize import least_squares
 
-from slotcore.antennas.bend import Bend
+from slotcore.antennas.bend import Bend, Guides
 from slotcore.antennas.probe import WIDEST, Coax, Probe
 from slotcore.antennas.radial_guide import CUTOFF_MARGIN, RadialGuide
 from slotcore.constants import FloatArray
@@ -104,12 +104,9 @@ def probe_reflections(probe: Probe, guide: RadialGuide, frequency: float) -> lis
     return [probe.scattering(guide, f)[0, 0] for f in _band(guide, frequency)]
 
 
-def bend_reflections(
-    bend: Bend, guides: tuple[RadialGuide, RadialGuide], frequency: float
-) -> list[complex]:
-    radius, symmetric = BEND_RADIUS * guides[0].wavelength(frequency), np.zeros(1, np.intp)
-    band = _band(guides[1], frequency)
-    return [bend.scattering(guides, radius, f, symmetric)[0, 0, 0] for f in band]
+def bend_reflections(bend: Bend, guides: Guides, frequency: float) -> list[complex]:
+    radius = BEND_RADIUS * guides[0].wavelength(frequency)
+    return [bend.scattering(guides, radius, f)[0, 0] for f in _band(guides[1], frequency)]
 
 
 def _band(guide: RadialGuide, frequency: float) -> list[float]:

@@ -44,7 +44,7 @@ def test_a_probe_matches_finite_elements(case):
 def test_a_bend_matches_finite_elements(case):
     def scattering(g, frequency):
         bend, lower, upper, radius = bend_of(g)
-        return bend.scattering((lower, upper), radius, frequency, SYMMETRIC)[0]
+        return bend.scattering((lower, upper), radius, frequency)
 
     assert worst_error(case, scattering) < 0.001
 
@@ -99,6 +99,15 @@ def test_a_double_layer_loses_nothing_on_the_way_to_its_slots(bend):
     found = FullWave(scattered(1), RadialGuide(5e-3, 1.2), 0.16, "edge", feeder=feeder).solve(12e9)
     assert sum(vars(found.powers).values()) == pytest.approx(1, abs=1e-4)
     assert (found.powers.reflected == pytest.approx(abs(found.s11) ** 2)) == bool(bend)
+
+
+def test_a_bend_returns_every_order_whole_even_beyond_the_lower_guides_reach():
+    guides, orders = (RadialGuide(5e-3, 1), RadialGuide(3e-3, 9)), np.arange(-1900, 1901)
+    bend = Bend(4e-3, 5e-4)
+    found = bend.echoes(guides, 2.5, 12e9, orders)
+    assert np.abs(found) == pytest.approx(1, abs=1e-4)
+    (back, on), (_, own) = bend.scattering(guides, 2.5, 12e9)
+    assert found[1900] == pytest.approx(own + on**2 / (1 - back))
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from slotcore.ports.cylindrical import Cylindrical, Waves
 from slotcore.ports.cylindrical_loss import dissipated
 
 TOLERANCE = 5e-4  # of the moments
+RESIDUAL = 5e-3  # of the equations themselves
 STEPS = 30  # it takes about five; beyond these, a direct solve is quicker
 
 
@@ -40,7 +41,7 @@ class Equations:
         port, radii, pairs = self._port, self._samples.radii, np.arange(len(self._samples.turn))
         (outgoing, returned), (regular, sent) = self._outgoing.by_pair, self._regular.by_pair
         none, each = np.zeros(len(port.orders), complex), np.arange(radii)
-        matrix = self._tem(*self._echoes())
+        matrix = self._tem()
         matrix.reshape((len(outgoing), radii, 2) * 2)[:, each, :, :, each] += sum(self._between)
         matrix.reshape(-1, 2, len(pairs), 2)[pairs, :, pairs] += self._terms.admittance
 
@@ -58,20 +59,16 @@ class Equations:
         given += np.einsum("pi,pij,pj", tests, self._terms.outside, moments)
         own = np.einsum("pi,pkij,pj->k", tests, self._terms.losses, moments).real.tolist()
         inside, at_slots, absorbed = own or (0.0, 0.0, 0.0)
-        dielectric, conductor = self._lost(tests, moments, waves, inside)
+        dielectric, conductor = self._lost(moments, waves, inside)
         lost = dielectric + absorbed, conductor + at_slots, surface
         return Powers(float(given.real) - absorbed - surface, *self._port.powers(waves), *lost)
 
-    def _lost(
-        self, tests: ComplexArray, moments: ComplexArray, waves: Waves, own: float
-    ) -> tuple[float, float]:
+    def _lost(self, moments: ComplexArray, waves: Waves, near: float) -> tuple[float, float]:
         if not self._port.region.wavenumber.imag:
             return self._port.loss_in_feed(waves)
-        none = self._outgoing.by_pair[0][..., :0]
-        given = own + tests.ravel() @ self._tem(none, none) @ moments.ravel()
         voltages = np.einsum("psfu,pu,ps->psf", self._inner, moments, self._samples.weight)
         voltages = voltages.reshape(len(self._currents), -1)
-        return dissipated(self._port, waves, self._currents, voltages, float(given.real))
+        return dissipated(self._port, waves, self._currents, voltages, lambda _: near)
 
     def _echoes(self) -> tuple[ComplexArray, ComplexArray]:
         """The waves that the centre and the rim send: what each drives, and each unknown raises."""
@@ -81,10 +78,10 @@ class Equations:
         used, echoes = answers.any(axis=1), [sent * a + returned * b for a, b in answers]
         return np.stack([outgoing, regular], -2)[..., used], np.stack(echoes, -2)[..., used]
 
-    def _tem(self, driven: ComplexArray, echoes: ComplexArray) -> ComplexArray:
+    def _tem(self) -> ComplexArray:
         kinds = self._outgoing, self._regular
         onward, backward = kinds[::-1] if self._samples.inward else kinds
-        matrix = tem_matrix(onward, backward, driven, echoes)
+        matrix = tem_matrix(onward, backward, *self._echoes())
         return matrix.reshape(2 * len(self._samples.turn), -1)
 
     def _overlaps(self) -> list[Overlaps]:
@@ -108,5 +105,7 @@ def _swept(matrix: ComplexArray, drive: ComplexArray) -> ComplexArray:
         return ctrsv(matrix.T, diagonal * ctrsv(matrix.T, currents, trans=1), trans=1, lower=1)
 
     swept = LinearOperator(matrix.shape, lambda x: sweeps(matrix @ x), dtype=matrix.dtype)
-    found, failed = gmres(swept, sweeps(drive), rtol=TOLERANCE, restart=STEPS, maxiter=1)
-    return np.linalg.solve(matrix, drive) if failed else found
+    with np.errstate(all="ignore"):  # under a rim's echoes the sweeps may grow, and hide an error
+        found = gmres(swept, sweeps(drive), rtol=TOLERANCE, restart=STEPS, maxiter=1)[0]
+        residual = np.linalg.norm(matrix @ found - drive) / np.linalg.norm(drive)
+    return found if residual < RESIDUAL else np.linalg.solve(matrix, drive)

@@ -31,8 +31,8 @@ def test_a_probe_is_matched_over_five_per_cent(guide, frequency, disc, most):
 @pytest.mark.parametrize(("guide", "frequency"), [pytest.param(*DOUBLE, marks=SLOW), SINGLE])
 def test_a_bend_is_matched_and_has_steps_only_in_a_tall_guide(guide, frequency):
     lower, bend = matched_bend(guide, 1.0, 7e-4, frequency, None, None, None)
-    found = [bend.scattering((lower, guide), 0.15, f, np.zeros(1, int)) for f in frequency * BAND]
-    assert level(np.array(found)[:, 0, 0, 0]) < -28
+    found = [bend.scattering((lower, guide), 0.15, f) for f in frequency * BAND]
+    assert level(np.array(found)[:, 0, 0]) < -28
     assert bool(bend.step) == (guide.height > 5e-3)
 
 
