@@ -8,8 +8,9 @@ from slotcore import Infeasible
 from slotcore.antennas.response import Powers
 from slotcore.materials import Layer, Losses, Metal, Stack, stack
 from workflows.catalogue.common import real
-from workflows.model.declare import Parameter, Stage
+from workflows.model.declare import Check, Parameter, Stage
 
+ROUGHEST = 2.0  # skin depths
 LOSS_TANGENT = Parameter("loss_tangent", "", "Of the dielectric", default=0.0, low=0, high=0.05)
 METAL = [
     Parameter(
@@ -84,6 +85,16 @@ def budget(powers: Powers) -> Mapping[str, float]:
     return {output.name: part for output, part in zip(BUDGET, parts, strict=True)}
 
 
+def too_rough(metal: Metal, frequency: float) -> str | None:
+    if metal.roughness <= ROUGHEST * (depth := metal.skin_depth(frequency)):
+        return None
+    return (
+        f"roughness is over {ROUGHEST:g} skin depths of {depth * 1e6:.2g} µm, where the model stops "
+        "at twice a smooth metal's loss, and a real one may lose more. Use smoother metal, or "
+        "leave out roughness and give a measured effective conductivity"
+    )
+
+
 def check(given: set[str]) -> None:
     """Refuse the material of a layer that has no thickness."""
     for name in ("cover", "sheet"):
@@ -92,5 +103,6 @@ def check(given: set[str]) -> None:
             raise ValueError(f"{min(lone)} needs {name}_thickness. Add it, or remove {min(lone)}.")
 
 
-METAL_STAGE, COVER_STAGE = Stage(metal, seconds=1e-6), Stage(cover, seconds=1e-6)
-STAGES = [METAL_STAGE, COVER_STAGE, Stage(losses, seconds=1e-6)]
+METAL_STAGES = [Stage(metal, seconds=1e-6), Check(too_rough, seconds=2e-6)]
+COVER_STAGE = Stage(cover, seconds=1e-6)
+STAGES = [*METAL_STAGES, COVER_STAGE, Stage(losses, seconds=1e-6)]

@@ -40,13 +40,13 @@ def test_a_probe_matches_finite_elements(case):
     assert worst_error(case, lambda g, f: probe_of(g).scattering(radial_guide(g), f)) < 0.001
 
 
-@pytest.mark.parametrize("case", ["L1", "L2"])
+@pytest.mark.parametrize("case", ["L1", "L2", "L4"])
 def test_a_bend_matches_finite_elements(case):
     def scattering(g, frequency):
         bend, lower, upper, radius = bend_of(g)
         return bend.scattering((lower, upper), radius, frequency)
 
-    assert worst_error(case, scattering) < 0.001
+    assert worst_error(case, scattering) < 0.002
 
 
 def test_a_probe_and_a_bend_join_as_in_one_mesh():

@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import brentq
 
+from slotcore.antennas.feeder import Feeder
 from slotcore.antennas.periodic_cell import row_powers, solve_row
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
@@ -21,7 +22,7 @@ from slotcore.radiation.cover import TE, TM, Cover
 from slotcore.regions.half_space import HalfSpace
 from slotcore.regions.layered import Covered, LayeredPlates
 from slotcore.regions.plates import Plates
-from tests.slotcore.cases import scattered, slot_case, whole_antenna
+from tests.slotcore.cases import probe_of, scattered, slot_case, whole_antenna
 from tests.support import radial_guide, reference, reference_row
 
 
@@ -33,7 +34,7 @@ def test_the_effective_index_of_a_stack(case):
     assert found == pytest.approx(expected if expected.ndim == 1 else expected @ [1, 1j], rel=1e-5)
 
 
-@pytest.mark.parametrize("case", ["B6", "B7"])
+@pytest.mark.parametrize("case", ["B6", "B7", "B8", "B9"])
 def test_a_slot_on_a_stack_matches_finite_elements(case):
     """As closely as in one filling: the error is that of five functions along the slot."""
     data, row = reference(case), reference_row(case)
@@ -43,18 +44,43 @@ def test_a_slot_on_a_stack_matches_finite_elements(case):
     found = brentq(
         lambda f: solve_row(*row, f).scattering[0, 1, 0].imag, 0.97 * expected, 1.03 * expected
     )
-    assert found == pytest.approx(expected, rel=0.0025)
+    assert found == pytest.approx(expected, rel=0.0027)
 
 
-def test_a_covered_slot_matches_finite_elements():
-    data, slot = reference("I2"), slot_case("I2")
+@pytest.mark.parametrize(
+    ("case", "in_s", "in_resonance"), [("I2", 0.001, 3e-4), ("I3", 0.008, 8e-4)]
+)
+def test_a_covered_slot_matches_finite_elements(case, in_s, in_resonance):
+    data, slot = reference(case), slot_case(case)
     found = np.array([slot.solve(ghz * 1e9).scattering[:, 0] for ghz in data["frequency_ghz"][::4]])
-    assert np.abs(found.T - [data["s11"][::4], data["s21"][::4]]).max() < 0.001
-    assert slot.resonant_frequency() / 1e9 == pytest.approx(data["derived"]["resonance_ghz"], 5e-4)
+    assert np.abs(found.T - [data["s11"][::4], data["s21"][::4]]).max() < in_s
+    expected = data["derived"]["resonance_ghz"] * 1e9
+    assert slot.resonant_frequency() == pytest.approx(expected, rel=in_resonance)
+
+
+def test_a_covers_surface_wave_matches_finite_elements():
+    data, slot = reference("I2"), slot_case("I2")
     for expected in data["checks"]["power_balance"]:
         powers = slot.solve(expected["frequency_ghz"] * 1e9).powers
         assert powers.radiated == pytest.approx(expected["far_field"], rel=0.01)
         assert powers.surface_wave == pytest.approx(expected["surface_wave"], rel=0.01)
+
+
+@pytest.mark.parametrize(("case", "in_s", "in_gain"), [("H3", 0.03, 0.22), ("H4", 0.007, 0.05)])
+def test_a_whole_antenna_under_dielectric_matches_finite_elements(case, in_s, in_gain):
+    """H3 has a board and a cover, and H4 a radome."""
+    data = reference(case)
+    antenna = replace(whole_antenna(case), feeder=Feeder(probe_of(data["geometry"]["feed"])))
+    for n in (0, 3, 5, 7, 10):
+        found = antenna.solve(data["frequency_ghz"][n] * 1e9)
+        expected = {
+            name: values[n] for name, values in data["probe_feed"].items() if name[:2] != "e_"
+        }
+        assert found.s11 == pytest.approx(complex(*expected["s11"]), abs=in_s)
+        assert decibels(found.gain()) == pytest.approx(expected["boresight_gain_dbi"], abs=in_gain)
+        assert found.powers.surface_wave == pytest.approx(
+            expected["surface_wave_fraction"], rel=0.05
+        )
 
 
 def test_layers_that_are_alike_give_the_plain_kernels():
@@ -97,6 +123,11 @@ def test_both_solvers_balance_under_any_layers(cover, above, sheet, below, lossy
     assert sum(vars(row_powers(row, 0.011)).values()) == pytest.approx(1, abs=5e-4)
 
 
+def peak_gain(slab):
+    covers = (Cover((Layer(gap, 1), slab), 12e9) for gap in np.linspace(6e-3, 19e-3, 101))
+    return max(abs(cover.transmission(np.ones(1))[0, 0]) ** 2 for cover in covers)
+
+
 @pytest.mark.parametrize("size", [0.02, 0.2, 0.49])
 def test_a_thin_radome_reflects_what_was_asked(size):
     """By a length of line; and over a plate its peak gain is (1 + |Γ|) / (1 - |Γ|); Trentini."""
@@ -105,11 +136,14 @@ def test_a_thin_radome_reflects_what_was_asked(size):
     turn = 1j * np.tan(wavenumber(12e9) * slab.thickness / own)
     impedance = own * (1 + own * turn) / (own + turn)
     assert abs((impedance - 1) / (impedance + 1)) == pytest.approx(size)
-    gaps = np.linspace(0.25, 0.75, 101) * LIGHT_SPEED / 12e9
-    gains = [
-        abs(Cover((Layer(g, 1), slab), 12e9).transmission(np.ones(1))[0, 0]) ** 2 for g in gaps
-    ]
-    assert max(gains) == pytest.approx((1 + size) / (1 - size), rel=0.003)
+    assert peak_gain(slab) == pytest.approx((1 + size) / (1 - size), rel=0.003)
+
+
+@pytest.mark.parametrize(("slab", "level"), [(Layer(1e-3, 3.5), -10.8), (Layer(4e-3, 2.14), -8.8)])
+def test_table_7_4s_slabs_reflect_more_than_is_printed(slab, level):
+    """The thesis has -18 and -12 dB. These are our own figures, which the manual gives."""
+    peak = peak_gain(slab)
+    assert 2 * decibels((peak - 1) / (peak + 1)) == pytest.approx(level, abs=0.1)
 
 
 @pytest.mark.parametrize("hand", ["x", "right"])

@@ -14,6 +14,7 @@ from slotcore.moments.slit import recession_rate
 from slotcore.ports.te10 import TE10
 from slotcore.shapes.slots import Slots
 from tests.slotcore.cases import WR90, slot_case
+from tests.support import reference
 
 COPPER = Metal(5.8e7)
 
@@ -77,6 +78,16 @@ def test_roughness_at_most_doubles_the_loss():
 def test_a_deep_slit_loses_as_parallel_plates():
     """C = t / w, so -w dC/dn grows by 2 for each width of depth."""
     assert np.diff(recession_rate(np.array([3.0, 4.0]))) == pytest.approx(2, rel=0.001)
+
+
+@pytest.mark.parametrize(("case", "in_s", "excess"), [("A8", 0.001, 0.12), ("A9", 0.0025, 0.2)])
+def test_a_slot_in_poor_metal_against_finite_elements(case, in_s, excess):
+    """Wheeler's rule takes corners as sharp, so it errs high by about (skin depth / wall)^⅓."""
+    data, slot = reference(case), slot_case(case)
+    found = np.array([slot.solve(ghz * 1e9).scattering[:, 0] for ghz in data["frequency_ghz"][::4]])
+    assert np.abs(found.T - [data["s11"][::4], data["s21"][::4]]).max() < in_s
+    expected = data["derived"]["excess_loss_fraction_at_resonance"]
+    assert 1 < slot.solve(slot.resonant_frequency()).powers.conductor / expected < 1 + excess
 
 
 def test_a_wall_that_lets_the_field_through_is_refused():

@@ -5,10 +5,14 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
+from slotcore.antennas.bend import Bend
+from slotcore.antennas.feeder import Feeder
+from slotcore.antennas.probe import Coax, Probe
 from slotcore.antennas.radial_gradient import Linearised, Sensitivity
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
+from slotcore.materials import Layer, Metal
 from slotcore.moments.direct import Direct
 from slotcore.shapes.clearance import gaps
 from slotcore.shapes.slots import MOTIONS, Slots
@@ -17,6 +21,8 @@ from tests.support import ROOT
 
 FREQUENCY = 11.9e9
 STEPS = 1e-5, 1e-5, 5e-6, 2e-3
+PRINTED = RadialGuide(5e-3, 1.1, 1e-4, 1e-3, Layer(8e-4, 3.5), (Layer(3e-4, 3),), Metal(1e7))
+PROBE = Probe(Coax(1.27e-3, 4.1e-3, 2.05), 3e-3)
 
 
 def spaced(seed):
@@ -32,6 +38,12 @@ def spaced(seed):
         (RadialGuide(5e-3, 1.5), {}, 1),
         (RadialGuide(5e-3, 1.5, 0, 5e-3), {"rim": "reflecting"}, 12),
         (RadialGuide(3e-3, 2.2, 5e-4), {"feed": "edge", "slot_ends": "round"}, 12),
+        (PRINTED, {"feeder": Feeder(PROBE)}, 12),
+        (
+            PRINTED,
+            {"feed": "edge", "feeder": Feeder(PROBE, RadialGuide(5e-3, 1), Bend(4e-3, 5e-4))},
+            1,
+        ),
     ],
 )
 @pytest.mark.parametrize("of_s11", [False, True])

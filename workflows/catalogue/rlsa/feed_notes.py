@@ -8,10 +8,12 @@ from slotcore.constants import decibels
 from slotcore.design.rlsa import feed
 from workflows.catalogue.refusals import as_typed, rounded
 from workflows.catalogue.rlsa.feeds import Wanted, inside
+from workflows.catalogue.rlsa.outputs import RadialDesign
 from workflows.model.declare import Check
 from workflows.units import show
 
 MATCH = -20.0  # dB, over `feed.BAND`
+FADED = 1.5  # nepers
 FAR = 0.1  # of design_frequency
 
 
@@ -53,6 +55,20 @@ def overmoded(feeder: Feeder, frequency: float) -> str | None:
     )
 
 
+def crowded(design: RadialDesign, feeder: Feeder, drawn_guide: RadialGuide) -> str | None:
+    """The slots see the probe's travelling wave alone, and not the modes that fade round it."""
+    if feeder.lower or not feeder.probe or drawn_guide.higher_modes(design.frequency):
+        return None
+    rate = drawn_guide.region(design.frequency).higher_modes.rate[0].real
+    if design.slots.inner_radii().min() >= (clear := feeder.probe.radius + FADED / rate):
+        return None
+    return (
+        f"slots within {show(clear, 'm', 2)} of the centre lie in the probe's near field, which "
+        "is left out of their drive, so s11 is less certain. Widen the unslotted centre, or lower "
+        "guide_height"
+    )
+
+
 def detuned(
     wanted_probe: Wanted, wanted_bend: Wanted, frequency: float, design_frequency: float
 ) -> str | None:
@@ -67,4 +83,5 @@ def detuned(
 
 
 CHECKS = [Check(mismatch, seconds=1e-4), Check(overmoded, seconds=2e-6)]
+CROWDED = Check(crowded, seconds=1e-4)
 DETUNED = Check(detuned, name="detuned_feed", seconds=2e-6)

@@ -49,7 +49,7 @@ def wave(guide: RadialGuide, frequency: float) -> dict[str, float]:
 
 SHEET_STAGE = Stage(sheet, seconds=1e-6)
 DRAWN = [
-    materials.METAL_STAGE,
+    *materials.METAL_STAGES,
     materials.COVER_STAGE,
     SHEET_STAGE,
     Stage(drawn_guide, seconds=2e-6),

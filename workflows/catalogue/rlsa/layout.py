@@ -234,6 +234,7 @@ MODEL = Model(
         *specification.judging(costs.radial_layout, designed=False),
         Check(far_frequency, seconds=3e-4),
         *feed_notes.CHECKS,
+        feed_notes.CROWDED,
         feed_notes.DETUNED,
         Check(drawing_notes, seconds=1e-4),
     ],

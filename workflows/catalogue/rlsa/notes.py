@@ -137,4 +137,5 @@ CHECKS = [
     Check(drawn_misses, seconds=5e-6, unless="misses"),
     Check(grating_lobe, seconds=5e-6),
     *feed_notes.CHECKS,
+    feed_notes.CROWDED,
 ]

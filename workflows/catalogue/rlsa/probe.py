@@ -58,7 +58,7 @@ IMPEDANCE = real("coax_impedance", "ohm", "Of the coaxial line", usual=False)
 MODEL = Model(
     "rlsa.probe",
     [
-        materials.METAL_STAGE,
+        *materials.METAL_STAGES,
         guide.SHEET_STAGE,
         Stage(drawn_guide, seconds=2e-6),
         Stage(lossy_guide, name="guide", seconds=1e-5),
