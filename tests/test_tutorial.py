@@ -34,6 +34,11 @@ def as_cut(folder, **changes):
         "guide_height": r"Height: (\S+ mm)",
         "permittivity": r"permittivity ([\d.]+)",
         "loss_tangent": r"loss tangent ([\d.]+)",
+        "conductivity": r"conductivity (\S+ MS/m)",
+        "probe": r"under a (disc)",
+        "disc_diameter": r"a disc (\S+ mm) across",
+        "disc_thickness": r"(\S+ mm) thick; its top",
+        "probe_height": r"its top is (\S+ mm)",
         "diameter": r"absorber at a diameter of (\S+ mm)",
         "polarization": r"(\w+)-hand",
     }
@@ -67,14 +72,14 @@ def test_the_tutorial(work):
         for line in text.splitlines() if kind == "text" else []:
             assert_printed(line, output)
     plate = ezdxf.readfile(work.folder / "dish.dxf").modelspace()
-    assert plate.query("CIRCLE").first.dxf.radius == pytest.approx(135)
+    assert plate.query('CIRCLE[layer=="OUTLINE"]').first.dxf.radius == pytest.approx(135)
     rows = (work.folder / "dish.csv").read_text().splitlines()[1:]
     assert len(plate.query("LWPOLYLINE")) == len(rows) > 300
     best, built = (open_results(work.folder / f"{name}.zarr") for name in ("best", "built"))
     gain, sidelobes = as_cut(work.folder)
     assert best.limits_met
     assert gain == pytest.approx(float(best.worst_gain), abs=DECIBELS)
-    assert (gain, sidelobes) == pytest.approx((27.9, -22.5), abs=0.5)
+    assert (gain, sidelobes) == pytest.approx((27.8, -22.5), abs=0.5)
     passed = ((built.gain > 27.5) & (built.sidelobe_level < -20)).all("frequency")
     assert passed.sum() >= 12
     assert as_cut(work.folder, wall_thickness=0)[1] > -20  # the thickness is no detail

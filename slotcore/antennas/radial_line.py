@@ -74,7 +74,8 @@ class FullWave:
 
     def in_guide(self, guide: RadialGuide) -> "FullWave":
         """With its feeder of the same materials."""
-        return replace(self, guide=guide, feeder=self.feeder.like(guide))
+        same = guide == self.guide
+        return self if same else replace(self, guide=guide, feeder=self.feeder.like(guide))
 
     def echo_path(self, frequency: float) -> float:
         return self.feeder.echo_path(self.guide, self.diameter, frequency)

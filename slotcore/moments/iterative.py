@@ -76,6 +76,7 @@ class Iterative:
         currents = np.zeros(len(unknowns), complex)
         for [(network, _, voltages, own)] in self.system.connections.values():
             waves, leaving = network.respond(unknowns[voltages], unknowns[own])
+            waves = waves.astype(network.coupling.dtype)
             currents[voltages] -= (network.coupling @ waves[..., None])[..., 0]
             currents[own] -= leaving
         return currents

@@ -15,14 +15,12 @@ from scipy.special import h1vp, h2vp, hankel1, hankel2, j0, j1, jv, jvp, y0, y1
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents
 from slotcore.numerics.phasors import phasors
-from slotcore.numerics.table import Table, table_nodes
 from slotcore.ports.port import Network, Sources
 from slotcore.regions.plates import Plates
 
 Feed = Literal["centre", "edge"]
 Rim = Literal["absorbing", "reflecting"]
 BATCH = 2**15  # values of plane waves at a time, which stay in the processor's cache
-STEP = 0.04  # radians between the rows of a table of waves, which then errs by 2e-6 at kρ = 0.6
 
 
 class Launch(NamedTuple):
@@ -105,7 +103,8 @@ class Cylindrical:
     def network(self, copies: IntArray, sources: Sequence[Sources]) -> Network:
         [(currents, _, _)] = sources
         inner, outer = self._at_centre.sum(), self._at_rim.sum()
-        coupling = np.empty((*currents.charge.shape[::2], inner + outer), complex)
+        precision = np.complex64 if self._reflects else complex  # that of the rim's many waves
+        coupling = np.empty((*currents.charge.shape[::2], inner + outer), precision)
         coupling[..., :inner], regular = self.overlaps(currents, inner // 2)
         if self._reflects:
             for part in self._batches(*currents.position.shape):
@@ -153,7 +152,7 @@ class Cylindrical:
 
     def waves(self, network: Network, currents: Currents, voltages: ComplexArray) -> Waves:
         """All the waves under a unit feed, for the inner faces' voltages [slot, function]."""
-        sent, returned = self._emitted(voltages.ravel() @ network.coupling[0])
+        sent, returned = self._emitted(network.sent(voltages.reshape(1, -1))[0])
         sent = sent if self._reflects else self._sent(currents, voltages)
         return self.answer(sent, returned, np.ones(1, complex))
 
@@ -243,9 +242,13 @@ class Cylindrical:
         heading = np.exp(-1j * np.pi * np.arange(half) / half)
         towards = np.array([heading.real, -heading.imag], np.float32)
         path = np.stack([position.real, position.imag], axis=-1, dtype=np.float32) @ towards
-        wave, weights = phasors(self._k, path[:, None]), weights.mT.astype(np.complex64)
-        opposite = phasors(-self._k, path[:, None]) if self._k.imag else wave.conj()
-        across = -self._k * self.scale * (axes[..., None, None] * heading).imag
+        wave, weights = phasors(self._k.real, path[:, None]), weights.mT.astype(np.complex64)
+        opposite = wave.conj()
+        if self._k.imag:
+            decay = np.exp(path[:, None] * np.float32(self._k.imag))
+            opposite *= decay
+            wave *= np.reciprocal(decay, out=decay)
+        across = (-self._k * self.scale * (axes[..., None, None] * heading).imag).astype("c8")
         ways = weights @ wave, -(weights @ opposite)
         return np.dstack([np.sum(across * way, axis=1) for way in ways])
 
@@ -269,30 +272,33 @@ class Cylindrical:
 
     def _radial(self, radius: FloatArray, top: int) -> ComplexArray:
         """H⁽²⁾ and J [order, kind, ...] of kρ. Their recurrence suits orders up to about 2kρ."""
-        if self._k.imag:
-            first = self._lossy_radial(radius)
-        else:
-            phase = self._k.real * radius
-            regular, other = np.array([[j0(phase), j1(phase)], [y0(phase), y1(phase)]])
-            first = np.stack([regular - 1j * other, regular], axis=1)
+        phase = self._k.real * radius
+        regular, other = np.array([[j0(phase), j1(phase)], [y0(phase), y1(phase)]])
+        first = np.stack([regular - 1j * other, regular], axis=1)
+        first = _stretched(first, phase, self._k / self._k.real) if self._k.imag else first
         values, rate = np.empty((top + 1, *first.shape[1:]), complex), 2 / (self._k * radius)
         values[:2] = first
         for order in range(1, top):
             values[order + 1] = order * rate * values[order] - values[order - 1]
         return values
 
-    def _lossy_radial(self, radius: FloatArray) -> ComplexArray:
-        """Orders 0 and 1 are slow for a complex argument, so many come from a table."""
 
-        def exact(at: FloatArray) -> ComplexArray:
-            return np.array([[f(order, self._k * at) for f in (hankel2, jv)] for order in (0, 1)])
+def _stretched(first: ComplexArray, x: FloatArray, factor: complex) -> ComplexArray:
+    """Z_0 and Z_1 of λx from those of x, which are far quicker. By the multiplication theorem,
 
-        step, least = STEP / abs(self._k), radius.min()
-        nodes = least + table_nodes(radius.max() - least, step)
-        if len(nodes) > radius.size or nodes[0] < 10 * step:
-            return exact(radius)
-        values = Table(exact(nodes).transpose(2, 0, 1), step)(radius - least)
-        return np.moveaxis(values, (-2, -1), (0, 1))
+    Z_m(λx) = λ^m Σ t^n Z_m+n(x) / n!,   with t = (1 - λ²) x / 2.
+    """
+    ratio, rate, total = (1 - factor**2) * x / 2, 2 / x, first.copy()
+    (low, high), term, n = first, ratio, 1
+    bound = largest = max(float(np.abs(ratio).max()), abs(1 - factor**2))
+    while bound > 1e-7:
+        low, high = high, n * rate * high - low
+        total[0] += term * low
+        total[1] += term * high
+        n += 1
+        term, bound = term * ratio / n, bound * max(largest / n, abs(1 - factor**2))
+    total[1] *= factor
+    return total
 
 
 def highest_order(phase: float) -> int:

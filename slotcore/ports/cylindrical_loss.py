@@ -19,7 +19,6 @@ from scipy.special import hankel2, jve
 from slotcore.constants import ComplexArray, FloatArray, IntArray
 from slotcore.currents import Currents
 from slotcore.numerics.phasors import phasors
-from slotcore.numerics.quadrature import lagrange
 from slotcore.ports.cylindrical import Cylindrical, Waves
 
 BATCH = 4096  # points
@@ -27,6 +26,7 @@ FEW = 20  # orders
 STEP = 0.2  # radians of the TEM wave between rings
 TAPS = 6  # rings that share each source
 LARGEST = 1e100  # of a Hankel function; an order so far below its cut-off does not travel
+_SERIES = np.linalg.inv(np.vander(np.arange(TAPS) - TAPS // 2, increasing=True))  # [power, tap]
 
 
 def dissipated(
@@ -102,21 +102,23 @@ def _ring_sources(
     around, across = 1j * (x * turn.real + y * turn.imag) / distance, y * turn.real - x * turn.imag
     rings, value, slope = _lagrange(distance, radius)
     weights = np.hstack([value * around[:, None], slope * across[:, None]], dtype=np.complex64)
-    rows, top = np.hstack([rings, rings + len(radius)]), len(orders) // 2
-    starts = np.arange(len(turn) + 1) * 2 * TAPS
-    sums, azimuth = np.zeros((2 * len(radius), len(orders)), complex), np.angle(turn)
+    rows = (2 * np.hstack([rings, rings + len(radius)])[..., None] + np.arange(2)).astype(np.int32)
+    starts, top = np.arange(BATCH + 1, dtype=np.int32) * rows[0].size, len(orders) // 2
+    sums, azimuth = np.zeros((4 * len(radius), top + 1), complex), np.angle(turn).astype("f4")
     for part in (slice(at, at + BATCH) for at in range(0, len(turn), BATCH)):
-        waves = phasors(-1, np.outer(azimuth[part], np.arange(top + 1)).astype(np.float32))
-        columns = weights[part].ravel(), rows[part].ravel(), starts[: len(waves) + 1]
-        spread = csc_array(columns, (len(sums), len(waves)))
-        sums += spread @ np.hstack([waves[:, :0:-1].conj(), waves])
-    sums[: len(radius)] *= orders
-    return sums.reshape(2, len(radius), -1).sum(axis=0).T
+        # Real and imaginary weights go apart, so that the orders ±m share their products.
+        waves = phasors(-1, np.outer(azimuth[part], np.arange(top + 1, dtype="f4")))
+        columns = weights[part].view("f4").ravel(), rows[part].ravel(), starts[: len(waves) + 1]
+        sums += (csc_array(columns, (len(sums), len(waves))) @ waves.view("f4")).view("c8")
+    sums = np.hstack([sums[:, :0:-1].conj(), sums])
+    of_value, of_slope = (sums[::2] + 1j * sums[1::2]).reshape(2, len(radius), -1)
+    return (of_value * orders + of_slope).T
 
 
 def _lagrange(at: FloatArray, radius: FloatArray) -> tuple[IntArray, FloatArray, FloatArray]:
     """Rings [point, tap], and weights that interpolate a function of the radius, and its slope."""
-    step, span = radius[0], (TAPS - 1) * radius[0]
+    step = radius[0]
     first = np.clip((at / step).astype(np.intp) - TAPS // 2, 0, len(radius) - TAPS)
-    value, slope = lagrange(np.linspace(-1, 1, TAPS), 2 * (at - radius[first]) / span - 1)
-    return first[:, None] + np.arange(TAPS), value, slope * 2 / span
+    powers = np.vander((at - radius[first]) / step - TAPS // 2, TAPS, increasing=True)
+    slope = powers[:, :-1] @ (_SERIES[1:] * np.arange(1, TAPS)[:, None] / step)
+    return first[:, None] + np.arange(TAPS), powers @ _SERIES, slope

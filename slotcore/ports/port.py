@@ -42,11 +42,15 @@ class Network:
     coupling: ComplexArray  # C [copy, slot × function, wave]
     matrix: ComplexArray  # [copy, wave + own, wave + own], symmetric
 
+    def sent(self, voltages: ComplexArray) -> ComplexArray:
+        """Cᵀ V [copy, wave], in the precision of C."""
+        return (voltages[:, None].astype(self.coupling.dtype) @ self.coupling)[:, 0]
+
     def respond(
         self, voltages: ComplexArray, own: ComplexArray
     ) -> tuple[ComplexArray, ComplexArray]:
         """w and 2b, for V [copy, slot × function] and a [copy, own]."""
-        sent = (voltages[:, None] @ self.coupling)[:, 0]
+        sent = self.sent(voltages)
         found = (self.matrix @ np.hstack([sent, own])[..., None])[..., 0]
         return found[:, : sent.shape[1]], found[:, sent.shape[1] :]
 

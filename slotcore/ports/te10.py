@@ -39,7 +39,7 @@ class Line(Network):
         waves have a cross term, which the ports' powers |a|² and |b|² leave out.
         """
         arriving, reverse = self.respond(voltages, entering)[0], np.arange(2 * self.x.shape[1]) ^ 1
-        sent = (voltages[:, None] @ self.coupling)[:, 0, reverse] / 2
+        sent = self.sent(voltages)[:, reverse] / 2
         sent += (self.background @ arriving[..., None])[..., 0]
         drawn = np.einsum("cv,cvw,cw->c", voltages.conj(), self.coupling, arriving).real
         step = sent * np.tile([0.5, -0.5], self.x.shape[1])

@@ -51,9 +51,14 @@ class Cover:
 
     def transmission(self, cosine: FloatArray) -> ComplexArray:
         """The far field [TM or TE, ...] at cos θ, over that with no cover."""
-        cosines, (tm, te) = _reciprocals(self)
+        table = _reciprocals(self, np.result_type(cosine, np.complex64).char)
         at = np.maximum(cosine, 1e-9)
-        return np.array([at / np.interp(at, cosines, tm), 1 / np.interp(at, cosines, te)])
+        row = (place := at * (table.shape[-1] - 1)).astype(np.intp)
+        start, rise = table.take(row, axis=-1, mode="clip")
+        rise *= place - row.astype(place.dtype)
+        found = np.reciprocal(start + rise)
+        found[TM] *= at
+        return found
 
     def passed(self, moments: Values, u: FloatArray, v: FloatArray) -> ComplexArray:
         """The moments [xy, ...] that would radiate alike towards (u, v) with no cover."""
@@ -87,12 +92,13 @@ class Cover:
 
 
 @lru_cache(maxsize=512)
-def _reciprocals(cover: Cover) -> tuple[FloatArray, ComplexArray]:
-    """Cosines, and there cos θ / TM and 1 / TE, which are smooth where those are sharp."""
+def _reciprocals(cover: Cover, precision: str) -> ComplexArray:
+    """[value or step, kind, cos θ] of cos θ / TM and 1 / TE, which are smooth at the horizon."""
     cosines = np.linspace(0, 1, int(ROWS * (1 + cover.radians)))
     height = wavenumber(cover.frequency) * sum(layer.thickness for layer in cover.layers)
     outside = 1j * np.maximum(cosines, 1e-9)
-    return cosines, cover._at_plate(outside)[0] * [[-1j], [1]] * np.exp(-outside * height)
+    values = cover._at_plate(outside)[0] * [[-1j], [1]] * np.exp(-outside * height)
+    return np.array([values, np.diff(values, append=values[:, -1:])], precision)
 
 
 @lru_cache(maxsize=512)

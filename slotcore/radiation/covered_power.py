@@ -19,7 +19,7 @@ FEW = 50_000  # dipoles times directions, up to which plain sums are quicker tha
 def space_power(dipoles: Dipoles, cover: Cover) -> float:
     """Summed round each ring of directions, |M|² is smooth in sin²θ, and is interpolated."""
     count = int(np.pi * _span(dipoles)) + 8
-    rings = _rings(dipoles, np.sqrt(chebyshev_nodes(count, 0, 1)))
+    rings = _rings(dipoles, np.sqrt(chebyshev_nodes(count, 0, 1)), 1e-5)
     theta, weights = _elevations(cover, count)
     rings = rings @ chebyshev_weights(np.sin(theta) ** 2, count, 0, 1).T
     return float(np.sum(rings * weights * np.sin(theta)))
@@ -28,7 +28,7 @@ def space_power(dipoles: Dipoles, cover: Cover) -> float:
 def surface_power(dipoles: Dipoles, cover: Cover) -> float:
     if not (waves := cover.surface_waves):
         return 0.0
-    rings = _rings(dipoles, np.array([wave.slowness for wave in waves]))
+    rings = _rings(dipoles, np.array([wave.slowness for wave in waves]), 1e-3)
     return float(sum(np.pi / 2 * w.strength * rings[w.kind, n] for n, w in enumerate(waves)))
 
 
@@ -74,7 +74,7 @@ def _span(dipoles: Dipoles) -> float:
     return 2 * float(np.hypot(x, y).max())
 
 
-def _rings(dipoles: Dipoles, sines: FloatArray) -> FloatArray:
+def _rings(dipoles: Dipoles, sines: FloatArray, error: float) -> FloatArray:
     """∮ |M|² dφ [across or along, ring], by a rule that is exact for its harmonics."""
     phase = 2 * np.pi * _span(dipoles) * sines
     counts = (phase + 3 * np.cbrt(phase)).astype(int) + 6
@@ -83,6 +83,6 @@ def _rings(dipoles: Dipoles, sines: FloatArray) -> FloatArray:
     if len(towards) * len(dipoles.x) < FEW:
         x, y = dipoles.field(towards.real, towards.imag)
     else:
-        x, y = dipoles.fast_field(towards.real, towards.imag, 1e-5)
+        x, y = dipoles.fast_field(towards.real, towards.imag, error)
     parts = np.abs([y * heading.real - x * heading.imag, x * heading.real + y * heading.imag]) ** 2
     return np.add.reduceat(parts, np.cumsum(counts) - counts, axis=1) * 2 * np.pi / counts

@@ -100,7 +100,8 @@ def _real_space(
     cosines = (1 - np.arange(size) / (size // 2)) * first
     inside = np.flatnonzero(np.abs(cosines) <= 1 + 1e-12)
     u, v = cosines[inside, None], cosines[inside]
-    visible = np.array(shares(u, v, polarization, cover)) * (u**2 + v**2 <= 1 + 1e-12)
+    found = shares(u.astype(np.float32), v.astype(np.float32), polarization, cover)
+    visible = np.array(found) * (u**2 + v**2 <= 1 + 1e-12)
     return slice(inside[0], inside[-1] + 1), visible.astype(np.complex64)
 
 

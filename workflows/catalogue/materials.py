@@ -89,9 +89,9 @@ def too_rough(metal: Metal, frequency: float) -> str | None:
     if metal.roughness <= ROUGHEST * (depth := metal.skin_depth(frequency)):
         return None
     return (
-        f"roughness is over {ROUGHEST:g} skin depths of {depth * 1e6:.2g} µm, where the model stops "
-        "at twice a smooth metal's loss, and a real one may lose more. Use smoother metal, or "
-        "leave out roughness and give a measured effective conductivity"
+        f"roughness is over {ROUGHEST:g} skin depths of {depth * 1e6:.2g} µm, where the model "
+        "stops at twice a smooth metal's loss, and a real one may lose more. Use smoother metal, "
+        "or leave out roughness and give a measured effective conductivity"
     )
 
 

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy.integrate import cumulative_trapezoid
 
+from slotcore.antennas.feeder import IDEAL, Feeder
 from slotcore.antennas.radial_guide import Cell
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray
@@ -109,10 +110,12 @@ class SpiralDesign:
         return "edge" if self.spiral.inward else "centre"
 
 
-def spiral_full_wave(design: SpiralDesign, cell: Cell, rim: Rim = "absorbing") -> FullWave:
+def spiral_full_wave(
+    design: SpiralDesign, cell: Cell, rim: Rim = "absorbing", feeder: Feeder = IDEAL
+) -> FullWave:
     """The design in a cell's guide, with every slot coupled to every other."""
     plate, form = (design.slots, cell.guide, design.diameter), (cell.slot_model, cell.slot_ends)
-    return FullWave(*plate, design.feed, rim, design.hand, design.beam, *form)
+    return FullWave(*plate, design.feed, rim, design.hand, design.beam, *form, feeder)
 
 
 def double_layer(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from slotcore import Infeasible
-from slotcore.antennas.feeder import IDEAL, Feeder
+from slotcore.antennas.feeder import Feeder
 from slotcore.antennas.interpolated import DIRECT, Interpolated
 from slotcore.antennas.radial_guide import Cell, RadialGuide
 from slotcore.antennas.radial_line import FullWave
@@ -139,7 +139,7 @@ def recipe(
 
 
 def recipe_plate(recipe: SpiralDesign, curve: CouplingCurve, feeder: Feeder, rim: Rim) -> FullWave:
-    return replace(spiral_full_wave(recipe, curve.cell, rim), feeder=feeder)
+    return spiral_full_wave(recipe, curve.cell, rim, feeder)
 
 
 def optimized(
@@ -155,15 +155,17 @@ def optimized(
 
 
 def as_drawn(
-    design: SpiralDesign | Optimised, drawn_table: PairTable, feeder: Feeder
+    design: SpiralDesign | Optimised, drawn_table: PairTable, recipe_plate: FullWave
 ) -> Interpolated:
     if isinstance(design, Optimised):
         return design.as_drawn()
-    return _quickest(design, drawn_table, feeder)
+    absorbing = recipe_plate.rim == "absorbing"
+    full = recipe_plate if absorbing else replace(recipe_plate, rim="absorbing")
+    return quickest(design, drawn_table, full)
 
 
-def _quickest(design: SpiralDesign, table: PairTable, feeder: Feeder = IDEAL) -> Interpolated:
-    return quickest(design, table, replace(spiral_full_wave(design, table.cell), feeder=feeder))
+def _quickest(design: SpiralDesign, table: PairTable) -> Interpolated:
+    return quickest(design, table, spiral_full_wave(design, table.cell))
 
 
 def antenna(
