@@ -8,6 +8,7 @@ from benchmarks.full_wave import FREQUENCY, point  # isort: skip (it sets the th
 import numpy as np
 from scipy.stats import qmc
 
+from benchmarks.real_parts import DEMO as STUDY
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
 from workflows import InputError
@@ -27,8 +28,8 @@ WIDE = DEMO | {
     "inner_radius": (0.012, 0.05),
     "wall_thickness": (0, 6e-4),
 }
-SYNTHESIZED = {"taper": "synthesized", "centre_peak": False, "inner_radius": 0.027}
-SAMPLES = {"hansen": (DEMO, 64, {}), "demo": (DEMO, 64, SYNTHESIZED), "wide": (WIDE, 128, {})}
+PARTS = {name: value for name, value in STUDY["fixed"].items() if name not in DEMO}
+SAMPLES = {"hansen": (DEMO, 64, {}), "demo": (DEMO, 64, PARTS), "wide": (WIDE, 128, {})}
 
 
 def errors(fixed: dict[str, Any], place: float) -> list[list[float]]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from benchmarks.engine import warm_workers
 from benchmarks.radiated_power import pair_sum
-from benchmarks.release import compare, run_seconds
+from benchmarks.real_parts import IDEAL_DEMO
+from benchmarks.release import compare, release_root, run_seconds
 from benchmarks.timing import ROOT, Usage, measure, report
 from slotcore.radiation.pattern import Pattern
 from workflows import load_study, run
@@ -45,7 +46,8 @@ def main() -> None:
     report("Baseline's CPU time over ours", naive / two.cpu, at_least=100)
     report("Two workers against one", one.wall / two.wall, at_least=1.7)
     report("MiB for a worker", max(one.child_memory, two.child_memory), at_most=1024)
-    compare("A whole run", lambda root: run_seconds(root, root / PATH.relative_to(ROOT)), 4)
+    studies = {ROOT: IDEAL_DEMO, release_root(): release_root() / PATH.relative_to(ROOT)}
+    compare("A whole run without real parts", lambda root: run_seconds(root, studies[root]), 4)
 
 
 if __name__ == "__main__":

@@ -9,11 +9,12 @@ import time
 from dataclasses import replace
 from pathlib import Path
 
-from benchmarks.timing import ROOT, cpu_seconds, report  # isort: skip (it sets the thread counts)
+from benchmarks.timing import cpu_seconds, report  # isort: skip (it sets the thread counts)
 
 import numpy as np
 from scipy.stats import norm, qmc
 
+from benchmarks.real_parts import IDEAL_DEMO
 from slotcore.design.rlsa.optimiser.cost import Cost
 from slotcore.design.rlsa.optimiser.specification import Specification
 from slotcore.design.rlsa.spiral import spiral_full_wave
@@ -21,7 +22,6 @@ from tests.optimised import CASES, Case, exported, judged
 from tests.support import point
 from workflows import load_study, run
 
-PATH = ROOT / "studies" / "rlsa_trade_off.yaml"
 TRIALS = 16
 RECIPE = {"optimize": 0, "refine": 3}
 # For gain, the recipe is given its strongest form.
@@ -83,7 +83,7 @@ def specification(name: str, folder: Path) -> None:
 def recipe_misses() -> None:
     """By how much the demo's designs miss their `taper_level`, at the design frequency."""
     for fixed in ({"analysis": "full_wave"}, {"taper": "hansen", "inner_radius": 0.03}):
-        study = load_study(PATH, fixed | {"frequency": 11.85e9})
+        study = load_study(IDEAL_DEMO, fixed | {"frequency": 11.85e9})
         with tempfile.TemporaryDirectory() as folder:
             found = run(replace(study, outputs=("sidelobe_level",)), Path(folder, "out.zarr"))
         misses = (found.sidelobe_level + found.taper_level).values

@@ -27,6 +27,9 @@ def ideal(fixed: Mapping[str, object]) -> dict[str, object]:
     return {name: value for name, value in fixed.items() if not name.startswith(REAL)}
 
 
+IDEAL_DEMO = DEMO | {"fixed": ideal(DEMO["fixed"])}
+
+
 def solve_seconds(model: str, fixed: Mapping[str, object]) -> list[float]:
     """Ideal, then real, in turns. The former has the same slots, in one filling that is as slow."""
     real = Point(load_study({"model": model, "fixed": fixed}), {}).stage("built")
@@ -54,7 +57,7 @@ def full_wave() -> None:
 
 
 def demo() -> None:
-    before, after = (run_seconds(ROOT, DEMO | {"fixed": f(DEMO["fixed"])}) for f in (ideal, dict))
+    before, after = (run_seconds(ROOT, study) for study in (IDEAL_DEMO, DEMO))
     report(f"The demo: {after:.0f} s over {before:.0f} s of CPU time", after / before, at_most=1.5)
 
 
