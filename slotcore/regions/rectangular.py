@@ -104,7 +104,7 @@ class Rectangular(Enclosure):
 def wall_factor(
     frequency: float, permittivity: float, section: tuple[float, float], metal: Metal
 ) -> complex:
-    """The walls add 2 recession (k²/b + 2π²/a³) to β² of TE10; Pozar (2012), eq. 3.96."""
+    """The walls add 2 recession (k²/b + 2π²/a³) to β² of TE10; Pozar (2012), §3.3."""
     (b, a), square = sorted(section), wavenumber(frequency) ** 2 * permittivity
     return 2 * metal.recession(frequency) * (1 / b + 2 * np.pi**2 / (a**3 * square))
 

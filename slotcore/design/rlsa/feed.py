@@ -134,6 +134,7 @@ def _least(reflections: Callable[..., list[complex]], sizes: list[Size]) -> list
     """The search is in logarithms, which are 1 at the start."""
     free = [size[1:] for size in sizes if size.given is None]
     start, low, high = np.log(np.reshape(free, (-1, 3))).T
+    low = np.minimum(low, high - 0.1)
     start = np.clip(start, low + 0.005, high - 0.005)
 
     def at(x: FloatArray) -> list[float]:

@@ -69,7 +69,7 @@ def test_a_whole_antenna_is_seen_from_its_connector():
 
 
 def test_a_thin_post_has_the_radiation_resistance_of_a_line_current():
-    """R = η k h / 4; Harrington (1961), §8-7."""
+    """R = η k h / 4, from E = -η k I H0(kρ) / 4."""
     coax, guide = Coax(1e-4, 3e-4, 1), RadialGuide(1e-3, 1)
     s11 = Probe(coax, guide.height).scattering(guide, 2e9)[0, 0]
     resistance = (coax.impedance * (1 + s11) / (1 - s11)).real

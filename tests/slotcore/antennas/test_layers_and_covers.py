@@ -97,7 +97,7 @@ def test_layers_that_are_alike_give_the_plain_kernels():
 
 
 def test_the_surface_waves_of_a_grounded_slab():
-    """Pozar (2012), eqs. 3.170 and 3.177."""
+    """Pozar (2012), §3.6."""
     permittivity, depth = 6.0, wavenumber(12e9) * 4e-3
     waves = Cover((Layer(4e-3, permittivity),), 12e9).surface_waves
     assert [wave.kind for wave in waves] == [TM, TE]
@@ -130,7 +130,7 @@ def peak_gain(slab):
 
 @pytest.mark.parametrize("size", [0.02, 0.2, 0.49])
 def test_a_thin_radome_reflects_what_was_asked(size):
-    """By a length of line; and over a plate its peak gain is (1 + |Γ|) / (1 - |Γ|); Trentini."""
+    """By a length of line; and over a plate its peak gain is (1 + |Γ|) / (1 - |Γ|)."""
     slab = thin_radome(size, 12e9)
     own = slab.permittivity**-0.5
     turn = 1j * np.tan(wavenumber(12e9) * slab.thickness / own)

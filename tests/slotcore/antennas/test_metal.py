@@ -25,7 +25,7 @@ def resistance(frequency):
 
 @pytest.mark.parametrize(("frequency", "permittivity"), [(2.4e9, 1), (12e9, 1.5), (77e9, 3)])
 def test_parallel_plates(frequency, permittivity):
-    """α = R_s / ηd; Pozar (2012), eq. 3.60."""
+    """α = R_s / ηd; Pozar (2012), §3.2."""
     found = RadialGuide(1e-3, permittivity, metal=COPPER).wavenumber(frequency)
     expected = resistance(frequency) * permittivity**0.5 / (FREE_IMPEDANCE * 1e-3)
     assert -found.imag == pytest.approx(expected, rel=0.002)
@@ -46,7 +46,7 @@ def test_a_stack():
 @pytest.mark.parametrize("frequency", [7e9, 10e9, 13e9])
 @pytest.mark.parametrize("narrow", [False, True])
 def test_a_rectangular_guide(frequency, narrow):
-    """Pozar (2012), eq. 3.96."""
+    """Pozar (2012), §3.3."""
     a, b, k = WR90.width, WR90.height, wavenumber(frequency)
     ends = np.zeros((1, 2))
     region = replace(WR90, metal=COPPER).region(frequency, ends, ends > 0, 0.01, narrow)

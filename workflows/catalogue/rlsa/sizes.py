@@ -93,8 +93,8 @@ def drafted(
     for sizes in _candidates(given, scaled(defaults, wavelength), wavelength):
         if sizes not in tried:
             tried.append(sizes)
-            other = row.resized(sizes)
             with suppress(Infeasible):
+                other = row.resized(sizes)
                 tables = (attempt if other == row else _attempt(other)).result()
                 draw(tables, *(sizes[name] for name in names))
                 changes = {name: size for name, size in sizes.items() if size != given[name]}
