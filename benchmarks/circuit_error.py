@@ -9,6 +9,7 @@ import numpy as np
 from scipy.stats import qmc
 
 from benchmarks.real_parts import DEMO as STUDY
+from benchmarks.real_parts import ideal
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import decibels
 from workflows import InputError
@@ -29,7 +30,12 @@ WIDE = DEMO | {
     "wall_thickness": (0, 6e-4),
 }
 PARTS = {name: value for name, value in STUDY["fixed"].items() if name not in DEMO}
-SAMPLES = {"hansen": (DEMO, 64, {}), "demo": (DEMO, 64, PARTS), "wide": (WIDE, 128, {})}
+SAMPLES = {
+    "hansen": (DEMO, 64, {}),
+    "demo": (DEMO, 64, ideal(PARTS)),
+    "wide": (WIDE, 128, {}),
+    "real": (DEMO, 16, PARTS),
+}
 
 
 def errors(fixed: dict[str, Any], place: float) -> list[list[float]]:

@@ -11,9 +11,9 @@ Settings = Mapping[str, float | str]  # by parameter
 UNITS = {"slot_angle": "degree", "coupling": "1/m", "design_frequency": "Hz"}
 
 
-def rounded(size: float) -> float:
-    """A size to suggest, of two significant digits."""
-    return float(f"{size:.2g}")
+def rounded(size: float, digits: int = 2) -> float:
+    """A size to suggest, of so many significant digits."""
+    return float(f"{size:.{digits}g}")
 
 
 def as_typed(settings: Settings) -> str:

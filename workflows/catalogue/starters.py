@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 from slotcore.antennas.guide_slot import GuideSlot
 from slotcore.antennas.radial_guide import Cell, RadialGuide
@@ -12,6 +13,7 @@ from slotcore.design.rlsa.coupling import coupling_curve
 from slotcore.design.rlsa.spiral import single_layer
 from slotcore.design.waveguide.closed_form import usual_width
 from workflows.catalogue.defaults import spacing_of
+from workflows.catalogue.refusals import rounded
 from workflows.catalogue.rlsa.parameters import TABLE_6_1
 from workflows.catalogue.tables.radial import slot_table
 from workflows.catalogue.waveguide.sizes import suited_width
@@ -34,6 +36,7 @@ COUPLING, DECAY = 0.67, 3.0  # the greatest α times the wavelength; like slots'
 DIAMETER, LINK_DIAMETER, INNER_RADIUS = 14.0, 21.0, 0.75
 TALL = 0.345  # a narrow wall that holds a resonant half ring
 PLATE, WALL, WIDEST_CABLE = 0.013, 0.04, 0.25
+_rounded = partial(rounded, digits=3)
 
 
 def suited(model: Model, frequency: float | None) -> Settings:
@@ -45,19 +48,22 @@ def suited(model: Model, frequency: float | None) -> Settings:
             f"--frequency: starters are for {show(low, 'Hz')} to {show(high, 'Hz')}, not "
             f"{show(frequency, 'Hz')}. Give one in that range with its unit, such as 24GHz."
         )
-    family = _rectangular if model.name.startswith("waveguide") else _radial
-    found = {name: frequency, **family(model, frequency, own / frequency)}
+    rectangular = "waveguide" in model.parameters
+    found = _rectangular(model, frequency) if rectangular else _radial(model, frequency, own)
+    found[name] = frequency
     if distance := model.parameters.get("distance"):  # so that the link still closes
         found["distance"] = _rounded(distance.default * min(own / frequency, 1))
     return {name: value for name, value in found.items() if name in model.parameters}
 
 
-def _radial(model: Model, frequency: float, scale: float) -> Settings:
-    """The model's default sizes in proportion, in copper on foam, with a matched feed."""
+def _radial(model: Model, frequency: float, own: float) -> Settings:
+    """The sizes that suit its `own` frequency, scaled; in copper on foam, with a matched feed."""
     wavelength, known = LIGHT_SPEED / frequency, model.parameters
     defaults = TABLE_6_1 | {name: known[name].default for name in SCALED if name in known}
     defaults["angular_spacing"] = spacing_of("", defaults["angular_spacing"])
-    sizes = {name: _rounded(defaults[name] * scale) for name in SCALED if name in defaults}
+    sizes = {
+        name: _rounded(defaults[name] * own / frequency) for name in SCALED if name in defaults
+    }
     pin, hole = next(each for each in CABLES if each[1] <= 1e3 * WIDEST_CABLE * wavelength)
     sizes |= {"probe_diameter": pin / 1e3, "coax_diameter": hole / 1e3}
     sizes["diameter"] = _rounded((LINK_DIAMETER if "distance" in known else DIAMETER) * wavelength)
@@ -83,7 +89,7 @@ def _spiral_table(sizes: dict[str, float], frequency: float) -> InputFile:
     return InputFile("slots.csv", "\n".join([",".join(table), *rows, ""]).encode())
 
 
-def _rectangular(model: Model, frequency: float, scale: float) -> Settings:
+def _rectangular(model: Model, frequency: float) -> Settings:
     """A standard guide of aluminium, with its slotted wall milled down if that is thick."""
     wavelength, known = LIGHT_SPEED / frequency, model.parameters
     guides = {name: RectangularGuide.standard(name) for name in STANDARD}
@@ -110,7 +116,7 @@ def _rectangular(model: Model, frequency: float, scale: float) -> Settings:
         slot = GuideSlot(guide, guide.form(usual_width(guide)), offset, math.nan)
         found |= {
             "slot_offset": offset,
-            "slot_length": _rounded(slot.resonant_length(frequency), 4),
+            "slot_length": rounded(slot.resonant_length(frequency), 4),
         }
     return found
 
@@ -126,7 +132,3 @@ def _arc(guide: RectangularGuide, tilt: float, frequency: float) -> Settings:
 
 def _gauge(thickness: float) -> float:
     return min(GAUGES, key=lambda gauge: abs(math.log(gauge / 1e3 / thickness))) / 1e3
-
-
-def _rounded(size: float, digits: int = 3) -> float:
-    return float(f"{size:.{digits}g}")
