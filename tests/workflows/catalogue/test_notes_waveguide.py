@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from slotcore.radiation.spectrum import Dipoles
 from tests.decisions import command
 from tests.notes import only_note, settings_in
 from tests.support import point
@@ -99,7 +100,8 @@ def test_the_offsets_are_what_raise_the_lobes(asked):
     only_note(found := point(PLANAR, taper_level=asked), "offsets raise lobes")
     response, top = found.stage("response"), found.stage("design").array.layers[0]
     centred = replace(top.slots, y=top.axis[top.owner])
-    assert replace(response, slots=centred, dipoles=None).pattern.sidelobe_level() < 0.3 - asked
+    dipoles = Dipoles.from_slots(centred, response.moments, response.frequency)
+    assert replace(response, dipoles=dipoles).pattern.sidelobe_level() < 0.3 - asked
 
 
 @slow

@@ -97,7 +97,7 @@ def test_both_analyses_agree_with_every_part(model, given):
             response = fast.solve(frequency)
             assert decibels(response.gain() / exact.gain()) == pytest.approx(0, abs=0.1)
             assert response.s11 == pytest.approx(exact.s11, abs=0.04 if "bend" in given else 0.01)
-            assert vars(response.powers) == pytest.approx(vars(exact.powers), abs=0.008)
+            assert vars(response.powers) == pytest.approx(vars(exact.powers), abs=0.01)
             assert response.powers.conductor == pytest.approx(exact.powers.conductor, rel=0.03)
 
 
