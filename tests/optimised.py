@@ -6,6 +6,8 @@ import numpy as np
 
 from tests.support import point
 from workflows.exports.families.radial import plate
+from workflows.exports.plates import write_table
+from workflows.exports.workpiece import Workpiece
 
 TRANSFERRED = ("diameter", "permittivity", "guide_height", "polarization", "design_frequency")
 TRANSFERRED += ("mask_radius", "mask_transition")
@@ -57,9 +59,7 @@ CASES = {
 
 def exported(found, folder):
     """The settings with which `rlsa.layout` analyses a design's slot table."""
-    table = plate(found, 0.0).table
-    rows = np.column_stack(list(table.values()))
-    np.savetxt(path := folder / "plate.csv", rows, "%.6f", ",", header=",".join(table), comments="")
+    write_table(path := folder / "plate.csv", Workpiece("", plate(found, 0.0)))
     given = {name: found.parameter(name) for name in TRANSFERRED}
     return {"layout": path} | {name: value for name, value in given.items() if value is not None}
 

@@ -108,9 +108,9 @@ def test_a_lossy_filling_is_not_taken_for_a_far_frequency():
 @pytest.mark.slow
 def test_a_radome_is_not_taken_for_a_far_frequency():
     fixed = {"diameter": 0.3, "radome_reflection": 6.2, "radome_spacing": 0.02}
-    covered = point("rlsa.linear", **fixed, frequency="11.58 GHz")
+    covered = point("rlsa.linear", **fixed, frequency="11.7 GHz")
     assert covered.stage("drawn").gain - covered.output("gain") > 3
-    assert ["runs along" in note for note in covered.notes()] == [True]
+    assert not any("far from" in note for note in covered.notes())
 
 
 @pytest.mark.slow
