@@ -36,6 +36,10 @@ def stack(*layers: Layer) -> Stack:
     return tuple(found)
 
 
+def total_thickness(layers: Stack) -> float:
+    return sum(layer.thickness for layer in layers)
+
+
 def lossless(layers: Stack) -> Stack:
     return tuple(layer.lossy(0) for layer in layers)
 

@@ -14,7 +14,7 @@ from slotcore.antennas.probe import filling, mesh_wavenumber
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.constants import ComplexArray, IntArray, wavenumber
 from slotcore.errors import refuse
-from slotcore.materials import Stack
+from slotcore.materials import Stack, total_thickness
 from slotcore.ports.junction import (
     METAL,
     Block,
@@ -88,7 +88,7 @@ def _impedance(
 def _junction(bend: Bend, lower: Stack, upper: Stack, radius: float, densest: float) -> Junction:
     [(height, permittivity)] = [(layer.thickness, layer.permittivity) for layer in lower]
     floor, inside = height + bend.divider, (_port_radius(radius, height), radius)
-    top = floor + sum(layer.thickness for layer in upper)
+    top = floor + total_thickness(upper)
     ring = Block((radius, radius + bend.gap), (0, top), permittivity)
     corner = ring.r[1] - bend.step, ring.r[1]
     steps = (Block(corner, z, METAL) for z in ((0, bend.step), (top - bend.step, top)))

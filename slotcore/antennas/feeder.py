@@ -11,6 +11,7 @@ from slotcore.antennas.probe import Probe
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.constants import ComplexArray, IntArray
 from slotcore.errors import refuse
+from slotcore.materials import total_thickness
 from slotcore.ports.cylindrical import Launch
 
 THROUGH = np.array([[0, 1], [1, 0]], complex)
@@ -40,7 +41,7 @@ class Feeder:
 
     def echo_path(self, guide: RadialGuide, diameter: float, frequency: float) -> float:
         """The optical path of the latest strong echo: across each guide, and to a radome."""
-        above = sum(layer.thickness for layer in guide.cover)
+        above = total_thickness(guide.cover)
         return diameter * guide.index(frequency) + 2 * (self.lead(diameter) + above)
 
     def launcher(

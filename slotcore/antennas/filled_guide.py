@@ -7,7 +7,16 @@ import numpy as np
 
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.errors import Infeasible, refuse
-from slotcore.materials import LOSSLESS, Layer, Losses, Metal, Stack, stack, static_permittivity
+from slotcore.materials import (
+    LOSSLESS,
+    Layer,
+    Losses,
+    Metal,
+    Stack,
+    stack,
+    static_permittivity,
+    total_thickness,
+)
 from slotcore.regions.layered import Exterior, exterior
 
 SLOT_FIELD = 2.0  # the rate, over k0, at which the field that tunes a slot fades from the wall
@@ -41,7 +50,7 @@ class FilledGuide:
         return self != self.with_losses(LOSSLESS)
 
     def exterior(self, frequency: float) -> Exterior:
-        if sum(each.thickness for each in self.cover) > THICKEST_COVER * LIGHT_SPEED / frequency:
+        if total_thickness(self.cover) > THICKEST_COVER * LIGHT_SPEED / frequency:
             raise Infeasible(
                 f"the cover or radome reaches over {THICKEST_COVER:g} wavelengths high"
             )

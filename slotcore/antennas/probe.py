@@ -10,7 +10,7 @@ import numpy as np
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.constants import FREE_IMPEDANCE, LIGHT_SPEED, ComplexArray, wavenumber
 from slotcore.errors import refuse
-from slotcore.materials import Stack
+from slotcore.materials import Stack, total_thickness
 from slotcore.ports.junction import (
     METAL,
     Block,
@@ -121,7 +121,7 @@ def _scattering(probe: Probe, guide: RadialGuide, frequency: float) -> ComplexAr
 
 @lru_cache(maxsize=16)
 def _junction(probe: Probe, layers: Stack, densest: float) -> Junction:
-    a, b, height = probe.coax.inner / 2, probe.coax.outer / 2, sum(n.thickness for n in layers)
+    a, b, height = probe.coax.inner / 2, probe.coax.outer / 2, total_thickness(layers)
     blocks = [
         *filling(layers, (0, probe.radius + (b - a) / 4), 0),
         Block((0, a), (0, probe.height), METAL),

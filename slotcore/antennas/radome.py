@@ -13,7 +13,7 @@ from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.antennas.radial_line import FullWave
 from slotcore.constants import LIGHT_SPEED, wavenumber
 from slotcore.errors import Infeasible
-from slotcore.materials import Layer, Stack
+from slotcore.materials import Layer, Stack, total_thickness
 
 THIN = 12.0  # the permittivity of a radome that is known only by its reflection
 TRIALS = 6  # spacings that are solved, from end to end of half a wavelength
@@ -28,7 +28,7 @@ def thin_radome(reflection: float, frequency: float) -> Layer:
 
 def placed(radome: Layer, spacing: float, guide: RadialGuide) -> Stack:
     """The layers beyond a guide's cover, for a near face `spacing` above the plate."""
-    if (gap := round(spacing - _cover_top(guide), 12)) < 0:
+    if (gap := round(spacing - total_thickness(guide.cover), 12)) < 0:
         raise Infeasible("the radome lies within the cover: raise radome_spacing")
     return Layer(gap, 1.0), radome
 
@@ -45,7 +45,7 @@ def best_spacing(bare: FullWave, radome: Layer, frequency: float) -> float:
     series in z, and 1 / gain is near |1 - cz|². As the beam spreads, each also drifts a little.
     """
     turns, step = np.linspace(0, 1, 1001), 1000 // (TRIALS - 1)
-    spacings = _cover_top(bare.guide) + (0.5 + turns) * LIGHT_SPEED / frequency / 2
+    spacings = total_thickness(bare.guide.cover) + (0.5 + turns) * LIGHT_SPEED / frequency / 2
     trials = (placed(radome, spacing, bare.guide) for spacing in spacings[::step])
     found = [under(bare, layers).solve(frequency) for layers in trials]
     linear = found[0].polarization in ("x", "y")
@@ -53,7 +53,3 @@ def best_spacing(bare: FullWave, radome: Layer, frequency: float) -> float:
     powers = np.arange(TRIALS - 1) - (0 if linear else TRIALS // 2 - 1)
     terms = np.column_stack([np.exp(-2j * np.pi * np.outer(turns, powers)), turns])
     return float(spacings[np.argmin(np.abs(terms @ np.linalg.solve(terms[::step], faults)))])
-
-
-def _cover_top(guide: RadialGuide) -> float:
-    return sum(layer.thickness for layer in guide.cover)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from slotcore.constants import ComplexArray, FloatArray, Values, wavenumber
-from slotcore.materials import Stack, lossless
+from slotcore.materials import Stack, lossless, total_thickness
 
 TM, TE = range(2)
 SCAN = 64  # samples for each radian of the layers, among which surface waves are sought
@@ -95,7 +95,7 @@ class Cover:
 def _reciprocals(cover: Cover, precision: str) -> ComplexArray:
     """[value or step, kind, cos θ] of cos θ / TM and 1 / TE, which are smooth at the horizon."""
     cosines = np.linspace(0, 1, int(ROWS * (1 + cover.radians)))
-    height = wavenumber(cover.frequency) * sum(layer.thickness for layer in cover.layers)
+    height = wavenumber(cover.frequency) * total_thickness(cover.layers)
     outside = 1j * np.maximum(cosines, 1e-9)
     values = cover._at_plate(outside)[0] * [[-1j], [1]] * np.exp(-outside * height)
     return np.array([values, np.diff(values, append=values[:, -1:])], precision)

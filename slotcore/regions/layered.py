@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, j_omega_mu, wavenumber
-from slotcore.materials import PERFECT, Layer, Metal, Stack, lossless
+from slotcore.materials import PERFECT, Layer, Metal, Stack, lossless, total_thickness
 from slotcore.reaction import Kernel, Potentials
 from slotcore.regions.half_space import CLOSEST, HalfSpace
 from slotcore.regions.plates import Plates
@@ -47,7 +47,7 @@ class LayeredPlates(Layered, Plates):
     """Its lowest wave is TM, and crowds into the denser layer as the frequency rises."""
 
     def __init__(self, frequency: float, layers: Stack, metal: Metal = PERFECT) -> None:
-        depth = sum(layer.thickness for layer in layers)
+        depth = total_thickness(layers)
         super().__init__(frequency, layers[0].permittivity, depth, metal)
         self.layers, wave = layers, lowest_wave(lossless(layers), frequency)
         self._by_walls = self.recession * wave.by_walls

@@ -6,9 +6,9 @@ from scipy.special import kv, wrightomega
 from slotcore.constants import ComplexArray, FloatArray, Values
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights, gauss
 from slotcore.numerics.table import Table, table_nodes
+from slotcore.regions.plates import DECAY
 from slotcore.regions.stack_modes import Modes
 
-DECAY = 15.0  # a mode is dropped once it has decayed by this many nepers, to 3e-7
 PHASE_STEP, LOG_STEP = 0.15, 0.2  # between a table's rows, far out and close in
 ASYMPTOTIC = 12.0  # |γr| from which four terms of K0's series err by under 1e-5
 SMOOTH_NODES = 20

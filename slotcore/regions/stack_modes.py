@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, Values, wavenumber
-from slotcore.materials import Layer, Stack
+from slotcore.materials import Layer, Stack, total_thickness
 from slotcore.numerics.elements import assembled, element_matrices, graded, lumped_mass
 
 ORDER, RATIO = 5, 3.0  # of the elements, and of their growth; the kernels then err by about 1e-4
@@ -92,7 +92,7 @@ def lowest_wave(layers: Stack, frequency: float) -> Wave:
 @lru_cache(maxsize=64)
 def second_cutoff(layers: Stack) -> float:
     """The frequency at which TM1 and TE1 begin to travel between two plates: -E'' = k0² ε E."""
-    height = sum(layer.thickness for layer in layers)
+    height = total_thickness(layers)
     edges, permittivity = _mesh(layers, np.pi / height, True, False)
     stiffness = assembled(element_matrices(edges, ORDER)[0])
     mass = assembled(permittivity.real * lumped_mass(edges, ORDER)).diagonal()
@@ -103,7 +103,7 @@ def second_cutoff(layers: Stack) -> float:
 def _mesh(layers: Stack, k0: float, closed: bool, near: bool) -> tuple[Values, Values]:
     """Edges that close in on the wall if `near`, and each element's ε [element, 1, 1]."""
     first, ratio = (FIRST, RATIO) if near else (1.0, RAY)
-    if not closed and (air := CLEAR / k0 - sum(layer.thickness for layer in layers)) > 0:
+    if not closed and (air := CLEAR / k0 - total_thickness(layers)) > 0:
         layers = (*layers, Layer(air, 1.0))
     indices = [abs(layer.permittivity) ** 0.5 for layer in layers]
     edges: list[complex] = [0, first * min(layers[0].thickness, 1 / (k0 * indices[0]))]

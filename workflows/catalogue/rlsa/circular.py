@@ -25,9 +25,10 @@ from slotcore.materials import Stack
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs, materials
+from workflows.catalogue import common, costs
 from workflows.catalogue.rlsa import (
     beam,
+    combinations,
     feeds,
     guide,
     notes,
@@ -187,11 +188,6 @@ def antenna(
     return full.interpolated(design.frequency) if exact else quickest(design, table, full)
 
 
-def check(given: set[str]) -> None:
-    for part in (materials, feeds, radomes, specification):
-        part.check(given)
-
-
 def _model(
     name: str,
     meaning: str,
@@ -246,7 +242,7 @@ def _model(
         common.with_defaults([*own, *shared, *parameters.CELL, *common.AS_BUILT], **defaults),
         meaning=meaning,
         infeasible=(Infeasible,),
-        check=check,
+        check=combinations.check,
     )
 
 

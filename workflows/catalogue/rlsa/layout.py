@@ -17,8 +17,9 @@ from slotcore.radiation.polarization import Polarization
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs, materials
+from workflows.catalogue import common, costs
 from workflows.catalogue.rlsa import (
+    combinations,
     feed_notes,
     feeds,
     guide,
@@ -161,11 +162,6 @@ def far_frequency(phasing: tuple[Phasing, float | None], frequency: float) -> st
     )
 
 
-def check(given: set[str]) -> None:
-    for part in (materials, feeds, radomes, specification):
-        part.check(given)
-
-
 PARAMETERS = [
     Parameter(
         "layout",
@@ -241,5 +237,5 @@ MODEL = Model(
     common.with_defaults(PARAMETERS, **parameters.TABLE_6_1),
     meaning="Full-wave analysis of any table or drawing of slots on a radial line",
     infeasible=(Infeasible,),
-    check=check,
+    check=combinations.check,
 )

@@ -27,11 +27,12 @@ from slotcore.materials import Layer, Stack
 from slotcore.ports.cylindrical import Rim
 from slotcore.shapes.basis import SlotModel
 from slotcore.shapes.straight_slot import Ends
-from workflows.catalogue import common, costs, materials
+from workflows.catalogue import common, costs
 from workflows.catalogue.common import Results, real
 from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.rlsa import (
     beam,
+    combinations,
     feeds,
     guide,
     notes,
@@ -164,8 +165,7 @@ def row_check(
 def check(given: set[str]) -> None:
     if "axial_ratio_limit" in given:
         raise ValueError("axial_ratio_limit is for a circular beam. Set cross_polarization_limit.")
-    for part in (materials, feeds, radomes, specification):
-        part.check(given)
+    combinations.check(given)
 
 
 PARAMETERS = [

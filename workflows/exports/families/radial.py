@@ -6,7 +6,7 @@ from contextlib import suppress
 from slotcore.antennas.bend import Bend
 from slotcore.antennas.feeder import IDEAL, Feeder
 from slotcore.antennas.radial_guide import RadialGuide
-from slotcore.materials import Stack
+from slotcore.materials import Stack, total_thickness
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.radial import slot_table
 from workflows.engine.point import Point
@@ -141,7 +141,7 @@ def _radome(point: Point, guide: RadialGuide) -> build.Build:
     sheet = f"{build.size(slab.thickness)} of {build.material(slab.permittivity)}"
     if (reflection := point.parameter("radome_reflection")) is not None:
         sheet = f"a thin sheet that reflects {-reflection:.3g} dB, analysed as {sheet}"
-    spacing = build.size(sum(layer.thickness for layer in (*guide.cover, gap)))
+    spacing = build.size(total_thickness((*guide.cover, gap)))
     return {"radome": f"{sheet}, with its near face {spacing} above the plate"}
 
 
