@@ -62,7 +62,7 @@ def dense_gain(antenna: FullWave) -> tuple[float, float]:
         matrix[i, :, i:], matrix[i:, :, i] = blocks.swapaxes(0, 1), blocks.swapaxes(1, 2)
 
     feed = Cylindrical(plates, 0.0, antenna.diameter / 2, "centre", "absorbing")
-    network = feed.network(np.zeros(1, int), [Sources(points, 1, None)])
+    network = feed.network(np.zeros(1, int), [Sources(points, np.ones(len(points), int), None)])
     drive = network.coupling.ravel()
     start = time.process_time()
     voltages = solve(matrix.reshape(len(drive), -1).T, drive, overwrite_a=True, assume_a="gen")

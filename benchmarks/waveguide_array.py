@@ -7,7 +7,8 @@ from pathlib import Path
 from benchmarks.release import compare, python
 from benchmarks.timing import cpu_seconds
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.design.waveguide.elliott import elliott
+from slotcore.design.waveguide.elements import Longitudinal
+from slotcore.design.waveguide.elliott import resonant
 from slotcore.radiation.tapers import line_taper
 from slotcore.shapes.straight import SlotForm
 
@@ -43,7 +44,7 @@ def main() -> None:
     form = SlotForm(1.5875e-3, "round", guide.wall_thickness)
     for count in (10, 32, 100, 200):
         weights, short = line_taper("taylor", count, 30), guide.guide_wavelength(frequency) / 4
-        design = partial(elliott, guide, form, weights, frequency, short)
+        design = partial(resonant, Longitudinal(guide, form, frequency), weights, short)
         seconds, solve = cpu_seconds(design, 1), partial(design().solve, frequency)
         print(f"{count} slots: design {seconds:.2f} s, analysis {cpu_seconds(solve, 2):.3f} s")
     for count, at_least in ((10, 1), (200, 5)):

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import BoolArray
+from slotcore.constants import BoolArray, IntArray
 from slotcore.errors import Infeasible, refuse
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
@@ -11,14 +11,16 @@ from slotcore.shapes.straight import SlotForm
 
 LEAST_ASPECT = 4.0  # length over width; a wider slot's side dipoles are not those of a slit
 MOST_WAVELENGTHS = 1.25  # along the slot; its seven functions hold the first two resonances
-MOST_HEIGHTS = 12.0  # length over the guide's height
+MOST_HEIGHTS = 40.0  # length over the guide's height
+WIDEST = 2.0  # width over the guide's height
 
 
 def length_range(
     guide: RectangularGuide, form: SlotForm, frequency: float, offset: float = 0, angle: float = 0
 ) -> tuple[float, float]:
     """The shortest and the longest slot that the model takes, and that fits if it is tilted."""
-    room, sine = guide.width - 2 * abs(offset) - form.width * abs(np.cos(angle)), abs(np.sin(angle))
+    room = guide.clear_width - 2 * abs(offset) - form.width * abs(np.cos(angle))
+    sine = abs(np.sin(angle))
     return LEAST_ASPECT * form.width, min(
         _longest(guide, frequency), room / sine if sine else np.inf
     )
@@ -30,7 +32,7 @@ def _longest(guide: RectangularGuide, frequency: float) -> float:
 
 def greatest_offset(guide: RectangularGuide, form: SlotForm) -> float:
     """The offset at which a slot's edge meets the side wall."""
-    return (guide.width - form.width) / 2
+    return (guide.clear_width - form.width) / 2
 
 
 def require_in_wall(guide: RectangularGuide, slots: Slots) -> None:
@@ -44,8 +46,8 @@ def require_slots(guide: RectangularGuide, slots: Slots, frequency: float) -> No
     shortest, longest = LEAST_ASPECT * slots.width, _longest(guide, frequency)
     short = slots.length < shortest * (1 - 1e-12)
     too_wide = (
-        f"the slot is wider than the guide is high, {guide.height * 1e3:.4g} mm: the narrow-slot "
-        "model fails"
+        f"the slot is over {WIDEST:g} times as wide as the guide is high, "
+        f"{guide.height * 1e3:.4g} mm: the narrow-slot model fails"
     )
     refuse(
         _outside(guide, slots),
@@ -58,21 +60,24 @@ def require_slots(guide: RectangularGuide, slots: Slots, frequency: float) -> No
             slots.length > longest * (1 + 1e-12),
             f"is longer than the {longest * 1e3:.4g} mm that the model takes at this frequency",
         ),
-        too_wide if slots.width.max() > guide.height else "",
+        too_wide if slots.width.max() > WIDEST * guide.height else "",
     )
 
 
-def require_row(slots: Slots, short: float | None) -> None:
+def require_row(
+    guide: RectangularGuide, slots: Slots, short: float | None, walls: int | IntArray = 1
+) -> None:
     """Refuse slots that meet each other or the short."""
-    if len(touching := touching_pairs(slots)):
+    touching, walls = touching_pairs(slots), np.full(len(slots), walls)
+    if len(touching := touching[np.equal(*walls[touching.T])]):
         raise Infeasible("slots {} and {} overlap".format(*touching[0] + 1))
     if short is not None:
         problem = "runs into the short: put the short half a guide wavelength further on"
-        refuse(_first(slots.x + slots.half_extents()[0] >= short, problem))
+        refuse(_first(slots.x + slots.half_extents()[0] >= short - guide.intrusion, problem))
 
 
 def _outside(guide: RectangularGuide, slots: Slots) -> str:
-    reach = guide.width / 2 - slots.half_extents()[1]
+    reach = guide.clear_width / 2 - slots.half_extents()[1]
     outside = np.abs(slots.y) > reach + 1e-12 * guide.width
     if (most := reach[outside.argmax()]) < 0:
         return _first(

@@ -105,8 +105,12 @@ def natural_length(
         *length_range(guide, form, frequency),
     )
     if np.isnan(length):
-        raise Infeasible(
-            "no slot resonates within the model's range: it must be at least "
-            f"{LEAST_ASPECT:g} widths and at most {MOST_HEIGHTS:g} guide heights long"
-        )
+        raise no_resonance()
     return length
+
+
+def no_resonance() -> Infeasible:
+    return Infeasible(
+        "no slot resonates within the model's range: it must be at least "
+        f"{LEAST_ASPECT:g} widths and at most {MOST_HEIGHTS:g} guide heights long"
+    )

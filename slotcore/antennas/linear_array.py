@@ -1,36 +1,36 @@
-"""A short-circuited guide with a line of slots, solved whole by the moment method."""
+"""A line of straight slots in one broad wall of a guide, or in both."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from slotcore.antennas.free_standing import tube
 from slotcore.antennas.guide_limits import require_in_wall, require_row, require_slots
+from slotcore.antennas.guide_probe import GuideProbe
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.antennas.response import Response
-from slotcore.antennas.slotted_guide import respond
-from slotcore.constants import FloatArray
+from slotcore.antennas.slotted_guide import polarization_of
+from slotcore.antennas.slotted_line import SlottedLine
+from slotcore.constants import FloatArray, IntArray
 from slotcore.errors import Infeasible
 from slotcore.materials import LOSSLESS, Losses
-from slotcore.moments.pairs import Face
-from slotcore.moments.solution import Solution
-from slotcore.moments.system import Openings, System
-from slotcore.moments.two_level import array_solver
-from slotcore.ports.te10 import TE10
+from slotcore.radiation.polarization import Polarization
+from slotcore.regions.region import Region
 from slotcore.shapes.slots import Slots
-from slotcore.shapes.straight import SlotForm
+from slotcore.shapes.straight import SlotForm, Straight
 
 
 @dataclass(frozen=True)
-class LinearArray:
-    """The origin is on the guide's centre line, level with the first slot's centre.
-
-    The wave arrives from -x, and the short is at x = `short`.
-    """
+class LinearArray(SlottedLine):
+    """Its `sizes` are offsets and lengths. Both walls' slots are as seen from above."""
 
     guide: RectangularGuide
     form: SlotForm
     slots: Slots
-    short: float
+    short: float | None
+    walls: int | IntArray = 1
+    free: bool = False  # it stands in open space, and not in an endless plate
+    probe: GuideProbe | None = None
 
     @classmethod
     def resonant(
@@ -48,6 +48,39 @@ class LinearArray:
         slots = form.slots(x, offsets * (-1.0) ** place, lengths)
         return cls(guide, form, slots, float(x[-1] + short_distance))
 
+    def in_space(self, free: bool, slotted_walls: int) -> "LinearArray":
+        """With two walls, each slot has a twin straight beneath it."""
+        walls = np.tile([1, -1][:slotted_walls], len(self.slots))
+        twins = self.slots[np.arange(len(self.slots)).repeat(slotted_walls)]
+        return replace(self, slots=twins, walls=walls, free=free)
+
+    @cached_property
+    def shape(self) -> Straight:
+        return self.form.shape(self.slots)
+
+    @property
+    def places(self) -> FloatArray:
+        return self.slots.x
+
+    @property
+    def widths(self) -> FloatArray:
+        return self.slots.width
+
+    @property
+    def polarization(self) -> Polarization:
+        return polarization_of(self.slots)
+
+    @property
+    def sizes(self) -> FloatArray:
+        return np.array([self.slots.y, self.slots.length])
+
+    @property
+    def units(self) -> FloatArray:
+        return np.array([[self.guide.width / 4], [self.slots.length.mean()]])
+
+    def resized(self, sizes: FloatArray) -> "LinearArray":
+        return replace(self, slots=replace(self.slots, y=sizes[0], length=sizes[1]))
+
     def as_built(
         self,
         height_error: float,
@@ -59,26 +92,17 @@ class LinearArray:
         guide = self.guide.as_built(height_error, permittivity_error, losses)
         return replace(self, guide=guide, slots=slots)
 
+    def exterior(self, frequency: float) -> Region:
+        if self.free:
+            return tube(self.guide, self.slots, frequency)
+        if np.any(np.less(self.walls, 0)):
+            raise Infeasible("an endless plate hides the bottom wall's slots: set exterior: free")
+        return super().exterior(frequency)
+
     def require_cut(self) -> None:
-        """Refuse an array that cannot be cut."""
         require_in_wall(self.guide, self.slots)
-        require_row(self.slots, self.short)
+        require_row(self.guide, self.slots, self.short, self.walls)
 
     def require(self, frequency: float) -> None:
-        """Refuse an array that cannot be cut, or solved at this frequency."""
         require_slots(self.guide, self.slots, frequency)
-        require_row(self.slots, self.short)
-
-    def solve(self, frequency: float) -> Response:
-        """Every slot is coupled to every other, above the plate and in all the guide's modes."""
-        self.require(frequency)
-        ends, shorted = np.array([[0, self.short]]), np.array([[False, True]])
-        region = self.guide.region(frequency, ends, shorted, self.slots.length.max())
-        shape = self.form.shape(self.slots)
-        openings = Openings(Face(region, shape), Face(self.guide.exterior(frequency), shape))
-        found = respond(
-            Solution(array_solver(System([openings], [TE10(region)]))), np.ones(1, complex)
-        )
-        if found.powers.radiated < 1e-20:
-            raise Infeasible("nothing radiates: the slots lie on the guide's centre line")
-        return found
+        require_row(self.guide, self.slots, self.short, self.walls)

@@ -7,21 +7,22 @@ one end, or else on an input guide along x, which lies beneath it in turn.
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import ClassVar
 
 import numpy as np
 
 from slotcore.antennas.guide_limits import require_slots
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Response
-from slotcore.antennas.slotted_guide import respond
+from slotcore.antennas.slotted_guide import Array, Maker, Parts, polarization_of, respond
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
 from slotcore.errors import Infeasible
 from slotcore.materials import LOSSLESS, Losses
 from slotcore.moments.pairs import Face
 from slotcore.moments.solution import Solution
 from slotcore.moments.system import Openings, System
-from slotcore.moments.two_level import array_solver
 from slotcore.ports.te10 import TE10
+from slotcore.radiation.polarization import Polarization
 from slotcore.regions.rectangular import Rectangular
 from slotcore.shapes.clearance import touching_pairs
 from slotcore.shapes.slots import Slots
@@ -29,8 +30,8 @@ from slotcore.shapes.straight import SlotForm, Straight
 
 # Functions of each slot that the half space couples to others. The rest add 3e-3 at most.
 COUPLED = 3
+SHARED = 5e-6  # m, within which two rows of vias are one
 SLACK = 1e-7  # m; of the rounding in a slot table
-Maker = Callable[[list[Openings], list[TE10]], System]
 
 
 @dataclass(frozen=True)
@@ -68,17 +69,21 @@ class Layer:
 
 
 @dataclass(frozen=True)
-class PlanarArray:
-    """Slot n of each layer feeds guide n of the layer above. Ports follow the lowest guides."""
+class PlanarArray(Array):
+    """Slot n of each layer feeds guide n of the layer above. Ports follow the lowest guides.
+
+    Its `sizes` are the radiating slots' offsets, then the other slots' angles; and all lengths.
+    """
 
     guide: RectangularGuide
     feed: RectangularGuide  # of the feed guides and the input guides
     form: SlotForm
     layers: tuple[Layer, ...]  # radiating guides, feed guides, and perhaps input guides
-    drive: ComplexArray  # [port], incident waves that carry one watt in all
+    drive: ComplexArray
     beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
     # Set by `driven` alone. A copy made by `replace` has none, so it never outlives a change.
     _known: Response | None = field(default=None, init=False, compare=False, repr=False)
+    coupled: ClassVar[int] = COUPLED
 
     @property
     def slots(self) -> Slots:
@@ -92,6 +97,42 @@ class PlanarArray:
         rows = np.unique(top.axis.round(5))
         pitch = np.ptp(top.axis) / (len(rows) - 1) if len(rows) > 1 else self.guide.width
         return float(np.ptp([top.start, top.end])), float(len(rows) * pitch)
+
+    @property
+    def polarization(self) -> Polarization:
+        return polarization_of(self.slots)
+
+    @property
+    def sizes(self) -> FloatArray:
+        top, *lower = self.layers
+        parts = [(top.top.y, top.slots.length), *((n.slots.angle, n.slots.length) for n in lower)]
+        return np.hstack(parts)
+
+    @property
+    def units(self) -> FloatArray:
+        radiating = np.arange(self.sizes.shape[1]) < len(self.slots)
+        return np.array([np.where(radiating, self.guide.width / 4, 1), self.sizes[1]])
+
+    def resized(self, sizes: FloatArray) -> "PlanarArray":
+        ends = np.cumsum([len(layer.slots) for layer in self.layers[:-1]])
+        top, ((offset, length), *rest) = self.layers[0], np.split(sizes, ends, axis=1)
+        slots = [replace(top.slots, y=top.axis[top.owner] + offset, length=length)]
+        for layer, (angle, length) in zip(self.layers[1:], rest, strict=True):
+            slots.append(replace(layer.slots, angle=angle, length=length))
+        layers = (replace(layer, slots=s) for layer, s in zip(self.layers, slots, strict=True))
+        return replace(self, layers=tuple(layers))
+
+    def trimmed(self, change: float) -> "PlanarArray":
+        last = self.layers[-1]
+        moved = replace(last, end=last.end + change * np.sign(last.end - last.start))
+        return replace(self, layers=(*self.layers[:-1], moved))
+
+    def drawn_layer(self, level: int, way: int = 1) -> Layer:
+        """With its shorts moved out to the centres of any vias; or the other `way`."""
+        layer = self.layers[level]
+        out = way * self.section(level).recess * np.sign(layer.end - layer.start)
+        shorted = level + 1 < len(self.layers)
+        return replace(layer, start=layer.start - out * shorted, end=layer.end + out)
 
     def section(self, level: int) -> RectangularGuide:
         return self.feed if level else self.guide
@@ -119,9 +160,9 @@ class PlanarArray:
 
     def driven(self, frequency: float, choose: Callable[[Solution], ComplexArray]) -> "PlanarArray":
         """The array under a drive chosen from its solution, which it need not then solve again."""
-        solution = self._solution(frequency)
+        solution = self.solution(frequency)
         array = replace(self, drive=choose(solution))
-        return array._knowing(array._response(solution))
+        return array._knowing(array.response(solution))
 
     def solve(self, frequency: float, make: Maker = System) -> Response:
         """Every slot, coupling slot and guide together, under the array's drive.
@@ -129,23 +170,19 @@ class PlanarArray:
         Nothing here comes from the design equations. A `Blender` may `make` the system.
         """
         if not (found := self._known) or found.frequency != frequency:
-            found = self._response(self._solution(frequency, make))
+            found = self.response(self.solution(frequency, make))
         return replace(found, beam=self.beam)
 
     def _knowing(self, response: Response | None) -> "PlanarArray":
         object.__setattr__(self, "_known", response)
         return self
 
-    def _solution(self, frequency: float, make: Maker = System) -> Solution:
-        self.require(frequency)
-        return Solution(array_solver(self.system(frequency, make), COUPLED))
-
-    def _response(self, solution: Solution) -> Response:
+    def response(self, solution: Solution) -> Response:
         if (found := respond(solution, self.drive)).powers.radiated < 1e-9:
             raise Infeasible("nothing radiates: the slots lie on their guides' centre lines")
         return found
 
-    def system(self, frequency: float, make: Maker = System) -> System:
+    def parts(self, frequency: float) -> Parts:
         """Each layer's slots join its guides to those above, or to the half space."""
         regions = [self.region(level, frequency) for level in range(len(self.layers))]
         above = [Face(self.guide.exterior(frequency), _shape(self.form, self.slots))] + [
@@ -156,7 +193,7 @@ class PlanarArray:
             Openings(Face(region, _shape(self.form, layer.top), layer.owner), face)
             for region, layer, face in zip(regions, self.layers, above, strict=True)
         ]
-        return make(openings, [TE10(region) for region in regions])
+        return openings, [TE10(region) for region in regions]
 
     def region(self, level: int, frequency: float) -> Rectangular:
         """The guides of one layer."""
@@ -169,17 +206,16 @@ class PlanarArray:
     def require_cut(self) -> None:
         """Refuse an array that cannot be made."""
         for level, layer in enumerate(self.layers):
-            width, name = self.section(level).width, SLOT_NAMES[level]
-            _require_inside(layer, layer.top, layer.owner, width, name)
+            section, name = self.section(level), SLOT_NAMES[level]
+            _require_inside(layer, layer.top, layer.owner, section, name)
             if level + 1 < len(self.layers):
                 floor, every = layer.floor(self.layers[level + 1]), np.arange(len(layer.axis))
-                _require_inside(layer, floor, every, width, SLOT_NAMES[level + 1])
+                _require_inside(layer, floor, every, section, SLOT_NAMES[level + 1])
             if len(touching := touching_pairs(layer.slots)):
                 raise Infeasible("{}s {} and {} overlap".format(name, *touching[0] + 1))
-        _require_apart(self.layers[0], self.guide.width)
+        _require_apart(self.drawn_layer(0), self.guide)
 
     def require(self, frequency: float) -> None:
-        """Refuse an array that cannot be made, or solved at this frequency."""
         self.require_cut()
         for level, layer in enumerate(self.layers):
             try:
@@ -203,19 +239,27 @@ def _kept_shape(form: SlotForm, columns: bytes) -> Straight:
     return form.shape(Slots(*np.frombuffer(columns).reshape(5, -1)))
 
 
-def _require_inside(layer: Layer, slots: Slots, owner: IntArray, width: float, name: str) -> None:
-    along, across = slots.half_extents()
+def _require_inside(
+    layer: Layer, slots: Slots, owner: IntArray, guide: RectangularGuide, name: str
+) -> None:
+    (along, across), width = np.add(slots.half_extents(), guide.intrusion), guide.width
     low, high = np.sort([layer.start, layer.end], axis=0)[:, owner]
     _refuse(np.abs(slots.y) + across > width / 2 + SLACK, name, "cuts into a side wall")
     _refuse((slots.x - along <= low) | (slots.x + along >= high), name, "runs past its guide's end")
 
 
-def _require_apart(layer: Layer, width: float) -> None:
+def _require_apart(layer: Layer, guide: RectangularGuide) -> None:
+    """Neighbours in a board share a row of vias, or each has room for its own."""
     low, high = np.sort([layer.start, layer.end], axis=0)
-    beside = np.abs(layer.axis[:, None] - layer.axis) < width - SLACK
-    level = (low[:, None] < high - SLACK) & (low < high[:, None] - SLACK)
-    if len(meeting := np.argwhere(np.triu(beside & level, 1))):
+    wall = np.abs(layer.axis[:, None] - layer.axis) - guide.span
+    level = np.triu((low[:, None] < high - SLACK) & (low < high[:, None] - SLACK), 1)
+    if len(meeting := np.argwhere(level & (wall < -SLACK))):
         raise Infeasible("radiating guides {} and {} overlap".format(*meeting[0] + 1))
+    if guide.vias and (level & (wall > SHARED) & (wall <= guide.vias.diameter)).any():
+        raise Infeasible(
+            "the vias of neighbouring guides run into each other: leave out feed_width, and they "
+            "share a row"
+        )
 
 
 def _refuse(wrong: BoolArray, name: str, problem: str) -> None:

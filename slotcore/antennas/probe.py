@@ -14,6 +14,7 @@ from slotcore.materials import Stack, total_thickness
 from slotcore.ports.junction import (
     METAL,
     Block,
+    Copies,
     Junction,
     RadialPort,
     anchor_of,
@@ -75,6 +76,27 @@ class Probe:
         """Within which the guide is not plain."""
         return max(self.coax.outer, self.disc_diameter) / 2
 
+    @property
+    def reach(self) -> float:
+        """The radius out to which it is solved."""
+        return self.radius + (self.coax.outer - self.coax.inner) / 8
+
+    def between_plates(
+        self,
+        layers: Stack,
+        frequency: float,
+        k0: complex,
+        guided: complex,
+        images: Copies | None = None,
+    ) -> ComplexArray:
+        """The `scattering`, for a k0 that takes the walls' loss, and the `guided` wave's k."""
+        coax = self.coax
+        densest = mesh_wavenumber(frequency, coax.permittivity, *(n.permittivity for n in layers))
+        junction = _junction(self, layers, densest)
+        line = coaxial_waves(k0, coax.permittivity, -junction.blocks[-1].z[0])
+        radial = radial_waves(k0, guided, self.reach, 1, np.zeros(1, np.intp))
+        return scattering(junction.impedance(k0, anchor_of(frequency), images), line, radial)[0]
+
     def scattering(self, guide: RadialGuide, frequency: float) -> ComplexArray:
         """S [out, in] between the line, at the plate, and the waves H_0(kρ) about the axis."""
         return _scattering(self, guide, frequency)
@@ -109,21 +131,16 @@ def mesh_wavenumber(frequency: float, *permittivities: complex) -> float:
 @lru_cache(maxsize=4096)
 def _scattering(probe: Probe, guide: RadialGuide, frequency: float) -> ComplexArray:
     probe.require(guide, frequency)
-    coax, plates, layers = probe.coax, guide.region(frequency), guide.layers
-    densest = mesh_wavenumber(frequency, coax.permittivity, *(n.permittivity for n in layers))
-    junction = _junction(probe, layers, densest)
-    (_, radius), (stub, _) = junction.blocks[0].r, junction.blocks[-1].z
+    plates = guide.region(frequency)
     k0 = wavenumber(frequency) * (1 + plates.wall_factor) ** 0.5
-    line = coaxial_waves(k0, coax.permittivity, -stub)
-    radial = radial_waves(k0, plates.wavenumber, radius, 1, np.zeros(1, np.intp))
-    return scattering(junction.impedance(k0, anchor_of(frequency)), line, radial)[0]
+    return probe.between_plates(guide.layers, frequency, k0, plates.wavenumber)
 
 
 @lru_cache(maxsize=16)
 def _junction(probe: Probe, layers: Stack, densest: float) -> Junction:
     a, b, height = probe.coax.inner / 2, probe.coax.outer / 2, total_thickness(layers)
     blocks = [
-        *filling(layers, (0, probe.radius + (b - a) / 4), 0),
+        *filling(layers, (0, probe.reach), 0),
         Block((0, a), (0, probe.height), METAL),
         Block(
             (0, probe.disc_diameter / 2), (probe.height - probe.disc_thickness, probe.height), METAL

@@ -1,10 +1,11 @@
 """A rectangular guide, its standard sizes, and its single-mode range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from slotcore.antennas.filled_guide import FilledGuide
+from slotcore.antennas.vias import Vias
 from slotcore.constants import LIGHT_SPEED, BoolArray, FloatArray, wavenumber
 from slotcore.errors import Infeasible
 from slotcore.materials import PERFECT, Metal, Stack
@@ -52,7 +53,10 @@ STANDARD = {
 
 @dataclass(frozen=True)
 class RectangularGuide(FilledGuide):
-    """Inner sizes, the slotted wall's thickness, and a filling that leaves slots empty."""
+    """Inner sizes, the slotted wall's thickness, and a filling that leaves slots empty.
+
+    If it is walled by `vias`, its width and its shorts are those of the solid walls that act alike.
+    """
 
     width: float
     height: float
@@ -61,12 +65,36 @@ class RectangularGuide(FilledGuide):
     loss_tangent: float = 0.0
     cover: Stack = ()
     metal: Metal = PERFECT
+    vias: Vias | None = None
 
     @classmethod
     def standard(cls, name: str) -> "RectangularGuide":
         """An empty guide of `STANDARD`."""
         width, height, wall = (mils * 254 / 1e7 for mils in STANDARD[name])
         return cls(width, height, wall)
+
+    def spanning(self, span: float) -> "RectangularGuide":
+        """With its side walls, or the centres of its vias, this far apart."""
+        return replace(self, width=self.vias.solid_width(span) if self.vias else span)
+
+    @property
+    def recess(self) -> float:
+        """How far the centres of any vias lie behind a wall."""
+        return self.vias.recess(self.width) if self.vias else 0.0
+
+    @property
+    def span(self) -> float:
+        """Its width as drawn."""
+        return self.width + 2 * self.recess
+
+    @property
+    def intrusion(self) -> float:
+        """How far any vias stand out of a wall."""
+        return max(self.vias.diameter / 2 - self.recess, 0.0) if self.vias else 0.0
+
+    @property
+    def clear_width(self) -> float:
+        return self.width - 2 * self.intrusion
 
     def spaced_for(self, places: FloatArray) -> list[float]:
         """The frequency at which these slots lie λg/2 apart on average; none for a lone slot."""
@@ -123,8 +151,10 @@ class RectangularGuide(FilledGuide):
         narrow: bool = False,
     ) -> Rectangular:
         """Copies of it between these `ends`, seen from the broad walls or the `narrow` ones."""
-        self.phase_constant(frequency)
+        beta = self.phase_constant(frequency)
         self.require_metal(frequency)
+        if self.vias:
+            self.vias.require(self.width, beta)
         if frequency < self.lowest:
             raise Infeasible(
                 "so near cut-off, the losses damp the wave too fast for it to carry a power: "

@@ -8,6 +8,7 @@ import numpy as np
 
 from slotcore.constants import ComplexArray, wavenumber
 from slotcore.errors import Infeasible
+from slotcore.radiation.all_round import AllRound, Around
 from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import Polarization, component, far_field
 from slotcore.radiation.spectrum import Dipoles
@@ -46,6 +47,7 @@ class Response:
     beam: tuple[float, float] = (0.0, 0.0)  # direction cosines along which gain is read
     centre_voltages: ComplexArray | None = None  # [slot]; none from a circuit, or between nodes
     drive: ComplexArray = field(default_factory=lambda: np.ones(1, complex))  # [port]
+    peak_field: float | None = None  # V/m, at the peak of a cycle; of a line of slots alone
 
     @property
     def moments(self) -> ComplexArray:
@@ -65,6 +67,8 @@ class Response:
 
     @cached_property
     def pattern(self) -> Pattern:
+        if isinstance(self.dipoles, Around):
+            return AllRound(self.dipoles, self.polarization, self.beam)
         return Pattern(self.dipoles, self.polarization, self.beam)
 
     def gain(self) -> float:

@@ -57,7 +57,7 @@ def _through_ports(system: System, nudges: Nudges, *sets: ComplexArray) -> Compl
     [face] = system.faces(port.region)
     waves = np.array([network.respond(each[voltages], each[own])[0][0] for each in sets[::-1]])
     couplings = [network.coupling] + [
-        port.network(copies, [Sources(shape.currents(face.rule), face.wall, None)]).coupling
+        port.network(copies, [Sources(shape.currents(face.rule), face.walls, None)]).coupling
         for shape in nudges.shapes[1:]
     ]
     driven = np.array([coupling[0] @ waves.T for coupling in couplings])

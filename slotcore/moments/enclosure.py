@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
+from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Images
-from slotcore.moments.pairs import Face, common_rule, integrate, pair_admittances, radial
+from slotcore.moments.pairs import Face, by_walls, common_rule, integrate, pair_admittances, radial
 from slotcore.moments.wall import side_impedance
 from slotcore.ports.port import SideDipoles
 from slotcore.reaction import Potentials
@@ -60,15 +60,16 @@ def _walls_on_side_dipoles(face: Face) -> ComplexArray:
 
 
 def neighbours(
-    region: Enclosure, first: Face, second: Face
+    region: Enclosure, first: Face, second: Face, others: bool = False
 ) -> tuple[IntArray, IntArray, ComplexArray]:
     """Slots i and j that couple directly or by way of an end, and Y [pair, i, j] for each way.
 
-    Within one face, each pair comes once.
+    Within one face, each pair comes once. With `others`, no slot meets that of its own number.
     """
     i, j = np.nonzero(first.copies[:, None] == second.copies)
-    if first is second:
-        i, j = i[i <= j], j[i <= j]
+    if first is second or others:
+        kept = i != j if others else i <= j
+        i, j = i[kept], j[kept]
     ways = [Images.moved(np.zeros(len(i), complex)), *region.end_images(first.copies[i])]
     images, i, j = Images.joined(ways), np.tile(i, len(ways)), np.tile(j, len(ways))
     a, b = first.shape.slots, second.shape.slots
@@ -87,5 +88,9 @@ def _across(region: Enclosure, first: Face, second: Face, pairs: Apart) -> Compl
     rule = common_rule(first, second)
     one = first.shape.currents(rule)
     other = one if second is first else second.shape.currents(rule)
-    reactions = region.across(one, other, pairs, first.wall != second.wall)
-    return reactions * (first.wall * second.wall / j_omega_mu(region.frequency))
+
+    def reactions(at: IntArray | slice, facing: bool) -> Values:
+        (i, j, images, gap) = pairs
+        return region.across(one, other, Apart(i[at], j[at], images[at], gap[at]), facing)
+
+    return by_walls(first, second, pairs.first, pairs.second, reactions)

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
+from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
 from slotcore.currents import Currents, Images, Rule
 from slotcore.reaction import Kernel, Potentials, reaction
 from slotcore.regions.region import Region
@@ -39,12 +39,16 @@ class Face:
     region: Region
     shape: Shape
     copy: IntArray | None = None  # [slot]: which of an enclosure's copies it opens into
-    wall: int = 1  # 1 for the top wall, -1 for the floor
+    wall: int | IntArray = 1  # of all, or of each: 1 for the top wall, -1 for the floor
     fixed_rule: Rule | None = None  # for every pair, so that Y is smooth in the slots' sizes
 
     @cached_property
     def copies(self) -> IntArray:
         return np.zeros(len(self.shape.slots), np.intp) if self.copy is None else self.copy
+
+    @cached_property
+    def walls(self) -> IntArray:
+        return np.full(len(self.shape.slots), self.wall)
 
     def members(self, copies: IntArray) -> IntArray:
         """The slots [copy, slot] of some copies that have as many each."""
@@ -78,12 +82,48 @@ def pair_admittances(
     A slot's singular term with itself is left out. `tests` replace the first face's functions and
     `source` the second's. `functions` keeps only the first few of both.
     """
-    region, facing = first.region, first.wall != second.wall
-    source, rule = (
+    samplers = (
+        tests or [_sampler(first.shape, functions)],
         source or _sampler(second.shape, functions),
-        common_rule(first, second, functions),
     )
-    tests = tests or [_sampler(first.shape, functions)]
+    rule = common_rule(first, second, functions)
+
+    def reactions(at: IntArray | slice, facing: bool) -> ComplexArray:
+        pairs = i[at], j[at], images[at] if images else None
+        return _paired(first, second, *pairs, *samplers, rule, facing)
+
+    return by_walls(first, second, i, j, reactions)
+
+
+def by_walls(
+    first: Face,
+    second: Face,
+    i: IntArray,
+    j: IntArray,
+    reactions: Callable[[IntArray | slice, bool], Values],
+) -> ComplexArray:
+    """Y [pair, ...], from the `reactions` of some of the pairs, which all face or all do not."""
+    facing, scale = first.walls[i] != second.walls[j], 1 / j_omega_mu(first.region.frequency)
+    if facing.all() or not facing.any():
+        across = bool(facing.any())
+        return np.multiply(reactions(slice(None), across), -scale if across else scale)
+    level, opposite = np.flatnonzero(~facing), np.flatnonzero(facing)
+    blocks = np.concatenate([reactions(level, False), -reactions(opposite, True)])
+    return np.multiply(blocks[np.argsort(np.r_[level, opposite])], scale)
+
+
+def _paired(
+    first: Face,
+    second: Face,
+    i: IntArray,
+    j: IntArray,
+    images: Images | None,
+    tests: Sequence[Sampler],
+    source: Sampler,
+    rule: Rule,
+    facing: bool,
+) -> ComplexArray:
+    region = first.region
     if type(region).smooth is Region.smooth:  # there is none
         sizes = [sample(rule, slice(1)).charge.shape[-1] for sample in (source, *tests)]
         total = np.zeros((len(i), sum(sizes[1:]), sizes[0]), complex)
@@ -103,7 +143,7 @@ def pair_admittances(
         blocks = integrate(tests, source, i[at], j[at], images[at], fine, green)
         flat = pair[at, None] * blocks[0].size + np.arange(blocks[0].size)  # far the quicker
         np.add.at(total.reshape(-1), flat.ravel(), blocks.ravel())
-    return total * (first.wall * second.wall / j_omega_mu(region.frequency))
+    return total
 
 
 def common_rule(first: Face, second: Face, functions: int | None = None) -> Rule:

@@ -154,4 +154,4 @@ class System:
     def _sources(self, face: Face, slots: IntArray) -> Sources:
         if side := self._sides.get(face):
             side = SideDipoles(side.currents[slots], side.impedance[slots], side.admittance[slots])
-        return Sources(face.shape.currents(face.rule, slots), face.wall, side)
+        return Sources(face.shape.currents(face.rule, slots), face.walls[slots], side)

@@ -4,6 +4,7 @@ from functools import cache
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
+from scipy.special import spherical_jn
 
 from slotcore.constants import FloatArray
 
@@ -19,6 +20,21 @@ def graded_gauss(count: int, power: int = 4) -> tuple[FloatArray, FloatArray]:
     """A rule on [0, 1] for integrands with logarithmic singularities at 0."""
     nodes, weights = gauss(count)
     return nodes**power, weights * power * nodes ** (power - 1)
+
+
+def cosine_rule(
+    edges: FloatArray, rates: FloatArray, count: int = 6
+) -> tuple[FloatArray, FloatArray]:
+    """Nodes, and weights [rate, node] for ∫ f(t) cos(rate t) dt over panels on which f is smooth.
+
+    Filon's method: ∫ P_n(s) exp(jzs) ds over [-1, 1] is 2 jⁿ j_n(z), however great z is.
+    """
+    (nodes, weights), order, sizes = gauss(count), np.arange(count), np.diff(edges)
+    series = (2 * order + 1)[:, None] * legendre.legvander(2 * nodes - 1, count - 1).T * weights
+    half, middle = (np.outer(rates, each)[..., None] for each in (sizes / 2, edges[1:] - sizes / 2))
+    moments = spherical_jn(order, half) * np.cos(middle + order * np.pi / 2) * sizes[:, None]
+    places = edges[:-1, None] + sizes[:, None] * nodes
+    return places.ravel(), (moments @ series).reshape(len(rates), -1)
 
 
 def chebyshev_nodes(count: int, low: float = -1.0, high: float = 1.0) -> FloatArray:

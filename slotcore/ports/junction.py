@@ -31,6 +31,8 @@ LONGEST = 2.0  # radians
 ALIKE = 1e-9  # m, within which two faces are one
 ANCHOR_STEP = 1.15  # the ratio of frequencies that share one factorisation
 MODES, DERIVATIVES = 3, 2  # of the fields on which they are projected
+FADED = 14.0  # nepers, beyond which an image is left out
+Copies = tuple[FloatArray, FloatArray]  # distances from the axis, and signs
 
 
 class Block(NamedTuple):
@@ -57,10 +59,13 @@ class Junction:
     coaxial: bool
     wavenumber: float  # the greatest in any filling, which sets the elements' size
 
-    def impedance(self, k0: complex, anchor: float) -> ComplexArray:
-        """Z [port, port]. It is projected on the fields near an `anchor`, which many k0 share."""
+    def impedance(self, k0: complex, anchor: float, images: Copies | None = None) -> ComplexArray:
+        """Z [port, port]. It is projected on the fields near an `anchor`, which many k0 share.
+
+        The modes that fade outwards come back from any `images` of the junction.
+        """
         basis, stiffness, mass = _reduced(self, anchor)
-        loads, ports = self._ports(k0)
+        loads, ports = self._ports(k0, images=images)
         matrix = stiffness - k0**2 * mass
         for nodes, higher in ports:
             matrix = matrix - basis[nodes].T @ higher @ basis[nodes]
@@ -94,11 +99,13 @@ class Junction:
         used, size = np.flatnonzero(bands.any(axis=1)), bands.shape[1]
         return dia_array((bands[used], self._width - used), shape=(size, size)).tocsr()
 
-    def _ports(self, k0: complex, modes: int = 1) -> tuple[Values, list[tuple[IntArray, Values]]]:
+    def _ports(
+        self, k0: complex, modes: int = 1, images: Copies | None = None
+    ) -> tuple[Values, list[tuple[IntArray, Values]]]:
         """The loads [unknown, mode] of each port's first modes, and its higher modes' terms."""
         loads, terms = [self._coaxial_load[:, None]] if self.coaxial else [], []
         for port in self.radial:
-            nodes, load, higher = self._radial_modes(port, k0)
+            nodes, load, higher = self._radial_modes(port, k0, images)
             loads.append(np.zeros((self._numbers.max() + 1, modes), complex))
             loads[-1][nodes] = load[:, :modes]
             terms.append((nodes, higher))
@@ -175,7 +182,7 @@ class Junction:
         return load / np.sqrt(weights.sum())
 
     def _radial_modes(
-        self, port: RadialPort, k0: complex
+        self, port: RadialPort, k0: complex, images: Copies | None
     ) -> tuple[IntArray, ComplexArray, ComplexArray]:
         """The port's unknowns, ∫ φ v dz / ε of its modes, and what its higher modes add."""
         (r, z), end = self._edges, -1 if port.side > 0 else 0
@@ -189,13 +196,25 @@ class Junction:
         rate, shapes = np.sqrt(squares[order[1:]] + 0j), shapes[:, order]
         loads = mass @ shapes / np.sqrt(np.sum(shapes * (mass @ shapes), axis=0))
         fading = kve if port.side > 0 else ive  # u is r K1(γr), or r I1(γr)
-        ratio = -rate * fading(0, rate * r[end]) / fading(1, rate * r[end]) / r[end]
+        value, slope = fading([[1], [0]], rate * r[end])
+        if images:
+            value, slope = np.add([value, slope], _returned(rate, r[end], images))
+        ratio = -rate * slope / value / r[end]
         nodes = self._numbers[end, ORDER * cells[0] + np.arange(len(mass))]
         loads *= np.sign(loads[:, 0].real.sum())
         return nodes, loads, loads[:, 1:] * ratio @ loads[:, 1:].T
 
 
 _reduced = lru_cache(maxsize=64)(Junction.reduced)
+
+
+def _returned(rate: ComplexArray, radius: float, images: Copies) -> ComplexArray:
+    """What images add to `kve` of orders 1 and 0: Σ ±K0(γd) times -I1(γr) and I0(γr)."""
+    (distance, sign), z = images, rate * radius
+    mode, image = np.nonzero(np.outer(rate.real, distance - 2 * radius) < FADED)
+    apart, sums = rate[mode] * distance[image], np.zeros(len(rate), complex)
+    np.add.at(sums, mode, sign[image] * kve(0, apart) * np.exp((z + z.real)[mode] - apart))
+    return sums * ive([[1], [0]], z) * [[-1], [1]]
 
 
 def anchor_of(frequency: float) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -20,10 +20,10 @@ class SideDipoles(NamedTuple):
 
 
 class Sources(NamedTuple):
-    """Slots in one wall of the port's region, listed copy by copy."""
+    """Slots in one face of the port's region, listed copy by copy."""
 
     currents: Currents
-    wall: int  # 1 for the top wall; -1 for the floor, whose magnetic currents are reversed
+    walls: IntArray  # 1 for the top wall; -1 for the floor, whose magnetic currents are reversed
     side: SideDipoles | None
 
 
@@ -53,6 +53,10 @@ class Network:
         sent = self.sent(voltages)
         found = (self.matrix @ np.hstack([sent, own])[..., None])[..., 0]
         return found[:, : sent.shape[1]], found[:, sent.shape[1] :]
+
+    def rescattered(self, other: Self, waves: ComplexArray) -> ComplexArray:
+        """What its slots scatter more in the `other` network with no voltage, as a `sent`."""
+        return 0 * waves
 
     def admittance(self) -> ComplexArray:
         """What the port adds to the system's matrix, on V and then on a."""

@@ -8,6 +8,7 @@ centre.
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -26,6 +27,10 @@ class Line(Network):
     x: FloatArray  # [copy, slot]
     ends: FloatArray  # [copy, 2]
     background: ComplexArray  # B [copy, wave, wave]: what the side dipoles scatter
+
+    def rescattered(self, other: Self, waves: ComplexArray) -> ComplexArray:
+        more = ((other.background - self.background) @ waves[..., None])[..., 0]
+        return 2 * more[:, np.arange(waves.shape[1]) ^ 1]
 
     def loss(self, voltages: ComplexArray, entering: ComplexArray) -> FloatArray:
         """What the wave loses to the filling [copy]: ∫ σ|E|² dV, from end to end.
@@ -166,11 +171,11 @@ class TE10:
         The waves drive the currents D in its side dipoles, whose voltages Z D then scatter
         J Dᵀ Z D / 2, and drive the slot's own functions through the guide's reactive field.
         """
-        field = self._field(sources.currents)
-        coupling, side = sources.wall * sources.currents.overlaps(field), sources.side
+        field, sense = self._field(sources.currents), sources.walls[:, None, None]
+        coupling, side = sense * sources.currents.overlaps(field), sources.side
         if side is None:
             return coupling, np.zeros((len(coupling), 2, 2), complex)
-        drive = sources.wall * side.currents.overlaps(field)
+        drive = sense * side.currents.overlaps(field)
         voltages = side.impedance @ drive
         return coupling - side.admittance.mT @ voltages, drive[..., ::-1].mT @ voltages / 2
 

@@ -24,6 +24,15 @@ class FanBeam:
         theta = np.linspace(-np.pi / 2, np.pi / 2, 2 * count + 1)
         return np.degrees(theta), self.pattern.intensity(np.sin(theta), 0 * theta)
 
+    def angle(self) -> float:
+        """Of the highest lobe from broadside, towards +x [degrees]."""
+        angles, power = self._cut
+        if not 0 < (peak := int(np.argmax(power))) < len(power) - 1:
+            return float(angles[peak])
+        before, top, after = power[peak - 1 : peak + 2]
+        shift = (after - before) / (2 * (2 * top - before - after))
+        return float(angles[peak] + shift * (angles[1] - angles[0]))
+
     def beamwidth(self) -> float:
         """Half-power width [degrees] of the highest lobe."""
         return half_power_width(*self._cut)
@@ -47,5 +56,5 @@ class FanBeam:
         if not beyond.any():
             return np.nan
         u, v = np.meshgrid(u[beyond][::3], np.linspace(-1, 1, 101))
-        highest = np.max(self.pattern.intensity(u, v) * (u**2 + v**2 <= 1))
+        highest = np.max([side.intensity(u, v) * (u**2 + v**2 <= 1) for side in self.pattern.sides])
         return decibels(max(highest, power[beyond].max()) / power[peak])

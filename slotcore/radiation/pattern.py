@@ -57,6 +57,23 @@ class Pattern:
         scale = np.sqrt(4 * np.pi / self.radiated_power)
         return scale * far_field(self.dipoles.field(u, v), u, v, self.dipoles.cover)
 
+    def on_sphere(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        """`field` towards many angles [rad], by a non-uniform FFT. None lies behind the plate."""
+        u, v = np.broadcast_arrays(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi))
+        field = far_field(self.dipoles.fast_field(u, v), u, v, self.dipoles.cover)
+        return field * np.sqrt(4 * np.pi / self.radiated_power) * (np.cos(theta) > -1e-10)
+
+    def around(self, azimuth: FloatArray) -> FloatArray:
+        """Directivity, as a ratio, on the beam's cone about the x axis; from +z towards +y."""
+        u, radius = self.beam[0], np.sqrt(1 - self.beam[0] ** 2)
+        angles = np.arccos(radius * np.cos(azimuth)), np.arctan2(radius * np.sin(azimuth), u)
+        return np.sum(np.abs(self.on_sphere(*angles)) ** 2, axis=0)
+
+    @property
+    def sides(self) -> list["Pattern"]:
+        """The half spaces into which it radiates, each as seen from there."""
+        return [self]
+
     def intensity(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> FloatArray:
         """Co-polar and relative, towards many directions in any shape."""
         field = far_field(self.dipoles.fast_field(u, v, error), u, v, self.dipoles.cover)

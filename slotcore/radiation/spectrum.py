@@ -4,8 +4,9 @@ Powers and intensities are relative: a dipole of unit moment has unit intensity 
 """
 
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Self
 
 import finufft
 import numpy as np
@@ -65,6 +66,10 @@ class Dipoles:
         place = currents.position.ravel() * wavenumber(frequency) / (2 * np.pi)
         moments, cover = currents.moments(voltages).reshape(2, -1), Cover.of(layers, frequency)
         return cls(place.real.copy(), place.imag.copy(), moments, None, cover)
+
+    def scaled(self, factor: complex) -> Self:
+        power = self.power and self.power * abs(factor) ** 2
+        return replace(self, moments=self.moments * factor, power=power)
 
     def fast_field(self, u: FloatArray, v: FloatArray, error: float = 1e-10) -> ComplexArray:
         """The sums of `field` by a non-uniform FFT, for many directions in any shape."""

@@ -21,6 +21,17 @@ FREQUENCY = Parameter(
     high=3e11,
     default_from="design_frequency",
 )
+DESIGN_BANDWIDTH = Parameter(
+    "design_bandwidth",
+    "Hz",
+    "Band about design_frequency over which every slot is optimised; default: none",
+    default=None,
+    low=0,
+    high=1e11,
+)
+BEAM_TILT = Parameter(
+    "beam_tilt", "degree", "Angle of the design beam from broadside", default=0.0, low=-80, high=80
+)
 PERMITTIVITY = Parameter("permittivity", "", "Relative permittivity in the guide", low=1, high=12)
 WALL_THICKNESS = Parameter(
     "wall_thickness", "m", "Thickness of the slotted wall", default=0.0, low=0, high=0.02

@@ -252,22 +252,35 @@ def set_sizing_seconds(slot_set: str) -> float:
 
 
 def linear_array(pick: Callable[[Costs], float]) -> Estimate:
-    def estimate(slot_count: int | None) -> float:
-        count = slot_count or LINE_SLOTS
-        solve = Cost(0.006 + 2e-4 * count + 2e-6 * count**2)
-        costs = Costs(
-            solve,
-            gain_band=solve.times(12),
-            match_band=solve.times(7),
-            power=0.2 * solve.seconds,
-            lobes=0.15 * solve.seconds,
-            cuts=3 * solve.seconds,
-            design=solve.times(10),
-            drawn=solve.times(2),
-        )
-        return pick(costs)
+    def estimate(slot_count: int | None, slotted_walls: int, exterior: str | None) -> float:
+        count = (slot_count or LINE_SLOTS) * slotted_walls
+        pairs = 2e-5 if exterior == "free" or slotted_walls > 1 else 2e-6
+        return pick(_line_costs(Cost(0.006 + 2e-4 * count + pairs * count**2), 20))
 
     return estimate
+
+
+def semicircular_array(pick: Callable[[Costs], float]) -> Estimate:
+    def estimate(slot_count: int | None) -> float:
+        count = slot_count or LINE_SLOTS
+        return pick(_line_costs(Cost(0.01 + 2e-3 * count + 4e-5 * count**2), 60))
+
+    return estimate
+
+
+def _line_costs(solve: Cost, design: float) -> Costs:
+    """A `design` takes as long as so many solves."""
+    return Costs(
+        solve,
+        gain_band=solve.times(12),
+        match_band=solve.times(7),
+        power=0.2 * solve.seconds,
+        lobes=0.15 * solve.seconds,
+        cuts=3 * solve.seconds,
+        design=solve.times(design),
+        drawn=solve.times(2),
+        optimum=solve.times(25 * design),
+    )
 
 
 def planar_array(pick: Callable[[Costs], float]) -> Estimate:
@@ -316,5 +329,6 @@ def _planar_costs(slots: float, shaped: bool) -> Costs:
         cuts=4 * solve.seconds,
         design=Cost(design, 32 * entries),
         drawn=solve.times(1.3 if shaped else 0.3),
+        optimum=Cost(1200 * solve.seconds, 4e3 * slots**2),
         synthesis=Cost(0.5 + 0.02 * slots if shaped else 1e-3),
     )

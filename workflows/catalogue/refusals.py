@@ -9,6 +9,15 @@ from workflows.units import show
 Settings = Mapping[str, float | str]  # by parameter
 # All other settings are lengths.
 UNITS = {"slot_angle": "degree", "coupling": "1/m", "design_frequency": "Hz"}
+WIDEST_BAND = 0.3  # of the design frequency
+
+
+def require_band(design_frequency: float, band: float) -> None:
+    if band > (widest := WIDEST_BAND * design_frequency):
+        raise Infeasible(
+            f"design_bandwidth is over {WIDEST_BAND:.0%} of design_frequency, which no slot spans. "
+            f"Set it under {show(widest, 'Hz', 3)}"
+        )
 
 
 def rounded(size: float, digits: int = 2) -> float:

@@ -13,6 +13,7 @@ from slotcore.antennas.guide_slot import natural_length
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, FloatArray, wavenumber
+from slotcore.design.waveguide.elements import Longitudinal
 from slotcore.errors import Infeasible
 from slotcore.numerics.resonance import falling_zero
 from slotcore.shapes.straight import SlotForm
@@ -69,16 +70,14 @@ def uniform_offset(guide: RectangularGuide, count: int, frequency: float) -> flo
     return float(guide.width / np.pi * np.arcsin(np.sqrt(share))) if share <= 1 else np.nan
 
 
-def common_length(
-    guide: RectangularGuide, form: SlotForm, count: int, frequency: float, short_distance: float
-) -> float:
+def common_length(element: Longitudinal, count: int, short_distance: float) -> float:
     """The length at which an array of equal offsets has no input susceptance (§2.4)."""
-    offset = float(np.fmin(uniform_offset(guide, count, frequency), greatest_offset(guide, form)))
+    guide, form, frequency = element.guide, element.form, element.frequency
+    equal = uniform_offset(guide, count * element.slotted_walls, frequency)
+    offset = float(np.fmin(equal, greatest_offset(guide, form)))
 
     def susceptance(length: float) -> float:
-        equal = np.full(count, offset)
-        array = LinearArray.resonant(guide, form, equal, length, frequency, short_distance)
-        s11 = array.solve(frequency).s11
+        s11 = _array(element, np.full(count, offset), length, short_distance).solve(frequency).s11
         return ((1 - s11) / (1 + s11)).imag
 
     start = natural_length(guide, form, offset, frequency)
@@ -90,16 +89,18 @@ def common_length(
 
 
 def closed_form(
-    guide: RectangularGuide,
-    form: SlotForm,
-    wanted: FloatArray,
-    frequency: float,
-    short_distance: float,
-    length: float | None = None,
+    element: Longitudinal, wanted: FloatArray, short_distance: float, length: float | None = None
 ) -> LinearArray:
-    """The paper's array for the `wanted` conductances."""
-    found = offsets(guide, form, wanted, frequency)
-    length = length or common_length(guide, form, len(wanted), frequency, short_distance)
-    array = LinearArray.resonant(guide, form, found, length, frequency, short_distance)
-    array.require(frequency)
+    """The paper's array for the `wanted` conductances, which twins in two walls share."""
+    found = offsets(element.guide, element.form, wanted / element.slotted_walls, element.frequency)
+    length = length or common_length(element, len(wanted), short_distance)
+    array = _array(element, found, length, short_distance)
+    array.require(element.frequency)
     return array
+
+
+def _array(element: Longitudinal, offsets: FloatArray, length: float, short: float) -> LinearArray:
+    array = LinearArray.resonant(
+        element.guide, element.form, offsets, length, element.frequency, short
+    )
+    return array.in_space(element.free, element.slotted_walls)

@@ -1,130 +1,186 @@
-"""An offset and a length for each slot of a resonant array, with mutual coupling.
+"""Both sizes of each slot of a line, with mutual coupling; after Elliott (1979, 1983).
 
-Elliott's two design equations, for slot moments m under the line voltage U, are
-
-    D_n m_n + Σ Z_nm m_m = c_n U        y = -Σ c_n m_n / U = 1
-
-with c and D from the full-wave model of a lone slot and Z through the half space. Each Newton
-step on them takes its residual from a solve of the whole array. What they leave out (higher modes
-in the guide, the short's near field, odd currents) is therefore designed for too.
+His design equations ask that the slots add in phase along the beam, in proportion to their
+weights, and that the input be matched, or the load take its share. Here they are asked of the
+whole array's solution, so higher modes, the short's near field and odd currents are designed for
+too. A trust region damps Newton's steps, whose Jacobian is that of the same solution.
 """
 
-from dataclasses import replace
+from contextlib import suppress
+from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import least_squares
 
-from slotcore.antennas.guide_limits import greatest_offset, length_range
-from slotcore.antennas.guide_slot import natural_length, solve_slots
-from slotcore.antennas.linear_array import LinearArray
-from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.antennas.response import Response
-from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
-from slotcore.design.waveguide.closed_form import conductances, stevenson
+from slotcore.antennas.guide_gradient import Linearised, grouped
+from slotcore.antennas.slotted_line import SlottedLine
+from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.design.waveguide.closed_form import conductances
+from slotcore.design.waveguide.elements import Element
 from slotcore.errors import Infeasible
-from slotcore.moments.pairs import Face, mutual_matrix
-from slotcore.ports.te10 import TE10
-from slotcore.shapes.straight import SlotForm
 
-TOLERANCE = 2e-5  # in S11, and in each moment over the largest
-MOST_STEPS = 60
-PATIENCE = 8  # steps in which the error must fall by a tenth
-OFFSET_STEP, LENGTH_STEP = 0.06, 0.03  # the most in one step, of the guide's width and the length
-DETUNING = 0.25  # the most that a slot's length may differ from the resonant one
+TOLERANCE = 2e-5  # in S, and in each excitation over the largest
+ALLOWED = 0.05  # the same errors, beyond which there is no such array
+MOST_SOLVES = 60
+PATIENCE = 8  # solves in which the error must fall by a tenth
+DETUNING = 0.25  # the most that a slot's tuning may differ from the resonant one
+ECHO_NULLS = 3.0  # turns of phase between the first slot's echo and the last's
+USUAL_TILTS = np.radians([3.0, 15.0])
+STEPS = 0.3, 0.03  # that count alike: of a slot's strength and of its tuning
 
 
-def elliott(
-    guide: RectangularGuide,
-    form: SlotForm,
+@dataclass(frozen=True)
+class Tuned:
+    """`errors` are of each excitation over the largest, and lastly of S11 or S21."""
+
+    array: SlottedLine
+    errors: FloatArray
+
+    @property
+    def worst(self) -> float:
+        return float(self.errors.max())
+
+
+def usual_tilt(element: Element, count: int) -> float:
+    """Towards the feed, which brings no grating lobe, and enough that the echoes cancel."""
+    index = element.guide.phase_constant(element.frequency) / wavenumber(element.frequency)
+    return -float(np.clip(np.arcsin(min(ECHO_NULLS * index / count, 1)), *USUAL_TILTS))
+
+
+def resonant(element: Element, weights: FloatArray, short_distance: float) -> SlottedLine:
+    """The matched array whose slots, half a guide wavelength apart, radiate as their `weights`."""
+    x = np.arange(len(weights)) * element.guide.guide_wavelength(element.frequency) / 2
+    sizes = element.start(conductances(weights))[0]
+    return _realised(element, tuned(element, x, sizes, x[-1] + short_distance, weights))
+
+
+def travelling_conductances(weights: FloatArray, share: float) -> FloatArray:
+    """Each slot's power over that which passes it."""
+    powers = conductances(weights) * (1 - share)
+    return powers / (share + np.cumsum(powers[::-1])[::-1] - powers)
+
+
+def travelling(element: Element, weights: FloatArray, tilt: float, share: float) -> SlottedLine:
+    """The array whose beam leans `tilt` [rad] towards a load that takes this `share`.
+
+    A slot's stray susceptance b delays the wave by b / 2, so alternating slots lie d apart for
+    β d + b / 2 - π = k0 d sin(tilt).
+    """
+    sizes, stray = element.start(travelling_conductances(weights, share))
+    beta, sine = element.guide.phase_constant(element.frequency), float(np.sin(tilt))
+    if (lag := beta - wavenumber(element.frequency) * sine) <= 0:
+        raise Infeasible("the beam cannot lean so far towards the load: lower beam_tilt")
+    x = np.arange(len(weights)) * (np.pi - stray / 2) / lag
+    passed = np.sqrt(share) * np.exp(-1j * (beta * x[-1] + len(x) * stray / 2))
+    return _realised(element, tuned(element, x, sizes, None, weights, sine, passed))
+
+
+class _Finished(Exception):
+    """The equations are met, or the search is getting nowhere."""
+
+
+def tuned(
+    element: Element,
+    x: FloatArray,
+    start: FloatArray,
+    short: float | None,
     weights: FloatArray,
-    frequency: float,
-    short_distance: float,
-) -> LinearArray:
-    """The matched array whose slots radiate in phase, in proportion to `weights`."""
-    weights, reach = weights / weights.max(), greatest_offset(guide, form)
-    shares = np.minimum(conductances(weights) / stevenson(guide, frequency), 0.8)
-    offsets = np.minimum(guide.width / np.pi * np.arcsin(np.sqrt(shares)), max(reach, 0))
-    length = natural_length(guide, form, float(offsets.mean()), frequency)
-    shortest, longest = length_range(guide, form, frequency)
-    limits = max(shortest, (1 - DETUNING) * length), min(longest, (1 + DETUNING) * length)
-    array = LinearArray.resonant(guide, form, offsets, length, frequency, short_distance)
-    at_wall = np.zeros(len(weights), int)
-    history: list[float] = []
-    for _ in range(MOST_STEPS):
-        response = array.solve(frequency)
-        scale = weights @ response.moments / (weights @ weights)
-        errors = np.abs(response.moments / scale - weights)
-        history.append(max(errors.max(), abs(response.s11)))
-        if history[-1] < TOLERANCE:
-            return array
-        if min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE], default=np.inf):
-            break
-        y, lengths = _stepped(array, response, weights, scale)
-        at_wall += np.abs(y) > 0.9 * reach
-        slots = replace(array.slots, y=np.clip(y, -reach, reach), length=np.clip(lengths, *limits))
-        array = replace(array, slots=slots)
-    raise Infeasible(_failure(at_wall, np.isin(array.slots.length, limits), errors))
+    beam: float = 0.0,
+    wave: complex = 0j,
+) -> Tuned:
+    """The nearest that slots at x come to their weights along a `beam` u, from some sizes.
+
+    `wave` is that which is to leave the last port: the feed, or else the load.
+    """
+    room, reach = element.room(x, start), np.full(len(x), element.strongest)
+    lower = np.array([-reach, np.maximum((1 - DETUNING) * start[1], element.tunings[0])])
+    upper = np.array([reach, np.minimum((1 + DETUNING) * start[1], room)])
+    if (upper <= lower).any():
+        raise _crowded(x, short)
+    start = np.minimum(start, upper)
+    units = np.abs(start) * np.array(STEPS)[:, None]
+    units[0] += 0.1 * units[0].max()
+    equations = _Equations(element.line(x, start, short), element.frequency, weights, beam, wave)
+
+    def residuals(steps: FloatArray) -> FloatArray:
+        return equations.residuals(start + (steps.reshape(2, -1) - 1) * units)
+
+    def jacobian(steps: FloatArray) -> FloatArray:
+        return equations.jacobian() * units.ravel()
+
+    # The steps are 1 at the start, which sets the first radius of the trust region.
+    bounds = [((limit - start) / units + 1).ravel() for limit in (lower, upper)]
+    with suppress(_Finished):
+        least_squares(residuals, np.ones(start.size), jacobian, bounds, gtol=None, xtol=1e-6)
+    return min(equations.tried, key=lambda found: found.errors @ found.errors)
 
 
-def lone_terms(
-    guide: RectangularGuide, form: SlotForm, y: FloatArray, lengths: FloatArray, frequency: float
-) -> ComplexArray:
-    """c and D of each slot, [2, slot]: its coupling and its own admittance, per unit moment."""
-    offsets = np.copysign(np.maximum(np.abs(y), 1e-9 * guide.width), y)
-    lone = solve_slots(guide, form, offsets, lengths, frequency)
-    [port], face, moments = lone.system.ports, lone.outer, lone.moments()[0]
-    assert isinstance(port, TE10)
-    even = port.overlaps(face.shape.currents(face.shape.coarsest)).mean(axis=-1)
-    coupling = np.sum(even * lone.voltages(lone.outer)[0], axis=1) / moments
-    line = (1 + lone.scattering[..., 0].sum(axis=1)) / 2  # the mean of U on its two sides
-    return np.array([coupling, coupling * line / moments])
+class _Equations:
+    """The errors, as real and imaginary parts, of the array last solved."""
+
+    def __init__(
+        self, array: SlottedLine, frequency: float, weights: FloatArray, beam: float, wave: complex
+    ) -> None:
+        self._array, self._frequency, self._beam, self._wave = array, frequency, beam + 0j, wave
+        self._weights, self._history = weights / weights.max(), list[float]()
+        self.tried: list[Tuned] = []
+
+    def residuals(self, sizes: FloatArray) -> FloatArray:
+        array, history = self._array.resized(sizes[:, self._array.ties]), self._history
+        try:
+            array.require_webs()
+            self._solved = Linearised(array, self._frequency)
+        except Infeasible:
+            if not self.tried:
+                raise
+            errors = np.full(len(self._weights) + 1, np.inf + 0j)  # the trust region shrinks
+        else:
+            self._shares = grouped(self._solved.shares(np.array([self._beam]))[0], array)
+            errors = self._shares / self._scale(self._shares) - self._weights
+            errors = np.append(errors, self._solved.leaving[-1] - self._wave)
+            self.tried.append(Tuned(array, np.abs(errors)))
+        history.append(float(np.linalg.norm(errors)))
+        stalled = min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE], default=np.inf)
+        if np.abs(errors).max() < TOLERANCE or stalled or len(history) == MOST_SOLVES:
+            raise _Finished
+        return np.r_[errors.real, errors.imag]
+
+    def jacobian(self) -> FloatArray:
+        slopes = self._solved.share_slopes(self._beam).reshape(len(self._array.ties), -1)
+        slopes, scale = grouped(slopes.T, self._array).T, self._scale(self._shares)
+        rows = (slopes - np.outer(self._shares, self._scale(slopes) / scale)) / scale
+        rows = np.vstack([rows, self._solved.leaving_slopes()[-1].ravel()])
+        return np.vstack([rows.real, rows.imag])
+
+    def _scale(self, shares: ComplexArray) -> ComplexArray:
+        """The factor that fits the weights to the slots' shares."""
+        return self._weights @ shares / (self._weights @ self._weights)
 
 
-def _mutual(array: LinearArray, frequency: float) -> ComplexArray:
-    """Z, from the first function alone."""
-    face = Face(array.guide.exterior(frequency), array.form.shape(array.slots))
-    moments = face.shape.unit_moments[:, 0]
-    return mutual_matrix(face, 1)[:, 0, :, 0] / np.outer(moments, moments)
-
-
-def _stepped(
-    array: LinearArray, response: Response, weights: FloatArray, scale: complex
-) -> tuple[FloatArray, FloatArray]:
-    """Offsets and lengths after one Newton step; the third unknown is the moments' common scale."""
-    y, length, count = array.slots.y, array.slots.length, len(weights)
-    dy = -np.copysign(1e-4 * array.guide.width, y)  # both inwards, to stay within the limits
-    dl = np.copysign(1e-4 * length, length.mean() - length)
-    trials = np.concatenate([y, y + dy, y]), np.concatenate([length, length, length + dl])
-    terms = lone_terms(array.guide, array.form, *trials, response.frequency).reshape(2, 3, count)
-    terms[0] *= (-1.0) ** np.arange(count)  # the line voltage reverses from slot to slot
-    (c, own), slopes = terms[:, 0], (terms[:, 1:] - terms[:, :1]) / np.array([dy, dl])
-
-    line = 1 + response.s11
-    target, matrix = scale * weights / line, np.diag(own) + _mutual(array, response.frequency)
-    change = target - response.moments / line
-    by_shape = np.hstack([np.diag(row) for row in slopes[0] - slopes[1] * target])
-    by_scale = -np.append(matrix @ target, c @ target)
-    jacobian = np.column_stack(
-        [np.vstack([by_shape, -(slopes[0] * target).ravel()]), by_scale, 1j * by_scale]
-    )
-    residual = np.append(matrix @ change, 1 - (1 - response.s11) / line + c @ change)
-    step = np.linalg.solve(
-        np.vstack([jacobian.real, jacobian.imag]), np.concatenate([residual.real, residual.imag])
-    )
-    most_y, most_length = OFFSET_STEP * array.guide.width, LENGTH_STEP * length
-    return (
-        y + np.clip(step[:count], -most_y, most_y),
-        length + np.clip(step[count:-2], -most_length, most_length),
-    )
-
-
-def _failure(at_wall: IntArray, stuck: BoolArray, errors: FloatArray) -> str:
-    """The reason, from how often each slot met the side wall and whose length is at a limit."""
-    if at_wall.any():
-        return (
-            f"the conductance that slot {np.argmax(at_wall) + 1} needs is out of reach, even at "
-            "the side wall. Use more slots or a lower guide"
+def _realised(element: Element, found: Tuned) -> SlottedLine:
+    if found.worst <= ALLOWED:
+        return found.array
+    (names, limit, remedy), array = element.words, found.array
+    strength = np.abs(array.sizes[0])
+    if strength.max() > 0.9 * element.strongest:
+        more = ", or raise load_share" * (array.short is None)
+        raise Infeasible(
+            f"the conductance that slot {array.ties[strength.argmax()] + 1} needs is out of reach, "
+            f"even at {limit}. {remedy}{more}"
         )
-    return (
-        f"no offset and length give slot {np.argmax(stuck if stuck.any() else errors) + 1} its "
-        "excitation against the coupling from its neighbours. Use a milder taper"
+    x = np.unique(array.places)
+    sizes = array.sizes[:, np.unique(array.ties, return_index=True)[1]]
+    if (sizes[1] > 0.999 * (room := element.room(x, sizes)))[room < element.tunings[2]].any():
+        raise _crowded(x, array.short)
+    raise Infeasible(
+        f"no {names} give slot {np.argmax(found.errors[:-1]) + 1} its excitation against the "
+        "coupling from its neighbours. Use a milder taper"
+    )
+
+
+def _crowded(x: FloatArray, short: float | None) -> Infeasible:
+    remedy = "Raise beam_tilt, or use" if short is None else "Use"
+    return Infeasible(
+        f"resonant slots {np.diff(x)[0] * 1e3:.4g} mm apart would touch. {remedy} a narrower "
+        "guide or narrower slots"
     )

@@ -5,7 +5,7 @@ from typing import Protocol
 
 from slotcore import Infeasible
 from slotcore.design.rlsa.tilt import Beam, Tilt
-from workflows.catalogue.common import real
+from workflows.catalogue.common import BEAM_TILT, real
 from workflows.catalogue.rlsa import parameters
 from workflows.model.declare import Parameter, Stage
 
@@ -26,7 +26,7 @@ def pointing(design: Steered) -> dict[str, float]:
 
 
 PARAMETERS = [
-    parameters.BEAM_TILT,
+    BEAM_TILT,
     parameters.BEAM_AZIMUTH,
     Parameter(
         "normal_null",

@@ -9,41 +9,32 @@ from slotcore.antennas.feeder import Feeder
 from slotcore.antennas.probe import Coax
 from slotcore.antennas.radial_guide import RadialGuide
 from slotcore.design.rlsa import feed
-from workflows.catalogue.common import Results, explained, real
+from workflows.catalogue.common import Results
+from workflows.catalogue.probes import (
+    COAX,
+    COAX_STAGE,
+    DESIGNED,
+    HEIGHT,
+    KIND,
+    chosen,
+    chosen_stage,
+    size,
+)
 from workflows.catalogue.refusals import rounded
 from workflows.model.declare import Parameter, Stage
 
 DIVIDER = 0.1  # of the guide's height
-DESIGNED = "default: designed for the best match"
-
-
-def _size(name: str, meaning: str, low: float = 1e-5) -> Parameter:
-    return Parameter(name, "m", meaning, default=None, low=low, high=0.5)
-
-
-KIND = Parameter(
-    "probe",
-    meaning="What launches the wave: a matched source, or a coaxial pin, which may have a disc",
-    default="ideal",
-    choices=("ideal", "plain", "disc"),
-    aliases={"disk": "disc"},
-)
 PROBE_SIZES = [
-    _size("probe_height", f"From the bottom plate to the top of the pin or its disc; {DESIGNED}"),
-    _size("disc_diameter", f"Of the probe's head; {DESIGNED}"),
-    _size("disc_thickness", f"Of the probe's head; {DESIGNED}"),
-]
-COAX = [
-    replace(_size("probe_diameter", "Of the pin, the line's inner conductor"), default=1.27e-3),
-    replace(_size("coax_diameter", "Of the line's outer conductor: the hole"), default=4.1e-3),
-    Parameter("coax_permittivity", "", "In the coaxial line", default=2.05, low=1, high=12),
+    HEIGHT,
+    size("disc_diameter", f"Of the probe's head; {DESIGNED}"),
+    size("disc_thickness", f"Of the probe's head; {DESIGNED}"),
 ]
 PROBE = [KIND, *PROBE_SIZES, *COAX]
 BEND_SIZES = [
-    _size("lower_height", f"Of the lower guide; {DESIGNED}"),
-    _size("bend_gap", f"From the divider's edge to the wall beyond it; {DESIGNED}"),
-    _size("bend_step", f"Side of a square step in each corner of that wall; {DESIGNED}", 0),
-    _size("divider_thickness", "Of the plate between the guides; default: guide_height / 10"),
+    size("lower_height", f"Of the lower guide; {DESIGNED}"),
+    size("bend_gap", f"From the divider's edge to the wall beyond it; {DESIGNED}"),
+    size("bend_step", f"Side of a square step in each corner of that wall; {DESIGNED}", 0),
+    size("divider_thickness", "Of the plate between the guides; default: guide_height / 10"),
 ]
 BEND = [
     Parameter(
@@ -68,10 +59,6 @@ class Wanted:
     def designed(self) -> bool:
         used = {"ideal": 0, "plain": 1}.get(self.kind, 3)
         return None in self.sizes[:used]
-
-
-def coax(probe_diameter: float, coax_diameter: float, coax_permittivity: float) -> Coax:
-    return Coax(probe_diameter, coax_diameter, coax_permittivity)
 
 
 def wanted_probe(
@@ -154,17 +141,13 @@ def inside(guide: RadialGuide) -> RadialGuide:
 def probe_sizes(feeder: Feeder) -> Results:
     probe = feeder.probe
     sizes = (probe.height, probe.disc_diameter, probe.disc_thickness) if probe else (math.nan,) * 3
-    return _chosen(PROBE_SIZES, sizes)
+    return chosen(PROBE_SIZES, sizes)
 
 
 def bend_sizes(feeder: Feeder) -> Results:
     lower, bend = feeder.lower, feeder.bend
     sizes = (bend.gap, bend.step, bend.divider) if bend else (math.nan,) * 3
-    return _chosen(BEND_SIZES, (lower.height if lower else math.nan, *sizes))
-
-
-def _chosen(parameters: list[Parameter], sizes: tuple[float, ...]) -> Results:
-    return explained({f"chosen_{p.name}": n for p, n in zip(parameters, sizes, strict=True)})
+    return chosen(BEND_SIZES, (lower.height if lower else math.nan, *sizes))
 
 
 def check(given: set[str], default_probe: bool = False) -> None:
@@ -185,18 +168,12 @@ def _seconds(probe: str, bend: str = "ideal") -> float:
 
 def stages(feeder: Callable[..., Feeder], usual: bool = False) -> list[Stage]:
     """The sizes chosen are stored with a real feed, or if they are `usual`."""
-
-    def sizes(read: Callable[[Feeder], Results], name: str, parameters: list[Parameter]) -> Stage:
-        made = (real(f"chosen_{p.name}", "m", f"{p.name}, given or designed") for p in parameters)
-        outputs = [replace(each, usual=usual, usual_with=(name,)) for each in made]
-        return Stage(read, outputs, seconds=2e-6)
-
     bent = feeder is not centre_feeder
     return [
-        Stage(coax, seconds=1e-6),
+        COAX_STAGE,
         Stage(wanted_probe, seconds=1e-6),
         Stage(wanted_bend if bent else no_bend, name="wanted_bend", seconds=1e-6),
         Stage(feeder, name="feeder", seconds=_seconds),
-        sizes(probe_sizes, "probe", PROBE_SIZES),
-        *[sizes(bend_sizes, "bend", BEND_SIZES)] * bent,
+        chosen_stage(probe_sizes, "probe", PROBE_SIZES, usual),
+        *[chosen_stage(bend_sizes, "bend", BEND_SIZES, usual)] * bent,
     ]

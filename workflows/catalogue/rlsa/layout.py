@@ -199,7 +199,7 @@ PARAMETERS = [
         default="auto",
         choices=("auto", *POLARIZATIONS),
     ),
-    parameters.BEAM_TILT,
+    common.BEAM_TILT,
     parameters.BEAM_AZIMUTH,
     parameters.PATTERN_RANGE,
     common.SLOT_MODEL,

@@ -67,9 +67,6 @@ REFINE = Parameter(
     high=50,
     kind=int,
 )
-BEAM_TILT = Parameter(
-    "beam_tilt", "degree", "Angle of the design beam from broadside", default=0.0, low=-80, high=80
-)
 BEAM_AZIMUTH = Parameter(
     "beam_azimuth", "degree", "Of the tilt, from +x towards +y", default=0.0, low=-360, high=360
 )

@@ -15,22 +15,21 @@ from slotcore.constants import LIGHT_SPEED
 from slotcore.design.rlsa.long_line import long_line_gain
 from slotcore.design.rlsa.optimiser.specification import FINER, Assessment, Specification, with_rim
 from slotcore.design.rlsa.tilt import direction
-from slotcore.errors import Infeasible
 from slotcore.ports.cylindrical import Rim
 from slotcore.radiation.mask import Mask
 from slotcore.radiation.tapers import UNIFORM_DISC_LEVEL
-from workflows.catalogue.common import Results, real
+from workflows.catalogue.common import DESIGN_BANDWIDTH, Results, real
 from workflows.catalogue.costs import Estimator, declared
 from workflows.catalogue.defaults import band_of
 from workflows.catalogue.figures.shape import MASK, mask_of
 from workflows.catalogue.notes import as_built
+from workflows.catalogue.refusals import require_band
 from workflows.catalogue.rlsa.outputs import RadialDesign
 from workflows.model.declare import Check, InputFile, Output, Parameter, Stage
 from workflows.units import show
 
 Origin = Literal["optimised", "recipe", "table"]  # of a plate
 Limits = dict[str, float]  # as in a `Specification`
-WIDEST_BAND = 0.3  # of the design frequency
 NULL_DEPTH = 20.0  # dB, to which an optimised plate holds a null on the normal
 MISSES = {
     "sidelobe_level": "sidelobes reach {:.1f} dB at {}, not the {:g} dB that is asked",
@@ -52,13 +51,9 @@ def _limit(name: str, meaning: str, low: float, high: float) -> Parameter:
     return Parameter(name, "dB", meaning, default=None, low=low, high=high, unsigned=True)
 
 
-BAND = Parameter(
-    "design_bandwidth",
-    "Hz",
-    "Band about design_frequency for worst_gain and the limits; default: 2 % of it",
-    default=None,
-    low=0,
-    high=1e11,
+BAND = replace(
+    DESIGN_BANDWIDTH,
+    meaning="Band about design_frequency for worst_gain and the limits; default: 2 % of it",
 )
 LIMITS = [
     _limit(
@@ -139,11 +134,7 @@ def specification(
     beam_mask: Mask | None,
 ) -> Specification:
     band = band_of(design_frequency, design_bandwidth)
-    if band > (widest := WIDEST_BAND * design_frequency):
-        raise Infeasible(
-            f"design_bandwidth is over {WIDEST_BAND:.0%} of design_frequency, which no slot spans. "
-            f"Set it under {show(widest, 'Hz', 3)}"
-        )
+    require_band(design_frequency, band)
     ratios = {"s11": s11_limit, "cross_polarization": cross_polarization_limit}
     limits = lobe_limits | {name: -ratio for name, ratio in ratios.items() if ratio}
     limits |= {"axial_ratio": axial_ratio_limit} if axial_ratio_limit else {}

@@ -1,7 +1,8 @@
 """The slot table of a planar array, written and read. It has a row for each slot of each layer.
 
 Layer 1 radiates, layer 2 couples the feed guides to it, and layer 3, if any, feeds those at their
-centres. `start_mm`, `end_mm` and `guide_width_mm` are of the guide beneath the slot.
+centres. `start_mm`, `end_mm` and `guide_width_mm` are of the guide beneath the slot, and in a
+board they reach to the centres of its vias.
 """
 
 from dataclasses import dataclass, replace
@@ -27,7 +28,8 @@ OPTIONAL = ("port", "width_mm", "guide_width_mm", "start_mm", "end_mm", "drive",
 
 def slot_table(array: PlanarArray) -> Columns:
     parts, ports = [], np.arange(len(array.drive))
-    for level, layer in reversed(list(enumerate(array.layers))):
+    for level in reversed(range(len(array.layers))):
+        layer = array.drawn_layer(level)
         ports, slots = ports[layer.owner], layer.slots
         offsets = layer.top.y * (level == 0)
         columns: dict[str, int | float | IntArray | FloatArray] = {
@@ -39,7 +41,7 @@ def slot_table(array: PlanarArray) -> Columns:
             "length_mm": slots.length * 1e3,
             "width_mm": slots.width * 1e3,
             "angle_deg": np.degrees(slots.angle) % 180,
-            "guide_width_mm": array.section(level).width * 1e3,
+            "guide_width_mm": array.section(level).span * 1e3,
             "start_mm": layer.start[layer.owner] * 1e3,
             "end_mm": layer.end[layer.owner] * 1e3,
             "drive": np.abs(array.drive[ports]),
@@ -65,11 +67,11 @@ class PlanarTable:
         table, columns = self.table, self.table.columns
         if "guide_width_mm" in columns:
             own, below = (table["guide_width_mm"][rows[0]] for rows in self.rows[:2])
-            if abs(own - guide.width * 1e3) > SAME:
+            if abs(own - guide.span * 1e3) > SAME:
                 raise Infeasible(
-                    f"{table.name} is for guides {own:.5g} mm wide, not {guide.width * 1e3:.5g} mm"
+                    f"{table.name} is for guides {own:.5g} mm wide, not {guide.span * 1e3:.5g} mm"
                 )
-            feed = replace(feed, width=below / 1e3)
+            feed = feed.spanning(below / 1e3)
         sections = [guide, feed, feed]
         layers = tuple(
             self._layer(level, form, sections[level].guide_wavelength(frequency) / 2)
@@ -79,6 +81,9 @@ class PlanarTable:
         drive = columns.get("drive", np.ones(len(table)))[first] + 0j
         drive *= np.exp(1j * np.radians(columns.get("drive_phase_deg", 0 * self.ports)[first]))
         array = PlanarArray(guide, feed, form, layers, drive / np.linalg.norm(drive))
+        if "start_mm" in columns:
+            solid = (array.drawn_layer(level, way=-1) for level in range(len(layers)))
+            array = replace(array, layers=tuple(solid))
         array.require_cut()
         return array
 

@@ -6,7 +6,7 @@ import itertools
 import math
 import re
 import zipfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Protocol
@@ -58,9 +58,15 @@ class Table:
             raise InputError(f"{self.name}, row {rows[~holds].min()}: {problem}")
 
 
-def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str] = ()) -> Table:
+def read_table(
+    file: InputFile,
+    required: Sequence[str],
+    optional: Sequence[str] = (),
+    words: Mapping[str, Mapping[str, int]] | None = None,
+) -> Table:
     """Read named columns. `x_mm` also finds `X (mm)`, and converts `x_in`.
 
+    Columns that hold `words` give the numbers that those stand for.
     Any other column is passed over, unless it holds geometry: then the table is refused.
     """
     rows, numbers = _rows(file)
@@ -75,7 +81,12 @@ def read_table(file: InputFile, required: Sequence[str], optional: Sequence[str]
                 "Decimal commas need semicolons or tabs between the cells."
             )
     _refuse_geometry(file.name, header, body, found, (*required, *optional))
-    columns = {name: factor * numbers.column(body, i, name) for name, (i, factor) in found.items()}
+    columns = {
+        name: _chosen(file.name, body, i, name, words[name])
+        if words and name in words
+        else factor * numbers.column(body, i, name)
+        for name, (i, factor) in found.items()
+    }
     numbers.require_unambiguous()
     return Table(file.name, columns, np.array([row for row, _ in body]))
 
@@ -130,6 +141,18 @@ class _Numbers:
                 f'{self.name}, row {row}: the comma in "{cell}" may mark decimals or thousands. '
                 "Write all decimals with a point, and no thousands separators."
             )
+
+
+def _chosen(
+    name: str, rows: list[Row], index: int, column: str, words: Mapping[str, int]
+) -> FloatArray:
+    values = []
+    for row, cells in rows:
+        if (cell := "".join(cells[index : index + 1])).lower() not in words:
+            problem = f'"{cell[:40]}" is unknown' if cell else "the cell is empty"
+            raise InputError(f"{name}, row {row}, {column}: {problem}. Write {' or '.join(words)}.")
+        values.append(words[cell.lower()])
+    return np.array(values, float)
 
 
 def _rows(file: InputFile) -> tuple[list[Row], _Numbers]:

@@ -5,4 +5,5 @@ MODELS = {
     "waveguide.linear_array": "workflows.catalogue.waveguide.linear_array:MODEL",
     "waveguide.planar_array": "workflows.catalogue.waveguide.planar.model:MODEL",
     "waveguide.semicircular_slot": "workflows.catalogue.waveguide.semicircular:MODEL",
+    "waveguide.semicircular_array": "workflows.catalogue.waveguide.semicircular_array:MODEL",
 }

@@ -11,10 +11,11 @@ from slotcore.design.waveguide.closed_form import stevenson
 from slotcore.design.waveguide.planar.lattice import Lattice, steps, usual_feed
 from workflows.catalogue.notes import SLACK, Goal, Verdict
 from workflows.catalogue.refusals import as_typed, rounded
-from workflows.catalogue.waveguide.sizes import USUAL_WIDTH, suited_width
+from workflows.catalogue.waveguide.sizes import USUAL_WIDTH, drawn_width, suited_width
 
 UNIFORM_LEVEL = 13.26  # dB, of a long line
 NO_GRATING = Goal(-UNIFORM_LEVEL, SLACK, "sidelobes reach {:.1f} dB")
+FEW = "so few slots follow the taper coarsely. Use more slots"
 WIDTHS = (USUAL_WIDTH, 0.68, 0.65, 0.78, 0.85, 0.92)  # to try, in wavelengths in the filling
 Level = Callable[[Lattice], float]  # the excitation's sidelobes [dB], on a lattice
 
@@ -33,7 +34,7 @@ def on_lattice(
             return Verdict(goal, found, grating_cause(lattice, frequency, better))
     if asked is None:
         return Verdict()
-    return Verdict(goal, found, "so few slots follow the taper coarsely. Use more slots")
+    return Verdict(goal, found, FEW)
 
 
 def _avoiding(
@@ -62,6 +63,6 @@ def grating_cause(lattice: Lattice, frequency: float, better: RectangularGuide |
     cause = f"a grating lobe rises, since slots lie {apart:.2f} wavelengths apart"
     if better is None:
         return f"{cause}. No guide width avoids it: use more slots, which narrow it"
-    sizes = {"guide_width": better.width, "guide_height": better.height}
+    sizes = {"guide_width": drawn_width(better, better.width), "guide_height": better.height}
     settings = as_typed(sizes | {"wall_thickness": better.wall_thickness})
     return f"{cause}. Set {settings}; leave out waveguide{' and feed_width' * rows}"

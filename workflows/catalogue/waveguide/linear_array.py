@@ -1,96 +1,155 @@
-"""`waveguide.linear_array`: a resonant line of longitudinal slots, designed or given."""
+"""`waveguide.linear_array`: a line of straight slots in one broad wall or both."""
+
+from dataclasses import replace
+
+import numpy as np
 
 from slotcore import Infeasible
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
-from slotcore.constants import FloatArray
-from slotcore.design.waveguide.closed_form import Mapping, closed_form, conductances
-from slotcore.design.waveguide.elliott import elliott
-from slotcore.materials import Losses
-from slotcore.radiation.tapers import LineTaper, line_taper
+from slotcore.constants import LIGHT_SPEED, FloatArray
+from slotcore.design.waveguide import closed_form
+from slotcore.design.waveguide.closed_form import Mapping, conductances
+from slotcore.design.waveguide.elements import Longitudinal
 from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import common, costs, materials
-from workflows.catalogue.defaults import LINE_SLOTS
+from workflows.catalogue.common import SLOT, Results, explained, real
+from workflows.catalogue.notes import Drawn
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
-from workflows.catalogue.tables.linear import MOST_SLOTS, read_layout
-from workflows.catalogue.tables.weights import read_weights
-from workflows.catalogue.waveguide import linear_outputs, notes, parameters
-from workflows.catalogue.waveguide.arrays import working_point
-from workflows.catalogue.waveguide.linear_outputs import LinearDesign
+from workflows.catalogue.tables.linear import from_outside, read_layout
+from workflows.catalogue.waveguide import around, assumed, parameters
+from workflows.catalogue.waveguide.line import design, notes, outputs
+from workflows.catalogue.waveguide.line import parameters as line
+from workflows.catalogue.waveguide.line.design import Ending, LinearDesign
 from workflows.catalogue.waveguide.sizes import array_changes
-from workflows.model.declare import InputFile, Model, Parameter, Stage
+from workflows.model.declare import Check, InputFile, Model, Parameter, Stage
 
-END_SPACINGS = {"quarter": 0.25, "three_quarter": 0.75}
-
-
-def amplitudes(
-    slot_count: int | None, taper: LineTaper, taper_level: float, weights: InputFile | None
-) -> FloatArray:
-    if weights is None:
-        return line_taper(taper, slot_count or LINE_SLOTS, taper_level)
-    given = read_weights(weights)
-    if slot_count not in (None, len(given)):
-        raise Infeasible(f"{weights.name} has {len(given)} weights, but slot_count is {slot_count}")
-    return given
+ROOTS = "amplitude mapping radiates the roots of the weights. Set conductance_mapping: power"
+UNCOUPLED = "closed_form leaves out the slots' coupling and detuning. Set method: elliott"
 
 
-def design(
+def element(
     guide: RectangularGuide,
     form: SlotForm,
-    amplitudes: FloatArray,
     design_frequency: float,
+    exterior: str | None,
+    slotted_walls: int,
+) -> Longitudinal:
+    free = exterior == "free" if exterior else slotted_walls > 1
+    return Longitudinal(guide, form, design_frequency, free, slotted_walls)
+
+
+def slotted(
+    element: Longitudinal,
+    amplitudes: FloatArray,
+    ending: Ending,
     method: str,
     conductance_mapping: Mapping,
     slot_length: float | None,
-    end_spacing: str,
-    short_distance: float | None,
+    beam_tilt: float | None,
+    load_share: float,
+    exterior: str | None,
     slot_width: float | None,
     layout: InputFile | None,
 ) -> LinearDesign:
-    def end() -> float:
-        return END_SPACINGS[end_spacing] * guide.guide_wavelength(design_frequency)
-
     if layout is not None:
-        listed, short = read_layout(layout), short_distance or end()
-        slots = listed.slots(form.width)
-        require_listed("slot_width", slot_width, slots.width, layout)
-        array = LinearArray(guide, form, slots, float(slots.x[-1] + short))
-        array.require_cut()
-        frequency, _ = working_point(array, design_frequency, guide.spaced_for(slots.x))
-        return LinearDesign(array, frequency, short)
+        return design.listed(_listed(element, ending, exterior, slot_width, layout), ending)
     if slot_length and method != "closed_form":
         raise Infeasible("elliott finds each slot's length: slot_length is for closed_form only")
+    if ending.loaded and method == "closed_form":
+        raise Infeasible("closed_form designs resonant arrays alone: set method: elliott")
     wanted = conductances(amplitudes, conductance_mapping)
-    with suggesting(lambda: array_changes(guide, form, design_frequency)):
-        short = short_distance or end()
-        if method == "closed_form":
-            array = closed_form(guide, form, wanted, design_frequency, short, slot_length)
-        else:
-            array = elliott(guide, form, wanted**0.5, design_frequency, short)
-    return LinearDesign(array, design_frequency, end(), amplitudes, wanted)
+    with suggesting(lambda: array_changes(element.guide, element.form, element.frequency)):
+        if method == "elliott":
+            return design.designed(element, amplitudes, wanted, ending, beam_tilt, load_share)
+        design.require_broadside(beam_tilt)
+        array = closed_form.closed_form(element, wanted, ending.short, slot_length)
+        return LinearDesign(array, element.frequency, ending.lead, amplitudes, wanted)
 
 
-def antenna(
-    design: LinearDesign,
-    guide_height_error: float,
-    permittivity_error: float,
-    slot_length_error: float,
-    losses: Losses,
+def _listed(
+    element: Longitudinal,
+    ending: Ending,
+    exterior: str | None,
+    slot_width: float | None,
+    layout: InputFile,
 ) -> LinearArray:
-    return design.array.as_built(guide_height_error, permittivity_error, slot_length_error, losses)
+    """With two slotted walls, a table of the top one stands for both."""
+    table = read_layout(layout)
+    slots = table.slots(element.form.width)
+    require_listed("slot_width", slot_width, slots.width, layout)
+    array = LinearArray(element.guide, element.form, slots, ending.after(slots.x[-1]))
+    if (table.walls > 0).all():
+        return array.in_space(element.free, element.slotted_walls)
+    return replace(array, walls=table.walls, free=exterior != "plate")
+
+
+def plate(design: LinearDesign) -> Results:
+    slots = from_outside(design.array.slots, walls := design.array.walls)
+    return outputs.along(design) | {
+        "slot_offsets": slots.y,
+        "slot_lengths": slots.length,
+        "slot_angles": np.degrees(slots.angle) % 180,
+        "slot_walls": np.full(len(slots), walls, float),
+    }
+
+
+def worksheet(design: LinearDesign, design_frequency: float) -> Results:
+    guide, count = design.array.guide, len(design.array.slots)
+    guided = guide.band[0] < design_frequency < guide.band[1]  # a slot table need not suit it
+    sizes = {
+        "wavelength": LIGHT_SPEED / design_frequency,
+        "guide_wavelength": guide.guide_wavelength(design_frequency) if guided else np.nan,
+        "rectangular_length": closed_form.rectangular_length(design_frequency),
+        "uniform_offset": closed_form.uniform_offset(guide, count, design_frequency)
+        if guided
+        else np.nan,
+    }
+    unguided = "design_frequency is outside the guide's single-mode range: set one within it"
+    few = "so few equal slots cannot match the guide" if guided else unguided
+    return {
+        **outputs.aims(design),
+        **explained(sizes, guide_wavelength=unguided, uniform_offset=few),
+    }
+
+
+def drawn(
+    design: LinearDesign,
+    level: float | None,
+    method: str,
+    conductance_mapping: str,
+    slot_length: float | None,
+) -> Drawn:
+    uncoupled = UNCOUPLED + "; leave out slot_length" * bool(slot_length)
+    cause = uncoupled if method == "closed_form" else notes.OFFSETS
+    return notes.judged(design, level, ROOTS if conductance_mapping == "amplitude" else cause)
+
+
+def table_width(
+    guide: RectangularGuide, form: SlotForm, slot_width: float | None, layout: InputFile | None
+) -> str | None:
+    if layout is None:
+        return assumed.board_width(guide, form, slot_width)
+    return assumed.assumed_width(form, slot_width, read_layout(layout).widths is None)
+
+
+def opposed_walls(slotted: LinearDesign) -> str | None:
+    """A slot's field has the sign of its offset, which turns at every half guide wavelength."""
+    slots, walls = slotted.array.slots, np.asarray(slotted.array.walls)
+    if slotted.weights is not None or (walls > 0).all():
+        return None
+    fields = slots.y * np.exp(1j * slotted.array.guide.phase_constant(slotted.frequency) * slots.x)
+    if (fields[walls > 0].sum() * fields[walls < 0].sum().conjugate()).real >= 0:
+        return None
+    return (
+        "the two walls radiate a figure of eight, with nulls at the sides. To radiate all round, "
+        "reverse the bottom wall's offsets: each is as seen from outside its own wall"
+    )
 
 
 def check(given: set[str]) -> None:
-    """Refuse a parameter that another would leave unused."""
-    parameters.check_guide(given)
-    tapers = {"taper", "taper_level"}
-    designing = tapers | {"weights", "slot_count", "method", "conductance_mapping", "slot_length"}
-    for source, replaced in (("layout", designing), ("weights", tapers)):
-        if source in given and (unused := sorted(given & replaced)):
-            raise ValueError(f"{source} takes the place of {' and '.join(unused)}. Remove one.")
-    if "layout" in given and not given & {"short_distance", "design_frequency"}:
-        raise ValueError("layout needs short_distance, or a design_frequency to place the short.")
+    line.check(given, {"method", "conductance_mapping", "slot_length"})
     if "slot_length" in given and "method" not in given:
         raise ValueError(
             "elliott finds each slot's length. Remove slot_length, or add method: closed_form."
@@ -99,41 +158,10 @@ def check(given: set[str]) -> None:
 
 PARAMETERS = [
     *parameters.GUIDE,
+    *parameters.VIAS,
     *parameters.FORM,
-    common.DESIGN_FREQUENCY,
-    common.FREQUENCY,
-    Parameter(
-        "slot_count",
-        "",
-        f"Number of slots; default: {LINE_SLOTS}, or one for each of the weights",
-        default=None,
-        kind=int,
-        low=1,
-        high=MOST_SLOTS,
-    ),
-    Parameter(
-        "taper",
-        meaning="Slot amplitudes; taper_level sets chebyshev and the two Taylor tapers",
-        default="chebyshev",
-        choices=("chebyshev", "taylor", "taylor_one_parameter", "binomial", "uniform"),
-        aliases={
-            "dolph_chebyshev": "chebyshev",
-            "dolph": "chebyshev",
-            "taylor_nbar": "taylor",
-            "villeneuve": "taylor",
-            "one_parameter": "taylor_one_parameter",
-        },
-    ),
-    Parameter(
-        "taper_level", "dB", "Design sidelobe ratio", default=25.0, low=10, high=60, unsigned=True
-    ),
-    Parameter(
-        "weights",
-        meaning="Table with the column weight: each slot's amplitude, in place of a taper",
-        default=None,
-        kind=InputFile,
-        check=read_weights,
-    ),
+    *line.FREQUENCIES,
+    *line.TAPER,
     Parameter(
         "method",
         meaning="Full-wave design with mutual coupling, or Stevenson's formula and one length",
@@ -156,45 +184,68 @@ PARAMETERS = [
         high=common.SLOT_LENGTH.high,
     ),
     Parameter(
-        "end_spacing",
-        meaning="Guide wavelengths from the end slots to the feed and to the short",
-        default="quarter",
-        choices=tuple(END_SPACINGS),
-        aliases={"1/4": "quarter", "0.25": "quarter"}
-        | dict.fromkeys(("3/4", "0.75", "three_quarters"), "three_quarter"),
+        "exterior",
+        meaning="The slotted wall is part of an endless plate, or the guide stands free; default: "
+        "plate, unless both walls have slots",
+        default=None,
+        choices=("plate", "free"),
+        aliases={"free_standing": "free", "ground_plane": "plate"},
     ),
     Parameter(
-        "short_distance",
-        "m",
-        "From the last slot's centre to the short; default: by end_spacing",
-        default=None,
-        low=1e-4,
+        "slotted_walls",
+        "",
+        "Broad walls with slots; 2 radiate all round",
+        default=1,
+        kind=int,
+        low=1,
         high=2,
     ),
-    Parameter(
-        "layout",
-        meaning="Slot table to analyse: z_mm, offset_mm, length_mm; perhaps width_mm, angle_deg",
-        default=None,
-        kind=InputFile,
-        check=read_layout,
-    ),
+    *line.END,
+    *line.PROBE,
+    line.INPUT_POWER,
+    line.layout("z_mm, offset_mm, length_mm; perhaps width_mm, angle_deg, wall", read_layout),
     *common.AS_BUILT,
+]
+PLATE = [
+    real(
+        "slot_offsets", "m", "From the centre line, towards +y; in a bottom wall, -y", dims=(SLOT,)
+    ),
+    real("slot_lengths", "m", "From tip to tip, as drawn", dims=(SLOT,)),
+    real("slot_angles", "degree", "Long axes, from +x towards +y", dims=(SLOT,), usual=False),
+    outputs.stored_with(
+        real("slot_walls", "", "1 for the top wall, -1 for the bottom", dims=(SLOT,)),
+        "slotted_walls",
+    ),
+    *outputs.ALONG,
+]
+WORKSHEET = [
+    real("wavelength", "m", "In free space, at the design frequency", usual=False),
+    real("guide_wavelength", "m", "In the guide, at the design frequency", usual=False),
+    real(
+        "rectangular_length", "m", "First guess at a slot's length, 0.49 wavelengths", usual=False
+    ),
+    real("uniform_offset", "m", "Offset of as many equal slots, in closed form", usual=False),
+    *outputs.AIMS,
 ]
 MODEL = Model(
     "waveguide.linear_array",
     [
         *materials.STAGES,
-        Stage(parameters.guide, seconds=1e-4),
+        *parameters.WALLED,
         Stage(parameters.form, seconds=1e-5),
-        Stage(amplitudes, seconds=1e-3),
-        Stage(design, seconds=costs.linear_array(lambda c: c.design.seconds)),
-        Stage(antenna, seconds=1e-5),
-        notes.DRAWN,
-        *linear_outputs.STAGES,
+        Stage(element, seconds=1e-6),
+        *design.stages(slotted, costs.linear_array),
+        Stage(drawn, seconds=costs.linear_array(lambda c: c.drawn.seconds)),
+        Stage(plate, PLATE, seconds=1e-5),
+        Stage(worksheet, WORKSHEET, seconds=1e-4),
+        *outputs.stages(costs.linear_array),
+        *around.STAGES,
         *notes.CHECKS,
+        Check(table_width, seconds=2e-4),
+        Check(opposed_walls, seconds=1e-5),
     ],
     common.with_defaults(PARAMETERS, design_frequency=9.375e9),
-    meaning="Resonant linear array of longitudinal slots: design, and full-wave analysis",
+    meaning="Linear array of broad-wall slots, resonant or travelling-wave: design and analysis",
     infeasible=(Infeasible,),
     check=check,
 )

@@ -96,10 +96,13 @@ def tuned_radius(
     )
 
 
+OUTER_RADIUS = Parameter(
+    "outer_radius", "m", "Outer radius of the slot", default=5e-3, low=1e-4, high=0.15
+)
 PARAMETERS = [
     *parameters.GUIDE,
     Parameter("inner_radius", "m", "Inner radius of the slot", default=4e-3, low=1e-4, high=0.15),
-    Parameter("outer_radius", "m", "Outer radius of the slot", default=5e-3, low=1e-4, high=0.15),
+    OUTER_RADIUS,
     Parameter(
         "tilt",
         "degree",
@@ -144,7 +147,7 @@ MODEL = Model(
     "waveguide.semicircular_slot",
     [
         *materials.STAGES,
-        Stage(parameters.guide, seconds=1e-4),
+        parameters.TUBING,
         Stage(parameters.lossy_guide, seconds=1e-5),
         Stage(arc, seconds=1e-5),
         Stage(solution, seconds=0.004),

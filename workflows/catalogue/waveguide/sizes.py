@@ -6,6 +6,7 @@ from dataclasses import replace
 from slotcore.antennas.guide_limits import (
     LEAST_ASPECT,
     MOST_HEIGHTS,
+    WIDEST,
     greatest_offset,
     length_range,
 )
@@ -25,6 +26,7 @@ Changes = dict[str, float | str]
 USUAL_WIDTH = 0.715
 SAME_SIZE = 0.005  # relative
 RESONANT = 0.48  # of the wavelength along a slot
+RING, SQUEEZE = 0.177, 1.05  # a half ring's outer radius in that wavelength; its range
 ROOM = 1.25  # the factor that a design may need on that length, either way
 
 
@@ -63,8 +65,13 @@ def fitted_guide(guide: RectangularGuide, frequency: float) -> tuple[Rectangular
     wall = standard_wall(width) if wall == standard_wall(guide.width) else wall
     changes: Changes = {"guide_height": height}
     if width != guide.width:
-        changes = {"guide_width": width} | changes
+        changes = {"guide_width": drawn_width(guide, width)} | changes
     return replace(guide, width=width, height=height, wall_thickness=wall), changes
+
+
+def drawn_width(guide: RectangularGuide, width: float) -> float:
+    """The guide_width that makes a guide with these walls act as one so wide."""
+    return rounded(replace(guide, width=width).span, 3) if guide.vias else width
 
 
 def _single_mode(guide: RectangularGuide, frequency: float) -> bool:
@@ -81,7 +88,7 @@ def _fitted(
     if length[1] > MOST_HEIGHTS * new.height:
         changes["guide_height"] = height = rounded(1.1 * length[1] / MOST_HEIGHTS)
         new = replace(new, height=height)
-    if form.width > min(new.height, length[0] / LEAST_ASPECT):
+    if form.width > min(WIDEST * new.height, length[0] / LEAST_ASPECT):
         width = rounded(min(usual_width(new), 0.8 * new.height, 0.8 * length[0] / LEAST_ASPECT))
         changes["slot_width"], form = width, replace(form, width=width)
     return new, form, changes
@@ -99,8 +106,8 @@ def planar_changes(
     """The same, with a feed guide that spaces the rows."""
     new = fitted_guide(guide, frequency)[0]
     changes, feed = array_changes(guide, form, frequency), replace(new, width=feed.width)
-    if not _single_mode(feed, frequency) or feed.guide_wavelength(frequency) / 2 < new.width:
-        changes["feed_width"] = float(f"{usual_feed(new, frequency).width:.3g}")
+    if not _single_mode(feed, frequency) or feed.guide_wavelength(frequency) / 2 < new.span:
+        changes["feed_width"] = rounded(usual_feed(new, frequency).span, 6 if new.vias else 3)
     return changes
 
 
@@ -115,7 +122,7 @@ def slot_changes(slot: GuideSlot, frequency: float) -> Changes:
     guide, form, changes = _fitted(guide, form, frequency, (size, size))
     if length and size != length:
         changes["slot_length"] = size
-    reach = guide.width / 2 - form.slots(0, 0, size, slot.angle).half_extents()[1].item()
+    reach = guide.clear_width / 2 - form.slots(0, 0, size, slot.angle).half_extents()[1].item()
     if reach <= 0:
         changes["slot_angle"], reach = 0.0, greatest_offset(guide, form)
     if abs(offset) > reach:
@@ -128,6 +135,23 @@ def ring_changes(guide: RectangularGuide, outer_radius: float, frequency: float 
     new, changes = fitted_guide(guide, frequency) if frequency else (guide, {})
     if changes or outer_radius > new.height / 2:
         changes["outer_radius"] = rounded(0.47 * new.height)
+    return changes
+
+
+def suited_radius(guide: RectangularGuide, frequency: float) -> float:
+    """The outer radius of a resonant half ring that is a fifth as wide."""
+    return rounded(RING * guide.slot_wavelength(frequency), 3)
+
+
+def ring_array_changes(guide: RectangularGuide, outer_radius: float, frequency: float) -> Changes:
+    """What half rings need to resonate: a narrow wall that is tall enough for them."""
+    (new, changes), suited = fitted_guide(guide, frequency), suited_radius(guide, frequency)
+    if suited > new.height / 2 * SQUEEZE:
+        changes["guide_height"] = height = rounded(2.02 * suited, 3)
+        new = replace(new, height=height)
+    suited = min(suited, rounded(0.495 * new.height, 3))
+    if outer_radius > new.height / 2 or abs(outer_radius / suited - 1) > SQUEEZE - 1:
+        changes["outer_radius"] = suited
     return changes
 
 

@@ -11,8 +11,9 @@ from workflows.catalogue import common, materials
 from workflows.catalogue.common import Results, explained, real
 from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.waveguide import assumed, parameters
+from workflows.catalogue.waveguide.leaks import leak_note
 from workflows.catalogue.waveguide.sizes import slot_changes
-from workflows.model.declare import Model, Parameter, Stage
+from workflows.model.declare import Check, Model, Parameter, Stage
 
 
 def slot(
@@ -64,8 +65,13 @@ def tuned_frequency(slot: GuideSlot) -> Results:
     )
 
 
+def leaks(guide: RectangularGuide, frequency: float) -> str | None:
+    return leak_note(guide, frequency)
+
+
 PARAMETERS = [
     *parameters.GUIDE,
+    *parameters.VIAS,
     *parameters.FORM,
     common.SLOT_LENGTH,
     Parameter(
@@ -101,7 +107,7 @@ MODEL = Model(
     "waveguide.slot",
     [
         *materials.STAGES,
-        Stage(parameters.guide, seconds=1e-4),
+        *parameters.WALLED,
         Stage(parameters.form, seconds=1e-5),
         Stage(parameters.lossy_guide, seconds=1e-5),
         Stage(slot, seconds=1e-5),
@@ -110,6 +116,7 @@ MODEL = Model(
         Stage(tuned_frequency, FREQUENCY, seconds=0.05),
         assumed.WALL,
         assumed.BOARD_WIDTH,
+        Check(leaks, seconds=1e-5),
     ],
     common.with_defaults(PARAMETERS, slot_length=15.5e-3, frequency=9.375e9),
     meaning="A broad-wall slot at any offset and angle: S-parameters, admittance and resonance",

@@ -20,17 +20,32 @@ from slotcore.antennas.guide_slot import natural_length, solve_slots
 from slotcore.antennas.planar_array import COUPLED, PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
-from slotcore.design.waveguide.elliott import DETUNING, lone_terms
+from slotcore.design.waveguide.elliott import DETUNING
 from slotcore.errors import Infeasible
 from slotcore.moments.enclosure import neighbours
 from slotcore.moments.pairs import Face, mutual_matrix
 from slotcore.numerics.quadrature import chebyshev_nodes, chebyshev_weights
+from slotcore.ports.te10 import TE10
 from slotcore.shapes.straight import SlotForm
 
 OFFSET_NODES, LENGTH_NODES = 10, 8
 MOST_STEPS = 300
 TOLERANCE = 1e-7  # in the currents and the lengths, relative
 LENGTH_STEP, PHASE_STEP = 0.03, 0.15  # the most in one step
+
+
+def _lone_terms(
+    guide: RectangularGuide, form: SlotForm, y: FloatArray, lengths: FloatArray, frequency: float
+) -> ComplexArray:
+    """c and D of each slot, [2, slot]: its coupling and its own admittance, per unit moment."""
+    offsets = np.copysign(np.maximum(np.abs(y), 1e-9 * guide.width), y)
+    lone = solve_slots(guide, form, offsets, lengths, frequency)
+    [port], face, moments = lone.system.ports, lone.outer, lone.moments()[0]
+    assert isinstance(port, TE10)
+    even = port.overlaps(face.shape.currents(face.shape.coarsest)).mean(axis=-1)
+    coupling = np.sum(even * lone.voltages(lone.outer)[0], axis=1) / moments
+    line = (1 + lone.scattering[..., 0].sum(axis=1)) / 2  # the mean of U on its two sides
+    return np.array([coupling, coupling * line / moments])
 
 
 class LoneSlot:
@@ -52,7 +67,7 @@ class LoneSlot:
         )
         offsets = np.repeat(chebyshev_nodes(OFFSET_NODES, 0, self.reach), LENGTH_NODES)
         lengths = np.tile(chebyshev_nodes(LENGTH_NODES, *self.limits), OFFSET_NODES)
-        terms = lone_terms(guide, form, offsets, lengths, frequency)
+        terms = _lone_terms(guide, form, offsets, lengths, frequency)
         terms[0] /= np.sin(np.pi * offsets / guide.width)
         self._table = terms.reshape(2, OFFSET_NODES, LENGTH_NODES)
         lone = solve_slots(guide, form, [usual, 0], self.length, frequency)

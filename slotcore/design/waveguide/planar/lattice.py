@@ -72,14 +72,20 @@ def _centred(count: int) -> FloatArray:
 
 
 def partition(guide: RectangularGuide) -> float:
-    """The least wall between two guides: the slotted wall's thickness, unless that wastes room."""
+    """The least wall between two guides: the slotted wall's thickness, unless that wastes room.
+
+    Guides in a board share a row of vias.
+    """
+    if guide.vias:
+        return 2 * guide.recess
     return min(guide.wall_thickness, 0.06 * guide.width)
 
 
 def usual_feed(guide: RectangularGuide, frequency: float) -> RectangularGuide:
     """The radiating guide's section, narrowed if need be to leave a wall between those guides."""
     pitch = guide.width + partition(guide)
-    if guide.guide_wavelength(frequency) / 2 >= pitch:
+    spare = guide.guide_wavelength(frequency) / 2 - pitch
+    if spare >= (guide.vias.pitch if guide.vias else 0):
         return guide
     width = np.pi / np.sqrt(guide.wavenumber(frequency) ** 2 - (np.pi / pitch) ** 2)
     return replace(guide, width=float(width), cover=())
@@ -92,9 +98,9 @@ def steps(guide: RectangularGuide, feed: RectangularGuide, frequency: float) -> 
         pitch = feed.guide_wavelength(frequency) / 2
     except Infeasible as error:
         raise Infeasible(f"in the feed guides, {error}") from None
-    if pitch < guide.width * (1 - 1e-9):
+    if pitch < guide.span * (1 - 1e-9):
         raise Infeasible(
             f"the feed puts the guides {pitch * 1e3:.4g} mm apart, but they are "
-            f"{guide.width * 1e3:.4g} mm wide. Use a narrower feed guide"
+            f"{guide.span * 1e3:.4g} mm wide. Use a narrower feed guide"
         )
     return spacing, pitch

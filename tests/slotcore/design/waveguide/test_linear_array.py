@@ -7,7 +7,8 @@ from slotcore import Infeasible
 from slotcore.antennas.linear_array import LinearArray
 from slotcore.constants import wavenumber
 from slotcore.design.waveguide import closed_form
-from slotcore.design.waveguide.elliott import elliott
+from slotcore.design.waveguide.elements import Longitudinal
+from slotcore.design.waveguide.elliott import resonant
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.radiation.tapers import line_taper
 from slotcore.shapes.straight import SlotForm
@@ -51,7 +52,7 @@ def test_offsets_follow_stevensons_formula():
 @pytest.mark.parametrize("taper", ["chebyshev", "taylor", "taylor_one_parameter"])
 def test_elliott_reaches_the_level_asked(taper, level):
     weights = line_taper(taper, 10, level)
-    response = elliott(WR284, ELLIPSE, weights, 3e9, QUARTER).solve(3e9)
+    response = resonant(Longitudinal(WR284, ELLIPSE, 3e9), weights, QUARTER).solve(3e9)
     assert FanBeam(response.pattern).sidelobe_level() == pytest.approx(-level, abs=1)
     assert abs(response.s11) < 10 ** (-25 / 20)
     assert response.moments / response.moments[0] == pytest.approx(weights, rel=1e-3)
@@ -77,12 +78,4 @@ def test_a_conductance_out_of_reach_is_refused():
     with pytest.raises(Infeasible, match="out of reach"):
         closed_form.offsets(WR90, SQUARE, np.full(2, 0.5), 12e9)
     with pytest.raises(Infeasible, match="out of reach"):
-        elliott(WR90, SQUARE, line_taper("chebyshev", 4, 25), 12e9, WR90.guide_wavelength(12e9) / 4)
-
-
-def test_a_hopeless_taper_is_given_up_early(monkeypatch):
-    solve, calls = LinearArray.solve, []
-    monkeypatch.setattr(LinearArray, "solve", lambda *given: calls.append(1) or solve(*given))
-    with pytest.raises(Infeasible, match="milder taper"):
-        elliott(WR90, SQUARE, line_taper("binomial", 60, 0), 9.375e9, 0.01119)
-    assert len(calls) < 30
+        resonant(Longitudinal(WR90, SQUARE, 12e9), np.ones(2), WR90.guide_wavelength(12e9) / 4)

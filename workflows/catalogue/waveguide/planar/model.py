@@ -9,6 +9,7 @@ from slotcore import Infeasible
 from slotcore.antennas.planar_array import PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import LIGHT_SPEED, ComplexArray
+from slotcore.design.waveguide.band import Band
 from slotcore.design.waveguide.planar import design as designing
 from slotcore.design.waveguide.planar.feeding import Feeding
 from slotcore.design.waveguide.planar.lattice import Lattice, Taper, steps, usual_feed
@@ -24,7 +25,7 @@ from workflows.catalogue.refusals import suggesting
 from workflows.catalogue.tables.checks import require_listed
 from workflows.catalogue.tables.excitation import given_excitation
 from workflows.catalogue.tables.planar import read_layout
-from workflows.catalogue.waveguide import arrays, parameters
+from workflows.catalogue.waveguide import arrays, optimise, parameters
 from workflows.catalogue.waveguide.planar import beam, notes, plate, ports
 from workflows.catalogue.waveguide.planar.parameters import PARAMETERS, check
 from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
@@ -47,7 +48,7 @@ def feed_guide(
     guide: RectangularGuide, form: SlotForm, feed_width: float | None, design_frequency: float
 ) -> RectangularGuide:
     if feed_width:
-        return replace(guide, width=feed_width, cover=())
+        return replace(guide.spanning(feed_width), cover=())
     with suggesting(lambda: array_changes(guide, form, design_frequency)):
         return usual_feed(guide, design_frequency)
 
@@ -69,7 +70,7 @@ def given(
     require_listed(
         "slot_width", slot_width, np.hstack([each.slots.width for each in array.layers]), layout
     )
-    require_listed("feed_width", feed_width, array.feed.width, layout)
+    require_listed("feed_width", feed_width, array.feed.span, layout)
     return Given(array, None)
 
 
@@ -130,7 +131,7 @@ def aim(
     return Aim(lattice, task.excitation(seed), task)
 
 
-def design(
+def recipe(
     guide: RectangularGuide,
     feed_guide: RectangularGuide,
     form: SlotForm,
@@ -174,6 +175,18 @@ def design(
     )
 
 
+def asked(
+    beam_mask: Mask | None,
+    design_frequency: float,
+    design_bandwidth: float | None,
+    taper: str,
+    taper_level: float,
+    excitation: InputFile | None,
+) -> Band:
+    level = None if excitation or taper == "uniform" else -taper_level
+    return Band(design_frequency, design_bandwidth or 0.0, False, level, beam_mask)
+
+
 def antenna(
     design: PlanarDesign,
     beam_mask: Mask | None,
@@ -190,14 +203,16 @@ MODEL = Model(
     "waveguide.planar_array",
     [
         *materials.STAGES,
-        Stage(parameters.guide, seconds=1e-4),
+        *parameters.WALLED,
         Stage(parameters.form, seconds=1e-5),
         Stage(feed_guide, seconds=1e-5),
         Stage(given, seconds=1e-3),
         Stage(lattice, seconds=1e-4),
         Stage(beam_mask, seconds=1e-4),
         Stage(aim, seconds=costs.planar_array(lambda c: c.synthesis.seconds)),
-        Stage(design, **costs.declared(costs.planar_array, lambda c: c.design)),
+        Stage(recipe, **costs.declared(costs.planar_array, lambda c: c.design)),
+        Stage(asked, seconds=1e-6),
+        *optimise.stages(costs.planar_array),
         Stage(antenna, seconds=1e-5),
         *notes.STAGES,
         *plate.STAGES,

@@ -15,7 +15,7 @@ from slotcore.shapes.straight import SlotForm
 from workflows.catalogue import costs
 from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_misses, with_loss
 from workflows.catalogue.tables.planar import read_layout
-from workflows.catalogue.waveguide import assumed, grating
+from workflows.catalogue.waveguide import assumed, grating, leaks, optimise
 from workflows.catalogue.waveguide.arrays import working_point
 from workflows.catalogue.waveguide.planar.plate import Aim, PlanarDesign
 from workflows.catalogue.waveguide.sizes import USUAL_WIDTH
@@ -85,6 +85,8 @@ def drawn(
         return _table(design, ideal)
     if not found:
         cause = NOT_FOR_IT.format("layout")
+    elif design.optimised:
+        cause = optimise.TRADED
     elif not refine:
         cause = UNREFINED
     elif found.unrealised.any():
@@ -155,6 +157,11 @@ def unsettled(design: PlanarDesign) -> list[str]:
     return texts
 
 
+def leaking(design: PlanarDesign) -> str | None:
+    """A wave crosses half of a feed guide and of a radiating one, and echoes back."""
+    return leaks.leak_note(design.array.guide, design.frequency, sum(design.array.sides))
+
+
 def table_width(
     guide: RectangularGuide, form: SlotForm, slot_width: float | None, layout: InputFile | None
 ) -> str | None:
@@ -173,6 +180,8 @@ CHECKS = [
     Check(drawn_misses, seconds=5e-6, unless="misses"),
     Check(ideal_misses, seconds=5e-6, unless="drawn_misses"),
     Check(unsettled, seconds=2e-5),
+    optimise.CHECK,
+    Check(leaking, seconds=1e-4),
     assumed.WALL,
     Check(table_width, seconds=2e-4),
 ]

@@ -136,8 +136,10 @@ BEAM = [
 ]
 PARAMETERS = [
     *parameters.GUIDE,
+    *parameters.VIAS,
     *parameters.FORM,
     common.DESIGN_FREQUENCY,
+    common.DESIGN_BANDWIDTH,
     common.FREQUENCY,
     *APERTURE,
     *FEED,
@@ -162,7 +164,7 @@ PARAMETERS = [
 
 SIZE = {"rows", "columns", "diameter"}
 SYNTHESIS = {"max_phase", "min_amplitude", "seed"}
-DESIGN = {"subarrays", "feed", "coupling_angle", "input_impedance", "refine"}
+DESIGN = {"subarrays", "feed", "coupling_angle", "input_impedance", "refine", "design_bandwidth"}
 REPLACES = {
     "layout": SIZE | SYNTHESIS | DESIGN | {"taper", "excitation", "excitation_phase"},
     "excitation": SIZE | SYNTHESIS | {"taper"},

@@ -41,6 +41,7 @@ class PlanarDesign:
     aim: Aim | None = None
     feeding: Feeding | None = None
     found: Designed | None = None
+    optimised: bool = False  # over a band, from what was `found`
 
 
 def plate(design: PlanarDesign) -> Results:

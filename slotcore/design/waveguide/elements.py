@@ -1,0 +1,180 @@
+"""The kinds of slot that a line is designed with, and what one does alone.
+
+Each has a strength s, which alternates in sign along the line, and a tuning. At resonance its
+conductance goes as sin² of an angle that is in proportion to s.
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from slotcore.antennas.guide_limits import greatest_offset, length_range
+from slotcore.antennas.guide_slot import USUAL_LENGTH, no_resonance
+from slotcore.antennas.linear_array import LinearArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.semicircular_array import SemicircularArray
+from slotcore.antennas.semicircular_slot import LEAST_RATIO, MOST_RATIO
+from slotcore.antennas.slotted_guide import LEAST_WEB
+from slotcore.antennas.slotted_line import SlottedLine
+from slotcore.constants import FloatArray
+from slotcore.errors import Infeasible
+from slotcore.regions.tube_section import REACH
+from slotcore.shapes.arc import Arc
+from slotcore.shapes.straight import SlotForm
+
+MOST_TILT = np.radians(75)  # of a half ring, which then radiates mostly across the guide
+PASSING = 1.3  # slot widths between the axes of two slots
+TRIAL = 0.25  # the angle at which a lone slot is first tried
+SETTLED, LONGEST_STEP, MOST_STEPS = 1e-3, 0.1, 12  # in the search for its tuning, relative
+
+
+class Lone(NamedTuple):
+    """A slot at resonance in a matched guide."""
+
+    tuning: float
+    conductance: float
+    stray: float  # the susceptance that it has with no strength
+
+
+class Element(ABC):
+    guide: RectangularGuide
+    frequency: float
+    words: ClassVar[tuple[str, str, str]]  # its two sizes; where it is strongest; a remedy
+
+    @abstractmethod
+    def line(self, x: FloatArray, sizes: FloatArray, short: float | None) -> SlottedLine: ...
+
+    @property
+    @abstractmethod
+    def per_radian(self) -> float:
+        """The strength for an angle of one."""
+
+    @property
+    @abstractmethod
+    def strongest(self) -> float: ...
+
+    @property
+    @abstractmethod
+    def tunings(self) -> tuple[float, float, float]:
+        """The least, a usual one and the greatest."""
+
+    @abstractmethod
+    def unresonant(self) -> Infeasible: ...
+
+    def room(self, x: FloatArray, sizes: FloatArray) -> FloatArray:
+        """The greatest tuning that each slot has room for beside its neighbours."""
+        return np.full(len(x), self.tunings[2])
+
+    def start(self, conductances: FloatArray) -> tuple[FloatArray, float]:
+        """The sizes [size, slot] of lone slots that have these, and their stray susceptance."""
+        most = np.sin(0.95 * self.strongest / self.per_radian)
+        sine, tuning, found = min(np.sin(TRIAL), most), self.tunings[1], []
+        if most <= 0:
+            raise Infeasible("the slot is too wide for the guide's wall")
+        for wanted in (conductances.mean(), conductances.max(), None):
+            found.append((sine, lone := self._lone(np.arcsin(sine) * self.per_radian, tuning)))
+            peak, tuning = lone.conductance / sine**2, lone.tuning
+            sine = min(np.sqrt((wanted or 0) / peak), most)
+        sines = np.minimum(np.sqrt(conductances / peak), most)
+        (mean, at_mean), (top, _) = found[1:]
+        slope = (tuning - at_mean.tuning) / (top**2 - mean**2) if top > 1.05 * mean else 0.0
+        tunings = np.clip(tuning + slope * (sines**2 - top**2), *self.tunings[::2])
+        signs = (-1.0) ** np.arange(len(sines))
+        return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean.stray
+
+    def _lone(self, strength: float, tuning: float) -> Lone:
+        """By the secant method, as a slot's impedance is nearly linear in its tuning."""
+
+        def passed(*sizes: float) -> complex:
+            alone = self.line(np.zeros(1), np.array(sizes)[:, None], None)
+            return complex(alone.solution(self.frequency).scattering[0, 1, 0])
+
+        def impedance(tuning: float) -> complex:
+            return 0.5 / (idle / passed(strength, tuning) - 1)
+
+        (low, _, high), idle = self.tunings, passed(0, tuning)
+        last = tuning * (0.99 if 0.99 * tuning > low else 1.01)
+        before = impedance(last)
+        for _ in range(MOST_STEPS):
+            now = impedance(tuning)
+            step = now.imag * (last - tuning) / (now - before).imag
+            if abs(step) < SETTLED * tuning:
+                return Lone(tuning + step, 1 / now.real, -2 * float(np.angle(idle)))
+            step = np.clip(step, -LONGEST_STEP * tuning, LONGEST_STEP * tuning)
+            last, before, tuning = tuning, now, float(np.clip(tuning + step, low, high))
+            if tuning == last:
+                break
+        raise self.unresonant()
+
+
+@dataclass(frozen=True)
+class Longitudinal(Element):
+    """Its sizes are an offset and a length. With two walls it is a pair of slots."""
+
+    guide: RectangularGuide
+    form: SlotForm
+    frequency: float
+    free: bool = False
+    slotted_walls: int = 1
+    words = "offset and length", "the side wall", "Use more slots or a lower guide"
+
+    def line(self, x: FloatArray, sizes: FloatArray, short: float | None) -> LinearArray:
+        array = LinearArray(self.guide, self.form, self.form.slots(x, *sizes), short)
+        return array.in_space(self.free, self.slotted_walls)
+
+    @property
+    def per_radian(self) -> float:
+        return self.guide.width / np.pi
+
+    @property
+    def strongest(self) -> float:
+        outer = REACH * (self.guide.width + 2 * self.guide.wall_thickness) - self.form.width / 2
+        return min(greatest_offset(self.guide, self.form), outer if self.free else np.inf)
+
+    @property
+    def tunings(self) -> tuple[float, float, float]:
+        low, high = length_range(self.guide, self.form, self.frequency)
+        usual = USUAL_LENGTH * self.guide.slot_wavelength(self.frequency)
+        return low, max(min(usual, high), low), high
+
+    def unresonant(self) -> Infeasible:
+        return no_resonance()
+
+    def room(self, x: FloatArray, sizes: FloatArray) -> FloatArray:
+        """Slots pass each other only if their offsets keep them well apart."""
+        in_line = np.abs(np.diff(sizes[0])) < PASSING * self.form.width
+        most = np.r_[np.inf, np.where(in_line, np.diff(x) * (1 - 1.3 * LEAST_WEB), np.inf), np.inf]
+        return np.minimum(np.minimum(most[1:], most[:-1]), self.tunings[2])
+
+
+@dataclass(frozen=True)
+class HalfRing(Element):
+    """Its sizes are a tilt and an inner radius, as in Ghafoorzadeh (2009), fig. 9."""
+
+    guide: RectangularGuide
+    outer_radius: float
+    frequency: float
+    words = "tilt and inner radius", "the greatest tilt", "Use more slots"
+
+    def line(self, x: FloatArray, sizes: FloatArray, short: float | None) -> SemicircularArray:
+        arcs = tuple(Arc(inner, self.outer_radius, tilt) for tilt, inner in sizes.T.tolist())
+        return SemicircularArray(self.guide, arcs, x, short)
+
+    @property
+    def per_radian(self) -> float:
+        return 1.0
+
+    @property
+    def strongest(self) -> float:
+        return MOST_TILT
+
+    @property
+    def tunings(self) -> tuple[float, float, float]:
+        low, high = LEAST_RATIO * self.outer_radius, MOST_RATIO * self.outer_radius
+        usual = self.guide.slot_wavelength(self.frequency) / np.pi - self.outer_radius
+        return low, float(np.clip(usual, low, 0.95 * self.outer_radius)), high
+
+    def unresonant(self) -> Infeasible:
+        return Infeasible("no inner radius tunes a half ring of this outer_radius")

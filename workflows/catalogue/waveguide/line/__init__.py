@@ -1,0 +1,1 @@
+"""What the lines of straight and of semi-circular slots share."""
