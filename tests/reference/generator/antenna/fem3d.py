@@ -47,6 +47,8 @@ def corners(slot):
 
 def outside(slots, point):
     """Negative within a slot's outline, zero on it."""
+    if not slots:
+        return np.inf
     x, y, length, width, angle = np.transpose(slots)
     local = (point.x - x + 1j * (point.y - y)) * np.exp(-1j * np.radians(angle))
     return np.maximum(abs(local.real) - length / 2, abs(local.imag) - width / 2).min()
@@ -76,6 +78,7 @@ class Structure:
     covers: tuple = ()  # (thickness, permittivity) of endless layers, from the plate up
     conductivity: float = None  # S/m; otherwise the metal is perfect
     sharp: callable = None  # edge -> element length if it is a further sharp edge, or None
+    tip: callable = None  # point -> whether such edges meet there in a corner
 
 
 class Model:
@@ -100,15 +103,21 @@ class Model:
         """Over that of free space."""
         return np.sqrt(1e3j * self.k / (self.g.conductivity * ETA0))
 
-    def make_shape(self):
-        g, s, depth = self.g, self.s, self.s.pml * self.wavelength
+    def exterior(self):
+        """The named solids into which the slots radiate."""
+        g, depth = self.g, self.s.pml * self.wavelength
         layers = [(f"cover{i}", *self.floors[i : i + 2]) for i in range(len(g.covers))]
         layers += [("air", self.floors[-1], self.z_pml)]
         layers += [("air_top", self.z_pml, self.z_pml + depth)]
-        named = list(g.solids)
+        named = []
         for name, *span in layers:
             core, whole = (cylinder(self.r_pml + d, *span, y=g.centre_y) for d in (0, depth))
             named += [(name, core), (name + "_side", whole - core)]
+        return named
+
+    def make_shape(self):
+        g, s = self.g, self.s
+        named = [*g.solids, *self.exterior()]
         faces = [slot_face(slot) for slot in g.slots]
         named += [("hole", f.Extrude(occ.Vec(0, 0, g.wall))) for f in faces if g.wall]
         keep = occ.Box(
@@ -152,6 +161,9 @@ class Model:
                         vertex.hpref = 1
             elif g.sharp and g.sharp(edge):
                 edge.name, edge.hpref, edge.maxh = "rim", 1, g.sharp(edge)
+                for vertex in edge.vertices:
+                    if g.tip and g.tip(vertex.p):
+                        vertex.hpref = 1
         return shape
 
     def make_mesh(self, shape):
@@ -165,6 +177,13 @@ class Model:
         self.mesh = ng.Mesh(mesh)
         self.mesh.RefineHP(s.levels, s.factor)
         self.mesh.Curve(3)
+        self.check_mesh(shape)
+
+    def check_mesh(self, shape):
+        volume = ng.Integrate(1, self.mesh) / sum(solid.mass for solid in shape.solids)
+        assert abs(volume - 1) < 1e-3, "refinement lost elements"
+        if not self.g.slots:
+            return
         holes = ng.Integrate(1, self.mesh, definedon=self.mesh.Materials("hole"))
         area = sum(slot[2] * slot[3] for slot in self.g.slots) / (2 if self.g.mirror else 1)
         assert abs(holes - area * self.g.wall) < 1e-6 * area, "refinement lost elements"
@@ -195,26 +214,30 @@ class Model:
         space.UpdateDofTables()
         self.free = np.flatnonzero(list(space.FreeDofs()))
 
+    def stretching(self, name):
+        """A PML region's material tensor as (coefficient, projector) pairs; otherwise None."""
+        if "side" not in name and "top" not in name:
+            return None
+        stretch, d = ng.ParameterC(self.s.stretch), ng.CF((ng.x, ng.y - self.g.centre_y, 0))
+        r, sz = ng.Norm(d), stretch if "top" in name else 1
+        radial, axial = ng.OuterProduct(d, d) / (r * r), ng.CF((0,) * 8 + (1,), dims=(3, 3))
+        if "side" not in name:
+            return [(sz, ng.Id(3) - axial), (1 / sz, axial)]
+        sr, st = stretch, (self.r_pml + stretch * (r - self.r_pml)) / r
+        around = ng.Id(3) - radial - axial
+        return [(st * sz / sr, radial), (sr * st / sz, axial), (sr * sz / st, around)]
+
     def assemble(self, closed=False):
         """Set the stiffness, mass, port and lossy metal's matrices; if `closed`, of the guide."""
-        start, mesh, stretch = time.process_time(), self.mesh, ng.ParameterC(self.s.stretch)
-        u, v = self.space.TnT()
-        d = ng.CF((ng.x, ng.y - self.g.centre_y, 0))
-        r = ng.Norm(d)
-        radial, axial = ng.OuterProduct(d, d) / (r * r), ng.CF((0,) * 8 + (1,), dims=(3, 3))
+        start, (u, v) = time.process_time(), self.space.TnT()
         stiffness, mass = [], []
-        for name in ["guide"] if closed else sorted(set(mesh.GetMaterials())):
-            eps = self.permittivity(name)
-            if "side" not in name and "top" not in name:
+        for name in ["guide"] if closed else sorted(set(self.mesh.GetMaterials())):
+            eps, parts = self.permittivity(name), self.stretching(name)
+            if parts is None:
                 stiffness.append(ng.curl(u) * ng.curl(v) * ng.dx(name, bonus_intorder=1))
                 mass.append(eps * u * v * ng.dx(name, bonus_intorder=1))
                 continue
-            sz, dx = stretch if "top" in name else 1, ng.dx(name, bonus_intorder=2)
-            parts = [(sz, ng.Id(3) - axial), (1 / sz, axial)]
-            if "side" in name:
-                sr, st = stretch, (self.r_pml + stretch * (r - self.r_pml)) / r
-                parts = [(st * sz / sr, radial), (sr * st / sz, axial)]
-                parts.append((sr * sz / st, ng.Id(3) - radial - axial))
+            dx = ng.dx(name, bonus_intorder=2)
             direct, inverse = [c * p for c, p in parts], [1 / c * p for c, p in parts]
             stiffness.append((total(inverse).Compile() * ng.curl(u)) * ng.curl(v) * dx)
             mass.append(((eps * total(direct)).Compile() * u) * v * dx)

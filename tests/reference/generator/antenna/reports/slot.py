@@ -1,6 +1,8 @@
 """Reports of one slot in a rectangular guide under a half space."""
 
 import numpy as np
+import vias
+from fem3d import C0
 from scipy.interpolate import CubicSpline
 
 from .figures import bound, largest, peak, zero
@@ -41,6 +43,15 @@ VARIANTS = {  # a key of the geometry: description, conventions
         SHUNT + "The cover is endless and lossless and lies on the plate's outer face. "
         "radiated_fraction includes its TM0 surface wave, which power_balance lists apart.",
     ),
+    "via_pitch_mm": (
+        "One longitudinal slot in a matched substrate-integrated guide with rows of round vias.",
+        SHUNT + "a_mm is between the rows' centres. Vias stand at x = n via_pitch_mm, so one pair "
+        "is abreast of the slot's centre. The substrate (eps_r) ends on a conducting wall "
+        "substrate_beyond_vias_mm outside each row's centre. In the model the rows run into solid "
+        "walls of the same cut-off, whose mismatch is empty_guide_max_abs_s11. leakage_np_per_m "
+        "and beta_rad_per_m are of the guide without the slot, at resonance_ghz, with the "
+        "substrate and both plates endless beyond the rows.",
+    ),
     "a_mm": ("One longitudinal broad-wall slot in a thin, filled guide with a thin wall.", SHUNT),
 }
 
@@ -59,12 +70,30 @@ def guide_figures(f, r):
     return out
 
 
+def via_figures(g, frequency):
+    """Of the guide without its slot: what is derived, and the checks on it."""
+    cutoff, wave = vias.cutoff(g), vias.leaky_wave(g, frequency)
+    other = vias.leaky_wave(g, frequency, order=5, gap=2.5, depth=12.0)
+    return {
+        "cutoff_ghz": cutoff * C0 / (2 * np.pi * g["eps_r"] ** 0.5),
+        "solid_wall_width_of_that_cutoff_mm": np.pi / cutoff,
+        "leakage_np_per_m": -1e3 * wave.imag,
+        "beta_rad_per_m": 1e3 * wave.real,
+    }, {
+        "cutoff_change_from_order_5_to_7": abs(vias.cutoff(g, 5) / cutoff - 1),
+        "leakage_change_with_order_and_pml": abs(other.imag / wave.imag - 1),
+    }
+
+
 def guide_case(g, f, results, info):
     before, best = results[-2:]
     description, conventions = next(text for key, text in VARIANTS.items() if key in g)
     figures = [guide_figures(f, r) for r in results]
     derived = dict(figures[-1])
     checks = {key: info[key] for key in info if key.startswith(("power", "empty"))}
+    if "via_pitch_mm" in g:
+        rows, row_checks = via_figures(g, derived["resonance_ghz"])
+        derived, checks = derived | rows, checks | row_checks
     derived["radiated_fraction"] = 1 - abs(best["s11"]) ** 2 - abs(best["s21"]) ** 2
     if "s22" not in best:
         derived["y"] = -2 * best["s11"] / (1 + best["s11"])
