@@ -69,17 +69,20 @@ def lagrange_weights(nodes: FloatArray, at: FloatArray) -> FloatArray:
     return powers[0] @ np.linalg.inv(powers[1])
 
 
-def size_nodes(sizes: FloatArray) -> tuple[FloatArray, FloatArray]:
+def size_nodes(
+    sizes: FloatArray, grain: int = 64, density: int = 10
+) -> tuple[FloatArray, FloatArray]:
     """Sizes at which to evaluate a smooth function, and weights [size, node] that interpolate it.
 
     A few distinct sizes are taken as they are. Otherwise the nodes are Chebyshev points in the
-    logarithm, enough to give a slot's own terms to about 1e-6.
+    logarithm, enough to give a slot's own terms to about 1e-6: a `density` of them to a factor e.
+    Their range ends on one of the `grain` steps of that factor, so that solves share them.
     """
     distinct = np.unique(sizes)
     low, high = np.log(distinct[[0, -1]])
-    count = min(5 + int(10 * (high - low)), 16)
+    count = min(5 + int(density * (high - low)), 16)
     if len(distinct) <= count:
         return distinct, (sizes[:, None] == distinct).astype(float)
-    low, high = np.floor(64 * low) / 64, np.ceil(64 * high) / 64  # so that solves share nodes
+    low, high = np.floor(grain * low) / grain, np.ceil(grain * high) / grain
     nodes = np.exp(chebyshev_nodes(count, low, high))
     return nodes, chebyshev_weights(np.log(sizes), count, low, high)

@@ -8,17 +8,19 @@ uniform across it; and current and charge may shift towards either rim.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values
 from slotcore.currents import Currents, Rule
+from slotcore.numerics.quadrature import size_nodes
 from slotcore.shapes.arc_slot import BASIS, ArcSlot
-from slotcore.shapes.shape import Shape, Slot
+from slotcore.shapes.shape import Shape
 from slotcore.shapes.slots import Slots
 
 FINEST = Rule(40, 4)  # a ring nears a wall or its neighbour at a point, not along a side
+NODES = 4, 4  # grain and density of `size_nodes`: a design keeps them, as their holes are costly
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,7 @@ class Arcs(Shape):
     size = 3 * BASIS.size
 
     def __init__(self, arcs: Sequence[Arc], centres: ComplexArray, thickness: float) -> None:
-        self.thickness, self._centres = thickness, centres
-        self._each = [ArcSlot(arc.radius, arc.width, thickness) for arc in arcs]
+        self.thickness, self._centres, self._arcs = thickness, centres, arcs
         outer, self._tilts = np.array([(arc.outer_radius, arc.tilt) for arc in arcs]).T
         middle = centres - outer / 2 * np.exp(-1j * self._tilts)
         self.slots = Slots(middle.real, middle.imag, 2 * outer, outer, np.pi / 2 - self._tilts)
@@ -57,36 +58,50 @@ class Arcs(Shape):
 
     @property
     def widest(self) -> float:
-        return max(slot.width for slot in self._each)
+        return max(arc.width for arc in self._arcs)
 
     def sample(self, rule: Rule, index: IntArray | slice) -> Currents:
+        """Points lie at the angle θ round each ring, and at t across it."""
         rule = Rule(*map(min, rule.at_least(self.coarsest), FINEST))
-        chosen = np.arange(len(self._each))[index]
-        parts = zip(*(_points(self._each[n], self._tilts[n], rule) for n in chosen), strict=True)
-        (local, current, charge), centre = map(np.array, parts), self._centres[index]
+        (s, value, slope), centre = BASIS.samples(rule.along), self._centres[index]
+        across = self.each(lambda slot: _across(slot, rule.across))[index]
+        around, radial, charge = (
+            np.einsum("nft,si->nstfi", factors, shape).reshape(len(centre), -1, self.size)
+            for factors, shape in zip(
+                across[:, 1:].swapaxes(0, 1), (value, slope, slope), strict=True
+            )
+        )
+        theta = self._tilts[index, None] + np.repeat((s - 1) * np.pi / 2, rule.across)
+        sine, cosine = np.sin(theta)[..., None], np.cos(theta)[..., None]
+        current = np.stack([around * cosine + radial * sine, radial * cosine - around * sine], 1)
+        local = np.tile(across[:, 0, 0], len(s)) * (sine + 1j * cosine)[..., 0]
         axes = np.tile([1, 1j], (len(centre), 1))
         return Currents(centre, centre[:, None] + local, axes, current, charge, rule.across)
 
-    def each(self, term: Callable[[Slot], Values]) -> Values:
-        return np.array([term(slot) for slot in self._each])
+    def each(self, term: Callable[[ArcSlot], Values]) -> Values:
+        slots, weights = self._sizes
+        return np.tensordot(weights, np.array([term(slot) for slot in slots]), 1)
+
+    @cached_property
+    def _sizes(self) -> tuple[list[ArcSlot], FloatArray]:
+        """Slots of a few sizes, and the weights [slot, size] that interpolate between them."""
+        outer, width = np.array([(arc.outer_radius, arc.width) for arc in self._arcs]).T
+        widths, weights = (
+            (width, np.eye(len(width))) if np.ptp(outer) else size_nodes(width, *NODES)
+        )
+        sizes = zip(outer.tolist(), widths.tolist(), strict=False)
+        return [ArcSlot(r - w / 2, w, self.thickness) for r, w in sizes], weights
 
     def centre_voltages(self, voltages: ComplexArray) -> ComplexArray:
         return voltage_along(voltages, np.array([np.pi / 2]))[..., 0]
 
 
-@lru_cache(maxsize=64)
-def _points(slot: ArcSlot, tilt: float, rule: Rule) -> tuple[ComplexArray, FloatArray, FloatArray]:
-    """Places from the centre, currents [xy, point, function] and charges."""
-    (s, value, slope), (t, share) = BASIS.samples(rule.along), slot.profile.rule(rule.across)
+@lru_cache(maxsize=256)
+def _across(slot: ArcSlot, count: int) -> FloatArray:
+    """[part, family, t]: the radii, and then the slot's `families` times their shares."""
+    t, share = slot.profile.rule(count)
     r = slot.radius + t * slot.width / 2
-    around, radial, charge = (
-        np.einsum("ft,si->stfi", profile * share, shape).reshape(len(s) * len(t), -1)
-        for profile, shape in zip(slot.families(t, r), (value, slope, slope), strict=True)
-    )
-    theta = np.repeat(tilt + (s - 1) * np.pi / 2, len(t))[:, None]
-    sine, cosine = np.sin(theta), np.cos(theta)
-    currents = np.array([around * cosine + radial * sine, radial * cosine - around * sine])
-    return np.tile(r, len(s)) * (sine + 1j * cosine)[:, 0], currents, charge
+    return np.array([np.tile(r, (3, 1)), *slot.families(t, r) * share])
 
 
 def voltage_along(voltages: ComplexArray, angle: FloatArray) -> ComplexArray:

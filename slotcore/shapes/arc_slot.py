@@ -89,7 +89,7 @@ def _first_family(columns: FloatArray) -> FloatArray:
     return np.hstack([columns[:, : BASIS.size], np.zeros((len(columns), 2 * BASIS.size))])
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=32)
 def _hole_modes(slot: ArcSlot) -> list[HoleModes]:
     unbent = _ring_modes(slot, 0)
     less = unbent._replace(charge=-unbent.charge, current=-unbent.current)

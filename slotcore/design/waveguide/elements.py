@@ -24,7 +24,7 @@ from slotcore.regions.tube_section import REACH
 from slotcore.shapes.arc import Arc
 from slotcore.shapes.straight import SlotForm
 
-MOST_TILT = np.radians(75)  # of a half ring, which then radiates mostly across the guide
+MOST_TILT, AMPLE_TILT = np.radians([75, 36])  # a half ring turns its field across the guide
 PASSING = 1.3  # slot widths between the axes of two slots
 TRIAL = 0.25  # the angle at which a lone slot is first tried
 SETTLED, LONGEST_STEP, MOST_STEPS = 1e-3, 0.1, 12  # in the search for its tuning, relative
@@ -62,6 +62,11 @@ class Element(ABC):
 
     @abstractmethod
     def unresonant(self) -> Infeasible: ...
+
+    @property
+    def ample(self) -> float:
+        """The strength beyond which a slot adds little more to the beam."""
+        return 0.9 * self.strongest
 
     def room(self, x: FloatArray, sizes: FloatArray) -> FloatArray:
         """The greatest tuning that each slot has room for beside its neighbours."""
@@ -169,6 +174,10 @@ class HalfRing(Element):
     @property
     def strongest(self) -> float:
         return MOST_TILT
+
+    @property
+    def ample(self) -> float:
+        return AMPLE_TILT
 
     @property
     def tunings(self) -> tuple[float, float, float]:

@@ -20,7 +20,8 @@ from slotcore.design.waveguide.elements import Element
 from slotcore.errors import Infeasible
 
 TOLERANCE = 2e-5  # in S, and in each excitation over the largest
-ALLOWED = 0.05  # the same errors, beyond which there is no such array
+MET, ALLOWED = 0.005, 0.05  # the same errors: that do no harm, and that leave no such array
+MOST_SHARE = 0.5  # that a load is given unasked
 MOST_SOLVES = 60
 PATIENCE = 8  # solves in which the error must fall by a tenth
 DETUNING = 0.25  # the most that a slot's tuning may differ from the resonant one
@@ -63,16 +64,36 @@ def travelling_conductances(weights: FloatArray, share: float) -> FloatArray:
 def travelling(element: Element, weights: FloatArray, tilt: float, share: float) -> SlottedLine:
     """The array whose beam leans `tilt` [rad] towards a load that takes this `share`.
 
-    A slot's stray susceptance b delays the wave by b / 2, so alternating slots lie d apart for
+    If that leaves the last slots too weak a wave, the load takes twice as much, and so on.
+    """
+    while True:
+        last = 2 * share > MOST_SHARE
+        sizes, stray = element.start(travelling_conductances(weights, share))
+        if last or np.abs(sizes[0]).max() < element.ample:
+            found = _leaning(element, weights, sizes, stray, tilt, share)
+            if last or found.worst < MET or _is_crowded(element, found.array):
+                return _realised(element, found)
+        share *= 2
+
+
+def _leaning(
+    element: Element,
+    weights: FloatArray,
+    sizes: FloatArray,
+    stray: float,
+    tilt: float,
+    share: float,
+) -> Tuned:
+    """A slot's `stray` susceptance b delays the wave by b / 2, so alternating slots lie d apart for
+
     β d + b / 2 - π = k0 d sin(tilt).
     """
-    sizes, stray = element.start(travelling_conductances(weights, share))
     beta, sine = element.guide.phase_constant(element.frequency), float(np.sin(tilt))
     if (lag := beta - wavenumber(element.frequency) * sine) <= 0:
         raise Infeasible("the beam cannot lean so far towards the load: lower beam_tilt")
     x = np.arange(len(weights)) * (np.pi - stray / 2) / lag
     passed = np.sqrt(share) * np.exp(-1j * (beta * x[-1] + len(x) * stray / 2))
-    return _realised(element, tuned(element, x, sizes, None, weights, sine, passed))
+    return tuned(element, x, sizes, None, weights, sine, passed)
 
 
 class _Finished(Exception):
@@ -163,19 +184,23 @@ def _realised(element: Element, found: Tuned) -> SlottedLine:
     (names, limit, remedy), array = element.words, found.array
     strength = np.abs(array.sizes[0])
     if strength.max() > 0.9 * element.strongest:
-        more = ", or raise load_share" * (array.short is None)
         raise Infeasible(
             f"the conductance that slot {array.ties[strength.argmax()] + 1} needs is out of reach, "
-            f"even at {limit}. {remedy}{more}"
+            f"even at {limit}. {remedy}"
         )
-    x = np.unique(array.places)
-    sizes = array.sizes[:, np.unique(array.ties, return_index=True)[1]]
-    if (sizes[1] > 0.999 * (room := element.room(x, sizes)))[room < element.tunings[2]].any():
-        raise _crowded(x, array.short)
+    if _is_crowded(element, array):
+        raise _crowded(np.unique(array.places), array.short)
     raise Infeasible(
         f"no {names} give slot {np.argmax(found.errors[:-1]) + 1} its excitation against the "
         "coupling from its neighbours. Use a milder taper"
     )
+
+
+def _is_crowded(element: Element, array: SlottedLine) -> bool:
+    """Whether a slot is as long as its neighbours let it be."""
+    x, first = np.unique(array.places, return_index=True)
+    room = element.room(x, sizes := array.sizes[:, first])
+    return bool(((sizes[1] > 0.999 * room) & (room < element.tunings[2])).any())
 
 
 def _crowded(x: FloatArray, short: float | None) -> Infeasible:

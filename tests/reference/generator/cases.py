@@ -79,6 +79,12 @@ TEXT = {  # kind: (description, conventions)
         "y = b/2 + r cos t, z = r sin t the slot is r1 < r < r2, t0 - 180 deg < t < t0 "
         "(mostly on port 1's side). Both reference planes are at z = 0.",
     ),
+    "semicircular_pair": (
+        "Two semi-circular slots in the narrow wall of a matched rectangular guide.",
+        "The guide is 0 < x < a, 0 < y < b and the slotted wall -wall < x < 0. With "
+        "y = b/2 + r cos t, z = z_mm + r sin t a slot is r1 < r < r2, t0 - 180 deg < t < t0 "
+        "(mostly on port 1's side). Both reference planes are at z = 0, the first circle's centre.",
+    ),
     "periodic": (
         "Radial-line slot antenna unit cell: one infinite row (along x) of slots "
         "in the top plate of a dielectric-filled parallel-plate guide; TEM wave "
@@ -139,6 +145,21 @@ def model(kind, g):
             [fem.half_ring(g["r1_mm"], g["r2_mm"], g["t0_deg"])],
             0,
             g["r2_mm"],
+        )
+    if kind == "semicircular_pair":  # the same frame, with its origin midway between the centres
+        middle = g["slots"][1]["z_mm"] / 2
+        return fem.Model(
+            g["b_mm"],
+            g["a_mm"],
+            g["wall_mm"],
+            "narrow",
+            [
+                fem.half_ring(s["r1_mm"], s["r2_mm"], s["t0_deg"], s["z_mm"] - middle)
+                for s in g["slots"]
+            ],
+            0,
+            middle + max(s["r2_mm"] for s in g["slots"]),
+            reference_z=-middle,
         )
     if kind in ("periodic", "stack"):
         rows = [(layer["thickness_mm"], layer["eps_r"]) for layer in g.get("layers", [])]
@@ -305,7 +326,7 @@ def publish(name, case, raw, out):
     doc["frequency_ghz"], doc["s11"] = np.round(f, 6).tolist(), pairs(s[:, 0, 0])
     if kind != "array":
         doc["s21"] = pairs(s[:, 1, 0])
-    if kind in ("semicircular", "periodic", "stack"):
+    if kind in ("semicircular", "semicircular_pair", "periodic", "stack"):
         doc["s22"] = pairs(s[:, 1, 1])
     if kind == "stack":
         wavenumbers, layers = 2 * np.pi * f / fem.C0, geometry["layers"]
@@ -347,6 +368,7 @@ def publish(name, case, raw, out):
             rim_layers=r["settings"]["levels"],
             **{k: v and round(v, 5) for k, v in derived(kind, f, r["s"]).items()},
             max_complex_s_difference_from_published=round(abs(r["s"] - s).max(), 5),
+            cpu_seconds_per_frequency=round(r["info"]["cpu_direct"], 1),
         )
         for p, r in runs.items()
     ]

@@ -1,11 +1,12 @@
 """The stages that turn an array's `recipe` into its `design`, optimised over the band `asked`."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, TypedDict, TypeVar
+from dataclasses import Field, replace
+from typing import ClassVar, Protocol, TypedDict, TypeVar
 
 import numpy as np
 
 from slotcore import Infeasible
+from slotcore.antennas.slotted_guide import Array
 from slotcore.constants import decibels
 from slotcore.design.waveguide.band import MOST_SLOTS, Band, Change, optimised
 from slotcore.materials import Losses
@@ -15,13 +16,20 @@ from workflows.catalogue.refusals import require_band
 from workflows.model.declare import Check, Kept, Stage
 from workflows.model.progress import tell
 
-if TYPE_CHECKING:
-    from workflows.catalogue.waveguide.line.design import LinearDesign
-    from workflows.catalogue.waveguide.planar.plate import PlanarDesign
-
-Design = TypeVar("Design", "LinearDesign", "PlanarDesign")
 DIGITS = 9  # of metres and radians
 TRADED = "the optimiser gave that up for the match. Narrow design_bandwidth"
+
+
+class Drawing(Protocol):
+    """A dataclass that holds an array as drawn, and says if that is `optimised`."""
+
+    __dataclass_fields__: ClassVar[dict[str, Field[object]]]
+
+    @property
+    def array(self) -> Array: ...
+
+
+Design = TypeVar("Design", bound=Drawing)
 
 
 class KeptChange(TypedDict):
@@ -32,7 +40,7 @@ class KeptChange(TypedDict):
     worst: float
 
 
-def optimized(recipe: Design, asked: Band, design_bandwidth: float, losses: Losses) -> KeptChange:
+def optimized(recipe: Drawing, asked: Band, design_bandwidth: float, losses: Losses) -> KeptChange:
     """With the losses, and none of the as-built errors."""
     require_band(asked.frequency, design_bandwidth)
     if (count := recipe.array.sizes.shape[1]) > MOST_SLOTS:

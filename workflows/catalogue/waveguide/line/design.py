@@ -113,6 +113,7 @@ def designed(
     if ending.loaded:
         angle = elliott.usual_tilt(element, len(weights)) if tilt is None else math.radians(tilt)
         array = elliott.travelling(element, conductances**0.5, angle, share)
+        share = max(share, array.solve(element.frequency).powers.termination)
         wanted = elliott.travelling_conductances(conductances**0.5, share)
         return LinearDesign(
             array, element.frequency, ending.lead, weights, wanted, math.degrees(angle)

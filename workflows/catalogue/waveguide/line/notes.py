@@ -85,15 +85,21 @@ def misses(
     return far or drawn.goal_notes(at, sidelobe_level, errors)
 
 
-def echoes(slotted: LinearDesign) -> str | None:
+def travelling_misses(slotted: LinearDesign, load_share: float) -> list[str]:
     if slotted.weights is None or slotted.array.short is not None:
-        return None
-    if (s11 := abs(slotted.array.solve(slotted.frequency).s11)) < ECHOING:
-        return None
-    return (
-        f"the slots reflect {decibels(s11**2):.1f} dB, as their echoes add. Move beam_tilt further "
-        "from 0, use more slots, or raise load_share"
-    )
+        return []
+    powers, found = slotted.array.solve(slotted.frequency).powers, []
+    if powers.reflected > ECHOING**2:
+        found.append(
+            f"the slots reflect {decibels(powers.reflected):.1f} dB, as their echoes add. Move "
+            "beam_tilt further from 0, use more slots, or raise load_share"
+        )
+    if powers.termination > 1.5 * load_share:
+        found.append(
+            f"the load takes {powers.termination:.0%}, not the {load_share:.0%} of load_share: "
+            "less would leave the last slots too weak a wave. Use more slots, or raise load_share"
+        )
+    return found
 
 
 def probe_misses(recipe: LinearDesign, design_frequency: float) -> str | None:
@@ -127,7 +133,7 @@ def breakdown(peak_field: float, input_power: float) -> str | None:
 CHECKS = [
     Check(misses, seconds=5e-5),
     Check(drawn_misses, seconds=5e-6, unless="misses"),
-    Check(echoes, seconds=1e-3),
+    Check(travelling_misses, seconds=1e-3),
     Check(probe_misses, seconds=1e-3),
     optimise.CHECK,
     Check(leaking, seconds=1e-5),
