@@ -14,7 +14,7 @@ from slotcore.regions.tube import Tube
 from slotcore.regions.tube_section import REACH
 from slotcore.shapes.slots import Slots
 
-THICKEST, FLATTEST = 1.0, 30.0  # a wall, in the guide's width; the outer width over the height
+THICKEST, FLATTEST = 1.0, 15.0  # a wall, in the guide's width; the outer width over the height
 SAMPLES_PER_LOBE = 24  # of the table that serves many directions; it is then good to 1e-5
 BATCH = 2**12  # directions at a time
 

@@ -174,9 +174,9 @@ def _dipoles(face: Face, voltages: ComplexArray, watts: float) -> Dipoles:
     found = Dipoles.from_currents(points, voltages, region.frequency, region.layers)
     if not isinstance(region, Tube):
         return found
-    moment = FarField(region, points, face.walls, points.moments(voltages)[0])
+    sums = FarField(region, points, face.walls, points.moments(voltages)[0])
     power = relative_power(watts, region.frequency)
-    return Around(found.x, found.y, found.moments, power, moment=moment)
+    return Around(found.x, found.y, found.moments, power, sums=sums)
 
 
 def _dissipated(solution: Solution, drive: ComplexArray) -> tuple[float, float]:

@@ -21,13 +21,18 @@ SAMPLES_PER_LOBE = 16
 
 @dataclass(frozen=True)
 class Around(Dipoles):
-    """Dipoles on a tube. `moment` gives the dipole that stands for them, by u and azimuth."""
+    """Dipoles on a tube, whose `sums` by u and azimuth hold what the tube adds."""
 
-    moment: Callable[[FloatArray, FloatArray], ComplexArray] = field(kw_only=True)
+    sums: Callable[[FloatArray, FloatArray], ComplexArray] = field(kw_only=True)
+    factor: complex = field(default=1, kw_only=True)
     turn: float = field(default=0.0, kw_only=True)  # the azimuth that counts as broadside
 
     def scaled(self, factor: complex) -> Self:
-        return replace(super().scaled(factor), moment=lambda *at: factor * self.moment(*at))
+        return replace(super().scaled(factor), factor=self.factor * factor)
+
+    def moment(self, u: FloatArray, azimuth: FloatArray) -> ComplexArray:
+        """Of the one dipole that stands for them all."""
+        return self.sums(u, azimuth) * self.factor
 
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
         along = self.moment(u, self.turn + azimuth_of(u, v))

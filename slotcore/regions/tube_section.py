@@ -81,7 +81,7 @@ class _Outline:
     """Nyström's method on a quarter of the outline, for each of the four parities."""
 
     def __init__(self, height: float, fastest: float) -> None:
-        counts = int(max(12 + 1.5 * fastest, 2 / height)), int(12 + 1.5 * fastest * height)
+        counts = int(max(12 + 1.5 * fastest, 7 / height)), int(14 + 1.5 * fastest * height)
         (t, y, dy), (_, z, dz) = map(_graded, counts)
         quarter = np.r_[y + 1j * height, 1 + 1j * z * height] / 2
         self._place, self._step = _mirrored(quarter), np.r_[dy, dz * height] / 2

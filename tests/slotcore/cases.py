@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from slotcore.antennas.guide_probe import GuideProbe
 from slotcore.antennas.guide_slot import GuideSlot
+from slotcore.antennas.linear_array import LinearArray
 from slotcore.antennas.planar_array import Layer, PlanarArray
 from slotcore.antennas.probe import Coax, Probe
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.semicircular_slot import SemicircularSlot
+from slotcore.antennas.vias import Vias
 from slotcore.materials import Metal
 from slotcore.shapes.arc import Arc
 from slotcore.shapes.clearance import touching_pairs
@@ -35,13 +38,11 @@ def table(number):
 
 
 def guide_of(g):
-    sizes = (g[name] / 1e3 for name in ("a_mm", "b_mm", "wall_mm"))
-    return RectangularGuide(
-        *sizes,
-        g.get("eps_r", 1),
-        cover=cover_of(g),
-        metal=Metal(g.get("conductivity_s_per_m", np.inf)),
-    )
+    sizes = (g.get(name, 0) / 1e3 for name in ("a_mm", "b_mm", "wall_mm"))
+    vias = "via_pitch_mm" in g and Vias(g["via_diameter_mm"] / 1e3, g["via_pitch_mm"] / 1e3)
+    metal = Metal(g.get("conductivity_s_per_m", np.inf))
+    guide = RectangularGuide(*sizes, g.get("eps_r", 1), 0, cover_of(g), metal, vias or None)
+    return guide.spanning(guide.width)
 
 
 def probe_of(g):
@@ -57,6 +58,17 @@ def slot_case(case):
     return GuideSlot(
         guide, form, g["offset_mm"] / 1e3, g["length_mm"] / 1e3, np.radians(g.get("tilt_deg", 0))
     )
+
+
+def free_slot(case):
+    slot = slot_case(case)
+    slots = slot.form.slots(0, slot.offset, slot.length)
+    return LinearArray(slot.guide, slot.form, slots, None, free=True)
+
+
+def guide_probe(case):
+    g = reference(case)["geometry"]
+    return guide_of(g), GuideProbe(probe_of(g), g["back_short_mm"] / 1e3, 0.0)
 
 
 def arc_case(case):

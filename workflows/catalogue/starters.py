@@ -16,9 +16,9 @@ from workflows.catalogue.defaults import spacing_of
 from workflows.catalogue.refusals import rounded
 from workflows.catalogue.rlsa.parameters import TABLE_6_1
 from workflows.catalogue.tables.radial import slot_table
-from workflows.catalogue.waveguide.sizes import suited_width
+from workflows.catalogue.waveguide.sizes import suited_radius, suited_width
 from workflows.errors import InputError
-from workflows.model.declare import InputFile, Model
+from workflows.model.declare import InputFile, Model, Parameter
 from workflows.units import show
 
 Settings = dict[str, float | str | InputFile]  # by parameter
@@ -109,8 +109,10 @@ def _rectangular(model: Model, frequency: float) -> Settings:
     if guide.wall_thickness > 1.5 * WALL * wavelength:
         found["wall_thickness"] = wall = _gauge(WALL * wavelength)
         guide = replace(guide, wall_thickness=wall)
+    elif "exterior" in known:  # plain tubing, whose four walls are alike
+        found["exterior"] = "free"
     if "outer_radius" in known:
-        return found | _arc(guide, math.radians(known["tilt"].default), frequency)
+        return found | _arc(guide, frequency, known.get("tilt"))
     if "slot_offset" in known:
         offset = _rounded(0.13 * guide.width)
         slot = GuideSlot(guide, guide.form(usual_width(guide)), offset, math.nan)
@@ -121,9 +123,10 @@ def _rectangular(model: Model, frequency: float) -> Settings:
     return found
 
 
-def _arc(guide: RectangularGuide, tilt: float, frequency: float) -> Settings:
-    outer = _rounded(min(0.49 * guide.height, 0.177 * LIGHT_SPEED / frequency))
-    tuned = resonant_arc(guide, outer, tilt, frequency)
+def _arc(guide: RectangularGuide, frequency: float, tilt: Parameter | None) -> Settings:
+    """With no `tilt`, the inner radii are an array's to design."""
+    outer = min(_rounded(0.49 * guide.height), suited_radius(guide, frequency))
+    tuned = tilt and resonant_arc(guide, outer, math.radians(tilt.default), frequency)
     return {
         "outer_radius": outer,
         "inner_radius": _rounded(tuned.inner_radius if tuned else 0.8 * outer),

@@ -20,12 +20,10 @@ from slotcore.antennas.slotted_guide import Array
 from slotcore.constants import FloatArray, decibels
 from slotcore.design.waveguide.held import Limits, held
 from slotcore.errors import Infeasible
-from slotcore.numerics.matched_band import MATCHED
 from slotcore.radiation.mask import Mask
 
 POWER = 4  # of each reflection, before it is squared
-AIM = 0.9  # Γ_ref, over the reflection at which a matched band ends
-CURABLE = 0.6  # about the share of the worst reflection that is left, if the band is too wide
+CURABLE, AMPLE = 0.6, 0.05  # Γ_ref, over the worst reflection at the start; and its least
 STIFFNESS = 200.0, 30.0  # at the middle of the band, and away from it
 WORTH, PULL = 4.0, 0.02
 # Steps that count alike: in an array's two `units`, in guide wavelengths of a short, and in nepers.
@@ -90,9 +88,7 @@ class _Cost:
             for each in before
         }
         self._stiffness = [STIFFNESS[each is not middle] for each in before]
-        self._reference = max(
-            AIM * MATCHED, CURABLE * np.nanmax([abs(n.reflections) for n in before])
-        )
+        self._reference = max(AMPLE, CURABLE * np.nanmax([abs(n.reflections) for n in before]))
         first = np.unique(array.ties, return_index=True)[1]
         self._units = np.broadcast_to(array.units, array.sizes.shape)[:, first] * STEPS
         self._trim = TRIM * array.guide.guide_wavelength(band.frequency)

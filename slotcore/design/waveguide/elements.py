@@ -161,7 +161,7 @@ class HalfRing(Element):
     guide: RectangularGuide
     outer_radius: float
     frequency: float
-    words = "tilt and inner radius", "the greatest tilt", "Use more slots"
+    words = "tilt and inner radius", "the best tilt", "Use more slots"
 
     def line(self, x: FloatArray, sizes: FloatArray, short: float | None) -> SemicircularArray:
         arcs = tuple(Arc(inner, self.outer_radius, tilt) for tilt, inner in sizes.T.tolist())

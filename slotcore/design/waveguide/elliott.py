@@ -183,7 +183,7 @@ def _realised(element: Element, found: Tuned) -> SlottedLine:
         return found.array
     (names, limit, remedy), array = element.words, found.array
     strength = np.abs(array.sizes[0])
-    if strength.max() > 0.9 * element.strongest:
+    if strength.max() > element.ample:
         raise Infeasible(
             f"the conductance that slot {array.ties[strength.argmax()] + 1} needs is out of reach, "
             f"even at {limit}. {remedy}"

@@ -15,7 +15,7 @@ from slotcore.radiation.fan_beam import FanBeam
 from slotcore.radiation.mask import Mask, Samples
 
 SAMPLES = 8, 5  # directions to a lobe: of a fan, and each way of any other beam
-MARGIN, MASK_MARGIN = 0.3, 0.1  # dB inside what was asked, as a top may lie between samples
+MARGIN, RIPPLE_MARGIN = 0.3, 0.15  # dB inside what was asked, as a top may lie between samples
 DEEPEST = -45.0  # dB; no metal holds lower sidelobes
 WITHIN_REACH = 3.0  # dB; higher sidelobes are a grating lobe's, or a shoulder's
 WIDER = 1.03  # the beam's width, over what it was
@@ -72,7 +72,8 @@ def _shaped(before: Response, mask: Mask, lobe: float, strict: bool) -> Limits:
     samples = Samples.of(mask, lobe / SAMPLES[0])
     found = masks.levels(before.pattern, samples.points)
     over, under = np.max(found - samples.upper), np.max(samples.lower - found)
-    slack = -MASK_MARGIN if strict else max((over + under) / 2, -MASK_MARGIN)
+    slack = 0.0 if strict else max((over + under) / 2, 0.0)
+    limits = samples.lower + RIPPLE_MARGIN - slack, samples.upper - MARGIN * samples.quiet + slack
     top = 10 ** (np.mean((found - (samples.lower + samples.upper) / 2)[samples.shaped]) / 20)
-    lower, upper = (top * 10 ** (db / 20) for db in (samples.lower - slack, samples.upper + slack))
+    lower, upper = (top * 10 ** (db / 20) for db in limits)
     return Limits(samples.points, lower, upper, np.full(len(found), 1 / SAMPLES[0] / top))

@@ -14,6 +14,7 @@ COSTLY = {
     "analysis",
     "refine",
     "optimize",
+    "design_bandwidth",
     "diameter",
     "slot_count",
     "rows",

@@ -40,11 +40,12 @@ def slow(*names):
 
 
 def test_every_antenna_has_the_same_declarations():
-    assert len(ANTENNAS) == 9
+    assert len(ANTENNAS) == 10
     for name, model in ANTENNAS.items():
         for output in COMMON:
-            if (name, output.name) != (LINE, "efficiency"):
-                assert replace(model.outputs[output.name], usual=output.usual) == output, name
+            if output.name != "efficiency" or "slot_count" not in model.parameters:
+                stored = {"usual": output.usual, "usual_with": output.usual_with}
+                assert replace(model.outputs[output.name], **stored) == output, name
 
 
 @pytest.mark.parametrize("name", ANTENNAS)

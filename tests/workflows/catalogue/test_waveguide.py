@@ -12,12 +12,20 @@ from workflows.errors import InputError
 ARRAY = "waveguide.linear_array"
 
 
-@pytest.mark.parametrize("model", ["waveguide.slot", ARRAY, "waveguide.semicircular_slot"])
-def test_defaults_give_every_output(model):
-    found = point(model)
+@pytest.mark.parametrize(
+    ("model", "parts"),
+    [
+        ("waveguide.slot", {}),
+        (ARRAY, {"exterior": "free", "probe": "plain"}),
+        ("waveguide.semicircular_slot", {}),
+        ("waveguide.semicircular_array", {"probe": "plain", "slot_count": 4}),
+    ],
+)
+def test_defaults_give_every_output(model, parts):
+    found = point(model, **parts)
     for name in found.model.outputs:
         assert np.isfinite(found.output(name)).all(), name
-    for name in found.model.stages.keys() - {"drawn_misses"}:  # which only stands in
+    for name in found.model.stages.keys() - {"drawn_misses", "asked"}:  # which are not run
         pickle.dumps(found.stage(name))
 
 
@@ -128,7 +136,7 @@ def test_as_built_errors_change_the_analysis_alone():
         ("layout", "z_mm,offset_mm,length_mm\n0,x,15\n", "row 2, offset_mm"),
         ("layout", "z_mm,length_mm\n0,15\n", "no column offset_mm"),
         ("layout", "z_mm,offset_mm,length_mm,angle_deg\n0,2,15,20\n0,0,15,-20\n", "overlap"),
-        ("layout", "z_mm,offset_mm,length_mm,wall\n0,2,15,bottom\n", 'cannot honour "wall"'),
+        ("layout", "z_mm,offset_mm,length_mm,wall\n0,2,15,side\n", "row 2, wall: .* top or bottom"),
         ("layout", "z_mm,offset_mm,length_mm,width_mm\n0,2,15,1\n22,2,15,0\n", "row 3: width_mm"),
         ("weights", "weight\n1\n-3\n", "row 3: a weight must be above zero"),
         ("weights", "weight\n" + "1\n" * 201, "row 202: an array has at most 200"),

@@ -40,7 +40,8 @@ class LinearDesign:
     lead: float  # of plain guide, from an open end to the nearest slot's centre
     weights: FloatArray | None = None
     conductances: FloatArray | None = None
-    tilt: float = 0.0  # of the beam that was designed for [degrees]
+    tilt: float = 0.0  # of the beam that was designed for [rad]
+    strained: bool = False  # a slot is about as strong as it can be
     optimised: bool = False  # over a band
 
     @property
@@ -110,17 +111,17 @@ def designed(
     share: float,
 ) -> LinearDesign:
     """For slots that radiate powers in proportion to these `conductances`."""
+    frequency, amplitudes, angle = element.frequency, conductances**0.5, 0.0
     if ending.loaded:
         angle = elliott.usual_tilt(element, len(weights)) if tilt is None else math.radians(tilt)
-        array = elliott.travelling(element, conductances**0.5, angle, share)
-        share = max(share, array.solve(element.frequency).powers.termination)
-        wanted = elliott.travelling_conductances(conductances**0.5, share)
-        return LinearDesign(
-            array, element.frequency, ending.lead, weights, wanted, math.degrees(angle)
-        )
-    require_broadside(tilt)
-    array = elliott.resonant(element, conductances**0.5, ending.short)
-    return LinearDesign(array, element.frequency, ending.lead, weights, conductances)
+        array = elliott.travelling(element, amplitudes, angle, share)
+        share = max(share, array.solve(frequency).powers.termination)
+        conductances = elliott.travelling_conductances(amplitudes, share)
+    else:
+        require_broadside(tilt)
+        array = elliott.resonant(element, amplitudes, ending.short)
+    strained = bool(np.abs(array.sizes[0]).max() > element.ample)
+    return LinearDesign(array, frequency, ending.lead, weights, conductances, angle, strained)
 
 
 def require_broadside(tilt: float | None) -> None:

@@ -23,7 +23,9 @@ from workflows.model.declare import Check
 from workflows.units import show
 
 OFFSETS = "the slots do not radiate quite as their weights. Raise taper_level a little"
+STRAINED = "the strongest slots are at their limit. Use more slots"
 WELL_MATCHED = 0.1  # |S11| of a probe alone
+NEAR_CUTOFF = 0.98  # of a coaxial line's TE11, up to which S11 is within 0.02
 ECHOING = 0.2  # |S11| of a travelling-wave array
 BREAKDOWN, RIMS = 3e6, 2.0  # V/m, in dry air at sea level; what well rounded rims multiply by
 
@@ -34,7 +36,7 @@ def judged(design: LinearDesign, level: float | None, cause: str = OFFSETS) -> D
         return Drawn(Verdict(), *working_point(design.array, design.frequency, ()), designed=False)
     response = design.array.solve(design.frequency)
     ideal = _leaning if design.array.short is None or design.array.narrow else _on_lattice
-    cause = optimise.TRADED if design.optimised else cause
+    cause = optimise.TRADED if design.optimised else STRAINED if design.strained else cause
     verdict = ideal(design, level).then(FanBeam(response.pattern).sidelobe_level(), cause)
     return Drawn(verdict, design.frequency, decibels(response.gain()))
 
@@ -51,7 +53,7 @@ def _on_lattice(design: LinearDesign, asked: float | None) -> Verdict:
 
 def _leaning(design: LinearDesign, asked: float | None) -> Verdict:
     """The weights as point dipoles, whose beam may lean and which may lie across the guide."""
-    array, sine = design.array, math.sin(math.radians(design.tilt))
+    array, sine = design.array, math.sin(design.tilt)
     x = np.unique(array.places) * design.frequency / LIGHT_SPEED
     moments = np.outer(
         np.eye(2)[int(array.narrow)], design.weights * np.exp(-2j * np.pi * x * sine)
@@ -115,6 +117,16 @@ def probe_misses(recipe: LinearDesign, design_frequency: float) -> str | None:
     )
 
 
+def overmoded(recipe: LinearDesign, frequency: float) -> str | None:
+    fed = recipe.array.probe
+    if not fed or frequency < NEAR_CUTOFF * (cutoff := fed.pin.coax.cutoff):
+        return None
+    return (
+        f"the coaxial line's TE11 mode begins at about {show(cutoff, 'Hz', 3)}, and the model "
+        "leaves it out: S11 may be 0.05 out. Use a smaller coax_diameter and probe_diameter"
+    )
+
+
 def leaking(slotted: LinearDesign) -> str | None:
     return leaks.leak_note(slotted.array.guide, slotted.frequency, slotted.array.end)
 
@@ -135,6 +147,7 @@ CHECKS = [
     Check(drawn_misses, seconds=5e-6, unless="misses"),
     Check(travelling_misses, seconds=1e-3),
     Check(probe_misses, seconds=1e-3),
+    Check(overmoded, seconds=1e-6),
     optimise.CHECK,
     Check(leaking, seconds=1e-5),
     Check(breakdown, seconds=1e-6),

@@ -23,8 +23,8 @@ from workflows.model.declare import Check, InputFile, Stage
 
 MASK = Goal(0.0, 0.0, "the pattern breaks the mask by {:.2f} dB")
 TOO_FINE = (
-    "the mask asks more than so few slots can give. Use more rows and columns, or ease the mask "
-    "by its transition, ripple or level"
+    "the mask asks more than so few slots can give. Use more rows and columns, set "
+    "design_bandwidth to optimise them, or ease the mask by its transition, ripple or level"
 )
 NOT_FOR_IT = "the given {0} does not suit it. Ease the mask, or leave out {0} to design for it"
 UNREFINED = "the design equations alone leave errors in the slots. Set refine: true"
