@@ -22,6 +22,29 @@ def guide(g, width, reach):
     return end, solid
 
 
+def bloch_waves(g, model, runs, closed):
+    """The rows' own forward and backward waves at x = 0, [even or odd run, frequency].
+
+    The step to solid walls reflects a little. Between it and the port, a run is a sum of the two
+    with the slot `closed`, which are a cosine and a sine at whole pitches. |wave|^2 is power.
+    """
+    y = np.linspace(-1, 1, 41) * g["a_mm"] / 4
+    lines = [
+        model.mesh(0 * y + x, y, 0 * y - g["b_mm"] / 2) for x in (-1e-6, -2 * g["via_pitch_mm"])
+    ]
+    (cosine, even), (_, odd) = (
+        np.transpose([[field(i)(on)[:, 2].mean() for on in lines] for i in range(len(model.k))])
+        for _, field, _ in closed
+    )
+    sine = odd / (1j * np.sqrt(1 - (even / cosine).real ** 2))
+    measured, (opened, shorted) = (np.array([run[0][:, 0, 0] for run in r]) for r in (runs, closed))
+    share = (measured - shorted) / (opened - shorted)
+    voltage, current = np.array([share * cosine, (1 - share) * sine]) / np.sqrt(
+        (cosine * sine.conj()).real
+    )
+    return voltage + current, voltage - current
+
+
 def period(g, beyond, order, periodic=False):
     """The space of Ez on one period of the half y > 0, out to a wall `beyond` the row's centre."""
     row, pitch = g["a_mm"] / 2, g["via_pitch_mm"]

@@ -48,7 +48,8 @@ VARIANTS = {  # a key of the geometry: description, conventions
         SHUNT + "a_mm is between the rows' centres. Vias stand at x = n via_pitch_mm, so one pair "
         "is abreast of the slot's centre. The substrate (eps_r) ends on a conducting wall "
         "substrate_beyond_vias_mm outside each row's centre. In the model the rows run into solid "
-        "walls of the same cut-off, whose mismatch is empty_guide_max_abs_s11. leakage_np_per_m "
+        "walls of the same cut-off, whose mismatch (empty_guide_max_abs_s11) is taken out: S is of "
+        "the rows' own wave. leakage_np_per_m "
         "and beta_rad_per_m are of the guide without the slot, at resonance_ghz, with the "
         "substrate and both plates endless beyond the rows.",
     ),
@@ -91,9 +92,10 @@ def guide_case(g, f, results, info):
     figures = [guide_figures(f, r) for r in results]
     derived = dict(figures[-1])
     checks = {key: info[key] for key in info if key.startswith(("power", "empty"))}
-    if "via_pitch_mm" in g:
-        rows, row_checks = via_figures(g, derived["resonance_ghz"])
-        derived, checks = derived | rows, checks | row_checks
+    rows, mismatch = "via_pitch_mm" in g, info["empty_guide_max_abs_s11"]
+    if rows:
+        row_figures, row_checks = via_figures(g, derived["resonance_ghz"])
+        derived, checks = derived | row_figures, checks | row_checks
     derived["radiated_fraction"] = 1 - abs(best["s11"]) ** 2 - abs(best["s21"]) ** 2
     if "s22" not in best:
         derived["y"] = -2 * best["s11"] / (1 + best["s11"])
@@ -103,14 +105,15 @@ def guide_case(g, f, results, info):
     }
     error = {
         "resonant_frequency_percent": max(v for key, v in percent.items() if key.endswith("ghz")),
-        "s_complex": bound(largest(before, best), max(1e-3, info["empty_guide_max_abs_s11"])),
+        "s_complex": bound(largest(before, best), 1e-3 if rows else max(1e-3, mismatch)),
         "derived_percent": percent,
     }
     summary = (
         "H(curl) elements graded geometrically towards sharp edges, cylindrical PML, Robin ports "
         "for the dominant mode; the band comes from a reduced basis. "
         + ("" if "s22" in best else "Half the structure is solved twice, even and odd in x. ")
-        + "S is divided by that of the same mesh with the slot closed."
+        + f"S is {'de-embedded with the fields' if rows else 'divided by that'} of the same mesh "
+        "with the slot closed."
     )
     data = best | {"derived": derived}
     return (
