@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray, IntArray, Values, j_omega_mu
-from slotcore.currents import Images
+from slotcore.currents import Images, Rule
 from slotcore.moments.pairs import Face, by_walls, common_rule, integrate, pair_admittances, radial
 from slotcore.moments.wall import side_impedance
 from slotcore.ports.port import SideDipoles
@@ -14,6 +14,8 @@ from slotcore.reaction import Potentials
 from slotcore.regions.region import Apart, Enclosure, Region
 from slotcore.shapes.shape import Shape
 
+# Points along and across a slot that resolve its image in the floor: the least, and to a depth.
+BY_FLOOR = np.array([[6, 2], [0.9, 1.5]])
 _last: WeakKeyDictionary[Shape, tuple[Hashable, ComplexArray]] = WeakKeyDictionary()
 
 
@@ -54,7 +56,9 @@ def _walls_on_side_dipoles(face: Face) -> ComplexArray:
         alone = np.cos(region.wavenumber * r) / (2 * np.pi * r)
         return region.singular()(r).map(lambda green: green - alone)
 
-    rest = integrate([side], side, every, every, None, face.rule, radial(less_half_space))
+    sizes = np.array([face.shape.slots.length.max(), face.shape.widest]) / region.depth
+    rule = face.rule.at_least(Rule(*(BY_FLOOR[0] + BY_FLOOR[1] * sizes).astype(int).tolist()))
+    rest = integrate([side], side, every, every, None, rule, radial(less_half_space))
     images = pair_admittances(face, face, every, every, tests=[side], source=side)
     return images + rest / j_omega_mu(region.frequency)
 

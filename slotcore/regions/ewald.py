@@ -11,6 +11,7 @@ from slotcore.constants import ComplexArray, FloatArray, IntArray, Values
 from slotcore.numerics.table import Table, table_nodes
 
 SHARPNESS = 3.5  # both parts of a guide's kernel are cut off at exp(-3.5²), which is 5e-6
+LEAST_RANGE = 0.4  # of a guide's width; a sharper split would need finer rules
 TABLE_STEP = 0.1  # of the Gaussian's width, at which a cubic table is as good
 
 
@@ -40,15 +41,15 @@ class GuideSums:
         = short_range(source) + Σ short_range(side image) + Σ_m c_m(y) c_m(y') smooth_m(|x - x'|)
 
     For current across the guide the images change sign and the cosines become sines. Between
-    `facing` walls, mode n has the sign (-1)ⁿ. The split is sharp enough that no further image
-    needs the short-range kernel.
+    `facing` walls, mode n has the sign (-1)ⁿ. The split is sharp enough that no further side image
+    needs the short-range kernel. In a low guide, that kernel holds the images in the floor.
     """
 
     def __init__(
         self, width: float, depth: float, wavenumber: complex, span: float, facing: bool = False
     ) -> None:
         self.width, self.depth, self.wavenumber, self.facing = width, depth, wavenumber, facing
-        self.span, self.range = span, min(width, 2 * depth)
+        self.span, self.range = span, min(width, max(2 * depth, LEAST_RANGE * width))
         self.sharpness = SHARPNESS / self.range
         step = TABLE_STEP / self.sharpness
         x = table_nodes(span, step)
@@ -63,6 +64,8 @@ class GuideSums:
         table, self._period = np.vstack([table, table - odd, table - 2 * odd]), len(x) * step
         self._smooth = Table(table if wavenumber.imag else table.real, step)
         self._screen = screen_table(self.range, wavenumber, self.sharpness)
+        depths = np.arange(2 - facing, self.range / depth, 2) * depth
+        self._floor = self._images(depths) if len(depths) else None
 
     def modes(self, fastest: float) -> tuple[IntArray, ComplexArray, ComplexArray]:
         """Order m, rate γ and weight w of the modes with γ < `fastest`."""
@@ -79,10 +82,18 @@ class GuideSums:
         return np.pi * (y[..., None] / self.width + 0.5) * self.orders
 
     def short_range(self, distance: FloatArray) -> Values:
-        """The screened source. From the facing wall, it and its image there are both seen."""
-        r = np.hypot(distance, self.depth) if self.facing else distance
-        screened = self._screen(np.minimum(r, self.range)) * (r < self.range)
-        return screened / (np.pi * r if self.facing else 2 * np.pi * r)
+        """The screened source, unless it is `facing`, and its images beyond the floor."""
+        source = 0 * distance if self.facing else self._screened(distance)
+        return source + self._floor(np.minimum(distance, self.range)) if self._floor else source
+
+    def _screened(self, r: FloatArray) -> Values:
+        return self._screen(np.minimum(r, self.range)) * (r < self.range) / (2 * np.pi * r)
+
+    def _images(self, depths: FloatArray) -> Table:
+        """Each depth has two."""
+        step = TABLE_STEP * min(1 / self.sharpness, depths[0] / 2)
+        r = np.hypot(table_nodes(self.range, step)[:, None], depths)
+        return Table(2 * self._screened(r).sum(axis=1), step)
 
     def smooth(self, apart: FloatArray, side: FloatArray) -> Values:
         """smooth_m [..., order] at x - x', less the waves that the port carries.

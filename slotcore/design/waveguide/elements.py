@@ -18,7 +18,7 @@ from slotcore.antennas.semicircular_array import SemicircularArray
 from slotcore.antennas.semicircular_slot import LEAST_RATIO, MOST_RATIO
 from slotcore.antennas.slotted_guide import LEAST_WEB
 from slotcore.antennas.slotted_line import SlottedLine
-from slotcore.constants import FloatArray
+from slotcore.constants import ComplexArray, FloatArray
 from slotcore.errors import Infeasible
 from slotcore.regions.tube_section import REACH
 from slotcore.shapes.arc import Arc
@@ -35,7 +35,7 @@ class Lone(NamedTuple):
 
     tuning: float
     conductance: float
-    stray: float  # the susceptance that it has with no strength
+    idle: ComplexArray  # S11 and S21 that it has with no strength
 
 
 class Element(ABC):
@@ -68,12 +68,12 @@ class Element(ABC):
         """The strength beyond which a slot adds little more to the beam."""
         return 0.9 * self.strongest
 
-    def room(self, x: FloatArray, sizes: FloatArray) -> FloatArray:
-        """The greatest tuning that each slot has room for beside its neighbours."""
+    def room(self, x: FloatArray, sizes: FloatArray, short: float | None) -> FloatArray:
+        """The greatest tuning that each slot has room for, beside its neighbours and a short."""
         return np.full(len(x), self.tunings[2])
 
-    def start(self, conductances: FloatArray) -> tuple[FloatArray, float]:
-        """The sizes [size, slot] of lone slots that have these, and their stray susceptance."""
+    def start(self, conductances: FloatArray) -> tuple[FloatArray, ComplexArray]:
+        """The sizes [size, slot] of lone slots that have these, and S11 and S21 of an idle one."""
         most = np.sin(0.95 * self.strongest / self.per_radian)
         sine, tuning, found = min(np.sin(TRIAL), most), self.tunings[1], []
         if most <= 0:
@@ -87,26 +87,26 @@ class Element(ABC):
         slope = (tuning - at_mean.tuning) / (top**2 - mean**2) if top > 1.05 * mean else 0.0
         tunings = np.clip(tuning + slope * (sines**2 - top**2), *self.tunings[::2])
         signs = (-1.0) ** np.arange(len(sines))
-        return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean.stray
+        return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean.idle
 
     def _lone(self, strength: float, tuning: float) -> Lone:
         """By the secant method, as a slot's impedance is nearly linear in its tuning."""
 
-        def passed(*sizes: float) -> complex:
+        def leaving(*sizes: float) -> ComplexArray:
             alone = self.line(np.zeros(1), np.array(sizes)[:, None], None)
-            return complex(alone.solution(self.frequency).scattering[0, 1, 0])
+            return alone.solution(self.frequency).scattering[0, :, 0]
 
         def impedance(tuning: float) -> complex:
-            return 0.5 / (idle / passed(strength, tuning) - 1)
+            return complex(0.5 / (leaving(0, tuning)[1] / leaving(strength, tuning)[1] - 1))
 
-        (low, _, high), idle = self.tunings, passed(0, tuning)
+        low, _, high = self.tunings
         last = tuning * (0.99 if 0.99 * tuning > low else 1.01)
         before = impedance(last)
         for _ in range(MOST_STEPS):
             now = impedance(tuning)
             step = now.imag * (last - tuning) / (now - before).imag
             if abs(step) < SETTLED * tuning:
-                return Lone(tuning + step, 1 / now.real, -2 * float(np.angle(idle)))
+                return Lone(tuning + step, 1 / now.real, leaving(0, tuning))
             step = np.clip(step, -LONGEST_STEP * tuning, LONGEST_STEP * tuning)
             last, before, tuning = tuning, now, float(np.clip(tuning + step, low, high))
             if tuning == last:
@@ -147,11 +147,13 @@ class Longitudinal(Element):
     def unresonant(self) -> Infeasible:
         return no_resonance()
 
-    def room(self, x: FloatArray, sizes: FloatArray) -> FloatArray:
+    def room(self, x: FloatArray, sizes: FloatArray, short: float | None) -> FloatArray:
         """Slots pass each other only if their offsets keep them well apart."""
         in_line = np.abs(np.diff(sizes[0])) < PASSING * self.form.width
-        most = np.r_[np.inf, np.where(in_line, np.diff(x) * (1 - 1.3 * LEAST_WEB), np.inf), np.inf]
-        return np.minimum(np.minimum(most[1:], most[:-1]), self.tunings[2])
+        to_image = np.inf if short is None else 2 * (short - self.guide.intrusion - x[-1])
+        apart = np.r_[np.inf, np.where(in_line, np.diff(x), np.inf), to_image]
+        most = np.minimum(apart[1:], apart[:-1]) * (1 - 1.3 * LEAST_WEB)
+        return np.minimum(most, self.tunings[2])
 
 
 @dataclass(frozen=True)

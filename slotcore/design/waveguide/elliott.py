@@ -14,7 +14,7 @@ from scipy.optimize import least_squares
 
 from slotcore.antennas.guide_gradient import Linearised, grouped
 from slotcore.antennas.slotted_line import SlottedLine
-from slotcore.constants import ComplexArray, FloatArray, wavenumber
+from slotcore.constants import BoolArray, ComplexArray, FloatArray, wavenumber
 from slotcore.design.waveguide.closed_form import conductances
 from slotcore.design.waveguide.elements import Element
 from slotcore.errors import Infeasible
@@ -27,6 +27,9 @@ PATIENCE = 8  # solves in which the error must fall by a tenth
 DETUNING = 0.25  # the most that a slot's tuning may differ from the resonant one
 ECHO_NULLS = 3.0  # turns of phase between the first slot's echo and the last's
 USUAL_TILTS = np.radians([3.0, 15.0])
+CREST = 0.7  # of the standing wave at the slots, below which the short is to blame
+STRAY = 0.04  # an idle slot's susceptance, up to which it is left to the slots' tuning
+PILOT = 7  # slots that show how such an array's sizes differ from a lone slot's
 STEPS = 0.3, 0.03  # that count alike: of a slot's strength and of its tuning
 
 
@@ -49,10 +52,29 @@ def usual_tilt(element: Element, count: int) -> float:
 
 
 def resonant(element: Element, weights: FloatArray, short_distance: float) -> SlottedLine:
-    """The matched array whose slots, half a guide wavelength apart, radiate as their `weights`."""
-    x = np.arange(len(weights)) * element.guide.guide_wavelength(element.frequency) / 2
-    sizes = element.start(conductances(weights))[0]
+    """The matched array whose slots radiate as their `weights`, half a guide wavelength apart.
+
+    On a thin board an idle slot has a susceptance b that changes that wavelength. If their sum
+    is great, slots lie (π - b) / β apart, where the standing wave has a crest at each.
+    """
+    sizes, idle = element.start(conductances(weights))
+    beta, stray = element.guide.phase_constant(element.frequency), -float(np.angle(idle.sum()))
+    loaded = abs(stray) > max(STRAY, 1 / len(weights))
+    x = np.arange(len(weights)) * (np.pi - stray * loaded) / beta
+    sizes = sizes * _coupling_factors(element, x[1], len(x)) if loaded and len(x) > PILOT else sizes
     return _realised(element, tuned(element, x, sizes, x[-1] + short_distance, weights))
+
+
+def _coupling_factors(element: Element, spacing: float, count: int) -> FloatArray:
+    """By which neighbours change a slot's sizes [size, 1], as the middle of a few shows."""
+    x, share = np.arange(PILOT) * spacing, PILOT / count
+    alone = element.start(np.full(PILOT, 1 / count))[0]
+    reflection = (1 - share) / (1 + share)
+    found = tuned(element, x, alone, x[-1] + 1.5 * spacing, np.ones(PILOT), wave=reflection)
+    middle = np.searchsorted(found.array.ties, [PILOT // 2])
+    return (
+        found.array.sizes[:, middle] / alone[:, [PILOT // 2]] if found.worst < MET else np.ones(1)
+    )
 
 
 def travelling_conductances(weights: FloatArray, share: float) -> FloatArray:
@@ -68,10 +90,10 @@ def travelling(element: Element, weights: FloatArray, tilt: float, share: float)
     """
     while True:
         last = 2 * share > MOST_SHARE
-        sizes, stray = element.start(travelling_conductances(weights, share))
+        sizes, idle = element.start(travelling_conductances(weights, share))
         if last or np.abs(sizes[0]).max() < element.ample:
-            found = _leaning(element, weights, sizes, stray, tilt, share)
-            if last or found.worst < MET or _is_crowded(element, found.array):
+            found = _leaning(element, weights, sizes, -float(np.angle(idle[1])), tilt, share)
+            if last or found.worst < MET or _cramped(element, found.array).any():
                 return _realised(element, found)
         share *= 2
 
@@ -80,19 +102,16 @@ def _leaning(
     element: Element,
     weights: FloatArray,
     sizes: FloatArray,
-    stray: float,
+    delay: float,
     tilt: float,
     share: float,
 ) -> Tuned:
-    """A slot's `stray` susceptance b delays the wave by b / 2, so alternating slots lie d apart for
-
-    β d + b / 2 - π = k0 d sin(tilt).
-    """
+    """An idle slot adds a `delay`, so slots lie d apart for β d + delay - π = k0 d sin(tilt)."""
     beta, sine = element.guide.phase_constant(element.frequency), float(np.sin(tilt))
     if (lag := beta - wavenumber(element.frequency) * sine) <= 0:
         raise Infeasible("the beam cannot lean so far towards the load: lower beam_tilt")
-    x = np.arange(len(weights)) * (np.pi - stray / 2) / lag
-    passed = np.sqrt(share) * np.exp(-1j * (beta * x[-1] + len(x) * stray / 2))
+    x = np.arange(len(weights)) * (np.pi - delay) / lag
+    passed = np.sqrt(share) * np.exp(-1j * (beta * x[-1] + len(x) * delay))
     return tuned(element, x, sizes, None, weights, sine, passed)
 
 
@@ -113,12 +132,12 @@ def tuned(
 
     `wave` is that which is to leave the last port: the feed, or else the load.
     """
-    room, reach = element.room(x, start), np.full(len(x), element.strongest)
+    room, reach = element.room(x, start, short), np.full(len(x), element.strongest)
     lower = np.array([-reach, np.maximum((1 - DETUNING) * start[1], element.tunings[0])])
     upper = np.array([reach, np.minimum((1 + DETUNING) * start[1], room)])
-    if (upper <= lower).any():
-        raise _crowded(x, short)
-    start = np.minimum(start, upper)
+    if (cramped := upper[1] <= lower[1]).any():
+        raise _crowded(x, short, cramped)
+    start = np.clip(start, lower, upper)
     units = np.abs(start) * np.array(STEPS)[:, None]
     units[0] += 0.1 * units[0].max()
     equations = _Equations(element.line(x, start, short), element.frequency, weights, beam, wave)
@@ -179,31 +198,43 @@ class _Equations:
 
 
 def _realised(element: Element, found: Tuned) -> SlottedLine:
+    """The array, or else the reason that there is none."""
     if found.worst <= ALLOWED:
         return found.array
     (names, limit, remedy), array = element.words, found.array
-    strength = np.abs(array.sizes[0])
+    strength, beta = np.abs(array.sizes[0]), element.guide.phase_constant(element.frequency)
+    if array.short is not None and abs(np.sin(beta * (array.short - array.places[-1]))) < CREST:
+        raise Infeasible(
+            "the short puts the slots near the nulls of the standing wave: short_distance should "
+            "be about an odd number of quarter guide wavelengths"
+        )
     if strength.max() > element.ample:
         raise Infeasible(
             f"the conductance that slot {array.ties[strength.argmax()] + 1} needs is out of reach, "
             f"even at {limit}. {remedy}"
         )
-    if _is_crowded(element, array):
-        raise _crowded(np.unique(array.places), array.short)
+    if (cramped := _cramped(element, array)).any():
+        raise _crowded(np.unique(array.places), array.short, cramped)
     raise Infeasible(
         f"no {names} give slot {np.argmax(found.errors[:-1]) + 1} its excitation against the "
-        "coupling from its neighbours. Use a milder taper"
+        "coupling from its neighbours. Use a narrower or taller guide, fewer slots or a "
+        "milder taper"
     )
 
 
-def _is_crowded(element: Element, array: SlottedLine) -> bool:
-    """Whether a slot is as long as its neighbours let it be."""
+def _cramped(element: Element, array: SlottedLine) -> BoolArray:
+    """Which slots are as long as their neighbours, or the short, let them be."""
     x, first = np.unique(array.places, return_index=True)
-    room = element.room(x, sizes := array.sizes[:, first])
-    return bool(((sizes[1] > 0.999 * room) & (room < element.tunings[2])).any())
+    room = element.room(x, sizes := array.sizes[:, first], array.short)
+    return (sizes[1] > 0.995 * room) & (room < element.tunings[2])
 
 
-def _crowded(x: FloatArray, short: float | None) -> Infeasible:
+def _crowded(x: FloatArray, short: float | None, cramped: BoolArray) -> Infeasible:
+    if short is not None and not cramped[:-1].any():
+        return Infeasible(
+            "the last slot would run into the short: set end_spacing: three_quarter, or put the "
+            "short half a guide wavelength further on"
+        )
     remedy = "Raise beam_tilt, or use" if short is None else "Use"
     return Infeasible(
         f"resonant slots {np.diff(x)[0] * 1e3:.4g} mm apart would touch. {remedy} a narrower "

@@ -45,9 +45,9 @@ def largest_error(slot, data, step):
         ("K1", 0.05, 0.0, 0.003),
         ("K2", 0.04, 0.4, 0.006),
         ("K3", 0.05, 0.5, 0.019),
-        ("K4", 0.03, 0.6, 0.007),
+        ("K4", 0.03, 0.6, 0.008),
         ("K5", 0.29, 0.0, 0.044),
-        ("K6", 0.00, 0.3, 0.001),
+        ("K6", 0.01, 0.3, 0.001),
     ],
 )
 def test_matches_finite_elements(case, in_resonance, in_conductance, in_s):

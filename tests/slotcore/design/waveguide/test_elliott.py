@@ -41,6 +41,15 @@ def test_ordinary_boards(ghz, width, height, permittivity, slot):
     assert -22 < FanBeam(found.pattern).sidelobe_level() < -20
 
 
+@SLOW
+def test_a_long_array_on_a_thin_board_is_spaced_for_its_loaded_line():
+    guide = RectangularGuide(1.7e-3, 0.127e-3, 18e-6, 3.0)
+    found = shorted(Longitudinal(guide, guide.form(1.5e-4), 77e9), 24, 25)
+    assert abs(found.s11) < 1e-3
+    assert FanBeam(found.pattern).sidelobe_level() == pytest.approx(-25, abs=0.5)
+    assert 1.02 < found.slots.x[1] / (guide.guide_wavelength(77e9) / 2) < 1.06
+
+
 @pytest.mark.parametrize("walls", [1, 2])
 def test_a_free_stick_is_designed_for_the_space_round_it(walls):
     found = shorted(Longitudinal(WR90, STICK.form, 9.375e9, True, walls), 8, 30)
