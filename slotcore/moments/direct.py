@@ -59,7 +59,9 @@ class Direct:
         """Unknowns in the dense matrix."""
         return self._kept.shape[1]
 
-    def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
+    def solve(
+        self, incident: ComplexArray, currents: ComplexArray | None = None, tolerance: float = 0.0
+    ) -> State:
         unknowns = np.zeros((self.system.size, incident.shape[1]), complex)
         given = np.array(unknowns if currents is None else currents, complex)
         for eliminated, kept, condensed in self._fronts if currents is not None else ():

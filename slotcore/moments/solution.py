@@ -22,8 +22,13 @@ class Solver(Protocol):
 
     system: System
 
-    def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
-        """For waves [port, solve] in every case, and further currents [unknown, solve]."""
+    def solve(
+        self, incident: ComplexArray, currents: ComplexArray | None = None, tolerance: float = ...
+    ) -> State:
+        """For waves [port, solve] in every case, and further currents [unknown, solve].
+
+        A solver that iterates stops at the `tolerance`.
+        """
 
     def mutual_currents(self, face: Face, voltages: ComplexArray) -> ComplexArray:
         """Y V [slot, function] through a face's open region, less `Face.own`."""

@@ -23,6 +23,7 @@ from slotcore.moments.system import Connection, Openings, System, Terms
 from slotcore.regions.region import Enclosure
 from slotcore.shapes.clearance import pairs_within
 
+TOLERANCE = 0.01  # of the solves; a search needs its slopes no better
 FUNCTIONS = 3  # of each slot, whose changes the open region carries to the others
 REACH = 8.0  # slot lengths, over which it does
 
@@ -51,7 +52,8 @@ class Tangents:
         for port, connections in system.connections.items():
             for old, new in zip(connections, nudged.connections[port], strict=True):
                 self._through_port(change, old, new)
-        return self._solver.solve(np.zeros((system.driven.size, self._count), complex), -change)
+        incident = np.zeros((system.driven.size, self._count), complex)
+        return self._solver.solve(incident, -change, TOLERANCE)
 
     @cached_property
     def _before(self) -> ComplexArray:

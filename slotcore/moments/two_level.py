@@ -15,6 +15,7 @@ from slotcore.numerics.linear import Factored
 
 FEW = 16  # slots to each port, up to which `Direct` is the quicker
 TOLERANCE = 5e-6  # of the error that is left, against the largest voltage in its wall
+ONE_SWEEP = 0.01  # about the error that the first leaves
 SLOWEST = 0.5  # ratio of one correction to the last
 
 
@@ -55,7 +56,12 @@ class TwoLevel:
         matrix[self._driven, self._driven] = 1  # the incident waves are given
         self._factors = Factored(matrix[None].astype(np.complex64))  # refinement makes up the rest
 
-    def solve(self, incident: ComplexArray, currents: ComplexArray | None = None) -> State:
+    def solve(
+        self,
+        incident: ComplexArray,
+        currents: ComplexArray | None = None,
+        tolerance: float = TOLERANCE,
+    ) -> State:
         [driven], last = self.system.driven, np.nan
         unknowns = np.zeros((self.system.size, incident.shape[1]), complex)
         residual = np.array(unknowns if currents is None else currents, complex)
@@ -67,7 +73,8 @@ class TwoLevel:
             fine = self._relax @ residual
             unknowns += (step := coarse + fine)
             change = np.max(self._peaks(step) / np.maximum(self._peaks(unknowns), 1e-300))
-            if change == 0 or change**2 < TOLERANCE * last:  # the next, at the same rate
+            # The next change, at the same rate.
+            if change == 0 or change**2 < tolerance * last or tolerance >= ONE_SWEEP:
                 return State(unknowns, (residual - self._through_ports(fine))[None, driven] / 2)
             if change > SLOWEST * last or not np.isfinite(change):
                 return self._direct.solve(incident, currents)

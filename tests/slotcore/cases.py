@@ -9,6 +9,7 @@ from slotcore.antennas.planar_array import Layer, PlanarArray
 from slotcore.antennas.probe import Coax, Probe
 from slotcore.antennas.radial_line import FullWave
 from slotcore.antennas.rectangular_guide import RectangularGuide
+from slotcore.antennas.semicircular_array import SemicircularArray
 from slotcore.antennas.semicircular_slot import SemicircularSlot
 from slotcore.antennas.vias import Vias
 from slotcore.materials import Metal
@@ -60,10 +61,22 @@ def slot_case(case):
     )
 
 
-def free_slot(case):
-    slot = slot_case(case)
-    slots = slot.form.slots(0, slot.offset, slot.length)
-    return LinearArray(slot.guide, slot.form, slots, None, free=True)
+def line_case(case):
+    """A line of straight slots. A lone one is at x = 0, and M3 has twins in its bottom wall."""
+    g = reference(case)["geometry"]
+    guide, short = guide_of(g), g.get("short_mm")
+    lone = [0], g.get("offset_mm"), g.get("length_mm")
+    sizes = (g.get(f"{n}s_mm", each) for n, each in zip(("position", "offset", "length"), lone, strict=True))
+    form = guide.form(g["width_mm"] / 1e3)
+    array = LinearArray(guide, form, form.slots(*(np.divide(n, 1e3) for n in sizes)), short and short / 1e3)
+    return array.in_space(case[0] == "M", 1 + (case == "M3"))
+
+
+def arc_pair():
+    g = reference("C5")["geometry"]
+    arcs = tuple(Arc(n["r1_mm"] / 1e3, n["r2_mm"] / 1e3, np.radians(n["t0_deg"])) for n in g["slots"])
+    centres = np.array([each["z_mm"] / 1e3 for each in g["slots"]])
+    return SemicircularArray(guide_of(g), arcs, centres, None)
 
 
 def guide_probe(case):

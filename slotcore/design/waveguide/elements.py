@@ -27,7 +27,7 @@ from slotcore.shapes.straight import SlotForm
 MOST_TILT, AMPLE_TILT = np.radians([75, 36])  # a half ring turns its field across the guide
 PASSING = 1.3  # slot widths between the axes of two slots
 TRIAL = 0.25  # the angle at which a lone slot is first tried
-SETTLED, LONGEST_STEP, MOST_STEPS = 1e-3, 0.1, 12  # in the search for its tuning, relative
+SETTLED, LONGEST_STEP, MOST_STEPS = 5e-3, 0.1, 12  # in the search for its tuning, relative
 
 
 class Lone(NamedTuple):
@@ -35,6 +35,7 @@ class Lone(NamedTuple):
 
     tuning: float
     conductance: float
+    rate: float  # of its tuning, by its reactance over its resistance
     idle: ComplexArray  # S11 and S21 that it has with no strength
 
 
@@ -72,8 +73,8 @@ class Element(ABC):
         """The greatest tuning that each slot has room for, beside its neighbours and a short."""
         return np.full(len(x), self.tunings[2])
 
-    def start(self, conductances: FloatArray) -> tuple[FloatArray, ComplexArray]:
-        """The sizes [size, slot] of lone slots that have these, and S11 and S21 of an idle one."""
+    def start(self, conductances: FloatArray) -> tuple[FloatArray, Lone]:
+        """The sizes [size, slot] of lone slots that have these, and an average one of them."""
         most = np.sin(0.95 * self.strongest / self.per_radian)
         sine, tuning, found = min(np.sin(TRIAL), most), self.tunings[1], []
         if most <= 0:
@@ -87,7 +88,7 @@ class Element(ABC):
         slope = (tuning - at_mean.tuning) / (top**2 - mean**2) if top > 1.05 * mean else 0.0
         tunings = np.clip(tuning + slope * (sines**2 - top**2), *self.tunings[::2])
         signs = (-1.0) ** np.arange(len(sines))
-        return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean.idle
+        return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean
 
     def _lone(self, strength: float, tuning: float) -> Lone:
         """By the secant method, as a slot's impedance is nearly linear in its tuning."""
@@ -104,9 +105,10 @@ class Element(ABC):
         before = impedance(last)
         for _ in range(MOST_STEPS):
             now = impedance(tuning)
-            step = now.imag * (last - tuning) / (now - before).imag
+            rate = (tuning - last) / (now - before).imag
+            step = -rate * now.imag
             if abs(step) < SETTLED * tuning:
-                return Lone(tuning + step, 1 / now.real, leaving(0, tuning))
+                return Lone(tuning + step, 1 / now.real, rate * now.real, leaving(0, tuning))
             step = np.clip(step, -LONGEST_STEP * tuning, LONGEST_STEP * tuning)
             last, before, tuning = tuning, now, float(np.clip(tuning + step, low, high))
             if tuning == last:

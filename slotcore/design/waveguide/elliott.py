@@ -29,7 +29,8 @@ ECHO_NULLS = 3.0  # turns of phase between the first slot's echo and the last's
 USUAL_TILTS = np.radians([3.0, 15.0])
 CREST = 0.7  # of the standing wave at the slots, below which the short is to blame
 STRAY = 0.04  # an idle slot's susceptance, up to which it is left to the slots' tuning
-PILOT = 7  # slots that show how such an array's sizes differ from a lone slot's
+PILOT = 9  # slots that show how such an array's sizes differ from a lone slot's
+QUICK = 0.15  # the share of the error that a good step leaves
 STEPS = 0.3, 0.03  # that count alike: of a slot's strength and of its tuning
 
 
@@ -57,24 +58,22 @@ def resonant(element: Element, weights: FloatArray, short_distance: float) -> Sl
     On a thin board an idle slot has a susceptance b that changes that wavelength. If their sum
     is great, slots lie (π - b) / β apart, where the standing wave has a crest at each.
     """
-    sizes, idle = element.start(conductances(weights))
-    beta, stray = element.guide.phase_constant(element.frequency), -float(np.angle(idle.sum()))
-    loaded = abs(stray) > max(STRAY, 1 / len(weights))
-    x = np.arange(len(weights)) * (np.pi - stray * loaded) / beta
-    sizes = sizes * _coupling_factors(element, x[1], len(x)) if loaded and len(x) > PILOT else sizes
+    (sizes, lone), count = element.start(conductances(weights)), len(weights)
+    beta, stray = element.guide.phase_constant(element.frequency), -np.angle(lone.idle.sum())
+    if abs(stray) > max(STRAY, 1 / count):
+        x = np.arange(count) * (np.pi - stray) / beta
+        sizes *= _coupling_factors(element, x[1]) if count > PILOT else 1
+    else:  # the slots are detuned to cancel it
+        x, total = np.arange(count) * np.pi / beta, stray * count
+        sizes = np.array([sizes[0] * np.hypot(1, total), sizes[1] + lone.rate * total])
     return _realised(element, tuned(element, x, sizes, x[-1] + short_distance, weights))
 
 
-def _coupling_factors(element: Element, spacing: float, count: int) -> FloatArray:
-    """By which neighbours change a slot's sizes [size, 1], as the middle of a few shows."""
-    x, share = np.arange(PILOT) * spacing, PILOT / count
-    alone = element.start(np.full(PILOT, 1 / count))[0]
-    reflection = (1 - share) / (1 + share)
-    found = tuned(element, x, alone, x[-1] + 1.5 * spacing, np.ones(PILOT), wave=reflection)
-    middle = np.searchsorted(found.array.ties, [PILOT // 2])
-    return (
-        found.array.sizes[:, middle] / alone[:, [PILOT // 2]] if found.worst < MET else np.ones(1)
-    )
+def _coupling_factors(element: Element, spacing: float) -> FloatArray:
+    """By which neighbours change a slot's sizes [size, 1], as the middle of a short array shows."""
+    x, alone = np.arange(PILOT) * spacing, element.start(np.full(PILOT, 1 / PILOT))[0]
+    array = tuned(element, x, alone, x[-1] + 1.5 * spacing, np.ones(PILOT)).array
+    return array.sizes[:, np.searchsorted(array.ties, [PILOT // 2])] / alone[:, [PILOT // 2]]
 
 
 def travelling_conductances(weights: FloatArray, share: float) -> FloatArray:
@@ -90,9 +89,9 @@ def travelling(element: Element, weights: FloatArray, tilt: float, share: float)
     """
     while True:
         last = 2 * share > MOST_SHARE
-        sizes, idle = element.start(travelling_conductances(weights, share))
+        sizes, lone = element.start(travelling_conductances(weights, share))
         if last or np.abs(sizes[0]).max() < element.ample:
-            found = _leaning(element, weights, sizes, -float(np.angle(idle[1])), tilt, share)
+            found = _leaning(element, weights, sizes, -float(np.angle(lone.idle[1])), tilt, share)
             if last or found.worst < MET or _cramped(element, found.array).any():
                 return _realised(element, found)
         share *= 2
@@ -164,6 +163,7 @@ class _Equations:
         self._array, self._frequency, self._beam, self._wave = array, frequency, beam + 0j, wave
         self._weights, self._history = weights / weights.max(), list[float]()
         self.tried: list[Tuned] = []
+        self._known: tuple[FloatArray, ...] = ()  # sizes, errors and Jacobian
 
     def residuals(self, sizes: FloatArray) -> FloatArray:
         array, history = self._array.resized(sizes[:, self._array.ties]), self._history
@@ -183,9 +183,23 @@ class _Equations:
         stalled = min(history[-PATIENCE:]) > 0.9 * min(history[:-PATIENCE], default=np.inf)
         if np.abs(errors).max() < TOLERANCE or stalled or len(history) == MOST_SOLVES:
             raise _Finished
-        return np.r_[errors.real, errors.imag]
+        self._last = sizes.ravel(), np.r_[errors.real, errors.imag]
+        return self._last[1]
 
     def jacobian(self) -> FloatArray:
+        """After a step that cut the error well, Broyden's update of the last one serves."""
+        sizes, errors = self._last
+        if self._known and np.linalg.norm(errors) < QUICK * np.linalg.norm(self._known[1]):
+            before, earlier, slopes = self._known
+            step = sizes - before
+            surprise = errors - earlier - slopes @ step
+            slopes = slopes + np.outer(surprise, step / (step @ step))
+        else:
+            slopes = self._slopes()
+        self._known = sizes, errors, slopes
+        return slopes
+
+    def _slopes(self) -> FloatArray:
         slopes = self._solved.share_slopes(self._beam).reshape(len(self._array.ties), -1)
         slopes, scale = grouped(slopes.T, self._array).T, self._scale(self._shares)
         rows = (slopes - np.outer(self._shares, self._scale(slopes) / scale)) / scale

@@ -16,7 +16,7 @@ from slotcore.design.waveguide.closed_form import uniform_offset
 from slotcore.materials import Layer
 from slotcore.numerics.quadrature import gauss
 from slotcore.regions import tube_section
-from tests.slotcore.cases import WR90, WR284, free_slot, table
+from tests.slotcore.cases import WR90, WR284, line_case, table
 from tests.support import reference
 
 FORM = WR90.form(1.5875e-3)
@@ -32,7 +32,7 @@ def gains_round(response, degrees):
     [("M1", 0.05, 0.001, 0.04), ("M2", 0.1, 0.005, 0.16)],
 )
 def test_a_slot_matches_finite_elements(case, in_resonance, in_s, in_gain):
-    array, data = free_slot(case), reference(case)
+    array, data = line_case(case), reference(case)
     found = [array.solution(f * 1e9).scattering[0, :, 0] for f in data["frequency_ghz"][::2]]
     assert np.abs(np.transpose(found) - [data["s11"][::2], data["s21"][::2]]).max() < in_s
 
@@ -86,7 +86,7 @@ def test_twins_in_two_walls_radiate_alike_before_and_behind():
 
 
 def test_rolling_the_guide_over_turns_its_pattern():
-    upright = free_slot("M1")
+    upright = line_case("M1")
     rolled = replace(upright, slots=upright.slots.mirrored(), walls=-1)
     degrees = np.arange(0, 360, 15)
     first, second = (array.solve(9.3e9) for array in (upright, rolled))
@@ -118,4 +118,4 @@ def test_the_section_has_no_false_resonance():
 )
 def test_what_cannot_stand_free_is_refused(changes, message):
     with pytest.raises(Infeasible, match=message):
-        replace(free_slot("M1"), **changes).solve(9.3e9)
+        replace(line_case("M1"), **changes).solve(9.3e9)
