@@ -12,10 +12,12 @@ from slotcore.constants import ComplexArray, FloatArray
 from slotcore.radiation.pattern import Pattern
 from slotcore.radiation.polarization import far_field
 from workflows.engine.point import Point
+from workflows.exports.boards import Board
 from workflows.exports.shapes import Contour
 from workflows.study.study import Study
 
 SlotTable = dict[str, Iterable[float | str]]  # columns by heading
+BOTTOM_SLOTS = "BOTTOM_SLOTS_FROM_ABOVE"  # among those `beneath`, the ones that radiate
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,13 @@ class Plate:
     beneath: dict[str, list[Contour]] = field(default_factory=dict)  # slots of lower plates
     build: dict[str, str] = field(default_factory=dict)  # what else a workshop needs, by label
     notes: tuple[str, ...] = ()  # what the design misses
+    boards: list[Board] = field(default_factory=list)  # from the top down, if vias are the walls
+    broad_wall: Contour | None = None  # the outline of one, if the plate is a narrow wall
+
+    @property
+    def bottom(self) -> list[Contour]:
+        """The slots of a second radiating wall, as seen from above."""
+        return self.beneath.get(BOTTOM_SLOTS, [])
 
     @property
     def build_lines(self) -> list[str]:
@@ -54,10 +63,11 @@ class Radiation:
     frequency: float
     pattern: Pattern
     radiated: float  # fraction of the incident power
-    excitations: ComplexArray  # [slot], each one's co-polar field along the design beam
+    excitations: ComplexArray  # [slot], the co-polar field along the beam; any `bottom` ones last
     s11: complex
     sidelobe_level: Callable[[], float]  # [dB], as the family's model defines it
     scattering: ComplexArray | None = None  # [port, port], if there may be several ports
+    fan: bool = False  # the beam is a cone about the x axis
 
     def gain(self) -> float:
         """Co-polar realised gain along the design beam, as a ratio."""
@@ -72,6 +82,11 @@ class Radiation:
         scale = np.sqrt(4 * np.pi * self.radiated / self.pattern.radiated_power)
         dipoles = self.pattern.dipoles
         return scale * far_field(dipoles.fast_field(u, v), u, v, dipoles.cover)
+
+    def on_sphere(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        """`field` towards any angles [degrees], behind the plate too."""
+        field = self.pattern.on_sphere(np.radians(theta), np.radians(phi))
+        return np.sqrt(self.radiated) * field + 0.0
 
     @property
     def extent(self) -> float:
@@ -89,3 +104,4 @@ class Family:
     symmetric: Callable[[Study], bool] | None = None  # whether a two-port's S22 is its S11
     ports: Callable[[Point], int] | None = None  # their count, if it varies with the design
     span: Callable[[Point], float] | None = None  # [Hz] to plot each way, if the store has no sweep
+    coax: bool = False  # whether Touchstone files refer to the line of a real `probe`

@@ -33,7 +33,8 @@ def budget_of(point: Point, frequency: float) -> Budget:
         output = point.at_frequency(frequency).output
         kept = output("radiated_fraction"), abs(output("s11")) ** 2, abs(output("s21")) ** 2
         lost = [output(name) for name in LOSSES.values()]
-    labels = "radiated", "reflected", "past the slots", *LOSSES
+    loaded = "termination" in point.model.parameters and point.parameter("termination") == "load"
+    labels = "radiated", "reflected", "in the load" if loaded else "past the slots", *LOSSES
     return Budget(frequency, dict(zip(labels, map(float, (*kept, *lost)), strict=True)))
 
 

@@ -50,9 +50,22 @@ def frequency(point: Point) -> Build:
     return {"design frequency": show(point.parameter("design_frequency"), "Hz")}
 
 
+def band(point: Point) -> Build:
+    """Of an array of rectangular guides."""
+    if not point.stage("design").optimised:
+        return {}
+    centre, half = point.parameter("design_frequency"), point.parameter("design_bandwidth") / 2
+    return {"band": f"optimised from {show(centre - half, 'Hz')} to {show(centre + half, 'Hz')}"}
+
+
+def width(guide: RectangularGuide) -> str:
+    """As it is made, which in a board is not the width that is solved."""
+    return f"{size(guide.span)} wide" + " between the centres of the via rows" * bool(guide.vias)
+
+
 def rectangular(guide: RectangularGuide, loss_tangent: float) -> Build:
-    name = standard_name(guide)
-    section = f"{size(guide.width)} wide and {size(guide.height)} high inside"
+    name = not guide.vias and standard_name(guide)
+    section = f"{width(guide)} and {size(guide.height)} high inside"
     return {
         "guide": f"{section} ({name})" if name else section,
         "filling": filling(guide.permittivity, loss_tangent),

@@ -15,7 +15,7 @@ from workflows.catalogue import MODELS
 from workflows.catalogue.tables.drawing.recorded import Allowances
 from workflows.engine.point import Point
 from workflows.errors import InputError
-from workflows.exports import patterns, plates
+from workflows.exports import companions, patterns, plates
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.budget import Budget, budget_of
 from workflows.exports.build import NO_THICKNESS, Build
@@ -76,13 +76,13 @@ def _workpiece(solver: Solver, family: Family, index: Index, point: Point) -> Wo
     """The plate with its notes, which are printed too."""
     request, checked = solver.request, point.notes()
     bare = "wall_thickness" in point.model.parameters and point.parameter("wall_thickness") == 0
-    notes = [NO_THICKNESS] * bare + checked
-    for note in notes:
-        request.note(note)
     section = section_of(point)
     overhang = section.overhang if section else 0.0
     allowances = Allowances(request.etch, request.margin + overhang)
     plate = family.plate(point, allowances.margin)
+    notes = [NO_THICKNESS] * bare + checked + [b.problem for b in plate.boards if b.problem]
+    for note in notes:
+        request.note(note)
     build = plate.build | (section.remarks if section else {}) | allowances.remarks
     if overhang:
         build["margin"] += ", with the bend's gap"
@@ -119,7 +119,7 @@ def _write_scattering(path: Path, count: int, request: Request) -> Index:
             return write_ports(path, count, solver, family)
     if count > 2:
         raise InputError(f"{source.reference} has no {count} ports. Write a .s1p or .s2p file.")
-    index = write_touchstone(path, request)
+    index = write_touchstone(path, request, coax=bool(family and family.coax))
     if family and family.ports:
         request.note(
             "With several subarrays, this is S11 behind their divider; .sNp has all N ports."
@@ -131,7 +131,7 @@ def _write_plate(path: Path, solver: Solver, family: Family) -> str:
     index, point = solver.choose(_but_frequency(solver, _shaping_axes(solver, family)))
     piece, suffix = _workpiece(solver, family, index, point), path.suffix.lower()
     beside = PLATES[suffix](path, piece)
-    count = len(piece.plate.slots)
+    count = len(piece.plate.slots) + len(piece.plate.bottom)
     what = f"{count:,} slot{'s' * (count != 1)} of {piece.title}"
     if suffix == ".csv":
         what += f", and what follows in {beside[0].name}"
@@ -153,14 +153,14 @@ def _shaping_axes(solver: Solver, family: Family) -> list[str]:
 def _note_drawing(request: Request, path: Path, piece: Workpiece) -> None:
     if (rim := _rim(piece.plate)) < THIN_RIM:
         request.note(f"A slot comes within {rim * 1e3:.2f} mm of the edge; --margin adds metal.")
-    for stale in plates.stale_companions(path, piece):
+    for stale in companions.stale(path, piece):
         request.note(f"{stale.name} is no part of this design. Do not send it with the drawing.")
 
 
 def _rim(plate: Plate) -> float:
     """The least metal between a slot and the edge of a round or upright rectangular plate."""
     edge = plate.outline.points
-    points = np.concatenate([slot.polygon(8) for slot in plate.slots]) - edge.mean()
+    points = np.concatenate([slot.polygon(8) for slot in plate.slots + plate.bottom]) - edge.mean()
     if plate.outline.is_circle:
         return float(abs(edge[0] - edge[1]) / 2 - np.abs(points).max())
     return float(min(np.ptp(f(edge)) / 2 - np.abs(f(points)).max() for f in (np.real, np.imag)))

@@ -1,7 +1,7 @@
 """Far fields for other solvers: TICRA `.cut` and HFSS `.ffd`.
 
-Both use exp(+jωt), as the solvers do, with phases referred to the plate's origin. The plate is
-endless, so there is no field behind it.
+Both use exp(+jωt), as the solvers do, with phases referred to the plate's origin. There is no
+field behind an endless plate.
 """
 
 from pathlib import Path
@@ -25,7 +25,7 @@ def write_cut(path: Path, radiation: Radiation) -> None:
     theta, phi = _angles(-180, 180, theta_step), _angles(0, 180, phi_step)[:-1]
     circular = radiation.pattern.polarization in ("right", "left")
     parts: tuple[Polarization, ...] = ("right", "left") if circular else ("x", "y")
-    field = _sphere(radiation, theta[None], phi[:, None])
+    field = radiation.on_sphere(theta[None], phi[:, None])
     values = np.stack([component(field, part) for part in parts], axis=-1)
     with replacing(path) as draft, draft.open("w", encoding="ascii") as file:
         for azimuth, cut in zip(phi, values, strict=True):
@@ -40,7 +40,7 @@ def write_ffd(path: Path, radiation: Radiation) -> None:
     theta_step, phi_step = _steps(radiation)
     theta, phi = _angles(0, 180, theta_step), _angles(0, 360, phi_step)
     volts = np.sqrt(FREE_IMPEDANCE / (2 * np.pi))
-    horizontal, vertical = volts * _sphere(radiation, theta[:, None], phi[None])
+    horizontal, vertical = volts * radiation.on_sphere(theta[:, None], phi[None])
     cos, sin = np.cos(np.radians(phi)), np.sin(np.radians(phi))
     values = np.stack([horizontal * cos + vertical * sin, vertical * cos - horizontal * sin], -1)
     with replacing(path) as draft, draft.open("w", encoding="ascii") as file:
@@ -58,12 +58,6 @@ def _steps(radiation: Radiation) -> tuple[float, float]:
 
 def _angles(first: float, last: float, step: float) -> FloatArray:
     return np.linspace(first, last, round((last - first) / step) + 1)
-
-
-def _sphere(radiation: Radiation, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-    sine, azimuth = np.sin(np.radians(theta)), np.radians(phi)
-    field = radiation.field(sine * np.cos(azimuth), sine * np.sin(azimuth))
-    return np.where(np.abs(theta) <= 90 + 1e-9, field, 0)
 
 
 def _lines(values: ComplexArray) -> str:

@@ -3,7 +3,6 @@
 Each writer returns the further files that it puts beside the one asked for.
 """
 
-import os
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -14,9 +13,8 @@ import numpy as np
 from workflows.catalogue.tables.drawing.entities import Entity
 from workflows.catalogue.tables.drawing.recorded import HOLES, OUTLINE
 from workflows.errors import require_extra
-from workflows.exports import gerber
+from workflows.exports import companions
 from workflows.exports.cells import one_line, write_csv
-from workflows.exports.section import BOTTOM
 from workflows.exports.shapes import Contour, disc
 from workflows.exports.workpiece import Workpiece
 from workflows.files import replacing
@@ -42,8 +40,9 @@ def write_table(path: Path, piece: Workpiece) -> list[Path]:
 def write_dxf(path: Path, piece: Workpiece) -> list[Path]:
     """One closed polyline for each slot on layer SLOTS, and the plate's edge on OUTLINE.
 
-    Each other part's slots or holes have a layer of their own. The remarks are on NOTES.
+    Each other part's slots, holes or vias have a layer of their own. The remarks are on NOTES.
     """
+    piece.require_drillable()
     plate, document = piece.plate, require_extra("ezdxf", "export").new("R2010", units=4)
     described = {"design": piece.title, "frame": f"from the radiating side; {plate.frame}"}
     for name, value in (described | piece.allowances.properties).items():
@@ -53,45 +52,25 @@ def write_dxf(path: Path, piece: Workpiece) -> list[Path]:
     for i, (name, slots) in enumerate(plate.beneath.items()):
         _add_layer(document, name, 1 + 2 * i, piece.drawn(slots))
     for hole in piece.holes:
-        _add_layer(document, HOLES[hole.part], 6, [disc(hole.diameter)])
+        _add_layer(document, HOLES[hole.part], 6, [hole.contour])
+    for board in plate.boards:
+        _add_layer(
+            document, board.layer, 4, [*map(disc(board.vias.diameter).placed, board.centres)]
+        )
     _add_remarks(document, piece)
-    with _along_with(beside := _drills(path, piece)), replacing(path) as draft:
+    with _along_with(beside := companions.drills(path, piece)), replacing(path) as draft:
         document.saveas(draft)
     return list(beside)
 
 
 def write_gerber(path: Path, piece: Workpiece) -> list[Path]:
-    """The slotted plate is the top copper. A bottom plate that has a hole is another file."""
-    plate, beside = piece.plate, _drills(path, piece)
-    if piece.section and (holes := [disc(h.diameter) for h in piece.holes if h.part == BOTTOM]):
-        layer = f"L{sum(part.is_metal for part in piece.section.parts)},Bot"
-        bottom = gerber.copper(layer, plate.outline, holes, ["The bottom plate.", *piece.lines])
-        beside = {_of_part(path, BOTTOM, ".gbr"): bottom} | beside
-    top = gerber.copper("L1,Top", plate.outline, piece.drawn(plate.slots), piece.lines)
+    """The slotted plate is the top copper, and each other part is another file."""
+    piece.require_drillable()
+    beside = companions.other_parts(path, piece) | companions.drills(path, piece)
+    top = companions.copper(piece, 1)
     with _along_with(beside), replacing(path) as draft:
         draft.write_text(top, encoding="ascii")
     return list(beside)
-
-
-def stale_companions(path: Path, piece: Workpiece) -> list[Path]:
-    """Files that an earlier drawing of this name left, for holes that this one lacks."""
-    lacking = sorted(HOLES.keys() - {hole.part for hole in piece.holes})
-    names = (_of_part(path, part, suffix) for part in lacking for suffix in (".gbr", ".drl"))
-    return [name for name in names if os.path.exists(name)]
-
-
-def _of_part(path: Path, part: str, suffix: str) -> Path:
-    return path.with_name(f"{path.stem}-{part.replace(' ', '-')}{suffix}")
-
-
-def _drills(path: Path, piece: Workpiece) -> dict[Path, str]:
-    """A file to a part, as no hole goes through the whole antenna."""
-    return {
-        _of_part(path, hole.part, ".drl"): gerber.drill(
-            hole.diameter, [f"A hole {hole}. Do not drill the slotted plate.", *piece.lines]
-        )
-        for hole in piece.holes
-    }
 
 
 @contextmanager

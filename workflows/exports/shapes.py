@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from slotcore.constants import ComplexArray, FloatArray
+from slotcore.shapes.arc import Arc
 from slotcore.shapes.slots import Slots
 from workflows.catalogue.tables.drawing.ellipse import inset_quarter
 from workflows.catalogue.tables.drawing.polygons import arc_centre
@@ -78,6 +79,15 @@ def rectangle(length: float, width: float) -> Contour:
     )
 
 
+def covering(points: ComplexArray, margin: float, circular: bool = False) -> Contour:
+    """The least upright rectangle, or disc about the origin, with a margin round the points."""
+    x, y = points.real, points.imag
+    if circular:
+        return disc(2 * (np.hypot(x, y).max() + margin))
+    middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
+    return rectangle(*(float(np.ptp(each)) + 2 * margin for each in (x, y))).placed(middle)
+
+
 def straight_slot(length: float, width: float, ends: str = "square") -> Slot:
     """A slot along x, `length` from tip to tip, whose `ends` are square, round or elliptical."""
 
@@ -110,3 +120,8 @@ def half_ring(inner_radius: float, outer_radius: float) -> Slot:
         return Contour.of(corners, [bulges[0], 0, -bulges[1], 0])
 
     return Slot.drawn(outer_radius - inner_radius, outline)
+
+
+def tilted_ring(arc: Arc, centre: float = 0.0) -> Slot:
+    """A semi-circular slot, about the `centre` of its circle."""
+    return half_ring(arc.inner_radius, arc.outer_radius).placed(centre, math.pi / 2 - arc.tilt)

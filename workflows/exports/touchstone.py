@@ -2,12 +2,14 @@
 
 from contextlib import suppress
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
 from slotcore import Infeasible
 from slotcore.constants import BoolArray, ComplexArray
 from workflows.analysis.selection import frequency_axis, pin
+from workflows.catalogue import probes
 from workflows.engine.point import Point
 from workflows.errors import InputError
 from workflows.exports.antenna import Family
@@ -22,10 +24,11 @@ from workflows.store.summary import swept_values, value_at
 
 Columns = dict[str, ComplexArray]
 TWO_PORT = ("s11", "s21", "s12", "s22")  # in the order of the file
+OF_GUIDE = "the guide's own wave impedance", 1.0
 
 
-def write_touchstone(path: Path, request: Request) -> Index:
-    """Write `.s1p` or `.s2p`, and return the design's place."""
+def write_touchstone(path: Path, request: Request, coax: bool = False) -> Index:
+    """Write `.s1p` or `.s2p`, and return the design's place. See `Family.coax`."""
     store, study = request.store, request.store.layout.study
     names = TWO_PORT if path.suffix.lower() == ".s2p" else TWO_PORT[:1]
     along, (dim, column) = frequency_axis(study), study.column("frequency")
@@ -48,12 +51,13 @@ def write_touchstone(path: Path, request: Request) -> Index:
         wanted = list(names) if request.allow_changed else missing  # never old mixed with new
         index, fresh, symmetric = _recomputed(request, wanted, needed, len(frequencies))
         columns |= fresh
-    comments = [request.title(index), "exp(+jwt); normalised to the guide's own wave impedance"]
+    reference, ohms = _of_coax(store, index) if coax else OF_GUIDE
+    comments = [request.title(index), f"exp(+jwt); normalised to {reference}"]
     comments += _complete(columns, names, symmetric, request)
 
     values = np.column_stack([columns[name] for name in names])
     known = _known(request, index, values)
-    lines = [*(f"! {one_line(comment)}" for comment in comments), "# HZ S RI R 1"]
+    lines = [*(f"! {one_line(comment)}" for comment in comments), f"# HZ S RI R {ohms:.6g}"]
     for i in np.unique(np.where(known, frequencies, np.inf), return_index=True)[1]:
         if known[i]:
             parts = " ".join(f"{s.real:.12e} {s.imag:.12e}" for s in values[i])
@@ -61,6 +65,16 @@ def write_touchstone(path: Path, request: Request) -> Index:
     with replacing(path) as draft:
         draft.write_text("\n".join(lines) + "\n", encoding="ascii")
     return index
+
+
+def _of_coax(store: Store, index: Index) -> tuple[str, float]:
+    """The reference impedance, in words and in ohms: that of a real probe's line."""
+    study = store.layout.study
+    given = {**study.fixed, **swept_values(study, representative(store, index))}
+    if given.get("probe", "ideal") == "ideal":
+        return OF_GUIDE
+    ohms = probes.coax(*(cast(float, given[size.name]) for size in probes.COAX)).impedance
+    return f"the coaxial line's own impedance, {ohms:.1f} ohm, where it meets the guide", ohms
 
 
 def stored_curve(store: Store, name: str, index: Index, count: int) -> ComplexArray:

@@ -38,6 +38,16 @@ class Workpiece:
     def holes(self) -> list[Hole]:
         return self.section.holes if self.section else []
 
+    @property
+    def plates(self) -> list[str]:
+        """The names of the metal layers, from the radiating side down."""
+        return [part.name for part in self.section.parts if part.is_metal] if self.section else []
+
+    def require_drillable(self) -> None:
+        for board in self.plate.boards:
+            if board.problem:
+                raise InputError(f"this design cannot be drawn: {board.problem}.")
+
     def drawn(self, slots: list[Contour]) -> list[Contour]:
         """Slots with the allowance for etching."""
         etch = self.allowances.etch

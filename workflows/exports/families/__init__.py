@@ -12,6 +12,7 @@ ADAPTERS = {
     "rlsa.slot_set": "slot_set",
     "waveguide.linear_array": "linear_array",
     "waveguide.planar_array": "planar_array",
+    "waveguide.semicircular_array": "semicircular_array",
     "waveguide.semicircular_slot": "semicircular",
     "waveguide.slot": "guide_slot",
 }

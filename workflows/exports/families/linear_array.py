@@ -1,43 +1,72 @@
-"""`waveguide.linear_array`: slots along a short-circuited guide."""
+"""`waveguide.linear_array`: straight slots in one broad wall of a guide, or in both."""
 
-from slotcore.antennas.slotted_guide import polarization_of
-from slotcore.radiation.fan_beam import FanBeam
+from dataclasses import replace
+
+import numpy as np
+
+from slotcore.antennas.linear_array import LinearArray
+from slotcore.constants import BoolArray, wavenumber
 from workflows.catalogue.tables.linear import slot_table
 from workflows.engine.point import Point
-from workflows.exports import build
-from workflows.exports.antenna import Family, Plate, Radiation
-from workflows.exports.section import Section, rectangular
-from workflows.exports.shapes import rectangle, straight_slots
+from workflows.exports import boards, build
+from workflows.exports.antenna import BOTTOM_SLOTS, Family, Plate, Radiation
+from workflows.exports.families import line
+from workflows.exports.section import BOTTOM, Part, Section
+from workflows.exports.shapes import straight_slots
+
+FROM_ABOVE = (
+    f"it is slotted too. The DXF (layer {BOTTOM_SLOTS}) and the Gerber draw it FROM ABOVE, through "
+    "the top plate, and not mirrored. To cut it from its outer face, turn the drawing over about "
+    "the x axis. The slot table alone gives each slot as seen from outside its own wall"
+)
 
 
 def plate(point: Point, margin: float) -> Plate:
-    """The inner face of the broad wall, from the feed to the short."""
     design = point.stage("design")
-    array, slots = design.array, design.array.slots
-    start = -max(design.feed_distance, slots.length[0] / 2 + slots.width[0])
-    outline = rectangle(array.short - start + 2 * margin, array.guide.width + 2 * margin)
-    contours = straight_slots(slots, array.form.ends)
-    short = build.size(array.short - slots.x[-1])
-    sizes = build.rectangular(array.guide, point.parameter("loss_tangent"))
-    sizes |= build.straight(slots.width, array.form.ends) | {
-        "end": f"the short is {short} beyond the last slot's centre",
-        "polarisation": build.POLARIZATIONS[polarization_of(array.slots)],
-    }
-    outline, sizes = outline.placed((start + array.short) / 2), sizes | build.frequency(point)
-    return Plate(outline, contours, dict(slot_table(slots)), "fed from -x", build=sizes)
+    array, (start, end) = design.array, line.ends(design)
+    guide, slots, top = array.guide, array.slots, _in_top(array)
+    shorts = (start,) * bool(array.probe) + (end,) * (array.short is not None)
+    board = boards.walled(guide, [boards.Run(0, (start, end), shorts)])
+    outline = boards.outline(board, margin) if board else line.wall(design, guide.width, margin)
+    sizes = build.rectangular(guide, point.parameter("loss_tangent")) | boards.remarks(board)
+    sizes |= build.straight(slots.width, array.form.ends) | _outside(array) | line.remarks(point)
+    upper, lower = (straight_slots(slots[wall], array.form.ends) for wall in (top, ~top))
+    frame = "from above, for the bottom plate too; " * bool(lower) + "fed from -x"
+    table, beneath = slot_table(slots, array.walls), {BOTTOM_SLOTS: lower} if lower else {}
+    return Plate(outline, upper, table, frame, beneath, sizes, boards=board)
+
+
+def _in_top(array: LinearArray) -> BoolArray:
+    return np.full(len(array.slots), array.walls) > 0
+
+
+def _outside(array: LinearArray) -> build.Build:
+    if not array.free:
+        return {}
+    guide, wall = array.guide, array.guide.wall_thickness
+    width, height = (build.size(inner + 2 * wall) for inner in (guide.width, guide.height))
+    outside = (
+        f"the guide stands free, {width} wide and {height} high, with all four walls "
+        f"{build.size(wall)} thick. Flanges and mountings are not analysed"
+    )
+    return {"outside": outside} | ({} if _in_top(array).all() else {BOTTOM: FROM_ABOVE})
 
 
 def section(point: Point) -> Section:
-    guide = point.stage("design").array.guide.with_losses(point.stage("losses"))
-    return rectangular(guide, guide.height)
+    array = point.stage("design").array
+    found, wall = line.section(point, array.free), array.guide.wall_thickness
+    if not array.free:
+        return found
+    parts, sides = (*found.parts[:-1], Part(BOTTOM, wall)), f"side walls {build.size(wall)} thick"
+    return replace(found, parts=parts, sides=sides, slotted_bottom=not _in_top(array).all())
 
 
 def radiation(point: Point, frequency: float) -> Radiation:
-    found = point.stage("antenna").solve(frequency)
-    sidelobes = FanBeam(found.pattern).sidelobe_level
-    return Radiation(
-        frequency, found.pattern, found.powers.radiated, found.moments, found.s11, sidelobes
-    )
+    """A slot's moment is as seen from above, so one in the bottom wall changes sign."""
+    array = point.stage("antenna")
+    found, top = array.solve(frequency), _in_top(array)
+    shares = found.moments * np.exp(1j * wavenumber(frequency) * found.beam[0] * array.slots.x)
+    return line.radiation(found, np.append(shares[top], -shares[~top]))
 
 
-FAMILY = Family("design", plate, radiation)
+FAMILY = Family("design", plate, radiation, coax=True)

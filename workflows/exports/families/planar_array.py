@@ -2,18 +2,20 @@
 
 import numpy as np
 
-from slotcore.antennas.planar_array import PlanarArray
+from slotcore.antennas.planar_array import SHARED, PlanarArray
+from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.slotted_guide import polarization_of
 from slotcore.radiation.mask import fit
 from workflows.catalogue.tables.planar import slot_table
 from workflows.engine.point import Point
-from workflows.exports import build
+from workflows.exports import boards, build
 from workflows.exports.antenna import Family, Plate, Radiation, SlotTable
-from workflows.exports.section import Part, Section, rectangular
-from workflows.exports.shapes import disc, rectangle, straight_slots
+from workflows.exports.section import INNER_PLATES, Part, Section, rectangular
+from workflows.exports.shapes import covering, straight_slots
 
 BENEATH = ("COUPLING_SLOTS", "INPUT_SLOTS")
-LOWER = ("coupling plate", "feed guides"), ("input plate", "input guides")
+LOWER_PLATES = "the .csv and .dxf hold the lower plates too"
+LOWER = tuple(zip(INNER_PLATES, ("feed guides", "input guides"), strict=True))
 
 
 def plate(point: Point, margin: float) -> Plate:
@@ -21,20 +23,29 @@ def plate(point: Point, margin: float) -> Plate:
     array = point.stage("design").array
     top, half = array.layers[0], array.guide.width / 2
     x, y = np.array([top.start, top.end])[:, None], top.axis + np.array([[-half], [half]])
-    if point.parameter("diameter"):
-        outline = disc(2 * (np.hypot(x, y).max() + margin))
-    else:
-        middle = complex(x.min() + x.max(), y.min() + y.max()) / 2
-        outline = rectangle(np.ptp(x) + 2 * margin, np.ptp(y) + 2 * margin).placed(middle)
+    stack, circular = _boards(array), bool(point.parameter("diameter"))
+    walls = covering(x + 1j * y, margin, circular)
+    outline = boards.outline(stack, margin, circular) if stack else walls
     slots, *lower = (straight_slots(layer.slots, array.form.ends) for layer in array.layers)
-    frame = (
-        "guides run along x and their feeds along y; the .csv and .dxf hold the lower plates too"
-    )
+    held = "the lower plates are seen through it" if stack else LOWER_PLATES
+    frame = f"guides run along x and their feeds along y; {held}"
     table: SlotTable = dict(slot_table(array))
     table |= {name: [f"{number:.0f}" for number in table[name]] for name in ("layer", "port")}
     beneath = dict(zip(BENEATH, lower, strict=False))
-    sizes = _build(array, point.parameter("loss_tangent")) | build.frequency(point)
-    return Plate(outline, slots, table, frame, beneath, sizes)
+    sizes = _build(array, point.parameter("loss_tangent")) | boards.remarks(stack)
+    sizes |= build.frequency(point) | build.band(point)
+    return Plate(outline, slots, table, frame, beneath, sizes, boards=stack)
+
+
+def _boards(array: PlanarArray) -> list[boards.Board]:
+    """The lowest guides start at their ports, and are open there."""
+    found = []
+    for level in range(len(array.layers)):
+        layer, lowest = array.drawn_layer(level), level + 1 == len(array.layers)
+        each = zip(layer.axis, zip(layer.start, layer.end, strict=True), strict=True)
+        runs = [boards.Run(axis, ends, ends[lowest:]) for axis, ends in each]
+        found += boards.walled(array.section(level), runs, level + 1, layer.along_y)
+    return found
 
 
 def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
@@ -43,17 +54,23 @@ def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
     rows = np.unique(array.layers[0].axis.round(7))
     sizes["thickness"] += ", in every slotted plate" * bool(array.guide.wall_thickness)
     if len(rows) > 1:
-        pitch = np.diff(rows).min()
-        between = build.size(round(max(pitch - array.guide.width, 0), 6))
-        sizes["rows"] = f"{build.size(round(pitch, 6))} apart, which leaves walls of {between}"
+        sizes["rows"] = _rows(array.guide, np.diff(rows).min())
     lower = "feed and input guides" if len(array.layers) > 2 else "feed guides"
-    sizes[lower] = f"{build.size(array.feed.width)} wide and as high as the others"
+    sizes[lower] = f"{build.width(array.feed)} and as high as the others"
     sizes["ends"] = "each guide's shorts and port are start_mm and end_mm in the .csv"
+    sizes["ends"] += "; a short is a row of vias centred there" * bool(array.guide.vias)
     if len(array.drive) > 1:
         sizes["ports"] = (
             f"{len(array.drive)}, to be driven as drive and drive_phase_deg in the .csv"
         )
     return sizes | {"polarisation": build.POLARIZATIONS[polarization_of(array.slots)]}
+
+
+def _rows(guide: RectangularGuide, pitch: float) -> str:
+    apart, between = f"{build.size(round(pitch, 6))} apart", max(pitch - guide.span, 0)
+    if guide.vias:
+        return apart + ", and neighbours share a row of vias" * bool(between <= SHARED)
+    return f"{apart}, which leaves walls of {build.size(round(between, 6))}"
 
 
 def section(point: Point) -> Section:

@@ -8,12 +8,11 @@ from workflows.engine.point import Point
 from workflows.exports import build
 from workflows.exports.antenna import Family, Plate, Radiation
 from workflows.exports.section import Section, rectangular
-from workflows.exports.shapes import half_ring, rectangle
+from workflows.exports.shapes import rectangle, tilted_ring
 
 
 def plate(point: Point, margin: float) -> Plate:
     arc, height = point.stage("arc"), point.stage("guide").height
-    slot = half_ring(arc.inner_radius, arc.outer_radius).placed(0, math.pi / 2 - arc.tilt)
     table = {
         "inner_radius_mm": [arc.inner_radius * 1e3],
         "outer_radius_mm": [arc.outer_radius * 1e3],
@@ -22,7 +21,7 @@ def plate(point: Point, margin: float) -> Plate:
     outline = rectangle(2 * (height + margin), height + 2 * margin)
     frame = "the narrow wall, fed from -x; the origin is the circle's centre"
     sizes = build.rectangular(point.stage("guide"), point.parameter("loss_tangent"))
-    return Plate(outline, [slot], dict(table), frame, build=sizes)
+    return Plate(outline, [tilted_ring(arc)], dict(table), frame, build=sizes)
 
 
 def section(point: Point) -> Section:

@@ -10,7 +10,11 @@ from workflows.units import show
 PROPERTY = "slotsweep_{}_mm"  # among the drawing's custom properties
 OUTLINE = "OUTLINE"  # the layer that the margin applies to
 # The layers of the holes in other parts than the slotted plate.
-HOLES = {"bottom plate": "HOLES_BOTTOM_PLATE", "filling": "HOLES_FILLING"}
+HOLES = {
+    "bottom plate": "HOLES_BOTTOM_PLATE",
+    "broad wall": "HOLES_BROAD_WALL",
+    "filling": "HOLES_FILLING",
+}
 _LINE = {
     name: re.compile(rf"{label}: (\d+(?:\.\d+)?(?:e-\d+)?) mm {words}")
     for name, label, words in (("etch", "Etch allowance", "on each"), ("margin", "Margin", "of"))
