@@ -1,12 +1,10 @@
 """Full-wave studies beside the first release's, the largest antennas, and finite elements."""
 
-import os
-import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
-from benchmarks.timing import REFERENCE, cpu_seconds, report  # isort: skip (it sets the threads)
+from benchmarks.timing import finite_element_seconds, cpu_seconds, report  # isort: skip (it sets the threads)
 
 from benchmarks.full_wave import ANTENNA_F, fresh_solve
 from benchmarks.release import compare, python, run_seconds
@@ -76,11 +74,9 @@ def sizes() -> None:
 
 
 def finite_elements() -> None:
-    """Reference H1, without meshing or assembly. FEM_PYTHON may name another environment."""
-    script, antenna = REFERENCE / "generator" / "antenna" / "timed.py", whole_antenna("H1")
+    antenna = whole_antenna("H1")
     for mesh in ("coarse", "medium"):
-        command = [os.environ.get("FEM_PYTHON", sys.executable), script, REFERENCE / "H1.json"]
-        theirs = float(subprocess.check_output([*command, mesh]).split()[-1])
+        theirs = finite_element_seconds("H1", mesh)
         ours = cpu_seconds(lambda: antenna.solve(12e9).gain())
         report(f"H1, {mesh} mesh: {theirs:.1f} s against {ours:.4f} s; ratio", theirs / ours, 1000)
 

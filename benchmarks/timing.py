@@ -38,17 +38,20 @@ def report(what: str, value: float, at_least: float | None = None, at_most: floa
     print(f"{what}: {value:.3g} (target: {target}){'' if met else ' MISSED'}", flush=True)
 
 
-def finite_element_seconds(case: str) -> float:
-    """CPU time for one frequency of a reference case's coarse finite-element model, run now.
+def finite_element_seconds(case: str, mesh: str = "coarse") -> float:
+    """CPU time for one frequency of a reference case's finite-element model, run now.
 
     Meshing and assembly are left out. FEM_PYTHON may name another environment that has NGSolve.
     """
     given = json.loads((REFERENCE / f"{case}.json").read_text())["generator_input"]
+    python = os.environ.get("FEM_PYTHON", sys.executable)
+    if "solver" in given:
+        timed = [python, REFERENCE / "generator/antenna/timed.py", REFERENCE / f"{case}.json", mesh]
+        return float(subprocess.check_output(timed).split()[-1])
     with tempfile.TemporaryDirectory() as folder:
         cases = Path(folder, "cases.json")
         cases.write_text(json.dumps({case: given}))
-        python, script = os.environ.get("FEM_PYTHON", sys.executable), "generator/cases.py"
-        command = [python, str(REFERENCE / script), "run", str(cases), folder, f"{case}:coarse"]
+        command = [python, REFERENCE / "generator/cases.py", "run", cases, folder, f"{case}:{mesh}"]
         subprocess.run(command, check=True, stdout=subprocess.DEVNULL)
         [result] = (path for path in Path(folder).glob("*.json") if path != cases)
         return json.loads(result.read_text())["info"]["cpu_direct"]

@@ -66,15 +66,22 @@ def line_case(case):
     g = reference(case)["geometry"]
     guide, short = guide_of(g), g.get("short_mm")
     lone = [0], g.get("offset_mm"), g.get("length_mm")
-    sizes = (g.get(f"{n}s_mm", each) for n, each in zip(("position", "offset", "length"), lone, strict=True))
+    sizes = (
+        g.get(f"{n}s_mm", each)
+        for n, each in zip(("position", "offset", "length"), lone, strict=True)
+    )
     form = guide.form(g["width_mm"] / 1e3)
-    array = LinearArray(guide, form, form.slots(*(np.divide(n, 1e3) for n in sizes)), short and short / 1e3)
+    array = LinearArray(
+        guide, form, form.slots(*(np.divide(n, 1e3) for n in sizes)), short and short / 1e3
+    )
     return array.in_space(case[0] == "M", 1 + (case == "M3"))
 
 
 def arc_pair():
     g = reference("C5")["geometry"]
-    arcs = tuple(Arc(n["r1_mm"] / 1e3, n["r2_mm"] / 1e3, np.radians(n["t0_deg"])) for n in g["slots"])
+    arcs = tuple(
+        Arc(n["r1_mm"] / 1e3, n["r2_mm"] / 1e3, np.radians(n["t0_deg"])) for n in g["slots"]
+    )
     centres = np.array([each["z_mm"] / 1e3 for each in g["slots"]])
     return SemicircularArray(guide_of(g), arcs, centres, None)
 

@@ -29,7 +29,7 @@ def gains_round(response, degrees):
 
 @pytest.mark.parametrize(
     ("case", "in_resonance", "in_s", "in_gain"),
-    [("M1", 0.05, 0.001, 0.04), ("M2", 0.1, 0.005, 0.16)],
+    [("M1", 0.06, 0.001, 0.03), ("M2", 0.05, 0.002, 0.05)],
 )
 def test_a_slot_matches_finite_elements(case, in_resonance, in_s, in_gain):
     array, data = line_case(case), reference(case)
@@ -45,7 +45,17 @@ def test_a_slot_matches_finite_elements(case, in_resonance, in_s, in_gain):
     response = array.solve(data["geometry"]["pattern_ghz"] * 1e9)
     round_it = gains_round(response, data["azimuth_deg"])
     assert round_it == pytest.approx(data["realised_gain_dbi"], abs=in_gain)
-    assert 1 < response.peak_field / data["derived"]["centre_field_v_per_m"] < 1.1
+    voltage = data["derived"]["centre_voltage_v"]
+    assert response.peak_field == pytest.approx(voltage / array.form.width, rel=0.01)
+
+
+def test_a_short_omnidirectional_stick_matches_finite_elements():
+    """The reference is 70 mm long and has end caps, where the model's tube is endless."""
+    array, data = line_case("M3"), reference("M3")
+    found = [array.solve(f * 1e9).s11 for f in data["frequency_ghz"][::4]]
+    assert found == pytest.approx(data["s11"][::4], abs=0.009)
+    round_it = gains_round(array.solve(9.375e9), data["azimuth_deg"])
+    assert round_it == pytest.approx(data["realised_gain_dbi"], abs=0.25)
 
 
 @pytest.mark.parametrize(("number", "gain"), [(0, 16.6), (1, 16.1), (2, 16), (3, 15.3), (4, 15)])

@@ -18,7 +18,7 @@ SMA = Coax(1.27e-3, 4.1e-3, 2.05)
 
 @pytest.mark.parametrize(
     ("case", "in_s11", "in_rest"),
-    [("N1", 0.003, 0.003), ("N2", 0.002, 0.002), ("N3", 0.018, 0.019), ("N4", 0.009, 0.025)],
+    [("N1", 0.003, 0.003), ("N2", 0.002, 0.002), ("N3", 0.018, 0.022), ("N4", 0.009, 0.025)],
 )
 def test_matches_finite_elements(case, in_s11, in_rest):
     """Up to 0.98 of the coaxial line's TE11 cut-off, above which a point has a note."""

@@ -14,7 +14,7 @@ from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import wavenumber
 from slotcore.shapes.slots import Slots
 from slotcore.shapes.straight import SlotForm
-from tests.slotcore.cases import WR90, guide_of
+from tests.slotcore.cases import WR90, arc_pair, guide_of, line_case
 from tests.support import reference
 
 SQUARE = SlotForm(1.5875e-3, "square", 1.27e-3)
@@ -28,6 +28,18 @@ def test_analysis_matches_finite_elements():
     array = LinearArray(guide_of(g), SQUARE, slots, x[-1] + g["short_beyond_last_centre_mm"] / 1e3)
     found = [array.solve(f * 1e9).s11 for f in data["frequency_ghz"]]
     assert found == pytest.approx(data["s11"], abs=0.004)
+
+
+@pytest.mark.parametrize(("case", "error"), [("F2", 0.002), ("C5", 0.003)])
+def test_matched_lines_match_finite_elements(case, error):
+    """Four straight slots, and two half rings. The reference's planes are both at x = 0."""
+    array, data = arc_pair() if case == "C5" else line_case(case), reference(case)
+    for at in range(0, len(data["s11"]), 3):
+        frequency = data["frequency_ghz"][at] * 1e9
+        back = np.exp(1j * array.guide.phase_constant(frequency) * np.array([0, array.end]))
+        (s11, _), (s21, s22) = array.solution(frequency).scattering[0] * np.outer(back, back)
+        expected = [data[name][at] for name in ("s11", "s21", "s22")]
+        assert [s11, s21, s22] == pytest.approx(expected, abs=error)
 
 
 @settings(max_examples=15, deadline=None, derandomize=True)

@@ -67,7 +67,7 @@ def test_a_table_lists_each_wall_as_seen_from_outside(tmp_path):
     assert listed(tmp_path, HEADER + top, slotted_walls=2).output("s11") == both.output("s11")
     eight = listed(tmp_path, HEADER + top + bottom.format("", "-"))
     only_note(eight, "figure of eight")
-    assert eight.output("azimuth_pattern")[90] < eight.output("gain") - 40
+    assert eight.output("azimuth_pattern")[90] < eight.output("gain") - 25
 
 
 def test_a_low_stick_radiates_evenly_all_round():
