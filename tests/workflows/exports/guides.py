@@ -28,7 +28,7 @@ X_BAND, UNREFINED = {"design_frequency": 9.375e9}, {"taper": "uniform", "refine"
 # Each kind's model, what describes its guide, and what designs its slots.
 KINDS = {
     "slot": ("waveguide.slot", SUBSTRATE, {"slot_length": 4.6e-3, "slot_offset": 4e-4}),
-    "board": (LINEAR, BOARD | THIN_PROBE, {"slot_count": 3}),
+    "board": (LINEAR, BOARD | THIN_PROBE, {"slot_count": 2}),
     "stack": ("waveguide.planar_array", BOARD, {"rows": 2, "columns": 4, "feed": "centre"}),
     "free": (LINEAR, X_BAND | {"exterior": "free", "termination": "load"}, {"slot_count": 5}),
     "walls": (LINEAR, X_BAND | PROBE, {"slot_count": 2, "slotted_walls": 2}),

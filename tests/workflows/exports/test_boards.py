@@ -94,7 +94,8 @@ def test_all_files_hold_the_same_vias_clear_of_slots_and_edge(tmp_path, kind, cl
     plates.write_gerber(tmp_path / "a.gbr", piece)
     names = [*["a", "a-coupling-plate", "a-input-plate"][: len(closed)], "a-bottom-plate"]
     layers = [copper(tmp_path / f"{name}.gbr") for name in names]
-    slots = [read_dxf(dxf, name) for name in ("SLOTS", "COUPLING_SLOTS", "INPUT_SLOTS", "")]
+    slotted = ("SLOTS", "COUPLING_SLOTS", "INPUT_SLOTS")[: len(closed)]
+    slots = [*(read_dxf(dxf, name) for name in slotted), []]
     [edge], drilled = read_dxf(dxf, "OUTLINE"), [[]]
     for top, count in enumerate(closed, 1):
         drilled.append(holes(drill := tmp_path / f"a-vias-l{top}-l{top + 1}.drl", plated=True))

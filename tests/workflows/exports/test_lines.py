@@ -152,7 +152,7 @@ def test_a_store_hands_over_its_kept_array(tmp_path, client, monkeypatch):
 
 def test_touchstone_is_in_the_impedance_of_a_probes_line(tmp_path, client):
     study = """
-        fixed: {slot_count: 2, probe_height: 6 mm, back_short: 5.5 mm, coax_diameter: 5 mm}
+        fixed: {slot_count: 1, probe_height: 6 mm, back_short: 5.5 mm, coax_diameter: 5 mm}
         sweep: {probe: [ideal, plain]}
         outputs: [s11]
     """
