@@ -9,6 +9,7 @@ fixed:
   end_spacing: three_quarter
   slot_width: 5 mm
   slot_ends: elliptical
+  exterior: free
 sweep:
   slot_length_error: [-0.5 mm, 0 mm, 0.5 mm]
   frequency: {start: 3.3045 GHz, stop: 3.5045 GHz, step: 10 MHz}

@@ -13,7 +13,7 @@ import numpy as np
 from slotcore.antennas.guide_probe import GuideProbe
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.antennas.response import Powers, Response
-from slotcore.antennas.slotted_guide import FROM_PORT_1, Array, Parts, respond
+from slotcore.antennas.slotted_guide import FROM_PORT_1, LEAST_WEB, Array, Parts, respond
 from slotcore.constants import ComplexArray, FloatArray, IntArray, j_omega_mu
 from slotcore.errors import Infeasible
 from slotcore.moments.pairs import Face
@@ -69,6 +69,17 @@ class SlottedLine(Array):
 
     def trimmed(self, change: float) -> Self:
         return self if self.short is None else replace(self, short=self.short + change)
+
+    def require_webs(self) -> None:
+        """A slot's image in the short is a neighbour too."""
+        super().require_webs()
+        slots = self.slots
+        gap = self.end - (slots.x + slots.half_extents()[0]).max()
+        if self.short is not None and 2 * gap < LEAST_WEB * slots.length.max():
+            raise Infeasible(
+                "the last slot runs into the short: put the short half a guide wavelength "
+                "further on"
+            )
 
     def exterior(self, frequency: float) -> Region:
         return self.guide.exterior(frequency)

@@ -66,13 +66,9 @@ class Board:
     def problem(self) -> str | None:
         """Why it cannot be drilled, if so."""
         where = f"in the board between {self.joins}"
-        low, high = np.sort([run.ends for run in self.runs]).T
-        axes = np.array([run.axis for run in self.runs])
-        common = np.minimum.outer(high, high) - np.maximum.outer(low, low)
-        abreast = np.triu(np.abs(axes[:, None] - axes) < self.span - SHARED, 1)
-        if (overlap := common[abreast].max(initial=0)) > SHARED:
+        if shared := overlap(self.runs, self.span):
             return (
-                f"{where}, guides overlap for {size(round(overlap, 5))} of their length, so the "
+                f"{where}, guides overlap for {size(shared)} of their length, so the "
                 "vias of one would stand in another. Subarrays must lie side by side along x: use "
                 "fewer, or more columns than rows"
             )
@@ -103,6 +99,15 @@ class Board:
         first, last = np.sqrt(self.vias.pitch**2 - (nearest.real - place.real) ** 2)
         gaps = _gaps(self.vias, float(np.ptp(nearest.imag)), first, last)
         return place.real + 1j * (nearest[0].imag + np.cumsum(gaps[:-1]))
+
+
+def overlap(runs: list[Run], span: float) -> float:
+    """The greatest length for which two parallel guides lie in each other; 0 if none do."""
+    low, high = np.sort([run.ends for run in runs]).T
+    axes = np.array([run.axis for run in runs])
+    common = np.minimum.outer(high, high) - np.maximum.outer(low, low)
+    abreast = np.triu(np.abs(axes[:, None] - axes) < span - SHARED, 1)
+    return round(float(common[abreast].max(initial=0)), 5)
 
 
 def _gaps(vias: Vias, length: float, first: float, last: float) -> FloatArray:

@@ -26,7 +26,8 @@ from slotcore.shapes.straight import SlotForm
 
 MOST_TILT, AMPLE_TILT = np.radians([75, 36])  # a half ring turns its field across the guide
 PASSING = 1.3  # slot widths between the axes of two slots
-TRIAL = 0.25  # the angle at which a lone slot is first tried
+TRIAL = 0.1  # the angle at which a lone slot is first tried
+STRONG = 0.5  # the greatest conductance at which one is tuned
 SETTLED, LONGEST_STEP, MOST_STEPS = 5e-3, 0.1, 12  # in the search for its tuning, relative
 
 
@@ -76,44 +77,44 @@ class Element(ABC):
     def start(self, conductances: FloatArray) -> tuple[FloatArray, Lone]:
         """The sizes [size, slot] of lone slots that have these, and an average one of them."""
         most = np.sin(0.95 * self.strongest / self.per_radian)
-        sine, tuning, found = min(np.sin(TRIAL), most), self.tunings[1], []
         if most <= 0:
             raise Infeasible("the slot is too wide for the guide's wall")
-        for wanted in (conductances.mean(), conductances.max(), None):
-            found.append((sine, lone := self._lone(np.arcsin(sine) * self.per_radian, tuning)))
+        sine, tuning, found = min(np.sin(TRIAL), most), self.tunings[1], []
+        peak = 1 / self._impedance(sine, tuning).real / sine**2  # which hardly needs the tuning
+        for wanted in (conductances.mean(), conductances.max()):
+            sine = min(np.sqrt(min(wanted, STRONG) / peak), most)
+            found.append((sine, lone := self._lone(sine, tuning)))
             peak, tuning = lone.conductance / sine**2, lone.tuning
-            sine = min(np.sqrt((wanted or 0) / peak), most)
         sines = np.minimum(np.sqrt(conductances / peak), most)
-        (mean, at_mean), (top, _) = found[1:]
+        (mean, at_mean), (top, _) = found
         slope = (tuning - at_mean.tuning) / (top**2 - mean**2) if top > 1.05 * mean else 0.0
         tunings = np.clip(tuning + slope * (sines**2 - top**2), *self.tunings[::2])
         signs = (-1.0) ** np.arange(len(sines))
         return np.array([np.arcsin(sines) * self.per_radian * signs, tunings]), at_mean
 
-    def _lone(self, strength: float, tuning: float) -> Lone:
+    def _lone(self, sine: float, tuning: float) -> Lone:
         """By the secant method, as a slot's impedance is nearly linear in its tuning."""
-
-        def leaving(*sizes: float) -> ComplexArray:
-            alone = self.line(np.zeros(1), np.array(sizes)[:, None], None)
-            return alone.solution(self.frequency).scattering[0, :, 0]
-
-        def impedance(tuning: float) -> complex:
-            return complex(0.5 / (leaving(0, tuning)[1] / leaving(strength, tuning)[1] - 1))
-
         low, _, high = self.tunings
         last = tuning * (0.99 if 0.99 * tuning > low else 1.01)
-        before = impedance(last)
+        before = self._impedance(sine, last)
         for _ in range(MOST_STEPS):
-            now = impedance(tuning)
+            now = self._impedance(sine, tuning)
             rate = (tuning - last) / (now - before).imag
-            step = -rate * now.imag
-            if abs(step) < SETTLED * tuning:
-                return Lone(tuning + step, 1 / now.real, rate * now.real, leaving(0, tuning))
-            step = np.clip(step, -LONGEST_STEP * tuning, LONGEST_STEP * tuning)
+            step = np.clip(-abs(rate) * now.imag, -LONGEST_STEP * tuning, LONGEST_STEP * tuning)
             last, before, tuning = tuning, now, float(np.clip(tuning + step, low, high))
+            if abs(step) < SETTLED * tuning:
+                return Lone(tuning, 1 / now.real, rate * now.real, self._leaving(0, last))
             if tuning == last:
                 break
         raise self.unresonant()
+
+    def _impedance(self, sine: float, tuning: float) -> complex:
+        """Of the shunt element that passes as much of what an idle slot passes."""
+        return complex(0.5 / (self._leaving(0, tuning)[1] / self._leaving(sine, tuning)[1] - 1))
+
+    def _leaving(self, sine: float, tuning: float) -> ComplexArray:
+        sizes = np.array([[np.arcsin(sine) * self.per_radian], [tuning]])
+        return self.line(np.zeros(1), sizes, None).solution(self.frequency).scattering[0, :, 0]
 
 
 @dataclass(frozen=True)

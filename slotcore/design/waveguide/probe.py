@@ -11,6 +11,7 @@ from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.design.matching import BAND, LEAST_GAP, Size, best_match
 
 INSIDE = 0.5  # of the way from the design frequency to a cut-off, which the band may reach
+FINEST = 1e-4  # m, the least gap between a pin and a wall that can be made
 ISOLATED = 6.0  # nepers by which the probe's higher modes fade on their way to a slot
 
 
@@ -29,10 +30,10 @@ def matched_probe(
     back_short: float | None,
 ) -> GuideProbe:
     """At x = 0. In a low guide the best pin is one that joins the two walls."""
-    wavelength, gap = guide.guide_wavelength(frequency), LEAST_GAP * guide.height
+    wavelength, gap = guide.guide_wavelength(frequency), max(LEAST_GAP * guide.height, FINEST)
     nearest = 1.05 * (Probe(coax, gap).reach + guide.intrusion)
     usual = min(0.6 * guide.height, 1.3 / guide.wavenumber(frequency))
-    heights = [height] if height else [None, guide.height]
+    heights = [height] if height else [None, guide.height][guide.height < 3 * gap :]
     starts = [
         [
             Size(given, usual, gap, guide.height - gap),

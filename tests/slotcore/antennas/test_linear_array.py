@@ -30,9 +30,9 @@ def test_analysis_matches_finite_elements():
     assert found == pytest.approx(data["s11"], abs=0.004)
 
 
-@pytest.mark.parametrize(("case", "error"), [("F2", 0.002), ("C5", 0.003)])
+@pytest.mark.parametrize(("case", "error"), [("F2", 0.002), ("F3", 0.009), ("C5", 0.003)])
 def test_matched_lines_match_finite_elements(case, error):
-    """Four straight slots, and two half rings. The reference's planes are both at x = 0."""
+    """Straight slots in air and on a board, and half rings. Both planes are at x = 0."""
     array, data = arc_pair() if case == "C5" else line_case(case), reference(case)
     for at in range(0, len(data["s11"]), 3):
         frequency = data["frequency_ghz"][at] * 1e9

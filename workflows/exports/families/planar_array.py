@@ -37,15 +37,21 @@ def plate(point: Point, margin: float) -> Plate:
     return Plate(outline, slots, table, frame, beneath, sizes, boards=stack)
 
 
-def _boards(array: PlanarArray) -> list[boards.Board]:
+def _runs(array: PlanarArray, level: int) -> list[boards.Run]:
     """The lowest guides start at their ports, and are open there."""
-    found = []
-    for level in range(len(array.layers)):
-        layer, lowest = array.drawn_layer(level), level + 1 == len(array.layers)
-        each = zip(layer.axis, zip(layer.start, layer.end, strict=True), strict=True)
-        runs = [boards.Run(axis, ends, ends[lowest:]) for axis, ends in each]
-        found += boards.walled(array.section(level), runs, level + 1, layer.along_y)
-    return found
+    layer, lowest = array.drawn_layer(level), level + 1 == len(array.layers)
+    each = zip(layer.axis, zip(layer.start, layer.end, strict=True), strict=True)
+    return [boards.Run(axis, ends, ends[lowest:]) for axis, ends in each]
+
+
+def _boards(array: PlanarArray) -> list[boards.Board]:
+    return [
+        board
+        for level, layer in enumerate(array.layers)
+        for board in boards.walled(
+            array.section(level), _runs(array, level), level + 1, layer.along_y
+        )
+    ]
 
 
 def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
@@ -59,6 +65,8 @@ def _build(array: PlanarArray, loss_tangent: float) -> build.Build:
     sizes[lower] = f"{build.width(array.feed)} and as high as the others"
     sizes["ends"] = "each guide's shorts and port are start_mm and end_mm in the .csv"
     sizes["ends"] += "; a short is a row of vias centred there" * bool(array.guide.vias)
+    if (shared := boards.overlap(_runs(array, 1), array.feed.span)) and not array.guide.vias:
+        sizes["ends"] += f". Feed guides in line overlap by {build.size(shared)}: fold their ends"
     if len(array.drive) > 1:
         sizes["ports"] = (
             f"{len(array.drive)}, to be driven as drive and drive_phase_deg in the .csv"

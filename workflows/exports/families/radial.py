@@ -153,4 +153,4 @@ def radiation(point: Point, frequency: float) -> Radiation:
     )
 
 
-FAMILY = Family("design", plate, radiation)
+FAMILY = Family("design", plate, radiation, coax=True)

@@ -14,10 +14,11 @@ def solve(g, s, frequencies):
     x, y = abs(corners.real).max(), abs(corners.imag).max()
     end = x + guides.port_distance(g, s, frequencies, min(2 * np.pi / a, np.pi / b))
     guide = occ.Box((-end, -a / 2, -b), (end, a / 2, 0))
-    shape = fem3d.Structure([("guide", guide)], {}, slots, wall, x, guides.ports_at(end))
+    filling = {"guide": g.get("eps_r", 1.0)}
+    shape = fem3d.Structure([("guide", guide)], filling, slots, wall, x, guides.ports_at(end))
     model = BoxedModel(shape, s, frequencies, [(-x, -y, wall), (x, y, wall)], grounded=True)
     result, fields, info = guides.two_port(model, end, np.pi / a)
-    shift = np.exp(2j * np.sqrt(model.k**2 - (np.pi / a) ** 2) * middle)
+    shift = np.exp(2j * np.sqrt(filling["guide"] * model.k**2 - (np.pi / a) ** 2) * middle)
     result |= {"s11": result["s11"] / shift, "s22": result["s22"] * shift}
     return result, {
         "power_balance": guides.power_balance(model, result, fields, frequencies, 48)

@@ -1,4 +1,4 @@
-"""CPU seconds of one direct solve of a whole antenna: python timed.py H1.json coarse|medium."""
+"""CPU seconds of one direct solve of a published case: python timed.py H1.json PRESET."""
 
 import json
 import sys
@@ -6,13 +6,11 @@ from pathlib import Path
 
 import ngsolve
 import numpy as np
-import rlsa
-from cases import PRESETS
+from cases import presets
 
 if __name__ == "__main__":
     ngsolve.SetNumThreads(1)
     case = json.loads(Path(sys.argv[1]).read_text())["generator_input"]
-    _, info = rlsa.solve(
-        case["geometry"], PRESETS["rlsa"][sys.argv[2]], np.linspace(*case["band_ghz"])
-    )
+    solver, settings = __import__(case["solver"]), presets(case)[sys.argv[2]]
+    _, info = solver.solve(case["geometry"], settings, np.linspace(*case["band_ghz"]))
     print(info["cpu_direct"])

@@ -9,7 +9,8 @@ from slotcore.design.waveguide.elements import HalfRing, Longitudinal
 from slotcore.design.waveguide.elliott import resonant, travelling
 from slotcore.radiation.fan_beam import FanBeam
 from slotcore.radiation.tapers import line_taper
-from tests.slotcore.cases import WR90
+from tests.slotcore.cases import WR90, line_case
+from tests.support import reference
 
 STICK = Longitudinal(WR90, WR90.form(1.5875e-3), 9.375e9)
 RING = HalfRing(WR90, 5e-3, 10.6e9)
@@ -39,6 +40,20 @@ def test_ordinary_boards(ghz, width, height, permittivity, slot):
     found = shorted(Longitudinal(guide, guide.form(slot / 1e3), ghz * 1e9), 8, 20)
     assert abs(found.s11) < 1e-3
     assert -22 < FanBeam(found.pattern).sidelobe_level() < -20
+
+
+def test_finite_elements_find_a_design_on_a_board_matched():
+    """F3 has the design's slots, in a guide whose far end is shorted here."""
+    meshed, data = line_case("F3"), reference("F3")
+    short = 0.75 * meshed.guide.guide_wavelength(24.125e9)
+    element = Longitudinal(meshed.guide, meshed.form, 24.125e9)
+    array = resonant(element, line_taper("chebyshev", 3, 20), short)
+    assert array.sizes == pytest.approx(meshed.sizes, abs=1e-6)
+    s11, s21, s22 = (
+        data[name][data["frequency_ghz"].index(24.125)] for name in ("s11", "s21", "s22")
+    )
+    echo = -np.exp(-2j * meshed.guide.phase_constant(24.125e9) * array.short)
+    assert abs(s11 + s21**2 * echo / (1 - s22 * echo)) < 0.015
 
 
 @SLOW

@@ -24,6 +24,7 @@ from workflows.units import show
 
 OFFSETS = "the slots do not radiate quite as their weights. Raise taper_level a little"
 STRAINED = "the strongest slots are at their limit. Use more slots"
+FEWEST = 4  # slots that can follow a taper
 WELL_MATCHED = 0.1  # |S11| of a probe alone
 NEAR_CUTOFF = 0.98  # of a coaxial line's TE11, up to which S11 is within 0.02
 ECHOING = 0.2  # |S11| of a travelling-wave array
@@ -36,6 +37,7 @@ def judged(design: LinearDesign, level: float | None, cause: str = OFFSETS) -> D
         return Drawn(Verdict(), *working_point(design.array, design.frequency, ()), designed=False)
     response = design.array.solve(design.frequency)
     ideal = _leaning if design.array.short is None or design.array.narrow else _on_lattice
+    cause = grating.FEW if cause == OFFSETS and len(design.weights) < FEWEST else cause
     cause = optimise.TRADED if design.optimised else STRAINED if design.strained else cause
     verdict = ideal(design, level).then(FanBeam(response.pattern).sidelobe_level(), cause)
     return Drawn(verdict, design.frequency, decibels(response.gain()))

@@ -109,7 +109,7 @@ def line_case(g, f, results, info):
     before, best = results[-2:]
     radiated = 1 - abs(best["s11"]) ** 2 - abs(best["s21"]) ** 2
     return (
-        "A travelling-wave line of longitudinal slots in a guide that is matched at both ends.",
+        "A line of longitudinal slots in a guide that is matched at both ends.",
         FRAME + "The slots radiate towards +z into an air half space over an endless ground "
         "plane. " + LOSSLESS + "S12 = S21.",
         MESH + CLOSED.strip(),
