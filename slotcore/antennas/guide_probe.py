@@ -57,7 +57,8 @@ def _scattering(probe: GuideProbe, guide: RectangularGuide, frequency: float) ->
     k, beta, short = region.wavenumber, TE10(region).beta, probe.back_short + region.recession
     k0 = wavenumber(frequency) * (1 + region.wall_factor) ** 0.5
     images = _images(guide.width, probe.back_short)
-    (s11, s12), (s21, s22) = probe.pin.between_plates(guide.layers, frequency, k0, k, images)
+    top = guide.band[1]  # one grid and one basis serve the whole single-mode band
+    (s11, s12), (s21, s22) = probe.pin.between_plates(guide.layers, top, k0, k, images)
     echo, returned = -np.exp(-2j * beta * short), _returned(k, guide.width, short) / 2
     c = np.sqrt(2 / (beta * guide.width)) * (1 + echo)
     scattered = np.array([s21, (s22 - 1) * c]) / (1 - (s22 - 1) * returned)

@@ -89,7 +89,10 @@ class Probe:
         guided: complex,
         images: Copies | None = None,
     ) -> ComplexArray:
-        """The `scattering`, for a k0 that takes the walls' loss, and the `guided` wave's k."""
+        """The `scattering`, for a k0 that takes the walls' loss, and the `guided` wave's k.
+
+        Its grid and its basis are those for the `frequency`, and serve for an octave below.
+        """
         coax = self.coax
         densest = mesh_wavenumber(frequency, coax.permittivity, *(n.permittivity for n in layers))
         junction = _junction(self, layers, densest)

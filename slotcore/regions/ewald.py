@@ -31,6 +31,11 @@ def screen_table(end: float, wavenumber: complex, sharpness: float) -> Table:
     return Table(values if wavenumber.imag else values.real, step)
 
 
+def screen_range(width: float, depth: float) -> float:
+    """Of a guide's screened source."""
+    return min(width, max(2 * depth, LEAST_RANGE * width))
+
+
 class GuideSums:
     """The kernels under a wall `width` wide and `depth` from the next, out to `span` along x.
 
@@ -49,7 +54,7 @@ class GuideSums:
         self, width: float, depth: float, wavenumber: complex, span: float, facing: bool = False
     ) -> None:
         self.width, self.depth, self.wavenumber, self.facing = width, depth, wavenumber, facing
-        self.span, self.range = span, min(width, max(2 * depth, LEAST_RANGE * width))
+        self.span, self.range = span, screen_range(width, depth)
         self.sharpness = SHARPNESS / self.range
         step = TABLE_STEP / self.sharpness
         x = table_nodes(span, step)

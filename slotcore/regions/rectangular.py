@@ -9,7 +9,7 @@ from slotcore.currents import Currents, Images, Rule
 from slotcore.materials import PERFECT, Metal
 from slotcore.numerics.trig import cos_sin
 from slotcore.reaction import Kernel, Potentials
-from slotcore.regions.ewald import GuideSums
+from slotcore.regions.ewald import GuideSums, screen_range
 from slotcore.regions.guide_modes import GuideModes, least_gap
 from slotcore.regions.region import Apart, Enclosure
 
@@ -48,7 +48,7 @@ class Rectangular(Enclosure):
         span = min(self._far + 1.1 * longest, round_trip) + 1.1 * longest
         self._span = 2.0 ** (np.ceil(4 * np.log2(span)) / 4)  # rounded, so that solves share sums
         self.kind = type(self), frequency, self.wavenumber, section, self._span
-        self.range = FADED * self.sums().range
+        self.range = FADED * screen_range(*section)
         walls = np.array([0, 1j, -1j]) * self.width
         self.sources = Images(np.ones(3), np.array([1.0, -1, -1]), walls)
 

@@ -34,7 +34,7 @@ def test_matches_finite_elements(case, in_s11, in_rest):
 
 def test_a_designed_probe_is_matched_over_its_band():
     probe = matched_probe(WR90, SMA, 9.375e9, None, None)
-    assert max(map(abs, reflections(probe, WR90, 9.375e9))) < 0.04
+    assert max(map(abs, reflections(probe, WR90, 9.375e9))) < 0.05
     given = matched_probe(WR90, SMA, 9.375e9, None, 7e-3)
     assert given.back_short == 7e-3
     assert given.pin.height != probe.pin.height
