@@ -86,6 +86,7 @@ def test_a_scheduler_that_does_not_answer(files, monkeypatch):
     assert not files.store.exists()
 
 
+@pytest.mark.slow
 def test_threads_of_one_worker_share_its_memory(files):
     files.model("""
         def solve(x):

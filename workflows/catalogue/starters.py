@@ -64,8 +64,7 @@ def _radial(model: Model, frequency: float, own: float) -> Settings:
     sizes = {
         name: _rounded(defaults[name] * own / frequency) for name in SCALED if name in defaults
     }
-    pin, hole = next(each for each in CABLES if each[1] <= 1e3 * WIDEST_CABLE * wavelength)
-    sizes |= {"probe_diameter": pin / 1e3, "coax_diameter": hole / 1e3}
+    sizes |= _cable(wavelength)
     sizes["diameter"] = _rounded((LINK_DIAMETER if "distance" in known else DIAMETER) * wavelength)
     sizes["inner_radius"] = _rounded(INNER_RADIUS * wavelength)
     sizes["wall_thickness"] = _gauge(PLATE * wavelength)
@@ -77,6 +76,11 @@ def _radial(model: Model, frequency: float, own: float) -> Settings:
         return found | {"layout": _spiral_table(sizes, frequency)}
     spiral = {"taper": "synthesized", "centre_peak": "false"} if "centre_peak" in known else {}
     return found | {"bend": "solved", **spiral}
+
+
+def _cable(wavelength: float) -> dict[str, float]:
+    pin, hole = next(each for each in CABLES if each[1] <= 1e3 * WIDEST_CABLE * wavelength)
+    return {"probe_diameter": pin / 1e3, "coax_diameter": hole / 1e3}
 
 
 def _spiral_table(sizes: dict[str, float], frequency: float) -> InputFile:
@@ -106,6 +110,7 @@ def _rectangular(model: Model, frequency: float) -> Settings:
         guides = {name: g for name, g in guides.items() if g.height > TALL * wavelength}
     name = min(guides, key=lambda name: abs(math.log(guides[name].width / width)))
     guide, found = guides[name], Settings({"waveguide": name, **ALUMINIUM})
+    found |= {"probe": "plain", **_cable(wavelength)}
     if guide.wall_thickness > 1.5 * WALL * wavelength:
         found["wall_thickness"] = wall = _gauge(WALL * wavelength)
         guide = replace(guide, wall_thickness=wall)

@@ -33,6 +33,7 @@ def assert_as_direct(antenna, frequencies):
         assert found.s11 == pytest.approx(exact.s11, abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_band_takes_few_solves_and_agrees_with_direct_ones(monkeypatch):
     antenna, solves = drawn(diameter=0.4), counted(monkeypatch, FullWave, "solve")
     frequencies = np.linspace(11.1e9, 12.6e9, 31)
@@ -70,6 +71,7 @@ def test_a_value_does_not_depend_on_what_was_solved_before():
     np.testing.assert_array_equal(first.solve(12.4e9).moments, second.solve(12.4e9).moments)
 
 
+@pytest.mark.slow
 def test_copies_of_an_antenna_share_their_solves_and_no_others(monkeypatch):
     pickled, other = pickle.dumps(drawn(diameter=0.4)), drawn(diameter=0.4, slot_length_error=1e-4)
     first, solves = pickle.loads(pickled).gain(11.9e9), counted(monkeypatch, FullWave, "solve")
@@ -84,6 +86,7 @@ def test_a_frequency_near_the_centre_takes_one_solve(monkeypatch):
     assert len(solves) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("diameter", [0.3, 0.6])
 def test_the_full_wave_takes_few_iterations_at_any_size(monkeypatch, diameter):
     products = counted(monkeypatch, Iterative, "_apply")

@@ -74,6 +74,7 @@ def test_a_resonant_coupling_slot_is_a_lossless_transformer():
     assert np.abs(s[:, 2, 0]) == pytest.approx(ratios / (1 + ratios**2), abs=2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_invariants_of_a_disturbed_array(seed):
     """Reciprocity, power balance against the far field, and the functions that are left out."""

@@ -32,6 +32,7 @@ def spaced(seed):
     return slots[np.setdiff1d(np.arange(len(slots)), j[gaps(slots[i], slots[j]) < 2e-4])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("guide", "form", "directions"),
     [

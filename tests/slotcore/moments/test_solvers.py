@@ -98,6 +98,7 @@ def test_both_solvers_equal_brute_force(guide, model, ends):
     assert_close(moments(system, Direct), exact, 2e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gap", [2e-3, 5e-4, 1e-4, 3.1e-5, 2.5e-5])
 def test_slots_that_nearly_touch(gap):
     """Side by side, end to end, and as a T."""

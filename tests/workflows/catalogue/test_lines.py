@@ -48,6 +48,7 @@ def test_sparse_vias_leak_and_say_so():
     assert "via_pitch: 0.54 mm" in note
 
 
+@pytest.mark.slow
 def test_a_planar_boards_guides_share_their_vias():
     found = point(PLANAR, design_frequency="24 GHz", rows=2, refine=0, **BOARD)
     rows = found.output("slot_y") - found.output("slot_offsets")
@@ -163,6 +164,7 @@ def test_rings_that_cannot_resonate_are_given_sizes_that_do():
     assert abs(point(RINGS, **fixed | settings_in(str(refusal.value))).output("s11")) < 1e-3
 
 
+@pytest.mark.slow
 def test_a_band_is_optimised_and_a_miss_is_noted():
     fixed = {"slot_count": 4, "taper_level": 20}
     plain = point(LINE, **fixed).output("bandwidth")

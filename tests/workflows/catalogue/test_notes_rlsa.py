@@ -28,6 +28,7 @@ def test_an_ideal_disc_has_its_tapers_sidelobes(taper, asked):
     )
 
 
+@pytest.mark.slow
 def test_a_deep_taper_is_lost_in_the_unslotted_centre():
     fixed = {"diameter": 0.6, "taper_level": 40}
     found = point(MODEL, **fixed)

@@ -13,6 +13,7 @@ SMALL = {"diameter": "130 mm", "inner_radius": "12 mm", "row_model": "isolated"}
 OUTPUTS = "gain, sidelobe_level, s11, slot_x, worst_gain, limits_met"
 
 
+@pytest.mark.slow
 def test_the_store_the_table_and_a_rerun_have_one_plate(work):
     fixed = SMALL | {"optimize": 4, "design_bandwidth": 0, "sidelobe_limit": "40 dB"}
     work.study(f"fixed: {fixed}\nsweep: {{frequency: [11.85 GHz]}}", "rlsa.single_layer")
@@ -40,6 +41,7 @@ def test_the_store_the_table_and_a_rerun_have_one_plate(work):
         command("design", work.store, "--to", work.folder / "plate.dxf")
 
 
+@pytest.mark.slow
 def test_a_recipe_is_judged_by_limits_only_if_they_are_set():
     assert "worst_gain" not in load_study({"model": "rlsa.single_layer"}).outputs
     assert point("rlsa.single_layer", **SMALL).notes() == []
@@ -75,6 +77,7 @@ def test_centre_peak_costs_a_small_antenna_half_a_decibel():
     assert wide.output("peak_frequency") < 1.01 * 11.85e9 < plain.output("peak_frequency") - 1e8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("hand", ["right", "left"])
 def test_a_synthesized_taper_meets_a_level_that_taylors_misses(hand):
     fixed = {"diameter": 0.5, "inner_radius": 0.027, "taper_level": 24, "polarization": hand}

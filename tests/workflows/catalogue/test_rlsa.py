@@ -69,6 +69,7 @@ def test_table_6_1():
     assert found.output("axial_ratio") < 0.2
 
 
+@pytest.mark.slow
 def test_antenna_f_is_near_its_measured_efficiency():
     found = point("rlsa.single_layer", **ANTENNA_F)
     assert 10 * np.log10(found.output("efficiency") / 0.84) == pytest.approx(0, abs=0.5)
@@ -90,6 +91,7 @@ def test_tapers_trade_beamwidth_for_sidelobes(sweep):
     assert found.gain.sel(taper="max_gain").min() > tapered.gain.max() - 0.02
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["rlsa.single_layer", "rlsa.double_layer"])
 def test_layouts_of_either_hand(model):
     right, left = (point(model, diameter=0.3, polarization=hand) for hand in ("right", "left"))
@@ -165,6 +167,7 @@ def test_scaling_every_length_with_the_wavelength_changes_nothing():
     assert small.output("gain") == pytest.approx(large.output("gain"), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fixed", "reason"),
     [

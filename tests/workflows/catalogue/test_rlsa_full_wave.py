@@ -66,6 +66,7 @@ def test_a_reflecting_rim_turns_the_residual_power_into_the_other_hand():
     assert fast.output("s11") == walled.output("s11")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fixed",
     [
@@ -81,6 +82,7 @@ def test_small_antennas_peak_near_their_design_frequency(fixed):
     )
 
 
+@pytest.mark.slow
 def test_refinement_flattens_the_phase_and_keeps_the_limits():
     plain, better = (point("rlsa.single_layer", **SMALL, refine=n) for n in (0, 3))
     assert better.output("gain") > plain.output("gain") + 0.5

@@ -84,6 +84,7 @@ def test_the_default_design_reaches_80_per_cent():
     assert antenna(**FULL).output("efficiency") > 0.8
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slot_set", ["plain", "cancelling"])
 def test_the_fast_analysis_of_rings_is_the_full_wave(slot_set):
     fast, full = (antenna(slot_set=slot_set, frequency=11.9e9, **SMALL, **a) for a in ({}, FULL))
@@ -100,6 +101,7 @@ def test_polarization_along_y_is_the_plate_turned():
     assert y.output("gain") == pytest.approx(x.output("gain"), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_a_taper_lowers_the_sidelobes():
     uniform, tapered = antenna(), antenna(taper_level=25)
     assert tapered.output("sidelobe_level") < uniform.output("sidelobe_level") - 4
@@ -137,6 +139,7 @@ def test_the_beam_points_where_it_is_tilted(model, given):
     assert fast.output("gain") == pytest.approx(tilted.output("gain"), abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "depth"), [("rlsa.linear", 20), ("rlsa.single_layer", 23), ("rlsa.double_layer", 23)]
 )

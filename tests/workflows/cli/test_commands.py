@@ -28,6 +28,7 @@ def test_plan_counts_without_making_a_store(files):
     assert not list(files.folder.iterdir())
 
 
+@pytest.mark.slow
 def test_plan_times_a_users_function(files):
     files.model("def f(x):\n    time.sleep(0.1)\n    return {'y': x}")
     files.study("sweep: {x: {start: 1, stop: 36000, step: 1}}")

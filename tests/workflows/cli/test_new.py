@@ -55,6 +55,7 @@ def test_a_starter_gives_a_good_antenna(name, ghz):
         assert found.output("link_margin") > 0
 
 
+@pytest.mark.slow
 def test_a_frequency_that_no_starter_suits(files):
     assert "2 GHz to 90 GHz" in files.cli("new", "rlsa.linear", "--frequency", "24", code=2)
     assert "--frequency" in files.cli("new", "rlsa.linear", "--frequency", "3 mm", code=2)

@@ -40,6 +40,7 @@ def test_a_fault_common_to_all_points_stops_the_run(work):
     assert (work.run().status == 1).all()
 
 
+@pytest.mark.slow
 def test_a_failing_corner_does_not_stop_the_run(work):
     work.model("def f(x): return {'y': 1 / (x // 50)}")
     assert len(failed(work.run(GRID))) == 50

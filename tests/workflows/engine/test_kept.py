@@ -134,6 +134,7 @@ def test_an_idle_stage_adds_no_dimension_until_it_runs(work):
     require_one_plate(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("timeout", [None, 60])
 def test_a_long_stage_shows_its_progress(work, capfd, timeout):
     work.model(MODEL)

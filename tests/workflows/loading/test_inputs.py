@@ -77,6 +77,7 @@ def test_a_thread_that_a_library_starts_is_not_watched(work):
     assert recorded_inputs(Location.parse(work.store)) == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", [{}, {"timeout": 60}])
 def test_a_file_that_the_model_updates_is_no_input(work, options):
     work.model("""

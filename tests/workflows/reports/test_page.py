@@ -50,6 +50,7 @@ def choose(page, title, option):
     page.select_option(f'select[aria-label="{title}"]', label=option)
 
 
+@pytest.mark.slow
 def test_the_front_shows_each_design_and_hands_it_over(show, spirals, tmp_path):
     page = show(spirals)
     command("pareto", spirals, "--to", tmp_path / "front.csv")

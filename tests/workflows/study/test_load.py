@@ -55,6 +55,7 @@ def test_yaml_1_2_values_of_undeclared_parameters(files, text, expected):
     assert [(v, type(v)) for v in found] == [(v, type(v)) for v in expected]
 
 
+@pytest.mark.slow
 @given(st.integers(20, 900), st.integers(1, 99), st.integers(1, 30))
 def test_a_range_hits_the_numbers_that_a_person_would_write(start, step, count):
     stop = start + step * count

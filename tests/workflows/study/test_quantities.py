@@ -144,6 +144,7 @@ def test_a_doubtful_distribution_draws_a_warning(shape):
         swept(f"{{sample: sobol, count: 4, over: {{any: {{{shape}}}}}}}", "trial")
 
 
+@pytest.mark.slow
 def test_commands_print_a_warning_as_one_line(files):
     files.model("def f(v): return {'y': v}")
     files.study("sweep:\n  v: [1, 2, 3 GHz]")

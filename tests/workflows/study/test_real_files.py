@@ -40,6 +40,7 @@ def laughs():
     return "\n".join(["a0: &a0 [1]", *levels])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -89,6 +90,7 @@ SAMPLES = st.fixed_dictionaries(
 )
 
 
+@pytest.mark.slow
 @settings(max_examples=120)
 @given(
     st.sampled_from(["fixed", "sweep"]),

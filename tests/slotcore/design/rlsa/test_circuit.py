@@ -84,6 +84,7 @@ def test_what_harmonics_cannot_hold_is_solved_in_full(fixed):
     assert isinstance(point(SINGLE, **fixed).stage("antenna").antenna, FullWave)
 
 
+@pytest.mark.slow
 def test_a_far_frequency_is_solved_in_full():
     fast, full = (
         point(SINGLE, diameter=0.35, frequency=8e9, analysis=a) for a in ("circuit", "full_wave")

@@ -9,6 +9,7 @@ from workflows.engine.worker.copies import COPIED_BYTES, MOST_FILES, with_copies
 GRID = "sweep: {x: {start: 0, stop: 39, step: 1}}\n"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("value", "spoil", "options"),
     [
