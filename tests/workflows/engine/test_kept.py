@@ -100,6 +100,7 @@ def test_overwrite_makes_it_anew(work, first):
     assert np.all(found["count"] != first["count"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("spoil", ["delete", "edit", "swap"])
 def test_a_lost_plate_is_refused_and_then_redone_with_all_its_points(work, first, spoil):
     lost, other = kept_files(work.store)

@@ -20,7 +20,7 @@ from slotcore.antennas.guide_slot import natural_length, solve_slots
 from slotcore.antennas.planar_array import COUPLED, PlanarArray
 from slotcore.antennas.rectangular_guide import RectangularGuide
 from slotcore.constants import BoolArray, ComplexArray, FloatArray, IntArray
-from slotcore.design.waveguide.elliott import DETUNING
+from slotcore.design.waveguide.tuning import DETUNING
 from slotcore.errors import Infeasible
 from slotcore.moments.enclosure import neighbours
 from slotcore.moments.pairs import Face, mutual_matrix

@@ -71,6 +71,7 @@ def test_boards_at_24_ghz(board):
     assert_true(SINGLE, BOARD | dict(zip(names, board, strict=True)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "fixed",
     [
