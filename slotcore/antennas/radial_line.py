@@ -54,8 +54,6 @@ class FullWave:
     feeder: Feeder = IDEAL
 
     def __post_init__(self) -> None:
-        if self.feed == "edge" and self.rim == "reflecting":
-            raise Infeasible("an edge feed takes the place of the rim, which cannot also reflect")
         if np.any(self.slots.length <= self.slots.width):
             raise Infeasible("a slot is no longer than it is wide")
         if len(touching := touching_pairs(self.slots)):
@@ -127,6 +125,8 @@ class FullWave:
         return replace(response, polarization=_strongest(response))
 
     def _require_valid(self, frequency: float) -> None:
+        if self.feed == "edge" and self.rim == "reflecting":
+            raise Infeasible("an edge feed takes the place of the rim, which cannot also reflect")
         slots, wavelength = self.slots, self.guide.wavelength(frequency)
         problems = misfits(slots, wavelength, IDLE_LENGTH * wavelength)
         if slots.inner_radii().min() < FEED_CLEARANCE * wavelength:

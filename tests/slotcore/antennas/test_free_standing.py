@@ -27,6 +27,15 @@ def gains_round(response, degrees):
     return 10 * np.log10(pattern.around(np.radians(degrees)) * response.powers.radiated)
 
 
+def mean_directivity(response):
+    nodes, weights = gauss(120)
+    u, azimuth = np.meshgrid(2 * nodes - 1, np.arange(32) * np.pi / 16)
+    radius = np.sqrt(1 - u**2)
+    angles = np.arccos(radius * np.cos(azimuth)), np.arctan2(radius * np.sin(azimuth), u)
+    directivity = np.sum(np.abs(response.pattern.on_sphere(*angles)) ** 2, axis=0)
+    return np.mean(directivity @ weights)
+
+
 @pytest.mark.parametrize(
     ("case", "in_resonance", "in_s", "in_gain"),
     [("M1", 0.06, 0.001, 0.03), ("M2", 0.05, 0.002, 0.05)],
@@ -79,12 +88,7 @@ def test_the_far_field_carries_what_the_ports_lose(seed, height, loaded):
         rng.uniform(7e9, 13e9)
     )
     assert sum(astuple(response.powers)) == pytest.approx(1, abs=1e-4)
-    nodes, weights = gauss(120)
-    u, azimuth = np.meshgrid(2 * nodes - 1, np.arange(32) * np.pi / 16)
-    radius = np.sqrt(1 - u**2)
-    angles = np.arccos(radius * np.cos(azimuth)), np.arctan2(radius * np.sin(azimuth), u)
-    directivity = np.sum(np.abs(response.pattern.on_sphere(*angles)) ** 2, axis=0)
-    assert np.mean(directivity @ weights) == pytest.approx(1, abs=3e-3)
+    assert mean_directivity(response) == pytest.approx(1, abs=3e-3)
 
 
 def test_twins_in_two_walls_radiate_alike_before_and_behind():
@@ -93,6 +97,7 @@ def test_twins_in_two_walls_radiate_alike_before_and_behind():
     top, bottom = found.moments.reshape(-1, 2).T
     assert bottom == pytest.approx(-top, rel=1e-4)
     assert found.pattern.back_lobe() == pytest.approx(0, abs=1e-3)
+    assert mean_directivity(found) == pytest.approx(1, abs=3e-4)
 
 
 def test_rolling_the_guide_over_turns_its_pattern():

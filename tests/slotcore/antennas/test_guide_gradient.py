@@ -51,3 +51,12 @@ def test_a_directional_derivative_is_that_of_two_solves(name):
     ):
         change = read(ahead) - read(behind)
         assert np.abs(np.tensordot(slopes, step, 2) - change).max() < 0.02 * np.abs(change).max()
+
+
+def test_an_idle_slots_length_changes_what_it_scatters():
+    """On the centre line it has no voltage, and only its side dipoles reflect."""
+    idle = LinearArray(BOARD, BOARD.form(2.5e-4), BOARD.form(2.5e-4).slots(0, 0, 3e-3), None)
+    longer = Linearised(idle.resized(idle.sizes + np.array([[0], [1e-6]])), 24e9)
+    here = Linearised(idle, 24e9)
+    change = (longer.leaving - here.leaving) / 1e-6
+    assert here.leaving_slopes()[:, 1, 0] == pytest.approx(change, rel=0.01)

@@ -212,3 +212,10 @@ def test_bundled_studies_run(path, client, tmp_path):
     status = run(study, tmp_path / "out.zarr", cluster=client).status.values
     assert set(status.ravel()) == {1}
     assert path.read_text().startswith("# ")
+
+
+def test_a_rim_that_cannot_be_analysed_still_leaves_the_slots():
+    found = point("rlsa.double_layer", rim="reflecting", diameter=0.2, row_model="isolated")
+    assert found.output("slot_count") > 100
+    with pytest.raises(InputError, match="cannot also reflect"):
+        found.output("gain")
