@@ -16,6 +16,7 @@ from slotcore.shapes.slots import Slots
 
 THICKEST, FLATTEST = 1.0, 15.0  # a wall, in the guide's width; the outer width over the height
 SAMPLES_PER_LOBE = 24  # of the table that serves many directions; it is then good to 1e-5
+PLATE = "set exterior: plate, with slots in one wall"
 BATCH = 2**12  # directions at a time
 
 
@@ -24,10 +25,10 @@ def tube(guide: RectangularGuide, slots: Slots, frequency: float) -> Tube:
     width, height = (size + 2 * guide.wall_thickness for size in (guide.width, guide.height))
     reach = np.abs(slots.y) + slots.width / 2
     refuse(
-        "a cover lies on an endless plate: remove it, or set exterior: plate" * bool(guide.cover),
-        "a board goes on beyond its vias: set exterior: plate" * bool(guide.vias),
+        f"a cover lies on an endless plate: remove it, or {PLATE}" * bool(guide.cover),
+        f"a board goes on beyond its vias: {PLATE}" * bool(guide.vias),
         "a tilted slot sends a wave along the outside of a free guide, which depends on its ends "
-        "and its mounting: set exterior: plate" * bool(np.abs(np.sin(slots.angle)).max() > 1e-9),
+        f"and its mounting: {PLATE}" * bool(np.abs(np.sin(slots.angle)).max() > 1e-9),
         "a slot lies at the guide's outer corner: lower its offset, or raise wall_thickness"
         * bool(reach.max() > REACH * width),
         "a free guide's wall may be no thicker than the guide is wide"

@@ -90,7 +90,7 @@ class LinearArray(SlottedLine):
     ) -> "LinearArray":
         slots = replace(self.slots, length=self.slots.length + length_error)
         guide = self.guide.as_built(height_error, permittivity_error, losses)
-        return replace(self, guide=guide, slots=slots)
+        return replace(self, slots=slots).in_guide(guide)
 
     def exterior(self, frequency: float) -> Region:
         if self.free:

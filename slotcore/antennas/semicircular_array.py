@@ -71,7 +71,7 @@ class SemicircularArray(SlottedLine):
         """A slot grows longer by its inner rim, so that it still fits the wall."""
         guide = self.guide.as_built(height_error, permittivity_error, losses)
         growth = np.array([[0], [2 * length_error / np.pi]])
-        return replace(self.resized(self.sizes + growth), guide=guide)
+        return self.resized(self.sizes + growth).in_guide(guide)
 
     def require_cut(self) -> None:
         for number, arc in enumerate(self.arcs, 1):

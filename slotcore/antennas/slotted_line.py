@@ -67,6 +67,13 @@ class SlottedLine(Array):
         """The short; or the last slot, beyond which power counts as in the load."""
         return float(self.places.max()) if self.short is None else self.short
 
+    def in_guide(self, guide: RectangularGuide) -> Self:
+        """A pin that joins the two walls still does."""
+        probe = self.probe
+        if probe and probe.pin.height >= self.guide.height * (1 - 1e-9):
+            probe = replace(probe, pin=replace(probe.pin, height=guide.height))
+        return replace(self, guide=guide, probe=probe)
+
     def trimmed(self, change: float) -> Self:
         return self if self.short is None else replace(self, short=self.short + change)
 

@@ -44,6 +44,7 @@ class Band:
     fan: bool
     sidelobe_level: float | None = None  # dB
     mask: Mask | None = None
+    trim: bool = True  # whether its shorts may move
 
     def frequencies(self, array: Array, more: int = 1) -> FloatArray:
         """They crowd to the edges. A longer array needs more, as its S11 ripples faster."""
@@ -91,7 +92,7 @@ class _Cost:
         self._reference = max(AMPLE, CURABLE * np.nanmax([abs(n.reflections) for n in before]))
         first = np.unique(array.ties, return_index=True)[1]
         self._units = np.broadcast_to(array.units, array.sizes.shape)[:, first] * STEPS
-        self._trim = TRIM * array.guide.guide_wavelength(band.frequency)
+        self._trim = TRIM * array.guide.guide_wavelength(band.frequency) * band.trim
         self.count = self._units.size + 1  # of the unknowns that are sizes
 
     def change(self, x: FloatArray) -> Change:

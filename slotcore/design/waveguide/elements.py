@@ -110,7 +110,10 @@ class Element(ABC):
 
     def _impedance(self, sine: float, tuning: float) -> complex:
         """Of the shunt element that passes as much of what an idle slot passes."""
-        return complex(0.5 / (self._leaving(0, tuning)[1] / self._leaving(sine, tuning)[1] - 1))
+        found = complex(0.5 / (self._leaving(0, tuning)[1] / self._leaving(sine, tuning)[1] - 1))
+        if not found.real > 0:  # so far from resonance that it radiates next to nothing
+            raise self.unresonant()
+        return found
 
     def _leaving(self, sine: float, tuning: float) -> ComplexArray:
         sizes = np.array([[np.arcsin(sine) * self.per_radian], [tuning]])

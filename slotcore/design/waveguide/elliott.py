@@ -15,16 +15,20 @@ from slotcore.errors import Infeasible
 MET, ALLOWED = 0.005, 0.05  # errors that do no harm, and those that leave no such array
 MOST_SHARE = 0.5  # that a load is given unasked
 ECHO_NULLS = 3.0  # turns of phase between the first slot's echo and the last's
-USUAL_TILTS = np.radians([3.0, 15.0])
+USUAL_TILTS = np.radians([3.0, 15.0, 30.0])  # the least, and the most each way
 CREST = 0.7  # of the standing wave at the slots, below which the short is to blame
 STRAY = 0.04  # an idle slot's susceptance, up to which it is left to the slots' tuning
 PILOT = 9  # slots that show how such an array's sizes differ from a lone slot's
 
 
 def usual_tilt(element: Element, count: int) -> float:
-    """Towards the feed, which brings no grating lobe, and enough that the echoes cancel."""
+    """Enough that the echoes cancel: towards the load, unless that lets a grating lobe in."""
     index = element.guide.phase_constant(element.frequency) / wavenumber(element.frequency)
-    return -float(np.clip(np.arcsin(min(ECHO_NULLS * index / count, 1)), *USUAL_TILTS))
+    least, backward, forward = np.sin(USUAL_TILTS)
+    sine = np.clip(ECHO_NULLS * index / (count + ECHO_NULLS), least, forward)
+    if 1 + sine < 2 * (index - sine) * (1 - ECHO_NULLS / count):
+        return float(np.arcsin(sine))
+    return -float(np.arcsin(np.clip(ECHO_NULLS * index / count, least, backward)))
 
 
 def resonant(element: Element, weights: FloatArray, short_distance: float) -> SlottedLine:

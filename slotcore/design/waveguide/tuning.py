@@ -140,7 +140,7 @@ def crowded(x: FloatArray, short: float | None, cramped: BoolArray) -> Infeasibl
             "the last slot would run into the short: set end_spacing: three_quarter, or put the "
             "short half a guide wavelength further on"
         )
-    remedy = "Raise beam_tilt, or use" if short is None else "Use"
+    remedy = "Lean beam_tilt more towards the load, or use" if short is None else "Use"
     return Infeasible(
         f"resonant slots {np.diff(x)[0] * 1e3:.4g} mm apart would touch. {remedy} a narrower "
         "guide or narrower slots"

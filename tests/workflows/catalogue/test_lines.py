@@ -59,6 +59,47 @@ def test_a_planar_boards_guides_share_their_vias():
         ).stage("design")
 
 
+@pytest.mark.parametrize("count", [16, pytest.param(40, marks=pytest.mark.slow)])
+def test_a_travelling_wave_on_a_board_leans_towards_its_load(count):
+    found = point(LINE, design_frequency="24 GHz", termination="load", slot_count=count, **BOARD)
+    assert found.notes() == [] and found.output("beam_angle") > 3
+
+
+@pytest.mark.parametrize("error", ["-0.02 mm", "0.02 mm"])
+def test_a_pin_that_joins_the_walls_follows_the_boards_thickness(error):
+    pin = {"probe": "plain", "probe_diameter": "0.5 mm", "coax_diameter": "1.6 mm"}
+    fixed = BOARD | pin | {"design_frequency": "24 GHz", "slot_count": 3, "back_short": "3 mm"}
+    found = point(LINE, **fixed, probe_height="0.787 mm", guide_height_error=error)
+    assert found.stage("antenna").probe.pin.height == found.stage("antenna").guide.height
+
+
+def test_a_board_under_a_metal_guides_wall_is_told_of_it():
+    fixed = {"guide_width": "4.2 mm", "guide_height": "0.508 mm", "permittivity": 3.66}
+    fixed |= {"design_frequency": "24 GHz", "slot_count": 3}
+    with pytest.raises(InputError, match=r"infeasible.*wall_thickness") as refusal:
+        point(LINE, **fixed).output("s11")
+    assert abs(point(LINE, **fixed | settings_in(str(refusal.value))).output("s11")) < 1e-3
+
+
+@pytest.mark.parametrize("heading", ["walls", "Wall name", "top/bottom"])
+def test_walls_under_another_heading_are_refused(tmp_path, heading):
+    with pytest.raises(InputError, match=f'cannot honour "{heading}"'):
+        listed(tmp_path, HEADER.replace("wall", heading) + "0,3,15,top\n22,3,15,bottom\n")
+
+
+def test_a_short_that_is_placed_for_another_frequency_is_noted(tmp_path):
+    table = HEADER + "0,4,13,top\n17,-4,13,top\n34,4,13,top\n"
+    found = listed(tmp_path, table, frequency="11 GHz")
+    only_note(found, "the short is placed for a design_frequency of 9.375 GHz")
+
+
+@pytest.mark.slow
+def test_a_short_that_is_given_is_not_optimised():
+    found = point(LINE, slot_count=4, short_distance="11 mm", design_bandwidth="600 MHz")
+    beyond = found.output("short_position") - found.output("slot_positions")[-1]
+    assert beyond == pytest.approx(0.011)
+
+
 def test_a_table_lists_each_wall_as_seen_from_outside(tmp_path):
     top, bottom = "0,3,15.4,top\n22.4,-3,15.4,Top\n", "0,{0}3,15.4,bottom\n22.4,{1}3,15.4,bottom\n"
     both = listed(tmp_path, HEADER + top + bottom.format("-", ""))
@@ -139,7 +180,7 @@ def test_a_load_stores_its_beam_and_its_loss():
     )
     found = Point(study, {})
     assert found.notes() == [] and abs(found.output("s11")) < 0.1
-    assert -15 < found.output("beam_angle") < -3
+    assert 3 < abs(found.output("beam_angle")) < 15
 
 
 def test_the_cross_polar_lobes_of_half_rings_lie_where_the_guide_puts_them():

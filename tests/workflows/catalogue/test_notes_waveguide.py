@@ -179,7 +179,8 @@ def test_a_slot_table_at_the_wrong_frequency_and_of_no_stated_width(tmp_path):
     rows = "".join(f"{30 * i},{3 * (-1) ** i},15.4\n" for i in range(4))
     (tmp_path / "table.csv").write_text(f"z_mm,offset_mm,length_mm\n{rows}")
     fixed = {"layout": str(tmp_path / "table.csv"), "design_frequency": "9.375 GHz"}
-    far, width = point(LINE, **fixed).notes()
+    far, short, width = point(LINE, **fixed).notes()
+    assert "the short is placed for a design_frequency of 9.375 GHz" in short
     assert "far from the 8.244 GHz that the slot table suits" in far
     assert "slots are assumed 1.587 mm wide" in width
     assert point(LINE, **fixed, frequency="8.244 GHz", slot_width="1.5 mm").notes() == []

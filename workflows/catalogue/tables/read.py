@@ -80,7 +80,7 @@ def read_table(
                 f"{file.name}, row {row}: {len(cells)} cells under {len(header)} headings. "
                 "Decimal commas need semicolons or tabs between the cells."
             )
-    _refuse_geometry(file.name, header, body, found, (*required, *optional))
+    _refuse_geometry(file.name, header, body, found, (*required, *optional), words or {})
     columns = {
         name: _chosen(file.name, body, i, name, words[name])
         if words and name in words
@@ -270,11 +270,18 @@ def _refuse_geometry(
     body: list[Row],
     found: dict[str, tuple[int, float]],
     known: Sequence[str],
+    words: Mapping[str, Mapping[str, int]],
 ) -> None:
     """Refuse the filled columns that are not read, and would change the antenna if they were."""
     filled = {i for _, cells in body for i, cell in enumerate(cells) if cell}
     unread = sorted(filled - {i for i, _ in found.values()})
-    if dropped := [f'"{header[i][:40]}"' for i in unread if _is_geometry(header[i], known)]:
+    chosen = {word for column, each in words.items() if column not in found for word in each}
+
+    def chooses(i: int) -> bool:
+        return {"".join(cells[i : i + 1]).lower() for _, cells in body} - {""} <= chosen
+
+    geometry = (i for i in unread if _is_geometry(header[i], known) or chooses(i))
+    if dropped := [f'"{header[i][:40]}"' for i in geometry]:
         raise InputError(
             f"{name}: this model cannot honour {', '.join(dropped[:8])}; it reads "
             f"{', '.join(known)}. Rename or remove such a column, or begin its heading with "

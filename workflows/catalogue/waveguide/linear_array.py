@@ -150,6 +150,8 @@ def opposed_walls(slotted: LinearDesign) -> str | None:
 
 def check(given: set[str]) -> None:
     line.check(given, {"method", "conductance_mapping", "slot_length"})
+    if {"slot_length", "design_bandwidth"} <= given:
+        raise ValueError("design_bandwidth optimises each slot's length. Remove slot_length.")
     if "slot_length" in given and "method" not in given:
         raise ValueError(
             "elliott finds each slot's length. Remove slot_length, or add method: closed_form."

@@ -68,8 +68,9 @@ def band_misses(optimized: KeptChange | None) -> str | None:
     if not optimized or (worst := optimized["worst"]) <= MATCHED:
         return None
     return (
-        f"S11 reaches {decibels(worst**2):.1f} dB within design_bandwidth, not -10 dB: the band is "
-        "too wide for so many slots to a port. Narrow it, or use fewer"
+        f"S11 reaches {decibels(worst**2):.1f} dB within design_bandwidth, not -10 dB: the "
+        "optimiser came no nearer. See to any other note, narrow the band, or use fewer slots to "
+        "a port"
     )
 
 

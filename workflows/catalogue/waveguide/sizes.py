@@ -27,6 +27,7 @@ USUAL_WIDTH = 0.715
 SAME_SIZE = 0.005  # relative
 RESONANT = 0.48  # of the wavelength along a slot
 RING, SQUEEZE = 0.177, 1.05  # a half ring's outer radius in that wavelength; its range
+FOIL = 35e-6  # m, of a board's usual copper
 ROOM = 1.25  # the factor that a design may need on that length, either way
 
 
@@ -95,9 +96,11 @@ def _fitted(
 
 
 def array_changes(guide: RectangularGuide, form: SlotForm, frequency: float) -> Changes:
-    """What slots near resonance need."""
+    """What slots near resonance need. Under a metal guide's wall, a board's are far too long."""
     length = RESONANT * guide.slot_wavelength(frequency)
-    return _fitted(guide, form, frequency, (length / ROOM, length * ROOM))[2]
+    changes = _fitted(guide, form, frequency, (length / ROOM, length * ROOM))[2]
+    board = guide.permittivity > 1 and guide.wall_thickness > guide.height
+    return changes | {"wall_thickness": FOIL} if board else changes
 
 
 def planar_changes(

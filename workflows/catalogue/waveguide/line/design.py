@@ -166,8 +166,9 @@ def recipe(
     return replace(slotted, array=replace(array, probe=replace(found, distance=distance)))
 
 
-def asked(design_frequency: float, design_bandwidth: float | None, level: float | None) -> Band:
-    return Band(design_frequency, design_bandwidth or 0.0, True, level and -level)
+def asked(ending: Ending, design_bandwidth: float | None, level: float | None) -> Band:
+    sidelobes, free_short = level and -level, ending.distance is None
+    return Band(ending.frequency, design_bandwidth or 0.0, True, sidelobes, trim=free_short)
 
 
 def antenna(

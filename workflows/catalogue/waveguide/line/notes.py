@@ -1,6 +1,7 @@
 """The stages that check a line of slots against what was asked."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,12 +19,13 @@ from workflows.catalogue.notes import Drawn, Goal, Verdict, as_built, drawn_miss
 from workflows.catalogue.refusals import rounded
 from workflows.catalogue.waveguide import assumed, grating, leaks, optimise
 from workflows.catalogue.waveguide.arrays import working_point
-from workflows.catalogue.waveguide.line.design import LinearDesign
+from workflows.catalogue.waveguide.line.design import Ending, LinearDesign
 from workflows.model.declare import Check
 from workflows.units import show
 
 OFFSETS = "the slots do not radiate quite as their weights. Raise taper_level a little"
 STRAINED = "the strongest slots are at their limit. Use more slots"
+ASTRAY = 0.03  # of the frequency
 FEWEST = 4  # slots that can follow a taper
 WELL_MATCHED = 0.1  # |S11| of a probe alone
 NEAR_CUTOFF = 0.98  # of a coaxial line's TE11, up to which S11 is within 0.02
@@ -37,8 +39,10 @@ def judged(design: LinearDesign, level: float | None, cause: str = OFFSETS) -> D
         return Drawn(Verdict(), *working_point(design.array, design.frequency, ()), designed=False)
     response = design.array.solve(design.frequency)
     ideal = _leaning if design.array.short is None or design.array.narrow else _on_lattice
-    cause = grating.FEW if cause == OFFSETS and len(design.weights) < FEWEST else cause
-    cause = optimise.TRADED if design.optimised else STRAINED if design.strained else cause
+    if cause == OFFSETS:
+        others = {STRAINED: design.strained, grating.FEW: len(design.weights) < FEWEST}
+        others[optimise.TRADED] = design.optimised
+        cause = next((other for other, holds in others.items() if holds), cause)
     verdict = ideal(design, level).then(FanBeam(response.pattern).sidelobe_level(), cause)
     return Drawn(verdict, design.frequency, decibels(response.gain()))
 
@@ -89,10 +93,20 @@ def misses(
     return far or drawn.goal_notes(at, sidelobe_level, errors)
 
 
-def travelling_misses(slotted: LinearDesign, load_share: float) -> list[str]:
-    if slotted.weights is None or slotted.array.short is not None:
+def misplaced_short(slotted: LinearDesign, ending: Ending) -> str | None:
+    """A table whose slots suit another frequency gains more there, and is searched from there."""
+    if ending.loaded or ending.distance or abs(slotted.frequency / ending.frequency - 1) < ASTRAY:
+        return None
+    return (
+        f"the short is placed for a design_frequency of {show(ending.frequency, 'Hz')}, but the "
+        f"slots are spaced for {show(slotted.frequency, 'Hz', 4)}. Give that, or short_distance"
+    )
+
+
+def travelling_misses(design: LinearDesign, load_share: float) -> list[str]:
+    if design.weights is None or design.array.short is not None:
         return []
-    powers, found = slotted.array.solve(slotted.frequency).powers, []
+    powers, found = replace(design.array, probe=None).solve(design.frequency).powers, []
     if powers.reflected > ECHOING**2:
         found.append(
             f"the slots reflect {decibels(powers.reflected):.1f} dB, as their echoes add. Move "
@@ -100,7 +114,7 @@ def travelling_misses(slotted: LinearDesign, load_share: float) -> list[str]:
         )
     if powers.termination > 1.5 * load_share:
         found.append(
-            f"the load takes {powers.termination:.0%}, not the {load_share:.0%} of load_share: "
+            f"the load takes {powers.termination:.1%}, not the {load_share:.1%} of load_share: "
             "less would leave the last slots too weak a wave. Use more slots, or raise load_share"
         )
     return found
@@ -147,6 +161,7 @@ def breakdown(peak_field: float, input_power: float) -> str | None:
 CHECKS = [
     Check(misses, seconds=5e-5),
     Check(drawn_misses, seconds=5e-6, unless="misses"),
+    Check(misplaced_short, seconds=1e-6),
     Check(travelling_misses, seconds=1e-3),
     Check(probe_misses, seconds=1e-3),
     Check(overmoded, seconds=1e-6),

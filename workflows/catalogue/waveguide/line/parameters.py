@@ -73,8 +73,7 @@ END = [
     replace(
         common.BEAM_TILT,
         default=None,
-        meaning="Of the beam from broadside, towards the load; default: 3 to 15 degrees towards "
-        "the feed, less with more slots",
+        meaning="Of the beam from broadside, towards the load; default: enough to cancel echoes",
     ),
     Parameter(
         "load_share",
