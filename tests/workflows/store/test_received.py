@@ -187,6 +187,14 @@ def test_any_change_to_the_metadata_is_refused_or_reads_the_same_values(
     assert found.s11.values.tobytes() == open_results(sound).s11.values.tobytes()
 
 
+def test_a_store_that_has_lost_an_outputs_description_is_refused(sound, tmp_path):
+    store, root = shutil.copytree(sound, tmp_path / "a.zarr"), root_of(sound)
+    del root["attributes"]["layout"]["variables"]["s11"]
+    write_root(store, root)
+    with pytest.raises(InputError, match="the output 's11' is not described"):
+        open_results(store)
+
+
 @given(st.data())
 def test_any_change_to_a_file_is_refused_or_reads_the_same_values(sound, tmp_path_factory, data):
     store = shutil.copytree(sound, tmp_path_factory.mktemp("changed") / "a.zarr")
