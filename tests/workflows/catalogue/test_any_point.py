@@ -64,6 +64,8 @@ def test_points_near_the_defaults_are_all_solved(name):
     assert sizes
     for _ in range(3):
         near = {p.name: np.clip(p.default * rng.uniform(0.98, 1.02), p.low, p.high) for p in sizes}
+        if "outer_radius" in near:  # the default ring is within 2 % of the narrow wall's edges
+            near["outer_radius"] = min(near["outer_radius"], 10.16e-3 / 2)
         require_sensible(name, near)
 
 

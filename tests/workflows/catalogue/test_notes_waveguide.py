@@ -183,7 +183,9 @@ def test_a_slot_table_at_the_wrong_frequency_and_of_no_stated_width(tmp_path):
     assert "the short is placed for a design_frequency of 9.375 GHz" in short
     assert "far from the 8.244 GHz that the slot table suits" in far
     assert "slots are assumed 1.587 mm wide" in width
-    assert point(LINE, **fixed, frequency="8.244 GHz", slot_width="1.5 mm").notes() == []
+    fixed |= {"frequency": "8.244 GHz", "slot_width": "1.5 mm"}
+    assert point(LINE, **fixed).notes() == [short]
+    assert point(LINE, **fixed | {"design_frequency": "8.244 GHz"}).notes() == []
 
 
 def test_a_boards_assumed_wall_and_width_decide_its_resonance():

@@ -31,7 +31,7 @@ def plate(point: Point, margin: float) -> Plate:
     sizes = build.rectangular(guide, point.parameter("loss_tangent")) | boards.remarks(board)
     sizes |= build.straight(slots.width, array.form.ends) | _outside(array) | line.remarks(point)
     upper, lower = (straight_slots(slots[wall], array.form.ends) for wall in (top, ~top))
-    frame = "from above, for the bottom plate too; " * bool(lower) + "fed from -x"
+    frame = "fed from -x" + "; both walls drawn from above, each listed from outside" * bool(lower)
     table, beneath = slot_table(slots, array.walls), {BOTTOM_SLOTS: lower} if lower else {}
     return Plate(outline, upper, table, frame, beneath, sizes, boards=board)
 
