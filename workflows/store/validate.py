@@ -80,7 +80,7 @@ def check_layout(layout: StoreLayout) -> None:
         _check_axis(axis)
     _require(study.points <= MAX_POINTS, "it has too many points")
     _check_blocks(layout)
-    for name in study.outputs:
+    for name in study.outputs or ():
         _require(name in layout.variables, f"the output {name!r} is not described")
     for name, variable in layout.variables.items():
         known = variable.stage in layout.stages and set(variable.own) <= layout.own_axes.keys()
