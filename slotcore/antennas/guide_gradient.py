@@ -52,9 +52,10 @@ class Linearised:
         """Of each slot's share of one direction."""
         towards, slopes = np.array([direction]), []
         [weights], every = self._weights(self.solution.outer, towards), np.arange(len(self._rows))
+        before = np.sum(weights * self._unknowns[self._rows], axis=-1)
         for face, state in self._nudged:
             slopes.append(np.einsum("sf,sfp->sp", weights, state.unknowns[self._rows]))
-            slopes[-1][every, every] += self._fields(face, towards)[0] - self.shares(towards)[0]
+            slopes[-1][every, every] += self._fields(face, towards)[0] - before
         return self._by_group(np.stack(slopes, axis=1))
 
     def field_slopes(self, directions: ComplexArray) -> ComplexArray:

@@ -37,6 +37,14 @@ class GuideProbe:
         """S [out, in] between the cable, at the floor, and TE10 at x = 0."""
         return _scattering(self, guide, frequency)
 
+    def feeding(
+        self, guide: RectangularGuide, frequency: float, echo: complex
+    ) -> tuple[complex, complex]:
+        """The cable's reflection and the wave sent past x = 0, where the slots give this `echo`."""
+        (s11, s12), (s21, s22) = self.scattering(guide, frequency)
+        sent = s21 / (1 - s22 * echo)
+        return s11 + s12 * sent * echo, sent
+
     def require(self, guide: RectangularGuide, frequency: float) -> None:
         pin, problems = self.pin, self.pin.coax.problems(frequency)
         if pin.height > guide.height * (1 + 1e-9):

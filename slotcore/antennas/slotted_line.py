@@ -124,16 +124,14 @@ class SlottedLine(Array):
     ) -> tuple[ComplexArray, ComplexArray]:
         if not self.probe:
             return super().at_ports(leaving, frequency)
-        (s11, s12), (s21, s22) = self.probe.scattering(self.guide, frequency)
-        sent = s21 / (1 - s22 * leaving[:1])
-        return s11 + s12 * sent * leaving[0], sent**2 * np.eye(1, len(leaving))
+        reflection, sent = self.probe.feeding(self.guide, frequency, leaving[0])
+        return np.array([reflection]), sent**2 * np.eye(1, len(leaving), dtype=complex)
 
     def _through_probe(self, found: Response, solution: Solution) -> Response:
         """The probe and the slots echo to each other. Only a lossy guide between them loses."""
         assert self.probe and found.centre_voltages is not None and found.peak_field
-        (s11, s12), (s21, s22) = self.probe.scattering(self.guide, found.frequency)
-        sent = s21 / (1 - s22 * found.s11)
-        reflection, power = s11 + s12 * sent * found.s11, abs(sent) ** 2
+        reflection, sent = self.probe.feeding(self.guide, found.frequency, found.s11)
+        power = abs(sent) ** 2
         powers = np.array(astuple(found.powers)) * power
         powers[1], region = abs(reflection) ** 2, solution.system.ports[0].region
         if region.wavenumber.imag:

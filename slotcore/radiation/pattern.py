@@ -57,11 +57,16 @@ class Pattern:
         scale = np.sqrt(4 * np.pi / self.radiated_power)
         return scale * far_field(self.dipoles.field(u, v), u, v, self.dipoles.cover)
 
-    def on_sphere(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
-        """`field` towards many angles [rad], by a non-uniform FFT. None lies behind the plate."""
-        u, v = np.broadcast_arrays(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi))
+    def fast_field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
+        """`field` by a non-uniform FFT, for many directions at once."""
+        u, v = np.broadcast_arrays(u, v)
         field = far_field(self.dipoles.fast_field(u, v), u, v, self.dipoles.cover)
-        return field * np.sqrt(4 * np.pi / self.radiated_power) * (np.cos(theta) > -1e-10)
+        return field * np.sqrt(4 * np.pi / self.radiated_power)
+
+    def on_sphere(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
+        """`fast_field` towards angles [rad]. None lies behind the plate."""
+        field = self.fast_field(np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi))
+        return field * (np.cos(theta) > -1e-10)
 
     def around(self, azimuth: FloatArray) -> FloatArray:
         """Directivity, as a ratio, on the beam's cone about the x axis; from +z towards +y."""

@@ -5,11 +5,12 @@ frequency, or the antenna as built at the point's frequency. Each family judges 
 """
 
 import math
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
 from slotcore import Infeasible
+from slotcore.antennas.response import Antenna
+from slotcore.constants import decibels
 from slotcore.materials import LOSSLESS, Losses
 from workflows.units import show
 
@@ -65,15 +66,13 @@ class Drawn:
     gain: float  # dBi
     designed: bool = True  # and not from a slot table
 
-    def far_notes(
-        self, frequency: float, gain: float, built_gain: Callable[[], float] | None
-    ) -> list[str]:
-        """`built_gain` solves the antenna at the frequency that it suits, if it is not as drawn."""
+    def far_notes(self, frequency: float, gain: float, built: Antenna | None) -> list[str]:
+        """`built` is the antenna, if it is not as drawn; a loss is then against its own gain."""
         loss = self.gain - gain if frequency != self.frequency else 0.0
-        if loss > FAR_LOSS and built_gain:
+        if loss > FAR_LOSS and built is not None:
             loss = 0.0
             with suppress(Infeasible):
-                loss = built_gain() - gain
+                loss = decibels(built.solve(self.frequency).gain()) - gain
         if not loss > FAR_LOSS:
             return []
         effect = f"the gain is about {loss:.0f} dB lower than there"

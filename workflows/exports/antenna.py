@@ -10,7 +10,6 @@ import numpy as np
 
 from slotcore.constants import ComplexArray, FloatArray
 from slotcore.radiation.pattern import Pattern
-from slotcore.radiation.polarization import far_field
 from workflows.engine.point import Point
 from workflows.exports.boards import Board
 from workflows.exports.shapes import Contour
@@ -74,14 +73,8 @@ class Radiation:
         return self.radiated * self.pattern.directivity()
 
     def field(self, u: FloatArray, v: FloatArray) -> ComplexArray:
-        """Ludwig-3 field [horizontal and vertical, ...], scaled so that |E|² is realised gain.
-
-        This is `Pattern.field` by a non-uniform FFT, for many directions at once.
-        """
-        u, v = np.broadcast_arrays(u, v)
-        scale = np.sqrt(4 * np.pi * self.radiated / self.pattern.radiated_power)
-        dipoles = self.pattern.dipoles
-        return scale * far_field(dipoles.fast_field(u, v), u, v, dipoles.cover)
+        """Ludwig-3 field [horizontal and vertical, ...], scaled so that |E|² is realised gain."""
+        return np.sqrt(self.radiated) * self.pattern.fast_field(u, v)
 
     def on_sphere(self, theta: FloatArray, phi: FloatArray) -> ComplexArray:
         """`field` towards any angles [degrees], behind the plate too."""

@@ -49,8 +49,8 @@ def _beam(before: Response, fan: bool, asked: float | None, lobe: float, strict:
     points = line + 0j if fan else (line[:, None] + 1j * line).ravel()
     points = points[np.abs(points) <= 1]
     if fan:
-        peak = complex(np.sin(np.radians(FanBeam(pattern).angle())))
-        own = FanBeam(pattern).sidelobe_level()
+        beam = FanBeam(pattern)
+        peak, own = complex(np.sin(np.radians(beam.angle()))), beam.sidelobe_level()
     else:
         peak, own = (
             complex(pattern.lobes[0].u, pattern.lobes[0].v),

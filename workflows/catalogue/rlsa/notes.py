@@ -94,13 +94,10 @@ def misses(
     guide_height_error: float,
     slot_length_error: float,
 ) -> list[str]:
-    def built_gain() -> float:
-        return decibels(antenna.solve(drawn.frequency).gain())
-
     ways = as_built(permittivity_error, guide_height_error, slot_length_error)
     ways += [ECHO] * (rim == "reflecting") + [RADOME] * bool(radome_layers)
     differs = ways or losses != LOSSLESS
-    built = built_gain if differs or math.isinf(drawn.gain) else None
+    built = antenna if differs or math.isinf(drawn.gain) else None
     notes = drawn.far_notes(response.frequency, decibels(response.gain()), built)
     if drawn.verdict.goal and not notes:
         notes = drawn.goal_notes(response.frequency, response.pattern.sidelobe_level(), ways)

@@ -83,13 +83,10 @@ def misses(
     slot_length_error: float,
     losses: Losses,
 ) -> list[str]:
-    def built_gain() -> float:
-        return decibels(antenna.solve(drawn.frequency).gain())
-
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
     errors += with_loss(losses)
     at = response.frequency
-    far = drawn.far_notes(at, decibels(response.gain()), built_gain if errors else None)
+    far = drawn.far_notes(at, decibels(response.gain()), antenna if errors else None)
     return far or drawn.goal_notes(at, sidelobe_level, errors)
 
 

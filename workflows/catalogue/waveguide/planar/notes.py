@@ -120,12 +120,9 @@ def misses(
     slot_length_error: float,
     losses: Losses,
 ) -> list[str]:
-    def built_gain() -> float:
-        return decibels(antenna.solve(drawn.frequency).gain())
-
     errors = as_built(guide_height_error, permittivity_error, slot_length_error)
     errors += with_loss(losses)
-    far = drawn.far_notes(frequency, gain, built_gain if errors else None)
+    far = drawn.far_notes(frequency, gain, antenna if errors else None)
     return far or drawn.goal_notes(frequency, -mask_margin if beam_mask else sidelobe_level, errors)
 
 
