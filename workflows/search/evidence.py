@@ -1,0 +1,28 @@
+"""What a search knows when it chooses a round."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from workflows.store.dtypes import Floats, Mask
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The space, the rows chosen so far, and the results of the first m of them."""
+
+    levels: tuple[int, ...]  # 0 for a continuous parameter; else value j is at (j + 0.5) / levels
+    ordered: tuple[bool, ...]  # false for a categorical parameter
+    rows: Floats  # [n, d] in the unit cube
+    costs: Floats  # [m, k] in any units, lower is better; a NaN marks an infeasible or failed row
+    margins: Floats  # [m, c] in any units; a limit is met where its margin is at most 0
+
+    @property
+    def feasible(self) -> Mask:
+        return ~np.isnan(np.hstack([self.costs, self.margins])).any(axis=1)
+
+    def snapped(self, points: Floats) -> Floats:
+        """The nearest rows that the space holds."""
+        levels, points = np.maximum(self.levels, 1), np.clip(points, 0, 1)
+        centres = (np.minimum(np.floor(points * levels), levels - 1) + 0.5) / levels
+        return np.where(np.array(self.levels) > 0, centres, points.round(6))
