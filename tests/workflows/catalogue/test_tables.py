@@ -7,7 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from workflows import InputError, InputFile
+from workflows.catalogue.tables.excitation import read_excitation
+from workflows.catalogue.tables.mask import read_mask
 from workflows.catalogue.tables.read import read_grid, read_table
+from workflows.catalogue.tables.weights import read_weights
 
 CLEAN = "x_mm,angle_deg\n-1.5,30\n2.25,45.5\n"
 
@@ -118,3 +121,57 @@ def test_a_geometry_column_is_never_dropped(heading):
 @pytest.mark.parametrize("heading", ["slot", "No.", "note on width", "wall id", "conductance"])
 def test_other_columns_are_passed_over(heading):
     assert table(f"{heading},x_mm,angle_deg\n7,1,2\n")["x_mm"] == [1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "x,angle\nmm,deg\n-1.5,30\n",
+        "Plate\nX;Angle;note\n[cm];(°);text\n\n-0,15;30\n",
+        "x_mm,angle\n-,degree\n-1.5,30\n",
+        "x_mm,angle_deg\n,°\n-1.5,30\n",
+        "x_mm,angle_deg\n-,[-]\n-1.5,30\n",
+        "X (mm),angle_deg\nmillimetres,DEG\n-1.5,30\n",
+        "slot,x,angle\nunits,µm,rad\n1,-1500,0.52359878\n",
+        "# x angle\n# mm deg\n-1.5 30\n",
+        "x_mm angle_deg\n# in mm\n-1.5 30\n",
+        workbook([["x", "angle"], ["m", "deg"], [-0.0015, 30]]),
+    ],
+    ids=range(10),
+)
+def test_a_row_of_units(content):
+    found = table(content)
+    assert [*found["x_mm"], *found["angle_deg"]] == pytest.approx([-1.5, 30])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("x_mm,angle_deg\nin,deg\n1,2\n", 'row 2, x_mm: the unit "in" contradicts "mm"'),
+        ("x,angle\nGHz,deg\n1,2\n", "row 2, x_mm: .* cannot be converted to mm. Write mm"),
+        ("x,angle\nmm,degg\n1,2\n", 'row 2, angle_deg: the unit "degg"'),
+        ("x,angle\n-,deg\n1,2\n", "no column x_mm"),
+        ("x,angle,gap\nmm,deg,mm\n1,2,3\n", 'cannot honour "gap mm"'),
+        ("slot x angle\nmm deg\n1 2 3\n", "2 units under 3 headings"),
+        ("x,angle\nmm,deg\n", "no rows"),
+        ("x,angle\nmm,deg\n1,2\nmm,deg\n", 'row 4, x_mm: "mm" is not a number'),
+        ("x_mm,angle_deg\n-,2\n1,2\n", 'row 2, x_mm: "-" is not a number'),
+        ('x_mm,angle_deg,note\n1,2,"a\n3,4,b\n', "row 2: a quote is never closed"),
+    ],
+)
+def test_doubtful_units_and_quotes_are_refused(content, message):
+    with pytest.raises(InputError, match=message):
+        table(content)
+
+
+def test_every_kind_of_table_takes_a_row_of_units():
+    def file(text):
+        return InputFile("t.csv", text.encode())
+
+    assert list(read_weights(file("weight\n[-]\n1\n0,5\n"))) == [1, 0.5]
+    with pytest.raises(InputError, match='row 2, weight: the unit "dB"'):
+        read_weights(file("weight\ndB\n1\n2\n"))
+    mask = read_mask(file("u,v,lower,upper_db\n-,-,dB,dB\n0,0,-1,0\n0.5,0,-99,-20\n"))
+    assert list(mask.upper) == [0, -20]
+    slots = file("row,column,amplitude,phase\n,,,rad\n1,1,2,1\n")
+    assert read_excitation(slots).values[0, 0] == pytest.approx(2 * np.exp(1j))
