@@ -1,7 +1,9 @@
-"""Where tasks run: local processes, a running scheduler, or a batch queue."""
+"""Where tasks run: this process, local ones, a running scheduler, or a batch queue."""
 
 from cluster.batch import BatchQueue
 from cluster.forks import spare_forks
+from cluster.groups import Warden, descendants, end_group, end_processes
+from cluster.inline import InProcess
 from cluster.local import LocalProcesses
 from cluster.pool import ClusterError, Pool, Say, Starter
 from cluster.profile import Profile
@@ -10,11 +12,16 @@ from cluster.remote import RunningScheduler
 __all__ = [
     "BatchQueue",
     "ClusterError",
+    "InProcess",
     "LocalProcesses",
     "Pool",
     "Profile",
     "RunningScheduler",
     "Say",
     "Starter",
+    "Warden",
+    "descendants",
+    "end_group",
+    "end_processes",
     "spare_forks",
 ]

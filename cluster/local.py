@@ -16,6 +16,7 @@ from dask.system import cpu_count
 from distributed import Client, Nanny, Security, SpecCluster, Worker
 from distributed.system import memory_limit
 
+from cluster.groups import Warden
 from cluster.pool import ONE_THREAD, ClusterError, Pool, Say, dashboard_line, quiet_logs
 from cluster.scheduler import PrivateScheduler
 
@@ -35,19 +36,23 @@ SETTINGS: dict[str, int | str | list[str] | None] = {
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": 2**27,
     "distributed.nanny.pre-spawn-environ.MALLOC_MMAP_THRESHOLD_": 2**25,
 }
+_wardens: list[Warden] = []
 
 
 class LocalProcesses:
-    """One single-threaded process for each CPU that affinity and cgroup limits leave us.
+    """One process for each CPU that affinity and cgroup limits leave us.
 
-    There are no more than `most_tasks`, unless `workers` asks for them.
+    There are no more than `most_tasks`, and each has CPUs for a model's `threads`, unless `workers`
+    asks for more.
     """
 
-    def __init__(self, workers: int | None, say: Say, most_tasks: int = sys.maxsize) -> None:
+    def __init__(
+        self, workers: int | None, say: Say, most_tasks: int = sys.maxsize, threads: int = 1
+    ) -> None:
         cpus = cpu_count()
         if workers and workers > MAX_OVERSUBSCRIPTION * cpus:
             raise ClusterError(f"--workers {workers} is far more than the {cpus} CPUs here")
-        self.expected_workers, self.say = workers or min(cpus, most_tasks), say
+        self.expected_workers, self.say = workers or min(cpus // threads or 1, most_tasks), say
         free = min(memory_limit(), psutil.virtual_memory().available)
         self.worker_memory: float | None = max(
             free - self.expected_workers * WORKER_BYTES, WORKER_BYTES
@@ -104,9 +109,15 @@ def _private_scratch() -> Iterator[None]:
 
 
 def dask_setup(worker: Worker) -> None:
-    """Runs in each worker: Ctrl-C reaches the whole process group, but the driver handles it."""
-    with suppress(ValueError):
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+    """Runs in each worker, which leads a process group that ends with it.
+
+    Ctrl-C then reaches the driver alone, and cannot pass for the failure of a model's program.
+    """
+    with suppress(OSError, ValueError), open(os.devnull) as nothing:
+        os.setsid()
+        os.dup2(nothing.fileno(), 0)
+        _wardens.append(Warden(os.getpid()))
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def _end_workers(cluster: SpecCluster) -> None:

@@ -2,13 +2,14 @@
 
 import logging
 import time
+import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import Protocol
 
-from distributed import Client
+from distributed import Client, Future
 
 from cluster.watch import Watch, WorkerRecord, repeating
 
@@ -30,7 +31,22 @@ class Pool:
     limit: int | None = None  # the most workers that it may grow to
     memory: float | None = None  # bytes that all workers share, if they are on one machine
     diagnose: Callable[[], str | None] = lambda: None  # why the run cannot go on, if it cannot
+    inline: bool = False  # tasks run in the caller's own thread, and there is no client
     _seen: tuple[float, list[WorkerRecord]] = field(default=(-1e9, []), repr=False)
+
+    def submit(
+        self, name: str, function: Callable[..., object], *arguments: object, priority: int = 0
+    ) -> Future:
+        """A task under a key of its own, so that dask never takes it for an earlier one."""
+        key = f"{name}-{uuid.uuid4().hex}"
+        return self.client.submit(function, *arguments, key=key, priority=priority)
+
+    def on_workers(
+        self, function: Callable[..., object], *arguments: object, patience: float | None = None
+    ) -> list[object]:
+        """What a function returns on each worker that answers, whatever its tasks are doing."""
+        found = self.client.run(function, *arguments, on_error="ignore", callback_timeout=patience)
+        return list(found.values())
 
     def workers(self, max_age: float = 2.0) -> list[WorkerRecord]:
         """The scheduler's record of each worker."""

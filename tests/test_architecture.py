@@ -144,7 +144,7 @@ def test_the_public_interface():
     """Names may be added here, but none may ever go."""
     released = {"load_study", "run", "open_results", "InputError", "RunStopped", "Infeasible"}
     released |= {"Model", "Stage", "Parameter", "Output", "Dimension", "InputFile"}
-    released |= {"InputWarning"}
+    released |= {"InputWarning", "evaluate"}
     assert set(workflows.__all__) == released
     assert all(getattr(workflows, name).__doc__ for name in released)
 

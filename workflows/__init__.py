@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from xarray import Dataset
 
     from workflows.engine.run import run
+    from workflows.engine.single import evaluate
     from workflows.store.results import open_results
     from workflows.study.load import load_study
     from workflows.study.study import Study
@@ -28,12 +29,14 @@ __all__ = [
     "Parameter",
     "RunStopped",
     "Stage",
+    "evaluate",
     "load_study",
     "open_results",
     "run",
 ]
 
 _LAZY = {
+    "evaluate": "workflows.engine.single",
     "load_study": "workflows.study.load",
     "open_results": "workflows.store.results",
     "run": "workflows.engine.run",

@@ -9,7 +9,7 @@ from workflows.errors import InputError
 from workflows.model.declare import Value
 
 if TYPE_CHECKING:
-    from pint import Quantity, UnitRegistry
+    from pint import Quantity, Unit, UnitRegistry
 
 _NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?"
 _TERM = r"[^\W\d]{1,24}(?:\^?-?[1-4])?"
@@ -95,6 +95,12 @@ def unit_name(unit: str) -> str | None:
     if re.match(r"dB\b|dB[a-zA-Z]{1,3}\b", unit):  # such as dB/m or dBuV, which pint lacks
         return unit
     return None if (one := _one(unit)) is None else str(one.units)
+
+
+def pint_unit(units: "Unit") -> str:
+    """A unit of pint's, as it is written here."""
+    short = f"{units:~C}"
+    return short if not short or short.lower() in LEVELS else f"{units:C}"
 
 
 def engineering_unit(unit: str) -> tuple[str, float]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import Value
-from workflows.store.arrays import coordinate_values, state_path
+from workflows.store.arrays import coordinate_values, own_values, state_path
 from workflows.store.dtypes import Floats, Indices, States, Values
 from workflows.store.layout import OK, Block, spread
 from workflows.store.store import Store
@@ -136,8 +136,8 @@ def take(store: Store, quantity: Quantity, places: dict[str, Indices]) -> Floats
 def coordinate(store: Store, name: str) -> Quantity:
     """What lies along an axis: one of the grid, an output's own, or that of a swept parameter."""
     if own := store.layout.own_axes.get(name):
-        values = np.arange(own.size) if own.values is None else np.array(own.values)
-        return Quantity(name, name, (name,), own.unit, own.meaning, column=values)
+        text = (values := own_values(own)).dtype == object
+        return Quantity(name, name, (name,), own.unit, own.meaning, column=values, is_text=text)
     return find(store, name)
 
 

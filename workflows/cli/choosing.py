@@ -4,8 +4,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from workflows.cli.handover import At
-from workflows.cli.options import StoreArgument
+from workflows.cli.options import At, StoreArgument
 from workflows.cli.output import say, table
 from workflows.cli.status import open_intact
 from workflows.errors import InputError

@@ -6,15 +6,10 @@ from typing import Annotated
 
 from typer import Option
 
-from workflows.cli.options import AllowCode, StoreArgument
+from workflows.cli.options import AllowCode, At, StoreArgument
 from workflows.cli.output import say
 from workflows.cli.status import open_intact
 from workflows.errors import InputError
-
-At = Annotated[
-    list[str] | None,
-    Option("--at", metavar="NAME=VALUE", help='A value of a swept parameter: "diameter=600 mm".'),
-]
 
 
 def design(

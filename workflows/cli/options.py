@@ -20,6 +20,10 @@ Settings = Annotated[
         "--set", metavar="NAME=VALUE", help="Fix a parameter, or sweep it with a list or range."
     ),
 ]
+At = Annotated[
+    list[str] | None,
+    Option("--at", metavar="NAME=VALUE", help='A value of a swept parameter: "diameter=600 mm".'),
+]
 Workers = Annotated[int | None, Option(metavar="N", help="Worker processes. Default: one a CPU.")]
 Cluster = Annotated[
     str | None, Option(metavar="ADDRESS|PROFILE", help="A running scheduler, or a batch profile.")

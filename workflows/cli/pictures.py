@@ -13,8 +13,7 @@ from workflows.cli.choosing import (
     open_with_outputs,
     read_question,
 )
-from workflows.cli.handover import At
-from workflows.cli.options import StoreArgument
+from workflows.cli.options import At, StoreArgument
 from workflows.cli.output import say
 from workflows.cli.status import open_intact
 from workflows.errors import InputError

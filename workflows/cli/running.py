@@ -32,6 +32,9 @@ def run(
     keep_results: Annotated[
         bool, Option("--keep-results", help="Go on with results from before a change; recorded.")
     ] = False,
+    in_process: Annotated[
+        bool, Option("--in-process", help="No workers, for a debugger or a profiler.")
+    ] = False,
 ) -> None:
     """Run, resume or extend a study."""
     try:
@@ -53,6 +56,7 @@ def run(
             keep_going=keep_going,
             progress=True,
             keep_results=keep_results,
+            in_process=in_process,
             own_process=True,
         )
         finished = execute(loaded, out, options)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
-from workflows.cli.options import StoreArgument
+from workflows.cli.options import At, StoreArgument
 from workflows.cli.output import say
 from workflows.errors import InputError
 from workflows.json_data import JsonObject
@@ -22,14 +22,21 @@ if TYPE_CHECKING:
 def status(
     store: StoreArgument,
     as_json: Annotated[bool, Option("--json", help="Print the same as JSON.")] = False,
+    at: At = None,
 ) -> None:
-    """Show a store's progress, provenance, and its failures and notes grouped by cause."""
+    """Show a store's progress, provenance, and its failures and notes grouped by cause.
+
+    With --at, show one point: its values, its reason, its traceback and what it printed.
+    """
+    from workflows.cli.point import show_point
     from workflows.cli.summaries import show_origins, show_outcome
     from workflows.store.lease import live_owner
     from workflows.store.summary import counts
 
     opened = open_checked(store, thorough="://" not in store)
     layout, study = opened.layout, opened.layout.study
+    if at:
+        raise Exit(int(show_point(opened, at, as_json)))
     if as_json:
         states = counts(opened)
         print(json.dumps(_facts(opened, states), indent=2))
@@ -42,7 +49,11 @@ def status(
     show_origins(opened)
     if owner := live_owner(opened.location):
         say(f"Running:  process {owner.pid} on {owner.host}")
-    raise Exit(1 if show_outcome(opened, in_full=True) else 0)
+    failed = show_outcome(opened, in_full=True)
+    if not study.axes:
+        say()
+        show_point(opened, [], as_json=False)
+    raise Exit(1 if failed else 0)
 
 
 def open_intact(path: str) -> "Store":

@@ -24,13 +24,15 @@ BUNDLED_PROFILES = Path(__file__).resolve().parents[2] / "cluster"
 Cluster = str | os.PathLike[str] | Client | SpecCluster | None  # an address, a profile, or at hand
 
 
-def choose_cluster(cluster: Cluster, workers: int | None, points: int, say: Say) -> Starter:
+def choose_cluster(
+    cluster: Cluster, workers: int | None, points: int, say: Say, threads: int = 1
+) -> Starter:
     """Check the options and return what starts the workers; nothing is started yet."""
     if workers is not None and workers < 1:
         raise InputError("--workers must be 1 or more")
     try:
         if cluster is None or cluster == "local":
-            return LocalProcesses(workers, say, most_tasks=points)
+            return LocalProcesses(workers, say, points, threads)
         if isinstance(cluster, str | os.PathLike) and "://" not in str(cluster):
             return BatchQueue(read_profile(Path(cluster)), workers, say)
         if workers is not None:
@@ -69,6 +71,6 @@ def check_workers(pool: Pool, context: RunContext) -> None:
         return None
 
     pool.wait_for_worker()
-    for fault in pool.client.run(check, pickle.dumps(context), on_error="ignore").values():
+    for fault in pool.on_workers(check, pickle.dumps(context)):
         if fault:
-            raise InputError(fault)
+            raise InputError(str(fault))

@@ -10,10 +10,11 @@ from dataclasses import replace
 import numpy as np
 from distributed import Future
 
-from cluster import Pool
+from cluster import Pool, Say
 from workflows.engine.estimates import level_memory, point_memory
-from workflows.engine.futures import next_done, only_waited, report_of, submit, wait, was_killed
+from workflows.engine.futures import next_done, only_waited, report_of, wait, was_killed
 from workflows.engine.graph import Graph
+from workflows.engine.remarks import Remarks
 from workflows.engine.resume.sample import Recomputed, Trial
 from workflows.engine.schedule import Schedule
 from workflows.engine.sizing import spread_points
@@ -39,11 +40,14 @@ ONE_LOSS_SECONDS = 2.0  # deaths so close together are those of one job's worker
 class Dispatcher:
     """One run's tasks. `store` is replaced whenever an output needs a wider type or shape."""
 
-    def __init__(self, pool: Pool, graph: Graph, context: RunContext, keep_going: bool) -> None:
+    def __init__(
+        self, pool: Pool, graph: Graph, context: RunContext, keep_going: bool, say: Say
+    ) -> None:
         self.pool, self.graph, self.keep_going = pool, graph, keep_going
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
         self.imported: set[str] = set()
+        self.remarks = Remarks(say, context.study.source.directory)
         self._probes: list[tuple[Future, list[Index]]] = []
         self._arrivals: queue.Queue[Future] = queue.Queue()
         self._died: dict[TaskId, float] = {}  # when each block last lost a worker
@@ -81,7 +85,7 @@ class Dispatcher:
     ) -> Report | None:
         """Evaluate points spread over the grid; blocks will reuse them. None if slow or fatal."""
         points = spread_points(self.graph.study.sizes, count)
-        future = submit(self.pool, "probe", probe, self._shared, layout, points, suspect)
+        future = self.pool.submit("probe", probe, self._shared, layout, points, suspect)
         self._probes.append((future, points))
         return report_of(self.pool, future) if wait(self.pool, future, patience) else None
 
@@ -98,7 +102,7 @@ class Dispatcher:
             keys = {key_at(study, model, s, t.index) for s in self.graph.kept for t in group}
             shelf = Shelf(known={key: recall(earlier.location, key) for key in keys if key})
             arguments = self._shared, layout, group, shelf, isolated
-            return submit(self.pool, "sample", recompute, *arguments)
+            return self.pool.submit("sample", recompute, *arguments)
 
         started, results = [], []
         for group in self._groups(trials):
@@ -128,7 +132,7 @@ class Dispatcher:
     def _share(self, context: RunContext) -> None:
         """Put the context on the cluster, for the tasks that follow."""
         self.context = context
-        self._shared = submit(self.pool, "context", pickle.loads, pickle.dumps(context))
+        self._shared = self.pool.submit("context", pickle.loads, pickle.dumps(context))
 
     def _schedule(self) -> Schedule:
         store, levels = self.store, self.graph.levels
@@ -162,8 +166,7 @@ class Dispatcher:
             for future, points in self._probes
             if any(all(s.start <= p[d] < s.stop for d, s in task.block.items()) for p in points)
         ]
-        future = submit(
-            self.pool,
+        future = self.pool.submit(
             self.graph.levels[task.id.level].name,
             run_block,
             self._shared,
@@ -205,6 +208,7 @@ class Dispatcher:
             self._counted[task.id] = report.points_done
         self.calls += report.calls
         self.imported |= report.imported
+        self.remarks.hear(report)
         for stage, seconds in report.seconds.items():
             self.seconds[stage] += seconds
         self._failed += report.failed

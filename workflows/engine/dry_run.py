@@ -8,8 +8,7 @@ import numpy as np
 
 from workflows.engine.estimates import point_memory, stage_seconds
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import declared_outputs
-from workflows.engine.prepare import first_layout
+from workflows.engine.output_types import declared_outputs, first_layout
 from workflows.engine.sizing import (
     POINT_SECONDS,
     TRIAL_SECONDS,

@@ -1,9 +1,7 @@
-"""Submit tasks to dask and wait for them, while checking that the workers are still there."""
+"""Wait for tasks, while checking that the workers are still there."""
 
 import queue
 import time
-import uuid
-from collections.abc import Callable
 from contextlib import suppress
 
 from distributed import Future, KilledWorker
@@ -11,14 +9,6 @@ from distributed import Future, KilledWorker
 from cluster import Pool
 from workflows.engine.worker.outcome import Report, recent_report
 from workflows.errors import RunStopped
-
-
-def submit(
-    pool: Pool, name: str, function: Callable[..., object], *arguments: object, priority: int = 0
-) -> Future:
-    """A task under a key of its own, so that dask never takes it for an earlier one."""
-    key = f"{name}-{uuid.uuid4().hex}"
-    return pool.client.submit(function, *arguments, key=key, priority=priority)
 
 
 def wait(pool: Pool, future: Future, patience: float | None = None) -> bool:
@@ -43,7 +33,8 @@ def next_done(pool: Pool, done: queue.Queue[Future]) -> Future:
 def report_of(pool: Pool, future: Future) -> Report | None:
     """A task's report, without its values or queueing behind other tasks. None if killed."""
     client = pool.client
-    if future.status == "finished" and (holders := client.who_has([future]).get(future.key)):
+    remote = future.status == "finished" and not pool.inline
+    if remote and (holders := client.who_has([future]).get(future.key)):
         with suppress(Exception):  # the worker has just gone, or holds only a copy of the values
             [report] = client.run(recent_report, future.key, workers=holders[:1]).values()
             return report

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from cluster import Say
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import ALL_NAMED, Form, declared_outputs, widened
+from workflows.engine.output_types import ALL_NAMED, Form, declared_outputs, first_layout, widened
 from workflows.engine.resume.earlier import Earlier, has_results, origins
 from workflows.engine.sizing import choose_chunks
 from workflows.errors import InputError
@@ -82,18 +82,6 @@ def examine(
         require_covered(resumed.store, layout)
     old = resumed.store if resumed else old
     return Start(graph, layout, old, resumed, reused, Inputs(study.source.directory))
-
-
-def first_layout(graph: Graph) -> StoreLayout:
-    """A layout with no outputs yet, and blocks of one point."""
-    return StoreLayout(
-        study=graph.study,
-        stages={node.name: list(node.parameters) for node in graph.nodes.values() if node.stores},
-        variables={},
-        own_axes={},
-        chunks=dict.fromkeys(graph.study.sizes, 1),
-        names_known=graph.study.outputs is not None,
-    )
 
 
 def sized(start: Start, layout: StoreLayout, workers: int) -> StoreLayout:
@@ -175,7 +163,7 @@ def _inherit(layout: StoreLayout, old: StoreLayout, model: Model) -> StoreLayout
         variables={
             name: v
             for name, v in variables.items()
-            if (v.settled or name in asked) and v.stage in layout.stages
+            if (v.settled or v.gaps or name in asked) and v.stage in layout.stages
         },
         own_axes=old.own_axes,
         names_known=layout.names_known or (old.names_known and old.study.outputs is None),
@@ -204,7 +192,7 @@ def _adopt_forms(layout: StoreLayout, other: StoreLayout, model: Model) -> Store
     wanted = {
         n: v
         for n, v in _restaged(other, model).items()
-        if v.settled and (n in asked if asked else complete)
+        if (v.settled or v.gaps) and (n in asked if asked else complete)
     }
     own_axes = {dim: other.own_axes[dim] for v in wanted.values() for dim in v.own}
     layout = replace(
@@ -214,7 +202,8 @@ def _adopt_forms(layout: StoreLayout, other: StoreLayout, model: Model) -> Store
         seconds=other.seconds | layout.seconds,
     )
     for name, variable in wanted.items():
-        form = Form(variable.dtype, tuple(own_axes[dim].size for dim in variable.own))
+        shape = tuple(own_axes[dim].size for dim in variable.own)
+        form = Form(variable.dtype if variable.settled else None, shape)
         layout = widened(
             layout, variable.stage, {name: form, **({ALL_NAMED: form} if complete else {})}
         )

@@ -22,7 +22,8 @@ LINE_SECONDS = 5.0
 class Reporter:
     """Notices go to standard error; so does progress, unless `quiet`."""
 
-    def __init__(self, quiet: bool) -> None:
+    def __init__(self, quiet: bool, plain: bool = False) -> None:
+        self.plain = plain  # no bar, which would draw over a debugger's prompt
         self.quiet, self._next_news = quiet, 0.0
         self.console = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
@@ -44,7 +45,7 @@ class Reporter:
     @contextmanager
     def progress(self, total: int) -> Iterator[Callable[[int], None]]:
         """Gives a function to call with the number of points done."""
-        if self.quiet or not self.console.is_terminal:
+        if self.quiet or self.plain or not self.console.is_terminal:
             yield self._lines(total)
             return
         columns = (

@@ -4,12 +4,12 @@ import os
 import re
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-from cluster import ClusterError, LocalProcesses, Say, Starter, spare_forks
+from cluster import ClusterError, InProcess, LocalProcesses, Say, Starter, spare_forks
 from workflows.engine.clusters import Cluster, check_workers, choose_cluster
 from workflows.engine.dispatch import Dispatcher
 from workflows.engine.estimates import level_memory, stage_seconds
@@ -19,15 +19,22 @@ from workflows.engine.progress import Reporter
 from workflows.engine.resume.earlier import holds_all
 from workflows.engine.resume.sample import choose_trials, judge
 from workflows.engine.sizing import PROBE_PATIENCE, TRIAL_POINTS, needs_timing, with_probe
-from workflows.engine.worker.context import RunContext, engine_digest
+from workflows.engine.worker.context import RunContext, engine_digest, this_process
+from workflows.engine.worker.host import end_run
 from workflows.errors import InputError, RunStopped
 from workflows.loading.libraries import libraries_of
-from workflows.loading.loader import load_model
+from workflows.loading.loader import borrowing_modules, load_model, refuse_within_model
 from workflows.store.kept import copy_kept
 from workflows.store.layout import PENDING, StoreLayout
 from workflows.store.lease import own
 from workflows.store.location import Location
-from workflows.store.provenance import changed_inputs, changed_searches, forget_searches, software
+from workflows.store.provenance import (
+    changed_inputs,
+    changed_searches,
+    forget_searches,
+    keep_input,
+    software,
+)
 from workflows.store.rewrite import commit
 from workflows.store.store import Store, find_store, open_store
 from workflows.study.load import Given, load_study
@@ -37,6 +44,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 PathLike = str | os.PathLike[str]
+ENDING_SECONDS = 5.0  # that workers have to end their calls
 
 
 @dataclass(frozen=True)
@@ -52,6 +60,7 @@ class Options:
     keep_going: bool = False
     progress: bool = False
     keep_results: bool = False
+    in_process: bool = False
     own_process: bool = False  # as for a command: no caller's code has run here
     kept_from: Location | None = None  # a store whose kept values a rerun takes
 
@@ -78,6 +87,7 @@ def run(
     keep_going: bool = False,
     progress: bool = False,
     keep_results: bool = False,
+    in_process: bool = False,
 ) -> "xr.Dataset":
     """Run, resume or extend a study, and return its results. Failed points show in `status`.
 
@@ -96,9 +106,12 @@ def run(
         keep_going=keep_going,
         progress=progress,
         keep_results=keep_results,
+        in_process=in_process,
     )
     study = study if isinstance(study, Study) else load_study(study)
-    return results_of_run(execute(study, out, options).store.location)
+    refuse_within_model()
+    with borrowing_modules():
+        return results_of_run(execute(study, out, options).store.location)
 
 
 def default_store(study: Study) -> str:
@@ -108,7 +121,7 @@ def default_store(study: Study) -> str:
 
 def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     """Do what `run` does, and say how much was computed."""
-    began, reporter = time.monotonic(), Reporter(quiet=not options.progress)
+    began, reporter = time.monotonic(), Reporter(not options.progress, options.in_process)
     if options.timeout is not None and not 0 < options.timeout < 1e6:
         raise InputError("--timeout must be a positive number of seconds")
     place = Location.parse(default_store(study) if out is None else out)
@@ -118,7 +131,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     model = load_model(study.source)
     for pattern in (p for p, found in study.source.depends.files.items() if not found):
         reporter.note(f'"{pattern}", under depends, matches no file.')
-    starter = choose_cluster(options.cluster, options.workers, study.points, reporter.note)
+    starter = _starter(study, options, reporter)
 
     with spare_forks(_forked_workers(study, starter, options)), _owned(place) as location:
         overwrite, keep = options.overwrite, options.keep_results
@@ -128,6 +141,16 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
         _require_memory(start.graph, starter.worker_memory)
         store, computed = _complete(location, start, starter, options, reporter)
         return Finished(store, computed, time.monotonic() - began)
+
+
+def _starter(study: Study, options: Options, reporter: Reporter) -> Starter:
+    if not options.in_process:
+        cluster, workers, threads = options.cluster, options.workers, study.source.threads
+        return choose_cluster(cluster, workers, study.points, reporter.note, threads)
+    for name in ("workers", "cluster", "timeout"):
+        if getattr(options, name) is not None:
+            raise InputError(f"--in-process starts no other process. Leave it or --{name} out.")
+    return InProcess()
 
 
 def _forked_workers(study: Study, starter: Starter, options: Options) -> int:
@@ -155,7 +178,7 @@ def _complete(
 
         @cache
         def dispatcher() -> Dispatcher:
-            return stack.enter_context(_dispatcher(starter, start, location, options))
+            return stack.enter_context(_dispatcher(starter, start, location, options, reporter))
 
         if start.earlier:
             layout = sized(start, start.layout, starter.expected_workers)
@@ -177,15 +200,24 @@ def _complete(
 
 @contextmanager
 def _dispatcher(
-    starter: Starter, start: Start, location: Location, options: Options
+    starter: Starter, start: Start, location: Location, options: Options, reporter: Reporter
 ) -> Iterator[Dispatcher]:
     study = start.graph.study
+    for name, content_digest in study.source.depends.digests.items():  # for workers that lack it
+        keep_input(location, os.path.join(study.source.directory, name), content_digest)
     with starter.start() as pool:
-        versions = software(study.source.libraries)
-        context = RunContext(study, location, None, options.timeout, versions, engine_digest())
+        code = software(study.source.libraries), engine_digest()
+        context = RunContext(
+            study, location, None, options.timeout, *code, this_process(), pool.inline
+        )
         check_workers(pool, context)
         _require_memory(start.graph, pool.worker_memory())
-        yield Dispatcher(pool, start.graph, context, options.keep_going)
+        try:
+            yield Dispatcher(pool, start.graph, context, options.keep_going, reporter.say)
+        finally:
+            if pool.inline or options.timeout or not study.source.bundled:
+                with suppress(Exception):  # the cluster may be what failed
+                    pool.on_workers(end_run, location.token, patience=ENDING_SECONDS)
 
 
 @contextmanager
@@ -193,7 +225,7 @@ def _news(dispatcher: Dispatcher, reporter: Reporter) -> Iterator[None]:
     """Show what long stages tell of their progress."""
     client, topic = dispatcher.pool.client, dispatcher.context.topic
     with ExitStack() as stack:
-        if dispatcher.graph.kept and not reporter.quiet:
+        if dispatcher.graph.kept and not reporter.quiet and not dispatcher.pool.inline:
             client.subscribe_topic(topic, lambda event: reporter.news(str(event[1])))
             stack.callback(client.unsubscribe_topic, topic)
         yield

@@ -11,6 +11,7 @@ from workflows.engine.estimates import stage_seconds
 from workflows.engine.graph import Graph, Level
 from workflows.engine.output_types import widened
 from workflows.engine.worker.evaluate import Evaluator
+from workflows.engine.worker.folders import CallFolders
 from workflows.engine.worker.isolate import IsolatedCaller
 from workflows.engine.worker.outcome import Report
 from workflows.store.layout import Index, StoreLayout
@@ -55,7 +56,9 @@ def with_probe(graph: Graph, layout: StoreLayout, report: Report | None) -> Stor
 
 def with_local_trial(graph: Graph, layout: StoreLayout) -> StoreLayout:
     """The same without workers: the points are tried in a child process, for two seconds or so."""
-    caller = IsolatedCaller(graph.study.source, TRIAL_SECONDS)
+    caller = IsolatedCaller(
+        source := graph.study.source, TRIAL_SECONDS, CallFolders.of(source, keep=False)
+    )
     evaluator, start = Evaluator(graph, caller), time.monotonic()
     with closing(caller):
         caller.start()

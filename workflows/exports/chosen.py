@@ -10,6 +10,7 @@ import numpy as np
 from workflows.analysis.blocks import blocks
 from workflows.analysis.selection import Matches, frequency_axis, pin
 from workflows.engine.no_value import NoValue
+from workflows.engine.output_types import as_stored
 from workflows.engine.point import Point
 from workflows.engine.resume.sample import Finding, Recomputed, judge
 from workflows.errors import InputError
@@ -136,6 +137,10 @@ def _recomputed(store: Store, point: Point, index: Index) -> Finding:
     for stage in (s for s in layout.stages if value_at(store, state_path(s), index) == OK):
         found = {name: point.outcome(model.producer(name)) for name in layout.outputs_of(stage)}
         absent = [result for result in found.values() if isinstance(result, NoValue)]
-        values = {n: r.get(n) for n, r in found.items() if not isinstance(r, NoValue)}
+        values = {
+            n: as_stored(r.get(n), layout, n)
+            for n, r in found.items()
+            if not isinstance(r, NoValue)
+        }
         results[stage] = absent[0] if absent else values
     return judge(layout, store, [(index, results)])

@@ -10,6 +10,8 @@ from workflows.errors import InputError
 from workflows.loading.digests import MISSING, digest, file_digest
 
 MAX_FILES = 10_000
+MAX_KEPT_BYTES = 64 * 2**20  # of an input file that a store keeps, and so can bring to a worker
+FAILED_CALLS = ".slotsweep-failed"  # marks the folder in which failed calls' folders are kept
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,13 @@ class Depends:
         return [entry for entry in (*now.files, *now.environment) if entry not in known]
 
 
+def nested_folder(root: Path, names: Iterable[str]) -> Path:
+    """A new folder so deep in `root` that these paths from it, such as `../a`, stay within."""
+    folder = root.joinpath(*["study"] * max((Path(n).parts.count("..") for n in names), default=0))
+    folder.mkdir(parents=True, exist_ok=True)
+    return folder
+
+
 def _matches(pattern: str, directory: str) -> dict[str, str]:
     """A file, the files within a folder, or those that a wildcard matches; never a store's."""
     path = os.path.expanduser(pattern.replace("\\", "/"))
@@ -78,4 +87,5 @@ def _matches(pattern: str, directory: str) -> dict[str, str]:
 
 
 def _in_store(path: Path) -> bool:
-    return any(os.path.isdir(folder / "_slotsweep") for folder in (path, *path.parents))
+    marks = ("_slotsweep", FAILED_CALLS)
+    return any(os.path.exists(folder / mark) for folder in (path, *path.parents) for mark in marks)

@@ -34,10 +34,10 @@ def syntax_tree(text: str) -> ast.Module:
 
 
 @lru_cache(maxsize=512)
-def code_digest(text: str) -> str:
+def code_digest(text: str, without_main: bool = False) -> str:
     """Hash of the syntax tree. `ast.dump` and `ast.unparse` both vary with Python's version."""
     words: list[str] = []
-    stack: list[_Syntax] = [syntax_tree(text)]
+    stack: list[_Syntax] = [_as_imported(syntax_tree(text), without_main)]
     while stack:
         item = stack.pop()
         if isinstance(item, list):
@@ -54,6 +54,22 @@ def code_digest(text: str) -> str:
             words.append(f"{type(item).__name__}({','.join(fields)})")
             stack += fields.values()
     return digest(" ".join(words).encode())
+
+
+def is_main_guard(node: ast.stmt) -> bool:
+    plain = isinstance(node, ast.If) and not node.orelse and ast.unparse(node.test)
+    return plain in ("__name__ == '__main__'", "'__main__' == __name__")
+
+
+def _as_imported(tree: ast.Module, without_main: bool) -> ast.Module:
+    """Less what runs only as a script."""
+    body = [node for node in tree.body if not is_main_guard(node)]
+    if without_main and len(body) < len(tree.body):
+        rest = [n for n in body if not (isinstance(n, ast.FunctionDef) and n.name == "main")]
+        fields = (vars(node) for statement in rest for node in ast.walk(statement))
+        if not any("main" in (each.get("id"), each.get("value")) for each in fields):
+            body = rest
+    return ast.Module(body, [])
 
 
 def _fields(node: ast.AST) -> dict[str, _Syntax]:

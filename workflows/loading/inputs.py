@@ -28,9 +28,10 @@ class Inputs:
     searched: dict[str, str] = field(default_factory=dict)  # pattern -> digest of what it found
     imported: set[str] = field(default_factory=set)  # packages of installed libraries
     updatable: dict[str, int] = field(default_factory=dict)  # opened as r+: path -> modified at
+    handed: set[str] = field(default_factory=set)  # written anew just before a program was started
 
     def __len__(self) -> int:
-        parts = self.read, self.written, self.searched, self.imported, self.updatable
+        parts = self.read, self.written, self.searched, self.imported, self.updatable, self.handed
         return sum(map(len, parts))
 
     def merge(self, other: "Inputs") -> None:
@@ -38,6 +39,7 @@ class Inputs:
         self.updatable = other.updatable | self.updatable
         self.written |= other.written
         self.imported |= other.imported
+        self.handed |= other.handed
 
     def files(self) -> dict[str, str]:
         """Digests of the files read and not written."""

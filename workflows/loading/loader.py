@@ -6,17 +6,19 @@ import os
 import sys
 import threading
 import traceback
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module, invalidate_caches
 from importlib.abc import Loader, MetaPathFinder
 from importlib.machinery import ModuleSpec
 from pathlib import Path
 from types import ModuleType
+from typing import ClassVar
 
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.loading.source import MODEL_PATHS, ModelSource
-from workflows.loading.watch import Watch
+from workflows.loading.watch import Watch, is_watching
 from workflows.model.declare import Model, ModelValue
 
 
@@ -49,6 +51,29 @@ class _SnapshotImporter(MetaPathFinder, Loader):
         exec(compile(file.text, file.path, "exec"), module.__dict__)
 
 
+class _Carrier(str):
+    """An entry of `sys.path` that brings the user's modules to a process pool.
+
+    `multiprocessing` pickles the path for each new interpreter, before anything else.
+    """
+
+    source: ModelSource
+
+    @classmethod
+    def of(cls, source: ModelSource) -> "_Carrier":
+        carrier = cls(os.devnull)
+        carrier.source = source
+        return carrier
+
+    def __reduce__(self) -> tuple[Callable[[ModelSource], str], tuple[ModelSource]]:
+        return _arrive, (self.source,)
+
+
+def _arrive(source: ModelSource) -> str:
+    sys.meta_path.insert(0, _SnapshotImporter(source))
+    return _Carrier.of(source)
+
+
 class _Loaded:
     """The one user model that this process has imported."""
 
@@ -57,6 +82,7 @@ class _Loaded:
     importer: _SnapshotImporter | None = None
     model: Model
     watch: Watch | None = None
+    borrowed: ClassVar[dict[str, ModuleType]] = {}  # the caller's own, whose names the model's took
 
 
 def load_model(source: ModelSource, fresh: bool = False) -> Model:
@@ -65,12 +91,35 @@ def load_model(source: ModelSource, fresh: bool = False) -> Model:
         return _bundled(source.reference)
     with _Loaded.lock:
         if fresh or _Loaded.source != source:
+            refuse_within_model()
             _install(_SnapshotImporter(source))
-            _Loaded.source, _Loaded.watch = None, Watch(source)
+            _Loaded.source, _Loaded.watch = None, Watch(source, _Carrier.of(source))
             with _Loaded.watch:
                 _Loaded.model = _as_model(_attribute(source), source)
             _Loaded.source = source
         return _Loaded.model
+
+
+def refuse_within_model() -> None:
+    if is_watching():
+        raise InputError(
+            "a model cannot start a run, or load another of your own. If this file is also a "
+            'script, put that part under: if __name__ == "__main__":'
+        )
+
+
+@contextmanager
+def borrowing_modules() -> Iterator[None]:
+    """Afterwards the caller has back any modules of its own that a model was loaded over."""
+    try:
+        yield
+    finally:
+        with _Loaded.lock:
+            if _Loaded.borrowed and not is_watching():
+                _install(None)
+                sys.modules.update(_Loaded.borrowed)
+                _Loaded.borrowed.clear()
+                _Loaded.source = None
 
 
 def bundled_models() -> dict[str, Model]:
@@ -94,7 +143,7 @@ def _bundled(name: str) -> Model:
     return getattr(import_module(module), attribute)
 
 
-def _install(importer: _SnapshotImporter) -> None:
+def _install(importer: _SnapshotImporter | None) -> None:
     """Forget all that the last model imported of its own, and where it looked for it."""
     for name in _Loaded.watch.strays if _Loaded.watch else ():
         sys.modules.pop(name, None)
@@ -103,10 +152,14 @@ def _install(importer: _SnapshotImporter) -> None:
     invalidate_caches()
     for known in filter(None, (_Loaded.importer, importer)):
         for name in (*known.modules, *known.folders):
-            sys.modules.pop(name, None)
+            module = sys.modules.pop(name, None)
+            loader = getattr(module, "__loader__", None)
+            if module and known is importer and not isinstance(loader, _SnapshotImporter):
+                _Loaded.borrowed.setdefault(name, module)
     if _Loaded.importer in sys.meta_path:
         sys.meta_path.remove(_Loaded.importer)
-    sys.meta_path.insert(0, importer)
+    if importer:
+        sys.meta_path.insert(0, importer)
     _Loaded.importer = importer
 
 

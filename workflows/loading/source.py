@@ -1,6 +1,7 @@
 """The code behind a model: which files and libraries it is, and its fingerprint."""
 
 import ast
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -20,6 +21,7 @@ USER_MODULE = "slotsweep_user_model"
 OWN_ROOT = Path(__file__).resolve().parents[2]
 SOLVER_PACKAGES = ("slotcore", "workflows.catalogue")
 IMPORT_FUNCTIONS = ("import_module", "__import__")
+THREAD_VARIABLES = tuple(f"{name}_NUM_THREADS" for name in ("OMP", "OPENBLAS", "MKL", "NUMBA"))
 MODEL_PATHS: set[str] = set()  # what the loaded model added to sys.path; no other's business
 
 
@@ -47,10 +49,22 @@ class ModelSource:
     digests: dict[str, str]  # of those, and of the solver modules that they reach
     libraries: tuple[str, ...] = ()  # the installed distributions that they import
     depends: Depends = field(default_factory=Depends)
+    per_call: bool = False  # each call has a working folder of its own
+    threads: int = 1  # that the user's environment asks for
+    script: str = ""  # for a model taken from a running script: what its `in_file` would be
+
+    @property
+    def thread_variables(self) -> dict[str, str]:
+        return dict.fromkeys(THREAD_VARIABLES, str(self.threads)) if self.threads > 1 else {}
 
     @property
     def bundled(self) -> bool:
         return self.reference in MODELS
+
+    @property
+    def in_file(self) -> str:
+        """A model's name in its file, and that file's digest."""
+        return self.script or f"{self.attribute}:{self.digests.get(USER_MODULE)}"
 
     @property
     def fingerprint(self) -> str:
@@ -84,6 +98,13 @@ def find_source(reference: str, directory: Path) -> ModelSource:
         name, first = target, _find(target, roots, target)
     if first is None:
         raise InputError(f'cannot find "{target}". Paths are relative to the study file.')
+    return source_of(reference, name, attribute, directory, first, roots)
+
+
+def source_of(
+    reference: str, name: str, attribute: str, directory: Path, first: Module, roots: list[Path]
+) -> ModelSource:
+    """From the module that holds a model, and the folders in which its own imports may be."""
     modules, imported = _reachable(name, first, roots)
     _refuse_clash(imported, roots)
     return ModelSource(
@@ -92,15 +113,27 @@ def find_source(reference: str, directory: Path) -> ModelSource:
         attribute=attribute,
         directory=str(directory),
         modules={key: module for key, module in modules.items() if not is_solver(key)},
-        digests={key: code_digest(module.text) for key, module in modules.items()},
+        digests={key: module_digest(key, m.text, attribute) for key, m in modules.items()},
         libraries=tuple(sorted(libraries_of(_outside(imported, modules)))),
+        threads=1 if reference in MODELS else asked_threads(),
     )
+
+
+def module_digest(name: str, text: str, attribute: str) -> str:
+    """A model's file may hold its driver too, in a `main` that only its guard calls."""
+    return code_digest(text, without_main=name == USER_MODULE and attribute != "main")
+
+
+def asked_threads() -> int:
+    """The most that any of the usual variables asks for. OpenMP's may be a list."""
+    counts = (os.environ.get(name, "").partition(",")[0].strip() for name in THREAD_VARIABLES)
+    return max([1, *(int(count) for count in counts if count.isdecimal() and len(count) < 5)])
 
 
 def solver_digests(names: Iterable[str]) -> dict[str, str | None]:
     """Digests of the named solver modules as this process has them; None for a missing one."""
     found = {name: _solver(name) for name in names if is_solver(name)}
-    return {name: code_digest(module.text) if module else None for name, module in found.items()}
+    return {name: module_digest(name, m.text, "") if m else None for name, m in found.items()}
 
 
 def is_solver(name: str) -> bool:
@@ -114,12 +147,21 @@ def _reachable(name: str, first: Module, roots: list[Path]) -> tuple[dict[str, M
     while queue:
         importer = queue.pop()
         package = importer if modules[importer].is_package else importer.rpartition(".")[0]
-        for other in (*_parents(importer), *_imports(modules[importer], package)):
+        called = () if is_solver(importer) else _evaluated(modules[importer].text)
+        for other in (*_parents(importer), *_imports(modules[importer], package), *called):
             if other not in imported and (found := _find(other, roots, name)):
                 modules[other] = found
                 queue.append(other)
             imported.add(other)
     return modules, imported
+
+
+def _evaluated(text: str) -> list[str]:
+    """The modules of the catalogue's models that a user's code may pass to `evaluate`."""
+    named = [model for model in MODELS if model in text]
+    if "evaluate" not in text or not (named or "workflows.evaluate" in _imported_names(text)):
+        return []
+    return [MODELS[model].partition(":")[0] for model in named or MODELS]
 
 
 def _outside(imported: set[str], modules: dict[str, Module]) -> set[str]:
@@ -188,7 +230,7 @@ def _imports(module: Module, package: str) -> Iterator[str]:
 def _read(path: Path) -> Module:
     try:
         module = Module(str(path.resolve()), decode_source(path.read_bytes()))
-        code_digest(module.text)
+        code_digest(module.text, without_main=False)
         _imported_names(module.text)  # while its tree is at hand
     except SyntaxError as error:
         raise InputError(f"{path}:{error.lineno}: {error.msg}") from error

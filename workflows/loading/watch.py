@@ -5,8 +5,8 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from functools import cache, lru_cache, wraps
 from pathlib import Path
 from types import FrameType
@@ -18,7 +18,9 @@ from workflows.loading.libraries import is_installed
 from workflows.loading.source import MODEL_PATHS, ModelSource
 
 SEARCHES = {"glob.glob/2", "pathlib.Path.glob", "pathlib.Path.rglob", "os.listdir", "os.scandir"}
-EVENTS = {"open", "os.chdir", "os.putenv", "os.unsetenv", *SEARCHES}
+PROGRAMS = {"subprocess.Popen", "os.system", "os.posix_spawn"}
+EVENTS = {"open", "os.chdir", "os.putenv", "os.unsetenv", *SEARCHES, *PROGRAMS}
+MOST_HANDED = 32  # files
 WRITING = os.O_WRONLY | os.O_CREAT | os.O_TRUNC | os.O_APPEND
 SEARCHING, THREADING = ("glob", "pathlib", "os"), ("threading", "concurrent", "multiprocessing")
 LISTING = ("iterdir", "walk", "_walk")  # a glob lists folders too, but is noted as a whole
@@ -52,29 +54,45 @@ class Watch:
     """While entered, the working folder is the study's, and what this thread reads is noted.
 
     So is what a thread reads that the user's code starts. Compiled code and other processes are
-    not seen.
+    not seen. The `carrier` is put on `sys.path` meanwhile.
     """
 
-    def __init__(self, source: ModelSource) -> None:
-        self.source, self.inputs = source, Inputs(source.directory)
+    def __init__(self, source: ModelSource, carrier: str) -> None:
+        self.source, self.inputs, self._carrier = source, Inputs(source.directory), carrier
         self.strays: set[str] = set()  # user's modules that no import statement led us to
         self.disturbed = False  # the folder or the environment has been changed
         self._environment: dict[str, str | None] = {}  # the values to put back
         self._opened: set[tuple[str, bool, bool]] = set()
+        self._replaced: set[str] = set()  # files that the present calls have written anew
         self._began = 0.0
+        self._folder: str | None = None  # the present call's own
+
+    @contextmanager
+    def within(self, folder: str | None) -> Iterator[None]:
+        """Watch a call that works in a folder of its own, if given. Nothing there is an input."""
+        self._folder = folder
+        try:
+            with self:
+                yield
+        finally:
+            self._folder = None
 
     def __enter__(self) -> None:
         _add_hook()
         _wrap(+1)
         self._began = time.time() - CLOCK_TICK
         _active.before, _active.modules = (os.getcwd(), list(sys.path)), set(sys.modules)
-        _active.variables = {name: os.environ.get(name) for name in self.source.depends.values}
-        _set_environment(self.source.depends.values)
+        variables = {**self.source.thread_variables, **self.source.depends.values}
+        _active.variables = {name: os.environ.get(name) for name in variables}
+        _set_environment(variables)
+        self._replaced.clear()
         self.restore()
+        sys.path.append(self._carrier)
         _active.watch = self
 
     def __exit__(self, *error: object) -> None:
         _active.watch = None
+        sys.path[:] = [entry for entry in sys.path if entry is not self._carrier]
         self.restore()
         _set_environment(_active.variables)
         self.note_imports()
@@ -85,9 +103,9 @@ class Watch:
         MODEL_PATHS.update(entry for entry in sys.path if entry not in paths)
 
     def restore(self) -> None:
-        """Return to the study's folder, and to the environment as it was."""
+        """Return to the working folder, and to the environment as it was."""
         with suppress(OSError):
-            os.chdir(self.source.directory)
+            os.chdir(self._folder or self.source.directory)
         _set_environment(dict(self._environment))
         self._environment, self.disturbed = {}, False
 
@@ -96,9 +114,12 @@ class Watch:
             self._on_open(arguments[0], arguments[2])
         elif event in SEARCHES:
             if _called_by_user(SEARCHING, LISTING if event.startswith("os.") else None):
-                self.inputs.note_search(*_search(event, arguments))
+                self._on_search(*_search(event, arguments))
         elif event == "exists":
-            self.inputs.note_search(os.fsdecode(arguments[0]))
+            self._on_search(os.fsdecode(arguments[0]))
+        elif event in PROGRAMS:
+            if len(self.inputs.handed) < MOST_HANDED:
+                self.inputs.handed |= set(filter(self.inputs.is_data, self._replaced))
         elif event == "os.chdir":
             self.disturbed = True
         elif not _importing():  # a module sets its variables once, for all calls
@@ -108,12 +129,29 @@ class Watch:
 
     def _on_open(self, name: str | bytes | os.PathLike[str], flags: int) -> None:
         key = os.path.abspath(os.fsdecode(name)), bool(flags & WRITING), bool(flags & os.O_RDWR)
-        if key not in self._opened:
+        path, writing, updating = key
+        if self._is_the_calls_own(path):
+            return
+        if flags & os.O_TRUNC and len(self._replaced) < MOST_HANDED:
+            self._replaced.add(path)
+        if key in self._opened:
+            return
+        made = not writing and self._is_new(path)
+        lasting = updating or threading.current_thread() in _started
+        # What a program or compiled code has just made is no input, unless a later call reads it.
+        if not made or lasting:
             self._opened.add(key)
-            self.inputs.note_file(*key)
-            doubtful = key[2] or threading.current_thread() in _started
-            if doubtful and os.stat(key[0]).st_ctime >= self._began:  # made by the call's solver
-                self.inputs.note_file(key[0], writing=True)
+            self.inputs.note_file(path, writing or made, updating)
+
+    def _on_search(self, folder: str, wildcard: str = "") -> None:
+        if not self._is_the_calls_own(os.path.abspath(folder)):
+            self.inputs.note_search(folder, wildcard)
+
+    def _is_the_calls_own(self, path: str) -> bool:
+        return bool(self._folder) and f"{path}/".startswith(f"{self._folder}/")
+
+    def _is_new(self, path: str) -> bool:
+        return os.access(path, os.F_OK) and os.stat(path).st_ctime >= self._began
 
     def note_imports(self) -> None:
         """Note the modules imported since the watch was entered."""
@@ -129,7 +167,12 @@ class Watch:
                 self.strays.add(name)
 
 
-def _set_environment(values: dict[str, str | None]) -> None:
+def is_watching() -> bool:
+    """Whether this thread is within a user's model."""
+    return _active.watch is not None
+
+
+def _set_environment(values: Mapping[str, str | None]) -> None:
     """Set variables, and unset those given as None."""
     for name, value in values.items():
         if value is None:

@@ -39,7 +39,8 @@ def own_places(store: Store, settings: Iterable[str]) -> tuple[Index, list[str]]
             continue
         axis = coordinate(store, name)
         values = np.asarray(axis.column)
-        if not (found := np.flatnonzero(np.isclose(values, number_in(text, axis.unit)))).size:
+        same = values == text if axis.is_text else np.isclose(values, number_in(text, axis.unit))
+        if not (found := np.flatnonzero(same)).size:
             known = choices(store.layout.study, name, values.tolist())
             raise InputError(f"--at {setting}: not in the store. Choose from: {known}")
         index[name] = int(found[0])

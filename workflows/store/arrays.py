@@ -13,7 +13,7 @@ from zarr.storage import MemoryStore
 
 from workflows.model.declare import InputFile, Value, as_scalar
 from workflows.store.dtypes import Values
-from workflows.store.layout import STATES, Region, StoreLayout, region
+from workflows.store.layout import STATES, OwnAxis, Region, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE
 
 Attributes = dict[str, str | list[int]]
@@ -173,6 +173,11 @@ def coordinate_values(column: tuple[Value, ...]) -> Values:
     return np.array(column)
 
 
+def own_values(axis: OwnAxis) -> Values:
+    """The same for an output's own axis."""
+    return coordinate_values(tuple(axis.values)) if axis.values else np.arange(axis.size)
+
+
 def _labels(unit: str | None, meaning: str) -> Attributes:
     return {"units": unit or "1", "long_name": meaning}
 
@@ -209,6 +214,6 @@ def _coordinates(layout: StoreLayout) -> dict[str, ArraySpec]:
             meaning = study.meanings.get(name) or name
             specs[name] = spec(axis.name, coordinate_values(column), study.units.get(name), meaning)
     for name, own in layout.own_axes.items():
-        values = np.arange(own.size) if own.values is None else np.array(own.values)
+        values = own_values(own)
         specs[name] = spec(name, values, own.unit, own.meaning or name)
     return specs

@@ -26,17 +26,19 @@ class OwnAxis:
     size: int
     unit: str = ""
     meaning: str = ""
-    values: list[bool | int | float] | None = None
+    values: list[bool | int | float | str] | None = None
 
-    def is_at(self, values: Sequence[float] | None, unit: str | None) -> bool:
+    def is_at(self, values: Sequence[float | str] | None, unit: str | None) -> bool:
         """Whether these are its coordinates, to rounding."""
         ours, theirs = self.values or [], values or []
         if len(ours) != len(theirs) or (ours and self.unit != (unit or "")):
             return False
-        slack = 1e-12 * max(map(abs, filter(math.isfinite, ours)), default=0)
+        if any(isinstance(label, str) for label in (*ours, *theirs)):
+            return list(ours) == list(theirs)
+        slack = 1e-12 * max(map(abs, filter(math.isfinite, map(float, ours))), default=0)
         return all(
             math.isclose(a, b, rel_tol=0, abs_tol=slack) or (math.isnan(a) and math.isnan(b))
-            for a, b in zip(ours, theirs, strict=True)
+            for a, b in zip(map(float, ours), map(float, theirs), strict=True)
         )
 
 
@@ -51,6 +53,8 @@ class Variable:
     meaning: str = ""
     better: str | None = None
     settled: bool = True
+    gaps: bool = False  # it is not settled, yet some points are stored, with no value
+    unit_found: bool = False  # its unit came with its values, and was not declared
 
 
 @dataclass(frozen=True)

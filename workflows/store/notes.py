@@ -1,11 +1,26 @@
-"""Notes on points that have results: what they miss, or why an output has no value."""
+"""The text of a point: notes on what it misses, or why it has no value; and what it printed."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import NamedTuple
 
 from workflows.model.declare import ModelValue
 
 SEPARATOR = " | "
 MAX_MESSAGE = 1000
+BEFORE_PRINTED = "\n\f"  # in a point's detail
+
+
+class Detail(NamedTuple):
+    """What a store holds of one stage at one point, besides its state and outputs."""
+
+    reason: str
+    traceback: str
+    printed: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Detail":
+        head, _, printed = text.partition(BEFORE_PRINTED)
+        return cls(*head.partition("\n")[::2], printed)
 
 
 def one_line(text: str) -> str:

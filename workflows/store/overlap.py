@@ -9,7 +9,7 @@ from workflows.store.arrays import detail_path, filled, origin_path, state_path
 from workflows.store.dtypes import OriginNumbers, States, Texts, Values
 from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape
 from workflows.store.matching import match
-from workflows.store.notes import joined
+from workflows.store.notes import Detail, joined
 from workflows.store.store import Store
 
 
@@ -48,7 +48,8 @@ class Overlap:
         states, result = self._read(state_path, block), filled(block_shape(block), "str")
         for index in np.ndindex(result.shape):
             state, texts = states[:, *index], details[:, *index]
-            result[index] = joined(texts) if state.max() == OK else texts[state.argmax()]
+            notes = (Detail.parse(text).reason for text in texts)
+            result[index] = joined(notes) if state.max() == OK else texts[state.argmax()]
         return result
 
     def origin(self, block: Block) -> OriginNumbers:

@@ -6,6 +6,7 @@ import platform
 from collections.abc import Iterable
 from pathlib import Path
 
+from workflows.loading.depends import MAX_KEPT_BYTES
 from workflows.loading.digests import MISSING, digest, file_digest
 from workflows.loading.inputs import Inputs, search_digest
 from workflows.loading.libraries import versions, with_requirements
@@ -15,7 +16,6 @@ from workflows.store.store import DamagedFile, fetch_file, keep_file
 # Recorded for every store, whatever its model imports.
 PACKAGES = ("slotsweep", "numpy", "scipy", "finufft", "zarr", "xarray", "dask", "distributed")
 READ, WRITTEN, SEARCHED = f"{FILES}/read", f"{FILES}/written", f"{FILES}/searched"
-MAX_KEPT_BYTES = 64 * 2**20
 Record = dict[str, str]  # `name`, which may be relative to the study, and `digest`
 
 
@@ -58,12 +58,14 @@ def record_inputs(location: Location, inputs: Inputs, recorded: set[str]) -> Non
 
 def record_file(location: Location, directory: str, name: str, content_digest: str) -> None:
     """Note an input file, and keep a copy unless it is large."""
-    path = os.path.join(directory, name)
-    if content_digest == MISSING:
-        return
-    if file_digest(path) == content_digest and os.path.getsize(path) <= MAX_KEPT_BYTES:
+    if content_digest != MISSING:
+        keep_input(location, os.path.join(directory, name), content_digest)
+        _put(location, READ, name, content_digest)
+
+
+def keep_input(location: Location, path: str, content_digest: str) -> None:
+    if file_digest(path) == content_digest != MISSING and os.path.getsize(path) <= MAX_KEPT_BYTES:
         keep_file(location, Path(path).read_bytes())
-    _put(location, READ, name, content_digest)
 
 
 def recorded_inputs(location: Location) -> list[Record]:

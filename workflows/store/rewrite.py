@@ -197,8 +197,10 @@ def _copy_outputs(
     for name in names if where.any() else ():
         variable = store.layout.variables[name]
         own_shape = tuple(store.layout.own_axes[axis].size for axis in variable.own)
-        values, old = filled(where.shape + own_shape, variable.dtype), source.values(name, block)
-        values[region(map(slice, old.shape))] = old
+        values = filled(where.shape + own_shape, variable.dtype)
+        if source.other.layout.variables[name].settled:  # or it has only gaps
+            old = source.values(name, block)
+            values[region(map(slice, old.shape))] = old
         store.write(name, block, values, where)
 
 

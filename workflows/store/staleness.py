@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from workflows.loading.depends import Depends
-from workflows.loading.digests import code_digest
 from workflows.loading.libraries import BUILD, versions, with_requirements
-from workflows.loading.source import ModelSource, is_solver
+from workflows.loading.source import USER_MODULE, ModelSource, is_solver, module_digest
 from workflows.model.declare import InputFile, Model, Value
 from workflows.store.layout import Origin, StoreLayout
 from workflows.store.provenance import (
@@ -52,6 +51,8 @@ def changes_since(store: Store, study: Study, model: Model) -> Changes:
     found.doubts += [f"{entry} is newly under depends" for entry in declared.added(source.depends)]
     dropped = declared.environment.keys() - source.depends.environment.keys()
     found.doubts += declared.changes(Depends.read((), dropped, source.directory))
+    if layout.study.source.per_call != source.per_call:
+        found.doubts.append("working_folder has changed")
     if not source.bundled:
         files = changed_inputs(store.location, source.directory)
         found.edits += [f"the input file {name} has changed" for name in files]
@@ -72,7 +73,7 @@ def _other_terms(layout: StoreLayout, study: Study, model: Model) -> list[str]:
     """The units and coordinates by which the store would mislabel a new result."""
     outputs = [(v, model.outputs[n]) for n, v in layout.variables.items() if n in model.outputs]
     units = [(name, was, study.units.get(name, was)) for name, was in layout.study.units.items()]
-    units += [(output.name, variable.unit, output.unit or "") for variable, output in outputs]
+    units += [(o.name, v.unit, o.unit or (v.unit if v.unit_found else "")) for v, o in outputs]
     axes = (pair for v, output in outputs for pair in zip(v.own, output.dims, strict=False))
     own = layout.own_axes
     moved = {n for n, dim in axes if own[n].values and not own[n].is_at(dim.values, dim.unit)}
@@ -97,14 +98,17 @@ def _unrecorded(origin: Origin, source: ModelSource) -> list[str]:
 
 def code_changes(old: ModelSource, new: ModelSource) -> Changes:
     """The differences between two versions of a model."""
-    found = Changes()
+    found, shared = Changes(), [name for name in old.modules if name in new.modules]
     renamed = f"the model was {old.reference} and is now {new.reference}"
     if old.bundled or new.bundled:
         if old.reference != new.reference:
             return Changes(barred=[renamed])
+    elif bool(old.script) != bool(new.script) and old.in_file == new.in_file:
+        found.doubts.append(renamed)  # one function, named once by its file and once as itself
+        shared.remove(USER_MODULE)
     elif (old.module, old.attribute) != (new.module, new.attribute):
         found.edits.append(renamed)
-    if edited := [n for n in old.modules if n in new.modules and not _same_code(old, new, n)]:
+    if edited := [name for name in shared if not _same_code(old, new, name)]:
         names = [Path(new.modules[name].path).name for name in edited]
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
         found.edits.append(f"the model's code has changed: {', '.join(names[:5])}{more}")
@@ -141,7 +145,8 @@ def _same_code(old: ModelSource, new: ModelSource, name: str) -> bool:
     """The stored text decides where the digests differ, as format 1 made them another way."""
     try:
         now = new.digests.get(name)
-        return old.digests.get(name) == now or code_digest(old.modules[name].text) == now
+        text = old.modules[name].text
+        return old.digests.get(name) == now or module_digest(name, text, new.attribute) == now
     except (SyntaxError, ValueError, RecursionError, MemoryError):
         return False
 

@@ -22,7 +22,7 @@ from workflows.store.layout import (
     block_shape,
     spread,
 )
-from workflows.store.notes import SEPARATOR
+from workflows.store.notes import SEPARATOR, Detail
 from workflows.store.store import Store
 from workflows.study.study import Study
 from workflows.units import show
@@ -54,13 +54,14 @@ def causes(store: Store) -> list[Cause]:
     """Why points are infeasible or failed: failures first, and the commonest first."""
     found = _grouped(store, (FAILED, INFEASIBLE))
     for cause in (c for c in found if c.state == "failed"):
-        details = (
-            value_at(store, detail_path(stage), cause.example) for stage in store.layout.stages
-        )
-        cause.traceback = next(
-            (d.partition("\n")[2] for d in details if d.startswith(cause.reason)), ""
-        )
+        details = details_at(store, cause.example).values()
+        cause.traceback = next((d.traceback for d in details if d.reason == cause.reason), "")
     return sorted(found, key=lambda cause: cause.state != "failed")
+
+
+def details_at(store: Store, index: Index) -> dict[str, Detail]:
+    """By stage."""
+    return {s: Detail.parse(value_at(store, detail_path(s), index)) for s in store.layout.stages}
 
 
 def notes(store: Store) -> list[Cause]:

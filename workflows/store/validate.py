@@ -89,6 +89,7 @@ def check_layout(layout: StoreLayout) -> None:
         _require(size <= MAX_OWN_VALUES, f"the output {name!r} is too large")
     for name, own in layout.own_axes.items():
         fits = own.values is None or len(own.values) == own.size
+        fits &= len({isinstance(label, str) for label in own.values or ()}) < 2
         _require(fits and 0 < own.size <= MAX_OWN_VALUES, f"the axis {name!r} has a wrong length")
     _require(all(0 <= s < math.inf for s in layout.seconds.values()), "a time is out of range")
     _require(bool(layout.origins), "it does not say what wrote it")

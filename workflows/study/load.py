@@ -9,15 +9,15 @@ from typing import Any
 
 from workflows.errors import InputError
 from workflows.loading.depends import Depends
-from workflows.loading.loader import load_model
-from workflows.loading.source import find_source
+from workflows.loading.live import any_source
+from workflows.loading.loader import borrowing_modules, load_model
 from workflows.model.declare import REQUIRED, Model, Value, check_output_name
 from workflows.study.axes import AxisReader
 from workflows.study.schema import MAX_AXES, MAX_POINTS, DependsSpec, StudySpec
 from workflows.study.study import Axis, Study
 from workflows.study.values import ValueReader
 from workflows.study.yaml_file import Document, Raw, parse_yaml, read_yaml
-from workflows.units import show
+from workflows.units import pint_unit, show
 
 # What a caller puts in a study: plain data, arrays, paths, or anything that prints as a quantity.
 Given = Any
@@ -30,17 +30,25 @@ def load_study(
     """Read a study file, or a mapping with the same keys; raises `InputError` if it is wrong.
 
     Each override sets a parameter: a single value fixes it, and a list or a range sweeps it.
+    A mapping's `model` may be a function or a `Model` itself.
     """
     if isinstance(source, Mapping):
         document, directory = Document("study", _as_data(source)), Path.cwd()
     else:
         document = read_yaml(Path(source), spellings=True)
         directory = Path(source).absolute().parent.resolve()
+    held = source.get("model") if isinstance(source, Mapping) else None
+    if isinstance(document.data, dict) and (callable(held) or isinstance(held, Model)):
+        document.data["model"] = ""
+    else:
+        held = None
     spec = document.validate(StudySpec, document.data)
     _override(spec, document, {k: _as_data(v) for k, v in (overrides or {}).items()})
     depends = _depends(document, spec, directory)
-    with document.at("model"):
-        code = replace(find_source(spec.model.strip(), directory), depends=depends)
+    with document.at("model"), borrowing_modules():
+        code = any_source(held or spec.model, directory)
+        per_call = spec.working_folder == "per_call" and not code.bundled
+        code = replace(code, depends=depends, per_call=per_call)
         model = load_model(code, fresh=True)
 
     reader = AxisReader(document, model, ValueReader(directory))
@@ -82,11 +90,19 @@ def _as_data(value: Given) -> Raw:
     """Python containers and NumPy values as the lists and dicts that YAML gives."""
     if isinstance(value, Mapping):
         return {key: _as_data(item) for key, item in value.items()}
+    if hasattr(value, "magnitude") and hasattr(value, "units"):  # of pint
+        return _with_unit(_as_data(value.magnitude), pint_unit(value.units))
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple | range):
         return [_as_data(item) for item in value]
     return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _with_unit(numbers: Raw, unit: str) -> Raw:
+    if isinstance(numbers, list):
+        return [_with_unit(item, unit) for item in numbers]
+    return f"{numbers} {unit}" if unit else numbers
 
 
 def _override(spec: StudySpec, document: Document, overrides: dict[str, Raw]) -> None:

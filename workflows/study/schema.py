@@ -28,6 +28,9 @@ class StudySpec(Spec):
     name: Entry = Field(None, description="Default: the file's name")
     description: str | None = None
     depends: dict[str, Entry] | None = Field(None, description="Inputs that cannot be seen")
+    working_folder: Literal["study", "per_call"] = Field(
+        "study", description="Where a model of your own is called"
+    )
 
 
 class DependsSpec(Spec):

@@ -107,6 +107,11 @@ class Study:
     def parameters(self) -> list[str]:
         return [*self.fixed, *(name for axis in self.axes for name in axis.columns), *self.follows]
 
+    @property
+    def coordinates(self) -> list[str]:
+        """The names that a store has for its axes and for the parameters along them."""
+        return list(dict.fromkeys(name for a in self.axes for name in (a.name, *a.columns)))
+
     def column(self, parameter: str) -> Column:
         """The axis that a parameter varies along, if any, and its values."""
         parameter = self.follows.get(parameter, parameter)
@@ -114,6 +119,9 @@ class Study:
             if parameter in axis.columns:
                 return Column(axis.name, axis.columns[parameter])
         return Column(None, (self.fixed[parameter],) if parameter in self.fixed else ())
+
+    def derived_at(self, index: dict[str, int]) -> dict[str, Value]:
+        return {}
 
     def numbers(self, parameter: str) -> tuple[float, ...]:
         """The values of a parameter that is known to be numeric."""

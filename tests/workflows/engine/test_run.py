@@ -111,11 +111,12 @@ def test_outputs_are_widened_to_hold_every_result(work):
     ("bad", "reason"),
     [
         ("{'y': 'text'}", "text at some points"),
-        ("{'y': None}", "NoneType cannot be stored"),
+        ("{'y': object()}", "object cannot be stored"),
         ("{'y': [1, 2]}", "dimensions"),
         ("{}", 'did not return "y"'),
         ("{'y': 1.0, 'z': 2}", 'returned "z"'),
-        ("4.0", "not a dict"),
+        ("4.0", 'did not return "y"'),
+        ("(4.0, 5.0)", "not a dict"),
     ],
 )
 def test_a_result_that_cannot_be_stored_fails_its_point_alone(work, bad, reason):

@@ -2,26 +2,31 @@
 
 import pickle
 import time
+from collections import defaultdict
 
 import numpy as np
 
+from workflows.engine.batch import Batch, as_batch
 from workflows.engine.estimates import level_memory
 from workflows.engine.graph import Node, Points
-from workflows.engine.output_types import Batch, as_batch
+from workflows.engine.no_value import Result
 from workflows.engine.tasks import Task
-from workflows.engine.worker.context import RunContext
-from workflows.engine.worker.evaluate import Cache, Evaluator
+from workflows.engine.worker.context import RunContext, this_process
+from workflows.engine.worker.evaluate import PRINTED, Cache, Evaluator
 from workflows.engine.worker.memory import room_for
 from workflows.engine.worker.outcome import Outcome, Report, outcome_of
 from workflows.loading.loader import watch_of
 from workflows.store.arrays import filled, state_path
 from workflows.store.dtypes import Indices
 from workflows.store.layout import FAILED, OK, PENDING, block_shape
+from workflows.store.notes import BEFORE_PRINTED
 from workflows.store.provenance import record_inputs
+from workflows.store.summary import describe_point
 
 BATCH_SECONDS = 0.05
 CHECKPOINT_SECONDS = 0.5  # at least; and at least twenty times as long as a write takes
 FAILURES_BEFORE_PROBE = 8  # of a stage that has never worked; then the driver tries other points
+PRINTED_CHARACTERS, LEAST_CHARACTERS = 2**22, 200  # of one task; and of each point beyond that
 
 
 def run_block(
@@ -38,7 +43,7 @@ def run_block(
     evaluator = context.evaluator(isolated)
     for outcome in known:
         evaluator.learn(pickle.loads(outcome.pickled_values))
-        if outcome.inputs and (watch := watch_of(context.study.source)):
+        if outcome.inputs and (watch := watch_of(context.host.source)):
             watch.inputs.merge(outcome.inputs)
     with room_for(level_memory(context.graph, context.graph.levels[task.id.level], task.block)):
         return _BlockRun(context, task, evaluator).run(all_failed_so_far)
@@ -63,7 +68,8 @@ class _BlockRun:
         self.exports = {
             context.graph.nodes[name]: mask.ravel() for name, mask in task.exports.items()
         }
-        self.kept: Cache = {node.name: {} for node in self.level.nodes}
+        self.kept: Cache = defaultdict(dict)
+        self.room = PRINTED_CHARACTERS
         self.unsaved: dict[Node, list[tuple[Indices, Batch]]] = {n: [] for n in self.pending}
         self.report = Report()
 
@@ -91,14 +97,34 @@ class _BlockRun:
             chosen = places[mask[places]]
             points = self._points(chosen)
             values = self.evaluator.values(node, points, len(chosen), remember=True)
-            self.kept[node.name].update(zip(node.keys(points, len(chosen)), values, strict=True))
+            self._keep(node, points, values)
         for node, mask in self.pending.items():
             if len(chosen := places[mask[places]]):
                 self._compute_outputs(node, chosen)
         for node in self.level.nodes:
-            if node.name in self.context.graph.consumed and len(self.evaluator.cache[node.name]):
-                for key in node.keys(self._points(places), len(places)):
-                    self.evaluator.cache[node.name].pop(key, None)
+            for name in (node.name, PRINTED + node.name):
+                if known := self.evaluator.cache.get(name):
+                    for key in node.keys(self._points(places), len(places)):
+                        known.pop(key, None)
+
+    def _keep(self, node: Node, points: Points, values: list[Result]) -> None:
+        """Hold values for later tasks, with what was printed for them."""
+        keys = node.keys(points, len(values))
+        self.kept[node.name].update(zip(keys, values, strict=True))
+        if printed := self.evaluator.printed(node, points, len(values)):
+            self.kept[PRINTED + node.name].update(zip(keys, printed, strict=True))
+
+    def _add_printed(self, batch: Batch, node: Node, points: Points) -> None:
+        for i, texts in enumerate(self.evaluator.printed(node, points, len(batch.state))):
+            parts = [f"[{s}]\n{text}" if len(texts) > 1 else text for s, text in texts.items()]
+            if text := "\n".join(parts):
+                if self.room < 0 and batch.state[i] != FAILED and len(text) > LEAST_CHARACTERS:
+                    text = f"[only the end is kept]\n{text[-LEAST_CHARACTERS:]}"
+                self.room -= len(text)
+                batch.detail[i] = batch.detail.get(i, "") + BEFORE_PRINTED + text
+                if not self.report.printed:
+                    index = {dim: int(at[i]) for dim, at in points.items()}
+                    self.report.printed = {describe_point(self.context.study, index): text}
 
     def _compute_outputs(self, node: Node, chosen: Indices) -> None:
         points = self._points(chosen)
@@ -109,8 +135,9 @@ class _BlockRun:
                 batch.needs_widening,
                 False,
             )
-            self.kept[node.name].update(zip(node.keys(points, len(chosen)), results, strict=True))
+            self._keep(node, points, results)
             return
+        self._add_printed(batch, node, points)
         self.unsaved[node].append((chosen, batch))
         failed = int(np.count_nonzero(batch.state == FAILED))
         self.report.failed[node.name] += failed
@@ -131,9 +158,10 @@ class _BlockRun:
 
     def _save(self) -> None:
         """Outputs first, then the stage's state, then `status`: done always means safe."""
-        if watch := watch_of(self.context.study.source):
+        if watch := watch_of(self.context.host.source):
             record_inputs(self.store.location, watch.inputs, self.context.recorded)
             self.report.imported = set(watch.inputs.imported)
+            self.report.handed = dict.fromkeys(watch.inputs.handed, this_process())
         for node, batches in self.unsaved.items():
             if batches:
                 self._write(node.name, batches)

@@ -1,33 +1,29 @@
 """What every task of a run shares, and the checks that a worker makes before it computes."""
 
-import multiprocessing
-import pickle
+import os
 import socket
-import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 
 from distributed import get_worker
-from threadpoolctl import ThreadpoolController
 
 from workflows.engine.graph import Graph
 from workflows.engine.worker.evaluate import Evaluator
-from workflows.engine.worker.isolate import IsolatedCaller
+from workflows.engine.worker.host import Host, host_of
 from workflows.engine.worker.shelf import Shelf
 from workflows.errors import InputError
-from workflows.loading.depends import Depends
+from workflows.loading.depends import MAX_KEPT_BYTES
 from workflows.loading.digests import digest
 from workflows.loading.libraries import versions
 from workflows.loading.loader import load_model
 from workflows.loading.source import OWN_ROOT, solver_digests
-from workflows.model.declare import Model
-from workflows.store.location import Location
+from workflows.store.location import FILES, Location
 from workflows.store.provenance import software, software_changes
+from workflows.store.revive import differing_files
 from workflows.store.store import Store
 from workflows.study.study import Study
 
 COMPARED = ("numpy", "scipy", "finufft")
-_thread = threading.local()
 _imported: dict[str, str] = {}  # a worker goes on with the versions that it first imported
 
 
@@ -41,34 +37,39 @@ class RunContext:
     timeout: float | None
     software: dict[str, str]
     engine: str
+    driver: tuple[str, int]  # its host and process
+    inline: bool  # there are no workers
     recorded: set[str] = field(default_factory=set)  # input files that this worker has noted
 
     def __reduce__(self) -> tuple[type["RunContext"], tuple[object, ...]]:
         # Never the graph: its functions would be looked up by name in whatever model the
         # receiving worker loaded last.
-        shared = (self.study, self.location, self.store, self.timeout, self.software, self.engine)
-        return RunContext, shared
+        return RunContext, tuple(getattr(self, each.name) for each in fields(self)[:-1])
+
+    @cached_property
+    def host(self) -> Host:
+        host = host_of(self.study.source, self.location, self.inline, self.check_worker)
+        _imported.update(versions(self.study.source.libraries) | _imported)
+        return host
 
     @cached_property
     def graph(self) -> Graph:
-        self.check_worker()
-        model = _load_once(self.location.token, pickle.dumps(self.study.source))
-        _imported.update(versions(self.study.source.libraries) | _imported)
-        multiprocessing.current_process().daemon = False  # or a model could start no process
-        ThreadpoolController().limit(limits=1)  # sums must not depend on a thread count
-        return Graph(self.study, model)
+        return Graph(replace(self.study, source=self.host.source), self.host.model)
 
     def evaluator(self, isolated: bool, shelf: Shelf | None = None) -> Evaluator:
         """An evaluator that calls the model here, or in a child process."""
-        graph, shelf = self.graph, shelf or Shelf(self.location, listener=self._send_news)
-        load_model(self.study.source)
-        if not isolated and self.timeout is None:
-            return Evaluator(graph, None, shelf)
-        if getattr(_thread, "token", None) != self.location.token:
-            _close_child()
-            _thread.token = self.location.token
-            _thread.caller = IsolatedCaller(self.study.source, self.timeout)
-        return Evaluator(graph, _thread.caller, shelf)
+        listener = None if self.inline else self._send_news
+        graph, shelf = self.graph, shelf or Shelf(self.location, listener=listener)
+        load_model(self.host.source)
+        if not self.inline and (isolated or self.timeout or self._needs_own_process()):
+            return Evaluator(graph, self.host.isolated(self.timeout), shelf)
+        return Evaluator(graph, self.host.direct, shelf)
+
+    def _needs_own_process(self) -> bool:
+        """A process has one working folder and one standard output, whatever its threads."""
+        source, worker = self.study.source, get_worker()
+        shared = worker.state.nthreads > 1 or self.driver == this_process()
+        return not source.bundled and (source.per_call or shared)
 
     @property
     def topic(self) -> str:
@@ -83,8 +84,8 @@ class RunContext:
         where = f"a worker on {socket.gethostname()}"
         self._check_code(where)
         self._check_software(where)
-        self._check_depends(where)
         self._check_store(where)
+        self._check_depends(where)
 
     def _check_code(self, where: str) -> None:
         wanted = self.study.source.digests
@@ -109,13 +110,15 @@ class RunContext:
             )
 
     def _check_depends(self, where: str) -> None:
-        source = self.study.source
-        declared = Depends.read(source.depends.files, (), source.directory)
-        if changes := source.depends.changes(declared):
-            raise InputError(
-                f"as {where} sees it, {changes[0]} since the study was loaded. "
-                "Files under depends must be the same, at the same path, on every machine."
-            )
+        """A declared file that is not here must be one that the store can bring."""
+        digests = self.study.source.depends.digests
+        for name in (n for n in differing_files(self.study.source) if n in digests):
+            if os.path.isabs(name) or not self.location.has(f"{FILES}/{digests[name]}"):
+                raise InputError(
+                    f"as {where} sees it, the input file {name} has changed since the study was "
+                    f"loaded. A file over {MAX_KEPT_BYTES // 2**20} MiB, or one named by an "
+                    "absolute path, is not sent: it must be the same on every machine."
+                )
 
     def _check_store(self, where: str) -> None:
         try:
@@ -129,10 +132,8 @@ class RunContext:
             )
 
 
-def _close_child() -> None:
-    """End this thread's child process, if it has one."""
-    if caller := getattr(_thread, "caller", None):
-        caller.close()
+def this_process() -> tuple[str, int]:
+    return socket.gethostname(), os.getpid()
 
 
 @lru_cache(maxsize=1)
@@ -140,12 +141,6 @@ def engine_digest() -> str:
     """A digest of the code that tasks run besides the model's."""
     folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model", "loading"))
     return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.rglob("*.py"))))
-
-
-@lru_cache(maxsize=1)
-def _load_once(token: str | None, source: bytes) -> Model:
-    """Run a user's files afresh for each run, since a long-lived worker may hold stale data."""
-    return load_model(pickle.loads(source), fresh=True)
 
 
 def _compared(found: dict[str, str], names: list[str]) -> dict[str, str]:

@@ -1,28 +1,26 @@
 """Values of a graph's nodes at any points, each computed once."""
 
-import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
-from contextlib import nullcontext
-from functools import partial
+from collections.abc import Iterable
 from itertools import repeat
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
 
+from workflows.engine.batch import Batch, as_batch
 from workflows.engine.graph import Graph, Node, Points
 from workflows.engine.no_value import NoValue, Result, as_notes, failure
-from workflows.engine.output_types import Batch, as_batch
-from workflows.engine.worker.calls import Row, call_stage
+from workflows.engine.worker.calls import Caller, DirectCaller, Row
+from workflows.engine.worker.printing import Printed
 from workflows.engine.worker.shelf import Shelf
-from workflows.loading.loader import watch_of
 from workflows.model.declare import Kept, ModelValue
 from workflows.store.kept import key_at
 from workflows.store.layout import FAILED, Index, StoreLayout
 from workflows.store.summary import describe_point
 
-Caller = Callable[[str, list[str], Iterable[Row]], list[Result]]
 Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
+PRINTED = "printed by "  # before a node's name in a cache, which then holds texts by stage
 
 
 class Evaluator:
@@ -35,7 +33,7 @@ class Evaluator:
         self.cache: Cache = defaultdict(dict)
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
-        self._caller = caller
+        self._caller = caller or DirectCaller(graph.study.source, graph.model)
         self._columns: dict[str, tuple[str | None, NDArray[np.object_]]] = {}
 
     def learn(self, cache: Cache) -> None:
@@ -66,7 +64,31 @@ class Evaluator:
         """A storing node's outputs at one point."""
         return as_batch([self.value_at(node, index)], layout, node.name, self.graph.takes_all(node))
 
+    def printed(self, node: Node, points: Points, count: int) -> list[dict[str, str]]:
+        """What was printed for each computed point: by the node's stage, and by those before it
+        that store nothing themselves."""
+        if not (known := self.cache.get(PRINTED + node.name)):
+            return []
+        return [
+            cast(dict[str, str], known.get(key, {}))
+            for key in node.keys(node.own_points(points), count)
+        ]
+
     def _compute(self, node: Node, points: Points, count: int) -> list[Result]:
+        own = Printed()
+        results = self._results(node, points, count, own)
+        sources = (self.graph.nodes[name] for name in node.upstream.values())
+        found = [
+            texts for s in sources if not s.stores and (texts := self.printed(s, points, count))
+        ]
+        if own and node.stage:
+            found.append([{node.stage.name: own[i]} if i in own else {} for i in range(count)])
+        for key, *parts in zip(node.keys(points, count), *found, strict=True) if found else ():
+            if joined := {stage: text for part in parts for stage, text in part.items()}:
+                self.cache[PRINTED + node.name][key] = joined
+        return results
+
+    def _results(self, node: Node, points: Points, count: int, printed: Printed) -> list[Result]:
         if isinstance(node.stage, Kept) and node.stage not in self.graph.kept:
             return [None] * count
         nodes = self.graph.nodes
@@ -89,9 +111,11 @@ class Evaluator:
             each = enumerate(zip(places, rows, strict=True))
             return [absent.get(i) or self._kept(node.stage, names, *at) for i, at in each]
         if not absent:
-            return self._call(node.stage.name, names, rows) if count else []
+            return self._call(node.stage.name, names, rows, printed) if count else []
         complete = {i: row for i, row in enumerate(rows) if i not in absent}
-        fresh = self._call(node.stage.name, names, complete.values()) if complete else []
+        called, texts = list(complete), Printed()
+        fresh = self._call(node.stage.name, names, complete.values(), texts) if complete else []
+        printed |= {called[i]: text for i, text in texts.items()}
         results = absent | dict(zip(complete, fresh, strict=True))
         return [results[i] for i in range(count)]
 
@@ -99,7 +123,7 @@ class Evaluator:
         if not (key := key_at(self.graph.study, self.graph.model, stage, index)):
             return None
         place = describe_point(self.graph.study, index)
-        return self._shelf.value(key, place, lambda: self._call(stage.name, names, [row])[0])
+        return self._shelf.value(key, place, lambda: self._call(stage.name, names, [row], {})[0])
 
     def _parameters(
         self, names: set[str], points: Points, count: int
@@ -118,14 +142,11 @@ class Evaluator:
             self._columns[parameter] = axis, np.fromiter(values, object, len(values))
         return self._columns[parameter]
 
-    def _call(self, stage: str, names: list[str], rows: Iterable[Row]) -> list[Result]:
-        """Here, unless there is a caller. Setting the watch is not part of a call's time."""
-        watch = None if self._caller else watch_of(self.graph.study.source)
-        caller = self._caller or partial(call_stage, self.graph.model, watch=watch)
-        with watch or nullcontext():
-            start = time.perf_counter()
-            results = caller(stage, names, rows)
-            self.seconds[stage] += time.perf_counter() - start
+    def _call(
+        self, stage: str, names: list[str], rows: Iterable[Row], printed: Printed
+    ) -> list[Result]:
+        results, seconds = self._caller(stage, names, rows, printed)
+        self.seconds[stage] += seconds
         self.calls[stage] += len(results)
         return results
 

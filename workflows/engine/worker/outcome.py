@@ -1,6 +1,7 @@
 """What a task leaves on its worker, and the short report that the driver fetches."""
 
 from collections import Counter, deque
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import cloudpickle
@@ -29,6 +30,8 @@ class Report:
     causes: list[str] = field(default_factory=list)  # of a probe's failures
     imported: set[str] = field(default_factory=set)  # packages that a user's model has loaded
     changed_globals: list[str] = field(default_factory=list)  # by which one call changed another
+    printed: dict[str, str] = field(default_factory=dict)  # by the first point that did, by place
+    handed: dict[str, tuple[str, int]] = field(default_factory=dict)  # see `Inputs`; by whom
 
     def widen(self, layout: StoreLayout) -> StoreLayout:
         """A layout that can hold what the task could not write."""
@@ -65,7 +68,8 @@ def outcome_of(report: Report, values: Cache, inputs: Inputs | None = None) -> O
             f"a stage returned a value that cannot be sent between workers ({error}). "
             "Return plain data, such as arrays and dataclasses."
         ) from error
-    _recent.append((str(get_worker().get_current_task()), report))
+    with suppress(ValueError):  # there is no worker
+        _recent.append((str(get_worker().get_current_task()), report))
     return Outcome(report, pickled, inputs)
 
 

@@ -4,12 +4,12 @@ import time
 from contextlib import suppress
 from copy import deepcopy
 
-import numpy as np
-
 from workflows.engine.estimates import point_memory
 from workflows.engine.graph import Node
 from workflows.engine.no_value import NoValue
+from workflows.engine.output_types import as_stored
 from workflows.engine.resume.sample import Recomputed, Trial
+from workflows.engine.returned import Nothing, labelled
 from workflows.engine.worker.context import RunContext
 from workflows.engine.worker.evaluate import Evaluator
 from workflows.engine.worker.memory import room_for
@@ -36,7 +36,7 @@ def probe(
     for about a second.
     """
     evaluator, report = context.evaluator(isolated=suspect is not None), Report()
-    start, source = time.monotonic(), context.study.source
+    start, source = time.monotonic(), context.host.source
     nodes = [n for n in context.graph.nodes.values() if n.stores and suspect in (None, n.name)]
     watch = watch_of(source)
     before = module_state(source) if watch else {}
@@ -57,11 +57,15 @@ def recompute(
     """What each trial's stages give, and what a user's model took in meanwhile."""
     evaluator, found = context.evaluator(isolated, shelf), []
 
+    def value_of(result: Outputs, name: str) -> Values | None:
+        absent = name not in result and type(result) is not Nothing
+        return None if absent else as_stored(result[name], layout, name)
+
     def outputs(stage: str, index: Index) -> Outputs | NoValue:
         value = evaluator.value_at(context.graph.value_nodes[stage], index)
         if isinstance(value, NoValue):
             return value
-        return {name: _plain(value.get(name)) for name in layout.outputs_of(stage)}
+        return {name: value_of(value, name) for name in layout.outputs_of(stage)}
 
     with room_for(point_memory(context.graph)):
         for trial in trials:
@@ -104,13 +108,12 @@ def _repeats(context: RunContext, first: Evaluator, nodes: list[Node], point: In
 
 
 def _inputs_seen(context: RunContext) -> Inputs | None:
-    watch = watch_of(context.study.source)
+    watch = watch_of(context.host.source)
     return deepcopy(watch.inputs) if watch else None
 
 
 def _plain(value: ModelValue) -> Values | None:
     """An array of numbers or text; None for what no store could hold."""
-    with suppress(ValueError):
-        if (array := np.asarray(value)).dtype.kind in "biufcUT":
-            return array
+    with suppress(TypeError, ValueError):
+        return found.values if (found := labelled(value)) else None
     return None

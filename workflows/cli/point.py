@@ -1,0 +1,93 @@
+"""`status --at`: all that a store holds of one point."""
+
+import json
+import math
+from dataclasses import dataclass
+from textwrap import indent
+
+import numpy as np
+
+from workflows.analysis.selection import match, pin
+from workflows.cli.output import say, table
+from workflows.json_data import Json
+from workflows.model.declare import Value, as_scalar
+from workflows.store.arrays import state_path
+from workflows.store.dtypes import Values
+from workflows.store.layout import FAILED, OK, STATES, Index, block_at, region
+from workflows.store.notes import SEPARATOR
+from workflows.store.store import Store
+from workflows.store.summary import details_at, swept_values, value_at
+from workflows.units import show
+
+SHOWN_VALUES = 6
+
+
+@dataclass(frozen=True)
+class StoredPoint:
+    status: int
+    reason: str
+    parameters: dict[str, Value]
+    outputs: dict[str, Values]  # those that have a result
+    traceback: str
+    printed: str
+
+    @classmethod
+    def at(cls, store: Store, index: Index) -> "StoredPoint":
+        study, details = store.layout.study, details_at(store, index)
+        printed = {stage: detail.printed for stage, detail in details.items() if detail.printed}
+        return cls(
+            value_at(store, "status", index),
+            value_at(store, "reason", index),
+            swept_values(study, index) | study.derived_at(index),
+            {
+                name: store.read(name, block_at(index))[
+                    region([0] * len(store.layout.dims(v.stage)))
+                ]
+                for name, v in store.layout.variables.items()
+                if value_at(store, state_path(v.stage), index) == OK
+            },
+            "\n".join(dict.fromkeys(d.traceback for d in details.values() if d.traceback)),
+            "\n".join(f"[{s}]\n{t}" if len(printed) > 1 else t for s, t in printed.items()),
+        )
+
+
+def show_point(store: Store, settings: list[str], as_json: bool) -> bool:
+    """Print the point that the settings choose; returns whether it failed."""
+    study, variables = store.layout.study, store.layout.variables
+    point = StoredPoint.at(store, pin(study, match(study, settings), study.sizes))
+    if as_json:
+        parameters = {name: _plain(as_scalar(value)) for name, value in point.parameters.items()}
+        outputs = {name: _plain(values.tolist()) for name, values in point.outputs.items()}
+        facts = {"status": STATES[point.status], "parameters": parameters, "outputs": outputs}
+        print(json.dumps(vars(point) | facts, indent=2))
+        return point.status == FAILED
+    place = (f"{name}={show(v, study.units.get(name))}" for name, v in point.parameters.items())
+    say(f"Point:    {', '.join(place) or 'the only one'}\nStatus:   {STATES[point.status]}")
+    for text in filter(None, point.reason.split(SEPARATOR)):
+        say(f"{'Note:' if point.status == OK else 'Reason:':<9} {text}")
+    if point.outputs:
+        say()
+        rows = ((n, _shown(values, variables[n].unit)) for n, values in point.outputs.items())
+        table(("output", "value"), rows)
+    for title, text in (("Where it failed", point.traceback), ("What it printed", point.printed)):
+        if text:
+            say(f"\n{title}:\n{indent(text, '  | ', lambda line: True)}")
+    return point.status == FAILED
+
+
+def _shown(values: Values, unit: str) -> str:
+    first = values.ravel()[:SHOWN_VALUES].tolist()
+    text = ", ".join("none" if value != value else show(value, unit) for value in first)
+    shape = " x ".join(map(str, np.shape(values)))
+    return f"{text}, ... ({shape} values)" if values.size > SHOWN_VALUES else text
+
+
+def _plain(value: complex | str | list[complex | str]) -> Json:
+    """As JSON has it: a complex number as a pair, and a gap as null."""
+    if isinstance(value, list):
+        return list(map(_plain, value))
+    if isinstance(value, complex):
+        return [_plain(value.real), _plain(value.imag)]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value
