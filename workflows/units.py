@@ -154,8 +154,8 @@ def _factor_and_offset(unit: str, target: str) -> tuple[Decimal, Decimal] | None
     return Decimal(f"{at_1 - at_0:.20g}"), Decimal(f"{at_0:.20g}")
 
 
-def _in_base_units(unit: str) -> str | None:
-    """Such as `kg/m^3`; None for what SI cannot express, such as bytes or gauss."""
+def base_powers(unit: str) -> dict[str, int] | None:
+    """Of SI's base units and the radian; None for what they cannot express, such as bytes."""
     if (one := _one(unit)) is None:
         return None
     try:
@@ -164,7 +164,13 @@ def _in_base_units(unit: str) -> str | None:
         return None
     if not powers or powers.keys() - _SI_BASE.keys() or any(p % 1 for p in powers.values()):
         return None
-    terms = [(symbol, int(powers[name])) for name, symbol in _SI_BASE.items() if name in powers]
+    return {symbol: int(powers[name]) for name, symbol in _SI_BASE.items() if name in powers}
+
+
+def _in_base_units(unit: str) -> str | None:
+    """Such as `kg/m^3`."""
+    if not (terms := (base_powers(unit) or {}).items()):
+        return None
     above = "*".join(s if p == 1 else f"{s}^{p}" for s, p in terms if p > 0)
     below = "".join(f"/{s}" if p == -1 else f"/{s}^{-p}" for s, p in terms if p < 0)
     return name if _factor_and_offset(unit, name := (above or "1") + below) else None

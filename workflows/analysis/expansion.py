@@ -12,9 +12,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import hermite_e, legendre
 
+from workflows.model.declare import Value
 from workflows.store.dtypes import Floats, Indices
+from workflows.study.sampling import Distribution
 
 MAX_DEGREE = 12
+MAX_LEVELS = 10_000  # of whole numbers; more are as good as continuous
 MAX_TERMS = 500
 MAX_TRIALS = 4096  # fitted; the first ones, which for Sobol points are evenly spread
 TRIALS_PER_TERM = 2
@@ -23,25 +26,31 @@ Term = tuple[tuple[int, int], ...]  # (input, degree) of each factor
 
 @dataclass(frozen=True)
 class Input:
-    """A sampled parameter, and the `uniform` (low, high) or `normal` (mean, sigma) behind it."""
+    """A sampled parameter's values, and what they were drawn from."""
 
-    values: Floats
-    kind: str
-    first: float
-    second: float
+    values: Sequence[Value]
+    distribution: Distribution
 
     @property
-    def varies(self) -> bool:
-        return self.second > (self.first if self.kind == "uniform" else 0)
+    def degree(self) -> int:
+        """The highest that can tell its values apart."""
+        return min(MAX_DEGREE, (self.distribution.levels or MAX_DEGREE + 1) - 1)
 
     def polynomials(self, rows: Indices) -> Floats:
         """Orthonormal polynomials [row, degree] under the distribution."""
-        offset, degrees = self.values[rows] - self.first, np.arange(MAX_DEGREE + 1)
-        if self.kind == "uniform":
-            x = 2 * offset / (self.second - self.first) - 1
-            return legendre.legvander(x, MAX_DEGREE) * np.sqrt(2 * degrees + 1)
-        norms = np.sqrt([float(math.factorial(n)) for n in degrees])
-        return hermite_e.hermevander(offset / self.second, MAX_DEGREE) / norms
+        shape, degrees = self.distribution, np.arange(self.degree + 1)
+        values = [self.values[row] for row in rows]
+        if shape.kind == "normal":
+            mean, sigma = np.array(shape.given, float)
+            norms = np.sqrt([float(math.factorial(n)) for n in degrees])
+            return hermite_e.hermevander((np.array(values) - mean) / sigma, self.degree) / norms
+        found = legendre.legvander(2 * shape.quantiles(values) - 1, self.degree)
+        if not 0 < shape.levels <= MAX_LEVELS:
+            return found * np.sqrt(2 * degrees + 1)
+        levels = legendre.legvander(
+            2 * (np.arange(shape.levels) + 0.5) / shape.levels - 1, self.degree
+        )
+        return found @ np.linalg.inv(np.linalg.qr(levels / np.sqrt(shape.levels))[1])  # Gram's
 
 
 def sampled_indices(inputs: Sequence[Input], output: Floats) -> tuple[Floats, Floats, float] | None:
@@ -54,7 +63,9 @@ def sampled_indices(inputs: Sequence[Input], output: Floats) -> tuple[Floats, Fl
     if len(rows) < 4 or np.ptp(output[rows]) <= 1e-12 * np.abs(output[rows]).max():
         return None
     values = (output[rows] - output[rows].mean()) / output[rows].std()
-    bases = {i: given.polynomials(rows) for i, given in enumerate(inputs) if given.varies}
+    bases = {
+        i: given.polynomials(rows) for i, given in enumerate(inputs) if given.distribution.varies
+    }
     limit = min(len(rows) // TRIALS_PER_TERM, MAX_TERMS)
     fits = (fit for order in (1, 2, 3) for fit in _fits(bases, values, order, limit))
     if (best := min(fits, key=lambda fit: fit[0], default=None)) is None:
@@ -73,9 +84,9 @@ def _fits(
 ) -> Iterator[tuple[float, list[Term], Floats]]:
     """Fits of rising degree with up to `order` inputs a term: error, terms and their variances."""
     terms: list[Term] = []
-    counts = []
+    counts, highest = [], {i: basis.shape[1] - 1 for i, basis in bases.items()}
     for degree in range(1, MAX_DEGREE + 1 if order <= len(bases) else 0):
-        added = list(itertools.islice(_terms(list(bases), degree, order), limit))
+        added = list(itertools.islice(_terms(highest, degree, order), limit))
         if len(terms) + len(added) >= limit:
             break
         terms += added
@@ -96,8 +107,10 @@ def _fits(
         yield float(error), terms[: count - 1], (inverse @ projected[:count])[1:] ** 2
 
 
-def _terms(inputs: list[int], degree: int, order: int) -> Iterator[Term]:
+def _terms(highest: dict[int, int], degree: int, order: int) -> Iterator[Term]:
     for size in range(1, min(order, degree) + 1):
-        for chosen in itertools.combinations(inputs, size):
+        for chosen in itertools.combinations(highest, size):
             for cuts in itertools.combinations(range(1, degree), size - 1):
-                yield tuple(zip(chosen, np.diff([0, *cuts, degree]).tolist(), strict=True))
+                term = tuple(zip(chosen, np.diff([0, *cuts, degree]).tolist(), strict=True))
+                if all(power <= highest[i] for i, power in term):
+                    yield term

@@ -108,7 +108,12 @@ def _limit(store: Store, name: str, sign: str, text: str) -> Limit:
     quantity, study = find_scalar(store, name, text=True), store.layout.study
     if quantity.is_text and sign not in ("==", "!="):
         raise InputError(f"{name} is text, so only == and != apply")
-    if sign in ("==", "!=") and not quantity.part and name in study.parameters:
+    if (
+        sign in ("==", "!=")
+        and not quantity.part
+        and name in study.parameters
+        and name not in study.derived
+    ):
         return Limit(quantity, sign, _matching(store, quantity, text))
     if quantity.is_text:
         return Limit(quantity, sign, text[1:-1] if text[0] == text[-1] in "\"'" else text)
@@ -139,7 +144,10 @@ def _likely_unit(store: Store, quantity: Quantity, value: float) -> str | None:
     source = store.layout.study.source
     if quantity.column is not None:
         sizes = np.abs(quantity.real(quantity.column))
-        too_long, too_slow = abs(value) > 100 * sizes.max(), abs(value) < 1e-5 * sizes.min()
+        too_long, too_slow = (
+            abs(value) > 100 * np.nanmax(sizes),
+            abs(value) < 1e-5 * np.nanmin(sizes),
+        )
     else:
         too_long, too_slow = source.bundled and abs(value) > 5, source.bundled and abs(value) < 1e4
     if quantity.unit == "m" and too_long:

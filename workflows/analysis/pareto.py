@@ -1,6 +1,6 @@
 """The designs that meet some limits and that no other such design beats."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -24,6 +24,11 @@ CLOUD = 2500  # beaten designs kept for pictures
 class Objective:
     quantity: Quantity
     better: str  # "higher" or "lower"
+
+    @property
+    def sign(self) -> int:
+        """Makes a cost of it."""
+        return -1 if self.better == "higher" else 1
 
 
 @dataclass
@@ -63,12 +68,16 @@ class Front:
     nearest: dict[str, float] = field(default_factory=dict)  # the best known value of each measure
 
     def columns(self, designs: Designs) -> list[tuple[Quantity, Values]]:
-        """The designs' swept parameters, then their measures."""
+        """The designs' swept and derived parameters, then their measures."""
         store, found = self.band.store, []
         for dim, places in zip(self.dims, designs.places.T, strict=True):
             for name in dict.fromkeys([dim, *axis_named(store.layout.study, dim).columns]):
                 quantity = find(store, name)
                 found.append((quantity, np.asarray(quantity.column)[places]))
+        at = dict(zip(self.dims, designs.places.T, strict=True))
+        for quantity in (find(store, name) for name in store.layout.study.derived):
+            if quantity.dims and set(quantity.dims) <= at.keys():
+                found.append((quantity, np.asarray(quantity.column)[*map(at.get, quantity.dims)]))
         shown = {quantity.name for quantity, _ in found}
         measured = zip(self.measures, designs.values.T, strict=True)
         return found + [(m.quantity, v) for m, v in measured if m.quantity.name not in shown]
@@ -96,9 +105,13 @@ class Front:
 
 
 def read_objectives(
-    store: Store, higher: Iterable[str], lower: Iterable[str], least: int = 1
+    store: Store, higher: Sequence[str], lower: Sequence[str], least: int = 1
 ) -> list[Objective]:
-    """The objectives named, or with none named the usual two; none if the model has no such two."""
+    """Those named, or else a search's, or the usual two; none if the model has no such two."""
+    if not (higher or lower) and (axis := store.layout.study.searched) and axis.search:
+        own = read_objectives(store, axis.search.higher, axis.search.lower)
+        if len(own) >= least:
+            return own
     named = [
         Objective(find_scalar(store, name), better)
         for better, texts in (("higher", higher), ("lower", lower))
@@ -117,14 +130,18 @@ def read_objectives(
     return [ranked[name] for name in usual[:2]] if len(usual) > 1 else []
 
 
+def require_designs(band: Band, objectives: Sequence[Objective]) -> None:
+    if not objectives:
+        raise InputError("name the objectives, as in --max gain --min sidelobe_level")
+    if any(o.quantity.source == band.axis for o in objectives):
+        raise InputError("the frequency cannot be an objective: designs are judged over a band")
+
+
 def find_front(
     band: Band, objectives: Sequence[Objective], limits: Sequence[Limit], at: Index | None = None
 ) -> Front:
     """Search the whole store, holding one block and the front so far."""
-    if not objectives:
-        raise InputError("name the objectives, as in --max gain --min sidelobe_level")
-    if any(o.quantity.stage is None and band.varies(o.quantity) for o in objectives):
-        raise InputError("the frequency cannot be an objective: designs are judged over a band")
+    require_designs(band, objectives)
     measures = {objective.quantity.name: objective for objective in objectives}
     for limit in (limit for limit in limits if limit.better and limit.quantity.stage):
         measures.setdefault(limit.quantity.name, Objective(limit.quantity, limit.better or ""))
@@ -133,7 +150,7 @@ def find_front(
     none = Designs(np.zeros((0, len(dims)), int), np.zeros((0, len(measures))))
     front = Front(band, dims, list(objectives), list(limits), list(measures.values()), none, none)
     front.passing = [0] * len(limits)
-    signs = np.array([-1 if objective.better == "higher" else 1 for objective in objectives])
+    signs = np.array([objective.sign for objective in objectives])
     generator, draws = np.random.default_rng(0), np.zeros(0)
     for found in _allowed(front, quantities, at or {}):
         merged = front.best + found
@@ -151,7 +168,7 @@ def _allowed(front: Front, quantities: list[Quantity], at: Index) -> Iterator[De
     band, has_output = front.band, any(quantity.stage for quantity in quantities)
     for block in band.blocks(front.dims, at):
         values = [band.worst(m.quantity, block, m.better).ravel() for m in front.measures]
-        known = _exists(band, block, at, has_output).ravel()
+        known = exists(band, block, at, has_output).ravel()
         for column in values:
             known = known & ~np.isnan(column)
         for measure, column in zip(front.measures, values if known.any() else [], strict=False):
@@ -170,7 +187,7 @@ def _allowed(front: Front, quantities: list[Quantity], at: Index) -> Iterator[De
         yield Designs(grid_places(block, places), np.column_stack([v[places] for v in values]))
 
 
-def _exists(band: Band, block: Block, at: Index, has_output: bool) -> Mask:
+def exists(band: Band, block: Block, at: Index, has_output: bool) -> Mask:
     """Leave out designs that are infeasible or failed all through, whichever stage found it so."""
     store, wide = band.store, band.widened(block)
     dims, found = store.layout.dims(), np.zeros(block_shape(block), bool)

@@ -10,8 +10,9 @@ from workflows.errors import InputError, suggestion
 from workflows.model.declare import Value
 from workflows.store.arrays import coordinate_values, own_values, state_path
 from workflows.store.dtypes import Floats, Indices, States, Values
-from workflows.store.layout import OK, Block, spread
+from workflows.store.layout import OK, Block, region, spread
 from workflows.store.store import Store
+from workflows.study.formulas import Field
 from workflows.units import engineering_unit
 
 PARTS: dict[str, Callable[[Values], Floats]] = {
@@ -101,7 +102,7 @@ def numeric_outputs(store: Store, own: bool = False) -> list[Quantity]:
 def read(store: Store, quantity: Quantity, block: Block) -> Values:
     """Values in a block that names all the quantity's axes, shaped to broadcast over the block."""
     if quantity.column is not None:
-        values = quantity.column[block[quantity.dims[0]] if quantity.dims else 0, ...]
+        values = quantity.column[region([block[dim] for dim in quantity.dims] or [0])]
         values = values if quantity.is_text else quantity.real(values)
     else:
         stored = store.read(quantity.source, block)
@@ -158,9 +159,11 @@ def _plain(store: Store, name: str) -> Quantity:
     dim, column = study.column(name)
     if not column:
         return Quantity(name, name, (name,), column=np.arange(study.sizes[name]))
-    values = coordinate_values(column)
     unit, meaning = study.units.get(name) or "", study.meanings.get(name, "")
-    dims = (dim,) if dim else ()
+    dims, values = Field((dim,) if dim else (), coordinate_values(column))
+    if study.follows.get(name, name) in study.derived:
+        dims, values = study.formulas.field(name)
+        values = np.atleast_1d(values)
     return Quantity(name, name, dims, unit, meaning, column=values, is_text=values.dtype == object)
 
 

@@ -103,6 +103,8 @@ def _places(study: Study, name: str, text: str) -> tuple[str | None, list[int]]:
         if not (text.isascii() and text.isdigit() and len(text) < 10 and int(text) < len(axis)):
             raise InputError(f"{name} is an index. Choose from: {_axis_choices(study, axis)}")
         return name, [int(text)]
+    if name in study.derived:
+        raise InputError(f"it is derived as {study.derived[name].text}. Name those parameters.")
     dim, column = study.column(name)
     if not column:
         known = [*study.sizes, *study.parameters]

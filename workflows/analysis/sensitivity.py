@@ -11,6 +11,7 @@ from workflows.analysis.quantities import Quantity
 from workflows.analysis.selection import axis_named
 from workflows.store.dtypes import Floats
 from workflows.store.layout import Index
+from workflows.study.sampling import distributions
 from workflows.study.study import Axis
 
 WELL_FITTED = 0.9
@@ -45,7 +46,7 @@ def sensitivity(
     study, better = band.store.layout.study, better or quantity.better
     dims = band.design_dims([quantity])
     free = [dim for dim in dims if dim not in at and study.sizes[dim] > 1]
-    if len(free) == 1 and (axis := axis_named(study, free[0])).sampling:
+    if len(free) == 1 and (axis := axis_named(study, free[0])).distributions:
         parts = [band.worst(quantity, block, better).ravel() for block in band.blocks(dims, at)]
         found = _sampled(axis, np.concatenate(parts))
     else:
@@ -62,12 +63,8 @@ def sensitivity(
 
 
 def _sampled(axis: Axis, values: Floats) -> tuple[list[str], Floats, Floats, str] | None:
-    shapes = axis.sampling["over"] if axis.sampling else {}
-    inputs = [
-        Input(np.array(column), kind, *numbers)
-        for name, column in axis.columns.items()
-        for kind, numbers in shapes[name].items()
-    ]
+    shapes = distributions(axis.distributions)
+    inputs = [Input(column, shapes[name]) for name, column in axis.columns.items()]
     if (found := sampled_indices(inputs, values)) is None:
         return None
     first, total, explained = found
@@ -75,6 +72,8 @@ def _sampled(axis: Axis, values: Floats) -> tuple[list[str], Floats, Floats, str
     method = f"a fit to the trials predicts {explained:.1%} of the variance"
     if explained < WELL_FITTED:
         method += ", so the indices are rough: raise the count"
+    if axis.search:
+        method += "; a search's rows crowd near its front, so the fit holds best there"
     if count < len(values):
         method += f"; only {count:,} of {len(values):,} trials have a value"
     return list(axis.columns), first, total, method

@@ -133,14 +133,20 @@ def sensitivity(
 
 
 def read_question(
-    store: "Store", where: list[str] | None, band: str | None, at: list[str] | None
+    store: "Store",
+    where: list[str] | None,
+    band: str | None,
+    at: list[str] | None,
+    as_searched: bool = True,
 ) -> "tuple[Band, list[Limit], dict[str, int]]":
-    """Read the options that narrow a store."""
+    """Read the options that narrow a store. A search's own limits and band are the defaults."""
     from workflows.analysis.band import read_band
     from workflows.analysis.limits import read_limits
     from workflows.analysis.selection import select
 
-    index = select(store.layout.study, at or [])
+    index, axis = select(store.layout.study, at or []), store.layout.study.searched
+    if as_searched and axis and axis.search and store.layout.names_known:
+        where, band = where or list(axis.search.where), band or axis.search.band
     return *read_band(store, band, read_limits(store, where or []), index), index
 
 

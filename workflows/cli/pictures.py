@@ -38,7 +38,8 @@ def report(
 
     path = target(to or _named_after(store, ".html"), [".html", ".htm"])
     span, limits, index = read_question(open_intact(store), where, band, at)
-    objectives = read_objectives(span.store, higher or [], lower or [], least=2)
+    named = span.store.layout.variables or higher or lower
+    objectives = read_objectives(span.store, higher or [], lower or [], least=2) if named else []
     study = span.store.layout.study
     swept = [name for axis in study.axes if axis.name != span.axis for name in axis.columns]
     if not (higher or lower) and all(name.endswith("_error") for name in swept):
@@ -82,7 +83,7 @@ def plot(
     path = target(to or _named_after(store, ".png"), canvas.SUFFIXES)
     opened = open_with_outputs(store)
     own, settings = own_places(opened, at or [])
-    span, limits, index = read_question(opened, where, band, settings)
+    span, limits, index = read_question(opened, where, band, settings, bool(higher or lower))
     if beside and (higher or lower or (y and (output or y not in opened.layout.variables))):
         raise InputError("--with adds curves, and cannot go on a heat map or a Pareto figure")
     if higher or lower:

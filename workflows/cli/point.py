@@ -16,7 +16,7 @@ from workflows.store.dtypes import Values
 from workflows.store.layout import FAILED, OK, STATES, Index, block_at, region
 from workflows.store.notes import SEPARATOR
 from workflows.store.store import Store
-from workflows.store.summary import details_at, swept_values, value_at
+from workflows.store.summary import derived_values_at, details_at, swept_values, value_at
 from workflows.units import show
 
 SHOWN_VALUES = 6
@@ -38,7 +38,7 @@ class StoredPoint:
         return cls(
             value_at(store, "status", index),
             value_at(store, "reason", index),
-            swept_values(study, index) | study.derived_at(index),
+            swept_values(study, index) | derived_values_at(study, index),
             {
                 name: store.read(name, block_at(index))[
                     region([0] * len(store.layout.dims(v.stage)))

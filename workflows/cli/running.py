@@ -84,9 +84,12 @@ def plan(study: StudyArgument, workers: Workers = None, settings: Settings = Non
 
     workers = max(workers or cpu_count(), 1)
     found = forecast(loaded, workers)
+    loaded = found.layout.study
     grid = " x ".join(f"{size:,} {name}" for name, size in loaded.sizes.items())
     say(f"{loaded.name}: {loaded.source.reference}")
     say(f"Points:  {loaded.points:,}" + (f" = {grid}" if grid else ""))
+    if skipped := loaded.points - found.points:
+        say(f"Skipped: {skipped:,} of them")
     say(f"Outputs: {', '.join(found.layout.variables) or 'whatever the model returns'}\n")
     rows = (
         (n, f"{c:,}", duration(found.seconds[n]), ", ".join(found.dims[n]))

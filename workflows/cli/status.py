@@ -45,6 +45,8 @@ def status(
     say(f"Model:    {study.source.reference} (code {study.source.fingerprint})")
     axes = ", ".join(f"{name} ({size:,})" for name, size in study.sizes.items())
     say(f"Axes:     {axes or 'none'}")
+    if study.points < study.planned_points:
+        say(f"Search:   {study.points:,} of {study.planned_points:,} points have been chosen")
     say(f"Outputs:  {', '.join(layout.variables)}")
     show_origins(opened)
     if owner := live_owner(opened.location):
@@ -108,6 +110,7 @@ def _facts(store: "Store", states: dict[str, int]) -> JsonObject:
         "outputs": list(layout.variables),
         "running": live_owner(store.location) is not None,
         "points": study.points,
+        "planned_points": study.planned_points,
         "counts": states,
         "causes": list(map(plain, causes(store))),
         "notes": list(map(plain, notes(store))),

@@ -1,5 +1,6 @@
 """Feed tasks to a dask cluster through a bounded window, and act on their reports."""
 
+import math
 import pickle
 import queue
 import time
@@ -15,8 +16,10 @@ from workflows.engine.estimates import level_memory, point_memory
 from workflows.engine.futures import next_done, only_waited, report_of, wait, was_killed
 from workflows.engine.graph import Graph
 from workflows.engine.remarks import Remarks
+from workflows.engine.resume.earlier import has_results
 from workflows.engine.resume.sample import Recomputed, Trial
 from workflows.engine.schedule import Schedule
+from workflows.engine.search import Searcher
 from workflows.engine.sizing import spread_points
 from workflows.engine.tasks import Task, TaskId, plan_tasks
 from workflows.engine.worker.block import FAILURES_BEFORE_PROBE, run_block
@@ -26,9 +29,8 @@ from workflows.engine.worker.probe import probe, recompute
 from workflows.engine.worker.shelf import Shelf
 from workflows.errors import RunStopped
 from workflows.loading.inputs import Inputs
-from workflows.store.arrays import state_path
 from workflows.store.kept import key_at, recall
-from workflows.store.layout import FAILED, PENDING, Index, StoreLayout, region
+from workflows.store.layout import Block, Index, Position, StoreLayout
 from workflows.store.rewrite import write_layout
 from workflows.store.store import Store
 
@@ -43,13 +45,14 @@ class Dispatcher:
     def __init__(
         self, pool: Pool, graph: Graph, context: RunContext, keep_going: bool, say: Say
     ) -> None:
-        self.pool, self.graph, self.keep_going = pool, graph, keep_going
+        self.pool, self.graph, self.keep_going, self.say = pool, graph, keep_going, say
+        self.computed = 0  # points that are, or are to be
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
         self.imported: set[str] = set()
         self.remarks = Remarks(say, context.study.source.directory)
         self._probes: list[tuple[Future, list[Index]]] = []
-        self._arrivals: queue.Queue[Future] = queue.Queue()
+        self._arrivals: queue.Queue[Future | None] = queue.Queue()  # None: rows have been chosen
         self._died: dict[TaskId, float] = {}  # when each block last lost a worker
         self._share(context)
 
@@ -58,19 +61,24 @@ class Dispatcher:
         assert self.context.store
         return self.context.store
 
-    def run(self, store: Store, advance: Callable[[int], None]) -> None:
-        """Finish the store's pending points; `advance` hears how many points are done."""
-        self._share(replace(self.context, store=store))
-        schedule = self._schedule()
+    def run(self, store: Store, advance: Callable[[int], None], reused: Store | None) -> None:
+        """Finish the store's pending points, and any search; `advance` hears how many are done."""
+        self._adopt(store)
+        schedule, searcher = self._schedule(), self._searcher(reused)
         advance(self._done)
         needs_widening: list[Report] = []  # no task starts until those in flight have ended
-        while schedule.ready or schedule.in_flight:
+        while schedule.unfinished or (searcher and not searcher.done):
             if needs_widening and not schedule.in_flight:
                 self._widen(needs_widening)
                 needs_widening = []
             if not needs_widening:
                 self._fill_window(schedule)
-            future = next_done(self.pool, self._arrivals)
+                if searcher and self._grow(searcher, schedule):
+                    continue
+            if not schedule.in_flight and not (searcher and searcher.is_choosing):
+                continue
+            if (future := next_done(self.pool, self._arrivals)) is None:
+                continue
             task = schedule.land(future)
             if (report := report_of(self.pool, future)) is None:
                 self._after_death(task, future, schedule)
@@ -84,7 +92,7 @@ class Dispatcher:
         self, layout: StoreLayout, count: int, suspect: str | None, patience: float | None
     ) -> Report | None:
         """Evaluate points spread over the grid; blocks will reuse them. None if slow or fatal."""
-        points = spread_points(self.graph.study.sizes, count)
+        points = spread_points(self.graph.study, count)
         future = self.pool.submit("probe", probe, self._shared, layout, points, suspect)
         self._probes.append((future, points))
         return report_of(self.pool, future) if wait(self.pool, future, patience) else None
@@ -134,26 +142,62 @@ class Dispatcher:
         self.context = context
         self._shared = self.pool.submit("context", pickle.loads, pickle.dumps(context))
 
+    def _adopt(self, store: Store) -> None:
+        """Go on with this version of the store, whose search may have more rows."""
+        self.graph = Graph(store.layout.study, self.graph.model)
+        self._share(replace(self.context, study=store.layout.study, store=store))
+
     def _schedule(self) -> Schedule:
-        store, levels = self.store, self.graph.levels
-        self._all_failed_so_far, self._failed = set[str](), Counter[str]()
-        pending = {"status": np.asarray(store.read("status") == PENDING)}
-        for stage in store.layout.stages:
-            state = store.read(state_path(stage))
-            pending[stage] = np.asarray(state == PENDING)
-            worth_stopping = state.size > FAILURES_BEFORE_PROBE + SAMPLED_POINTS
-            if (
-                worth_stopping
-                and not self.keep_going
-                and np.all(pending[stage] | (state == FAILED))
-            ):
-                self._all_failed_so_far.add(stage)
-        tasks = plan_tasks(self.graph, store.layout, pending)
-        done = ~pending["status"]
-        self._done = int(np.count_nonzero(done))
-        last = (task for task in tasks if task.id.level == len(levels) - 1)
-        self._counted = {t.id: int(np.count_nonzero(done[region(t.block.values())])) for t in last}
-        return Schedule(tasks, lambda t: level_memory(self.graph, levels[t.id.level], t.block))
+        self._all_failed_so_far = set(filter(self._may_be_hopeless, self.store.layout.stages))
+        self._failed, self._done, self._counted = Counter[str](), 0, dict[Position, int]()
+        schedule = Schedule(
+            lambda t: level_memory(self.graph, self.graph.levels[t.id.level], t.block)
+        )
+        self._plan(schedule, None)
+        return schedule
+
+    def _may_be_hopeless(self, stage: str) -> bool:
+        """Whether a stage has never worked, and has enough points for it to be worth stopping."""
+        layout, sizes = self.store.layout, self.graph.study.planned_sizes
+        many = (
+            math.prod(sizes[dim] for dim in layout.dims(stage))
+            > FAILURES_BEFORE_PROBE + SAMPLED_POINTS
+        )
+        return many and not self.keep_going and not has_results(self.store, [stage])
+
+    def _plan(self, schedule: Schedule, within: Block | None) -> None:
+        store, layout, searched = self.store, self.store.layout, self.graph.study.searched
+        schedule.add(plan_tasks(self.graph, store, within), searched.name if searched else None)
+        for position in layout.positions(layout.dims(), within):
+            block = layout.block(layout.dims(), position)
+            self._counted[position] = int(np.count_nonzero(store.read("status", block)))
+            self._done += self._counted[position]
+            self.computed += int(np.count_nonzero(store.pending("status", block)))
+
+    def _searcher(self, reused: Store | None) -> Searcher | None:
+        if not (axis := self.graph.study.searched) or not axis.search:
+            return None
+        at_once, workers = 2 * axis.search.batch, self.pool.most_workers()
+        if workers > at_once and axis.search.count > at_once:
+            self.say(
+                f"The search computes up to {at_once} rows at once at first, and there are "
+                f"{workers} workers. For a new search, batch: {workers} would keep all busy."
+            )
+        wake = None if self.pool.inline else lambda: self._arrivals.put(None)
+        return Searcher(self.say, wake, reused)
+
+    def _grow(self, searcher: Searcher, schedule: Schedule) -> bool:
+        """Plan any rows that the search has ready."""
+        axis = self.graph.study.searched
+        assert axis
+        rows = (
+            t.block[axis.name].start for t in schedule.unfinished.values() if axis.name in t.block
+        )
+        if not (store := searcher.grown(self.store, min(rows, default=len(axis)))):
+            return False
+        self._adopt(store)
+        self._plan(schedule, {axis.name: slice(len(axis), self.graph.study.sizes[axis.name])})
+        return True
 
     def _fill_window(self, schedule: Schedule) -> None:
         while task := schedule.take(self.pool.window(), self.pool.memory):
@@ -203,9 +247,9 @@ class Dispatcher:
         self._share(replace(self.context, store=store))
 
     def _account(self, task: Task, report: Report) -> None:
-        if task.id in self._counted:
-            self._done += report.points_done - self._counted[task.id]
-            self._counted[task.id] = report.points_done
+        if task.id.level == len(self.graph.levels) - 1:
+            self._done += report.points_done - self._counted[task.id.position]
+            self._counted[task.id.position] = report.points_done
         self.calls += report.calls
         self.imported |= report.imported
         self.remarks.hear(report)

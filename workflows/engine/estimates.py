@@ -8,7 +8,7 @@ import numpy as np
 
 from workflows.engine.graph import Graph, Level
 from workflows.model.declare import Estimate, keyword_arguments
-from workflows.store.layout import Block
+from workflows.store.layout import Block, block_at
 from workflows.study.study import Column, Study
 
 UNKNOWN_SECONDS = 0.01
@@ -19,18 +19,17 @@ def estimated(estimate: Estimate, study: Study, block: Block | None = None) -> l
     """An estimate's values over the grid or a block, thinned if they are many."""
     if not callable(estimate):
         return [float(estimate)]
-    columns = {name: study.column(name) for name in keyword_arguments(estimate)}
-    axes = sorted({axis for axis, _ in columns.values() if axis})
+    names = list(keyword_arguments(estimate))
+    columns = [study.column(name) for name in study.formulas.with_inputs(names)]
+    axes, sizes = study.formulas.dims_of(names), study.sizes
     most = max(int(SAMPLED_VALUES ** (1 / max(len(axes), 1))), 4)
-    picks = [
-        _thinned((block or {}).get(a, slice(0, study.sizes[a])), columns, a, most) for a in axes
-    ]
-    values = []
+    picks = [_thinned((block or {}).get(a, slice(0, sizes[a])), columns, a, most) for a in axes]
+    given, values = [name for name in names if study.column(name).values], []
     for index in itertools.product(*picks):
         at = dict(zip(axes, index, strict=True))
-        arguments = {name: c[at[axis] if axis else 0] for name, (axis, c) in columns.items() if c}
-        values.append(float(estimate(**arguments)))
-    return values
+        if not (study.skip or study.derived) or study.formulas.needed(block_at(at)).any():
+            values.append(float(estimate(**{name: study.value_at(name, at) for name in given})))
+    return values or [0.0]
 
 
 def stage_seconds(
@@ -56,10 +55,10 @@ def point_memory(graph: Graph) -> float:
     return max(level_memory(graph, level) for level in graph.levels)
 
 
-def _thinned(span: slice, columns: dict[str, Column], axis: str, most: int) -> list[int]:
+def _thinned(span: slice, columns: list[Column], axis: str, most: int) -> list[int]:
     """Some rows of an axis, with those of each column's least and greatest value."""
     rows = set(np.linspace(span.start, span.stop - 1, most).astype(int).tolist())
-    for along, values in columns.values():
+    for along, values in columns:
         if along == axis and isinstance(values[0], int | float | str):
             ordered = cast(tuple[float | str, ...], values)
             rows |= {

@@ -22,7 +22,7 @@ def wait(pool: Pool, future: Future, patience: float | None = None) -> bool:
     return True
 
 
-def next_done(pool: Pool, done: queue.Queue[Future]) -> Future:
+def next_done(pool: Pool, done: queue.Queue[Future | None]) -> Future | None:
     while True:
         try:
             return done.get(timeout=0.5)

@@ -1,7 +1,7 @@
 """The stages that a study needs, and the axes that each one varies along."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,6 +31,7 @@ class Node:
     first_equal_row: dict[str, Indices]
     upstream: dict[str, str]  # argument -> node
     stores: bool
+    extents: tuple[int, ...]  # its sizes, with room for a search to grow and keep its keys
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -57,7 +58,7 @@ class Node:
         if not self.sizes:
             return [0] * count
         indices = tuple(points[dim] for dim in self.sizes)
-        return np.ravel_multi_index(indices, tuple(self.sizes.values())).tolist()
+        return np.ravel_multi_index(indices, self.extents).tolist()
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +84,9 @@ class Graph:
         for name, node in self.value_nodes.items():
             if node.name != name:
                 upstream = {"": node.name} | {c: c for c, on in self.checks.items() if name in on}
-                self.nodes[name] = Node(name, None, node.parameters, node.sizes, {}, upstream, True)
+                self.nodes[name] = replace(
+                    node, name=name, stage=None, first_equal_row={}, upstream=upstream, stores=True
+                )
 
     @property
     def stages(self) -> list[Stage]:
@@ -123,11 +126,16 @@ class Graph:
     def _add(self, stage: Stage, stores: bool) -> None:
         wiring = self.model.wiring[stage.name]
         upstream = {arg: self.value_nodes[source].name for arg, source in wiring.items() if source}
-        parameters = tuple(sorted(self.model.parameters_of(stage.name)))
+        parameters = tuple(
+            sorted(self.study.formulas.with_inputs(self.model.parameters_of(stage.name)))
+        )
         sizes, repeats = self._axes(parameters)
         copied = stores and (bool(repeats) or any(stage.name in on for on in self.checks.values()))
         name = f"{stage.name}.values" if copied else stage.name
-        node = Node(name, stage, parameters, sizes, repeats, upstream, stores and not copied)
+        extents = tuple(self.study.planned_sizes[dim] for dim in sizes)
+        node = Node(
+            name, stage, parameters, sizes, repeats, upstream, stores and not copied, extents
+        )
         self.nodes[name] = self.value_nodes[stage.name] = node
 
     def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, Indices]]:
@@ -138,7 +146,8 @@ class Graph:
             if members:
                 sizes[axis.name] = len(axis)
                 rows = comparable_rows(self.study, members)
-                if len(first := first_places(rows)) < len(axis):
+                # Repeats come and go as a search grows, and its graph must stay the same.
+                if not axis.search and len(first := first_places(rows)) < len(axis):
                     first_equal_row[axis.name] = np.array([first[row] for row in rows])
         return sizes, first_equal_row
 

@@ -28,9 +28,9 @@ class Point:
         follows = {name: leader for name, leader in study.follows.items() if name not in values}
         self.model = load_model(study.source)
         outputs = None if self.model.open_stage else tuple(self.model.outputs)
-        self.study = replace(
-            study, fixed={**study.fixed, **values}, axes=(), follows=follows, outputs=outputs
-        )
+        derived = {name: formula for name, formula in study.derived.items() if name not in values}
+        study = replace(study, fixed={**study.fixed, **values}, axes=(), outputs=outputs)
+        self.study = replace(study, follows=follows, derived=derived)
         self._store, shelf = store, Shelf(store)
         self._evaluator = Evaluator(Graph(self.study, self.model), shelf=shelf)
 
@@ -38,7 +38,7 @@ class Point:
         return Point(self.study, {"frequency": frequency}, self._store)
 
     def parameter(self, name: str) -> ModelValue:
-        return self.study.column(name).values[0]
+        return self.study.value_at(name, {})
 
     def outcome(self, name: str) -> Result:
         """What a stage returns here, or a `NoValue`."""

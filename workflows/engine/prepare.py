@@ -6,10 +6,12 @@ from cluster import Say
 from workflows.engine.graph import Graph
 from workflows.engine.output_types import ALL_NAMED, Form, declared_outputs, first_layout, widened
 from workflows.engine.resume.earlier import Earlier, has_results, origins
+from workflows.engine.search import check_search
 from workflows.engine.sizing import choose_chunks
 from workflows.errors import InputError
 from workflows.loading.inputs import Inputs
 from workflows.model.declare import Model
+from workflows.search.rounds import with_stored_rows
 from workflows.store.coverage import require_covered
 from workflows.store.kept import copy_kept, forget_kept, orphans, require_alike, require_kept
 from workflows.store.layout import StoreLayout, Variable
@@ -61,6 +63,7 @@ def examine(
         resumed = None if resumed.changes.serious and not has_results(old) else resumed
     if resumed:
         resumed.require_unedited(keep)
+        study = with_stored_rows(study, resumed.store) if has_results(resumed.store) else study
         _reopen_orphans(resumed.store, model, say)
         study = _with_stored_outputs(study, resumed.store, model, say)
     if source:
@@ -78,6 +81,7 @@ def examine(
     if reused:
         layout = _adopt_forms(layout, reused.store.layout, model)
     layout = declared_outputs(graph, layout)
+    check_search(layout)
     if resumed:
         require_covered(resumed.store, layout)
     old = resumed.store if resumed else old
@@ -87,9 +91,13 @@ def examine(
 def sized(start: Start, layout: StoreLayout, workers: int) -> StoreLayout:
     """The layout with its blocks: those of the old store, if the grid has kept its shape."""
     old = start.resumed and start.resumed.store.layout
-    if old and old.study.sizes == layout.study.sizes:
+    if old and _fixed_sizes(old.study) == _fixed_sizes(layout.study):
         return replace(layout, chunks=old.chunks)
     return replace(layout, chunks=choose_chunks(start.graph, layout, workers))
+
+
+def _fixed_sizes(study: Study) -> dict[str, int | None]:
+    return {axis.name: None if axis.search else len(axis) for axis in study.axes}
 
 
 def write_store(

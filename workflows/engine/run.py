@@ -18,6 +18,7 @@ from workflows.engine.prepare import Start, examine, sized, write_store
 from workflows.engine.progress import Reporter
 from workflows.engine.resume.earlier import holds_all
 from workflows.engine.resume.sample import choose_trials, judge
+from workflows.engine.search import check_search, optimiser
 from workflows.engine.sizing import PROBE_PATIENCE, TRIAL_POINTS, needs_timing, with_probe
 from workflows.engine.worker.context import RunContext, engine_digest, this_process
 from workflows.engine.worker.host import end_run
@@ -25,7 +26,7 @@ from workflows.errors import InputError, RunStopped
 from workflows.loading.libraries import libraries_of
 from workflows.loading.loader import borrowing_modules, load_model, refuse_within_model
 from workflows.store.kept import copy_kept
-from workflows.store.layout import PENDING, StoreLayout
+from workflows.store.layout import StoreLayout
 from workflows.store.lease import own
 from workflows.store.location import Location
 from workflows.store.provenance import (
@@ -131,6 +132,8 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
     model = load_model(study.source)
     for pattern in (p for p, found in study.source.depends.files.items() if not found):
         reporter.note(f'"{pattern}", under depends, matches no file.')
+    if study.points < study.planned_points:
+        optimiser()  # its absence is told before any work
     starter = _starter(study, options, reporter)
 
     with spare_forks(_forked_workers(study, starter, options)), _owned(place) as location:
@@ -146,7 +149,7 @@ def execute(study: Study, out: PathLike | None, options: Options) -> Finished:
 def _starter(study: Study, options: Options, reporter: Reporter) -> Starter:
     if not options.in_process:
         cluster, workers, threads = options.cluster, options.workers, study.source.threads
-        return choose_cluster(cluster, workers, study.points, reporter.note, threads)
+        return choose_cluster(cluster, workers, study.planned_points, reporter.note, threads)
     for name in ("workers", "cluster", "timeout"):
         if getattr(options, name) is not None:
             raise InputError(f"--in-process starts no other process. Leave it or --{name} out.")
@@ -186,16 +189,21 @@ def _complete(
                 return finished, 0
         else:
             layout = _probed(dispatcher(), start.layout, reporter.say)
+            check_search(layout)
             layout = sized(start, layout, dispatcher().pool.most_workers())
         store = write_store(location, start, layout, options.retry_failed, reporter.say)
         if options.kept_from:
             copy_kept(options.kept_from, location)
-        if not (pending := int((store.read("status") == PENDING).sum())):
+        if store.is_finished():
             return store, 0
-        running = dispatcher()
-        with reporter.progress(layout.study.points) as advance, _news(running, reporter):
-            running.run(store, advance)
-    return _record_run(running, reporter.say), pending
+        running, reused = dispatcher(), start.reused.store if start.reused else None
+        with reporter.progress(layout.study.planned_points) as advance, _news(running, reporter):
+            running.run(store, advance, reused)
+            computed = running.computed
+            # Points that returned None before any other named the outputs now lack those.
+            if not store.layout.names_known and running.store.count_pending():
+                running.run(running.store, advance, None)
+    return _record_run(running, reporter.say), computed
 
 
 @contextmanager

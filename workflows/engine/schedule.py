@@ -3,12 +3,14 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 from dask.typing import Key
 from distributed import Future
 
 from workflows.engine.tasks import Task, TaskId
+from workflows.store.layout import Position
 
 
 class InFlight(NamedTuple):
@@ -20,19 +22,42 @@ class InFlight(NamedTuple):
 class Schedule:
     """Tasks start in their planned order once those they wait for have finished."""
 
-    def __init__(self, tasks: list[Task], memory: Callable[[Task], float]) -> None:
-        self.tasks, self._memory = tasks, memory
-        self.rank = {task.id: i for i, task in enumerate(tasks)}
-        self.ready = [i for i, task in enumerate(tasks) if not task.after]
+    def __init__(self, memory: Callable[[Task], float]) -> None:
+        self.tasks, self._memory = list[Task](), memory
+        self.rank: dict[TaskId, int] = {}
+        self.ready: list[int] = []
+        self.unfinished: dict[TaskId, Task] = {}
         self.in_flight: dict[Key, InFlight] = {}
         self.deaths: Counter[TaskId] = Counter()
-        self._waits = {task.id: len(task.after) for task in tasks}
-        self._readers = Counter(source for task in tasks for source in task.inputs)
+        self._waits: dict[TaskId, int] = {}
+        self._readers: Counter[TaskId] = Counter()
         self._held: dict[TaskId, Future] = {}
         self._followers: dict[TaskId, list[Task]] = defaultdict(list)
+        self._shared: dict[tuple[int, Position], TaskId] = {}  # the latest task of each such block
+
+    def add(self, tasks: list[Task], growing: str | None = None) -> None:
+        """If an axis is `growing`, a block that is not on it holds its values for later rows."""
         for task in tasks:
-            for earlier in task.after:
+            self._readers.update(task.inputs)
+            if growing and growing not in task.block:
+                task = self._carrying_on(task)
+            self.rank[task.id], self.unfinished[task.id] = len(self.tasks), task
+            self.tasks.append(task)
+            waits = [earlier for earlier in task.after if earlier in self.unfinished]
+            self._waits[task.id] = len(waits)
+            for earlier in waits:
                 self._followers[earlier].append(task)
+            if not waits:
+                heapq.heappush(self.ready, self.rank[task.id])
+
+    def _carrying_on(self, task: Task) -> Task:
+        """It follows the block's last task, and takes its values. So a chunk has one writer."""
+        block = task.id.level, task.id.position
+        earlier, self._shared[block] = self._shared.get(block), task.id
+        self._readers[task.id] += 1  # the next one
+        if earlier is None:
+            return task
+        return replace(task, inputs=[*task.inputs, earlier], after=[*task.after, earlier])
 
     def take(self, window: int, memory: float | None) -> Task | None:
         """The next task, if the window and the memory that workers share have room for it."""
@@ -66,6 +91,7 @@ class Schedule:
         if not finished:
             self.retry(task)
             return
+        del self.unfinished[task.id]
         self._readers.subtract(task.inputs)
         for source in (*task.inputs, task.id):
             if not self._readers[source]:

@@ -4,6 +4,7 @@ import math
 import time
 from contextlib import closing
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -14,7 +15,8 @@ from workflows.engine.worker.evaluate import Evaluator
 from workflows.engine.worker.folders import CallFolders
 from workflows.engine.worker.isolate import IsolatedCaller
 from workflows.engine.worker.outcome import Report
-from workflows.store.layout import Index, StoreLayout
+from workflows.store.layout import Index, StoreLayout, block_at
+from workflows.study.study import Study
 
 MAX_BLOCKS = 4000  # and so files, for each variable
 MAX_BLOCK_POINTS = 2**17
@@ -23,6 +25,8 @@ BLOCK_SECONDS = (0.1, 1.0)
 POINT_SECONDS = 2e-6  # the engine's own share
 UNKNOWN_LENGTH = 4096  # of an output's own axis that has yet to grow
 TRIAL_POINTS = 3
+SKIPPED_TRIES = 2000  # points that are looked at, to find some that are not skipped
+ROW_BLOCKS = 8  # at most, for each row of a search
 LONE_CALL_SECONDS = 5e-5  # what a call costs alone, and not in a batch
 PROBE_PATIENCE = 3.0  # seconds; a slower first point is taken to cost this much
 TRIAL_SECONDS = 5.0  # in a dry run, a stage that takes longer is stopped
@@ -36,8 +40,20 @@ def needs_timing(graph: Graph) -> bool:
     return not graph.kept and any(stage.seconds is None for stage in graph.stages)
 
 
-def spread_points(sizes: dict[str, int], count: int) -> list[Index]:
-    """The first point, the last, and others scattered evenly over the grid."""
+def spread_points(study: Study, count: int) -> list[Index]:
+    """The first point, the last, and others scattered evenly; none that is skipped."""
+    points: list[Index] = []
+    for tried in (count, SKIPPED_TRIES):
+        wanted = (
+            p for p in _spread(study.sizes, tried) if study.formulas.needed(block_at(p)).any()
+        )
+        points += islice(wanted, count - len(points))
+        if len(points) == count:
+            break
+    return points
+
+
+def _spread(sizes: dict[str, int], count: int) -> list[Index]:
     rng = np.random.default_rng(0)
     strata = {
         d: rng.permutation(np.linspace(0, n - 1, count)[1:-1].round()) for d, n in sizes.items()
@@ -62,7 +78,7 @@ def with_local_trial(graph: Graph, layout: StoreLayout) -> StoreLayout:
     evaluator, start = Evaluator(graph, caller), time.monotonic()
     with closing(caller):
         caller.start()
-        for point in spread_points(graph.study.sizes, TRIAL_POINTS):
+        for point in spread_points(graph.study, TRIAL_POINTS):
             for node in (n for n in graph.nodes.values() if n.stores):
                 forms = evaluator.batch_at(node, point, layout).needs_widening
                 layout = widened(layout, node.name, forms)
@@ -72,8 +88,11 @@ def with_local_trial(graph: Graph, layout: StoreLayout) -> StoreLayout:
 
 
 def choose_chunks(graph: Graph, layout: StoreLayout, workers: int) -> dict[str, int]:
-    """Points a block along each axis: worth scheduling, yet enough blocks to share and resume."""
-    seconds, sizes = stage_seconds(graph, layout.seconds), graph.study.sizes
+    """Points a block along each axis: worth scheduling, yet enough blocks to share and resume.
+
+    A block has one row of a search, so that no later row touches it.
+    """
+    seconds, sizes = stage_seconds(graph, layout.seconds), graph.study.planned_sizes
     costs = {
         level: POINT_SECONDS + sum(seconds[node.stage.name] for node in level.nodes if node.stage)
         for level in graph.levels
@@ -86,10 +105,13 @@ def choose_chunks(graph: Graph, layout: StoreLayout, workers: int) -> dict[str, 
         for level, cost in costs.items()
     }
     top = graph.levels[-1]
-    limits[top] = min(limits[top], math.ceil(graph.study.points / shares))
+    limits[top] = min(limits[top], math.ceil(graph.study.planned_points / shares))
+    most = MAX_BLOCKS
+    if searched := graph.study.searched:
+        sizes, most = sizes | {searched.name: 1}, ROW_BLOCKS
     while True:
         chunks = _fill(sizes, limits)
-        if math.prod(math.ceil(sizes[d] / chunks[d]) for d in sizes) <= MAX_BLOCKS:
+        if math.prod(math.ceil(sizes[d] / chunks[d]) for d in sizes) <= most:
             return chunks
         limits = {level: 1.5 * limit for level, limit in limits.items()}
 

@@ -1,21 +1,19 @@
 """Which blocks have work left, and what each waits for."""
 
-import itertools
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 from workflows.engine.graph import Graph, Node
-from workflows.store.dtypes import Mask
-from workflows.store.layout import Block, StoreLayout, region
-
-Masks = dict[str, Mask]  # by node
+from workflows.engine.needs import Needs, Packed, covering
+from workflows.store.layout import Block, Position
+from workflows.store.store import Store
 
 
 class TaskId(NamedTuple):
     level: int  # its place among the graph's
-    position: tuple[int, ...]  # in the level's grid of blocks
+    position: Position
+    first_row: int  # of the part of a search that it was planned for
 
 
 @dataclass(frozen=True)
@@ -26,22 +24,26 @@ class Task:
     block: Block
     inputs: list[TaskId]  # whose values it takes
     after: list[TaskId]  # those, and whose states it reads
-    exports: Masks  # the values that later tasks take from it
+    exports: dict[str, Packed]  # by node: the values that later tasks take from it
 
 
-def plan_tasks(graph: Graph, layout: StoreLayout, pending: Masks) -> list[Task]:
+def plan_tasks(graph: Graph, store: Store, within: Block | None = None) -> list[Task]:
     """A task for each block with work left, each listed after those that it waits for.
 
     The order is depth first, so a shared value's readers run together and it is freed early.
-    `pending` has the points to do of each storing node, and under "status" those of the grid.
+    `within` is for the rows that a search has just added.
     """
-    needed, exported = _needs(graph, pending)
-    last_level = len(graph.levels) - 1
+    layout, needs = store.layout, Needs(graph, store, within)
+    last_level, first_row = len(graph.levels) - 1, sum(s.start for s in (within or {}).values())
     tasks: dict[TaskId, Task] = {}
 
     def visit_blocks_of(nodes: list[Node], block: Block) -> list[TaskId]:
         """Plan the blocks in which `nodes` cover `block`; return those that have work."""
-        ids = dict.fromkeys(i for node in nodes for i in _covering(graph, layout, node, block))
+        ids = dict.fromkeys(
+            TaskId(graph.level_of[node.name], position, first_row)
+            for node in nodes
+            for position in covering(layout, node, block)
+        )
         for task_id in ids:
             visit(task_id)
         return [task_id for task_id in ids if task_id in tasks]
@@ -49,12 +51,11 @@ def plan_tasks(graph: Graph, layout: StoreLayout, pending: Masks) -> list[Task]:
     def visit(task_id: TaskId) -> None:
         if task_id in tasks:
             return
-        level = graph.levels[task_id.level]
-        block = layout.block(level.dims, task_id.position)
-        part = region(block.values())
-        busy = [node for node in level.nodes if needed[node.name][part].any()]
+        level, position = graph.levels[task_id.level], task_id.position
+        block = layout.block(level.dims, position)
+        busy = [node for node in level.nodes if position in needs.busy[node.name]]
         writes_status = task_id.level == last_level
-        if not busy and not (writes_status and pending["status"][part].any()):
+        if not busy and (not writes_status or store.read("status", block).all()):
             return
 
         elsewhere = [node for node in graph.nodes.values() if node not in level.nodes]
@@ -62,57 +63,17 @@ def plan_tasks(graph: Graph, layout: StoreLayout, pending: Masks) -> list[Task]:
         inputs = visit_blocks_of([n for n in elsewhere if n.name in upstream], block)
         # `status` sums up every stage's state, so those must be written first.
         states = visit_blocks_of([n for n in elsewhere if n.stores and writes_status], block)
-        exports = {n.name: exported[n.name][part] for n in busy if n.name in exported}
+        exports = {n.name: m for n in busy if (m := needs.exported[n.name].get(position))}
         tasks[task_id] = Task(task_id, block, inputs, list(dict.fromkeys(inputs + states)), exports)
 
-    for position in _block_order(graph, layout):
-        visit(TaskId(last_level, position))
+    for position in sorted(layout.positions(layout.dims(), within), key=_order(graph)):
+        visit(TaskId(last_level, position, first_row))
     return list(tasks.values())
 
 
-def _needs(graph: Graph, pending: Masks) -> tuple[Masks, Masks]:
-    """Where each node must be computed, and where for the sake of another level."""
-    needed = {
-        name: pending[name].copy() if node.stores else np.zeros(tuple(node.sizes.values()), bool)
-        for name, node in graph.nodes.items()
-    }
-    exported: Masks = {}
-    for node in reversed(graph.nodes.values()):
-        for source in (graph.nodes[name] for name in set(node.upstream.values())):
-            wanted = _projected(needed[node.name], node, source)
-            needed[source.name] |= wanted
-            if graph.level_of[source.name] != graph.level_of[node.name]:
-                exported[source.name] = np.asarray(exported.get(source.name, False) | wanted)
-    return needed, exported
-
-
-def _projected(mask: Mask, node: Node, source: Node) -> Mask:
-    """The points of `source` whose values `node` takes at the points of `mask`."""
-    mask = np.asarray(
-        mask.any(axis=tuple(i for i, d in enumerate(node.dims) if d not in source.dims))
-    )
-    for dim, rows in source.first_equal_row.items():
-        axis, merged = source.dims.index(dim), np.zeros_like(mask)
-        np.logical_or.at(np.moveaxis(merged, axis, 0), rows, np.moveaxis(mask, axis, 0))
-        mask = merged
-    return mask
-
-
-def _covering(graph: Graph, layout: StoreLayout, node: Node, block: Block) -> list[TaskId]:
-    """The blocks of a node that hold its values for a block downstream."""
-    spans = [
-        np.unique(node.first_equal_row[dim][block[dim]] // layout.chunks[dim]).tolist()
-        if dim in node.first_equal_row
-        else [block[dim].start // layout.chunks[dim]]
-        for dim in node.dims
-    ]
-    return [TaskId(graph.level_of[node.name], position) for position in itertools.product(*spans)]
-
-
-def _block_order(graph: Graph, layout: StoreLayout) -> list[tuple[int, ...]]:
-    """Blocks of the whole grid, with the axes of the earliest levels varying slowest."""
-    dims = layout.dims()
-    by_size = sorted(graph.levels, key=lambda level: len(level.dims))
-    order = [dims.index(d) for d in dict.fromkeys(d for level in by_size for d in level.dims)]
-    indices = itertools.product(*map(range, layout.block_counts(dims)))
-    return sorted(indices, key=lambda index: [index[i] for i in order])
+def _order(graph: Graph) -> Callable[[Position], list[int]]:
+    """Of the whole grid's blocks: a search varies slowest, then the axes of the earliest levels."""
+    dims, by_size = list(graph.study.sizes), sorted(graph.levels, key=lambda level: len(level.dims))
+    searched = [axis.name for axis in graph.study.axes if axis.search]
+    slowest = dict.fromkeys([*searched, *(dim for level in by_size for dim in level.dims)])
+    return lambda position: [position[dims.index(dim)] for dim in slowest]

@@ -60,7 +60,7 @@ class Solver:
         """The axes that a stage varies along."""
         used: set[str | None] = set()
         for argument, source in self.model.wiring[stage].items():
-            used.update(self.axes_of(source) if source else [self.study.column(argument).axis])
+            used.update(self.axes_of(source) if source else self.study.formulas.dims_of([argument]))
         return [dim for dim in self.study.sizes if dim in used]
 
     def choose(self, needed: Iterable[str]) -> tuple[Index, Point]:
@@ -117,8 +117,8 @@ def representative(store: Store, index: Index) -> Index:
     along, distance = frequency_axis(study), np.zeros(1)
     if along:
         frequencies = np.array(study.column("frequency").values)
-        dim, column = study.column("design_frequency")
-        centre = column[index.get(dim or "", 0)] if column and column[0] else frequencies.mean()
+        design = study.value_at("design_frequency", dict.fromkeys(study.sizes, 0) | index)
+        centre = design if isinstance(design, int | float) and design > 0 else frequencies.mean()
         distance = np.abs(frequencies - centre) / (frequencies.max() + centre + 1)
     for block in blocks(store, store.layout.dims(), index):
         status = store.read("status", block)

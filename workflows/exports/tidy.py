@@ -75,6 +75,10 @@ class Table:
 
         axes = (axis for axis in layout.study.axes if axis.name in block)
         swept = dict.fromkeys(name for axis in axes for name in (axis.name, *axis.columns))
+        formulas = layout.study.formulas
+        swept |= dict.fromkeys(
+            n for n in layout.study.derived if {*formulas.field(n).dims} <= {*block}
+        )
         for name in (*swept, *self.own):
             unit = layout.study.units.get(name) if name in swept else coordinate(store, name).unit
             yield heading(name, unit), read(name)

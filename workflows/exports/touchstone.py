@@ -31,15 +31,16 @@ def write_touchstone(path: Path, request: Request, coax: bool = False) -> Index:
     """Write `.s1p` or `.s2p`, and return the design's place. See `Family.coax`."""
     store, study = request.store, request.store.layout.study
     names = TWO_PORT if path.suffix.lower() == ".s2p" else TWO_PORT[:1]
-    along, (dim, column) = frequency_axis(study), study.column("frequency")
-    if not column or not isinstance(column[0], int | float):
+    along, field = frequency_axis(study), study.values("frequency")
+    if not field or not isinstance(field.values.flat[0], int | float):
         raise InputError('Touchstone needs a parameter called "frequency", and the study has none')
     if study.units.get("frequency", "Hz") != "Hz":
         raise InputError(f"Touchstone needs the frequency in Hz, not {study.units['frequency']}")
     stored = [name for name in names if name in store.layout.variables]
-    needed = {dim, *(d for name in stored for d in store.dims(name))} - {along}
+    needed = {*field.dims, *(d for name in stored for d in store.dims(name))} - {along or ""}
     index = pin(study, request.matches, [d for d in study.sizes if d in needed])
-    frequencies = np.array([column[index[dim]]] if dim in index else column, float)
+    frequencies = np.atleast_1d(field.at(index) if {*field.dims} <= {*index} else field.values)
+    frequencies = frequencies.astype(float)
 
     for name, variable in ((name, store.layout.variables[name]) for name in stored):
         if variable.own or variable.dtype == "str" or variable.unit not in ("", "1"):
@@ -87,7 +88,7 @@ def stored_curve(store: Store, name: str, index: Index, count: int) -> ComplexAr
 
 
 def _recomputed(
-    request: Request, names: list[str], needed: set[str | None], count: int
+    request: Request, names: list[str], needed: set[str], count: int
 ) -> tuple[Index, Columns, bool]:
     """Those of the names that the model has, and whether its ports are alike."""
     with solver_for(request) as solver:
@@ -95,7 +96,9 @@ def _recomputed(
         family = family_of(solver.model)
         symmetric = bool(family and family.symmetric and family.symmetric(study))
         names = [n for n in names if n in solver.model.outputs and not (symmetric and n == "s22")]
-        needed = needed.union(*(solver.axes_of(solver.model.producer(n)) for n in names)) - {along}
+        needed = needed.union(*(solver.axes_of(solver.model.producer(n)) for n in names)) - {
+            along or ""
+        }
         dims = [dim for dim in study.sizes if dim in needed]
         index = solver.choose(dims)[0] if names else pin(study, request.matches, dims)
         columns = {name: np.full(count, np.nan, complex) for name in names}

@@ -3,7 +3,9 @@
 import base64
 import math
 from collections.abc import Sequence
+from dataclasses import asdict
 from itertools import islice
+from typing import cast
 
 import numpy as np
 
@@ -24,9 +26,12 @@ from workflows.reports.page_data import (
     FrontData,
     PageData,
     RulerData,
+    SearchData,
     SpreadData,
     ToleranceData,
 )
+from workflows.search.convergence import convergence
+from workflows.search.scores import Goal
 from workflows.store.dtypes import Floats, Indices
 from workflows.store.layout import Index
 from workflows.store.store import Store
@@ -63,6 +68,7 @@ def contents(
         "causes": [_cause(store, cause) for cause in reasons],
         "caveats": caveats(store) + [text for _, text in describe_origins(store) if mixed],
         "front": _front(find_front(band, objectives, limits, at)) if objectives[1:] else None,
+        "search": _search(store),
         "tolerance": [_tolerance(band, limits, index) for index in judged[:TOLERANCE_DESIGNS]],
         "moreDesigns": len(judged) > TOLERANCE_DESIGNS,
         "sensitivity": [
@@ -113,6 +119,12 @@ def _front(front: Front) -> FrontData:
         "best": listed(front.best[views.thinned(len(front.best), FRONT_DESIGNS)]),
         "cloud": listed(front.cloud),
     }
+
+
+def _search(store: Store) -> SearchData | None:
+    if not store.layout.study.searched or not store.layout.names_known:
+        return None
+    return cast(SearchData, asdict(convergence(Goal.of(store))))
 
 
 def _tolerance(band: Band, limits: Sequence[Limit], index: Index) -> ToleranceData:
@@ -203,7 +215,7 @@ def _axis(store: Store, dim: str, places: Indices, size: int, start: Index) -> A
 
     def ruler(quantity: Quantity) -> RulerData:
         listed = quantity.is_text or bool(
-            grid and quantity.name == dim and not (grid.is_simple or grid.sampling)
+            grid and quantity.name == dim and not (grid.is_simple or grid.distributions)
         )
         values = None if listed else quantity.real(np.asarray(quantity.column))[places]
         numbers = None if values is None else (values / quantity.scale).tolist()
@@ -213,7 +225,7 @@ def _axis(store: Store, dim: str, places: Indices, size: int, start: Index) -> A
         "labels": [views.place_label(store, dim, place) for place in places.tolist()],
         "size": size,
         "start": int(np.argmin(np.abs(places - start.get(dim, 0)))),
-        "scattered": bool(grid and grid.sampling),
+        "scattered": bool(grid and grid.distributions),
         "rulers": [ruler(member) for member in members],
     }
 

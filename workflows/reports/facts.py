@@ -8,7 +8,6 @@ from workflows.study.study import Axis, Study
 from workflows.units import show
 
 Rows = list[tuple[str, str]]
-SHAPES = {"normal": "normal, mean {}, sigma {}", "uniform": "uniform, {} to {}"}
 
 
 def study_facts(store: Store) -> dict[str, Rows]:
@@ -30,16 +29,33 @@ def study_facts(store: Store) -> dict[str, Rows]:
     provenance += [(f"file {r['name']}", r["digest"]) for r in recorded_inputs(store.location)]
     provenance += [(f"variable {n}", v) for n, v in study.source.depends.environment.items()]
     swept = [row for axis in study.axes for row in _axis(study, axis)]
+    swept += [(name, f"derived as {derived.text}") for name, derived in study.derived.items()]
+    swept += [(f"skip {i + 1}", text) for i, text in enumerate(study.skip)]
     return {"Swept": swept, "Fixed": fixed, "Provenance": provenance}
 
 
-def _axis(study: Study, axis: Axis) -> Rows:
+def _method(axis: Axis) -> str:
     if axis.sampling:
-        how = f"{len(axis):,} {axis.sampling['sample']} samples, seed {axis.sampling['seed']}"
-        return [(axis.name, how)] + [
-            (name, SHAPES[kind].format(*(show(n, study.units.get(name)) for n in numbers)))
-            for name, shape in axis.sampling["over"].items()
-            for kind, numbers in shape.items()
+        return f"{len(axis):,} {axis.sampling['sample']} samples, seed {axis.sampling['seed']}"
+    search = axis.search
+    assert search
+    goal = {"max": search.higher, "min": search.lower, "where": search.where, "band": [search.band]}
+    parts = (f"{key} {', '.join(map(str, texts))}" for key, texts in goal.items() if any(texts))
+    rows = f"{len(axis):,} of {search.count:,} rows, seed {search.seed}, batch {search.batch}"
+    return f"a search for {'; '.join(parts)}: {rows}"
+
+
+def _shape(kind: str, given: list[str]) -> str:
+    form = {"normal": "normal, mean {}, sigma {}"}.get(kind, f"{kind}, {{}} to {{}}")
+    return f"a choice of {', '.join(given)}" if kind == "choice" else form.format(*given)
+
+
+def _axis(study: Study, axis: Axis) -> Rows:
+    if axis.distributions:
+        return [(axis.name, _method(axis))] + [
+            (name, _shape(kind, [show(value, study.units.get(name)) for value in given]))
+            for name, shape in axis.distributions.items()
+            for kind, given in shape.items()
         ]
     rows = [] if axis.is_simple else [(axis.name, f"{len(axis):,} cases of those below")]
     for name, column in axis.columns.items():

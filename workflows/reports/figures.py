@@ -197,7 +197,7 @@ def _position(
     study, dim = store.layout.study, axis.dims[0]
     grid = axis_named(study, dim) if dim in study.sizes else None
     ruler.set_label_text(axis.label)
-    if axis.is_text or (grid and axis.name == dim and not (grid.is_simple or grid.sampling)):
+    if axis.is_text or (grid and axis.name == dim and not (grid.is_simple or grid.distributions)):
         ticks = thinned(len(places), 12)
         ruler.set_ticks(ticks, [wrapped(place_label(store, dim, places[i]), 16) for i in ticks])
         return np.arange(len(places)), True
@@ -213,7 +213,7 @@ def _position(
         ruler.set_minor_formatter("")
     if cells and len(position) <= 12:
         ruler.set_ticks(position, [f"{value:.4g}" for value in position])
-    return position, bool(grid and grid.sampling)
+    return position, bool(grid and grid.distributions)
 
 
 def _colour_by(axes: "Axes", lines: list["Line2D"], axis: Quantity, places: Indices) -> None:

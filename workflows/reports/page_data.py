@@ -28,6 +28,15 @@ class FrontData(TypedDict):
     cloud: list[DesignData]
 
 
+class SearchData(TypedDict):
+    """How a search converged."""
+
+    label: str
+    counts: list[int]
+    values: list[float]
+    summary: str
+
+
 class SpreadData(TypedDict):
     """One output over the trials: its statistics and its histogram."""
 
@@ -96,6 +105,7 @@ class PageData(ExplorerData):
     causes: list[CauseData]
     caveats: list[str]
     front: FrontData | None
+    search: SearchData | None
     tolerance: list[ToleranceData]
     moreDesigns: bool
     sensitivity: list[SensitivityData]

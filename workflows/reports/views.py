@@ -86,7 +86,7 @@ def place_label(store: Store, dim: str, place: int) -> str:
     study = store.layout.study
     if (axis := axis_named(study, dim)).is_simple:
         return show(axis.columns[dim][place], study.units.get(dim))
-    if axis.sampling:
+    if axis.distributions:
         return str(place)
     values = (f"{n} {show(c[place], study.units.get(n))}" for n, c in axis.columns.items())
     return ", ".join(values)

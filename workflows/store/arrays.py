@@ -15,6 +15,8 @@ from workflows.model.declare import InputFile, Value, as_scalar
 from workflows.store.dtypes import Values
 from workflows.store.layout import STATES, OwnAxis, Region, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE
+from workflows.study.schema import MAX_SEARCH
+from workflows.study.study import Study
 
 Attributes = dict[str, str | list[int]]
 
@@ -190,30 +192,45 @@ def _gridded(
     own: list[str] | None = None,
 ) -> ArraySpec:
     own_shape = tuple(layout.own_axes[name].size for name in own or ())
-    together = [axis for axis in layout.study.axes if axis.name in dims and not axis.is_simple]
-    if attributes and together:
-        attributes["coordinates"] = " ".join(name for axis in together for name in axis.columns)
+    study = layout.study
+    members = [n for a in study.axes if a.name in dims and not a.is_simple for n in a.columns]
+    members += [n for n in study.derived if set(study.formulas.field(n).dims) <= set(dims)]
+    if attributes and members:
+        attributes["coordinates"] = " ".join(members)
     chunks = tuple(layout.chunks[dim] for dim in dims) + own_shape
     return ArraySpec(
         (*dims, *(own or ())), layout.shape(dims) + own_shape, chunks, dtype, attributes
     )
 
 
-def _coordinates(layout: StoreLayout) -> dict[str, ArraySpec]:
-    def spec(dim: str, values: Values, unit: str | None, meaning: str) -> ArraySpec:
-        dtype = "str" if values.dtype == object else values.dtype.name
-        return ArraySpec((dim,), values.shape, values.shape, dtype, _labels(unit, meaning), values)
+def derived_values(study: Study, name: str) -> Values:
+    """As they are stored: whole numbers only if none is or could come to be missing."""
+    values = study.formulas.field(name).values
+    whole = study.derived[name].whole and not study.searched and not np.isnan(values).any()
+    return values.astype("int64") if whole else values
 
+
+def _coordinates(layout: StoreLayout) -> dict[str, ArraySpec]:
+    """Each is one chunk, which along a search has room for all the rows that may come."""
     study, specs = layout.study, {}
+    room = {axis.name: MAX_SEARCH for axis in study.axes if axis.search}
+
+    def spec(dims: tuple[str, ...], values: Values, unit: str | None, meaning: str) -> ArraySpec:
+        dtype = "str" if values.dtype == object else values.dtype.name
+        chunks = tuple(room.get(dim, size) for dim, size in zip(dims, values.shape, strict=True))
+        return ArraySpec(dims, values.shape, chunks, dtype, _labels(unit, meaning), values)
+
+    def parameter(name: str, dims: tuple[str, ...], values: Values) -> ArraySpec:
+        return spec(dims, values, study.units.get(name), study.meanings.get(name) or name)
+
     for axis in study.axes:
+        dims = (axis.name,)
         if not axis.is_simple:
-            specs[axis.name] = spec(
-                axis.name, np.arange(len(axis)), "", f"Index of the {axis.name}"
-            )
+            specs[axis.name] = spec(dims, np.arange(len(axis)), "", f"Index of the {axis.name}")
         for name, column in axis.columns.items():
-            meaning = study.meanings.get(name) or name
-            specs[name] = spec(axis.name, coordinate_values(column), study.units.get(name), meaning)
+            specs[name] = parameter(name, dims, coordinate_values(column))
+    for name in study.derived:
+        specs[name] = parameter(name, study.formulas.field(name).dims, derived_values(study, name))
     for name, own in layout.own_axes.items():
-        values = own_values(own)
-        specs[name] = spec(name, values, own.unit, own.meaning or name)
+        specs[name] = spec((name,), own_values(own), own.unit, own.meaning or name)
     return specs

@@ -12,6 +12,7 @@ def input_differences(a: Store, b: Store) -> list[str]:
     """How two stores' parameters, data files and outputs differ."""
     return [
         *_parameters(a.layout.study, b.layout.study),
+        *["skip differs"] * (a.layout.study.skip != b.layout.study.skip),
         *_files(a, b),
         *_environment(a.layout.study, b.layout.study),
         *_outputs("A", a.layout, b.layout),

@@ -40,9 +40,8 @@ def key_at(study: Study, model: Model, stage: Kept, index: Index) -> str | None:
     """
     settings = {}
     for name in sorted(model.parameters_of(stage.name)):
-        axis, values = study.column(name)
-        value = values[index[axis] if axis else 0] if values else None
-        if values and value != model.parameters[name].default:
+        value = study.value_at(name, index)
+        if study.column(name).values and value != model.parameters[name].default:
             settings[name] = float(value) if isinstance(value, int) else comparable_value(value)
     return digest(json.dumps([stage.name, settings]).encode()) if settings.get(stage.when) else None
 
@@ -89,7 +88,7 @@ def orphans(store: Store, model: Model) -> Iterator[tuple[str, Block, Mask]]:
     """The finished points, by stage and block, that rest on a value which the store has lost."""
     layout, study = store.layout, store.layout.study.with_defaults(model)
     for kept in kept_stages(study, model):
-        used, sound = {study.column(name).axis for name in model.parameters_of(kept.name)}, {}
+        used, sound = study.formulas.dims_of(model.parameters_of(kept.name)), {}
         for stage in (s for s, parameters in layout.stages.items() if kept.when in parameters):
             for block in layout.blocks(layout.dims(stage)):
                 done = np.asarray(store.read(state_path(stage), block) == OK)

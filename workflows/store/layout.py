@@ -16,6 +16,7 @@ PENDING, OK, INFEASIBLE, FAILED = range(4)
 STATES = ("pending", "ok", "infeasible", "failed")
 Block = dict[str, slice]  # a range of indices on each of some axes
 Index = dict[str, int]  # a place on each of some axes
+Position = tuple[int, ...]  # of a block, in the grid of blocks
 Region = tuple[slice | int | EllipsisType | None, ...]
 
 
@@ -119,7 +120,7 @@ class StoreLayout:
     def outputs_of(self, stage: str) -> list[str]:
         return [name for name, variable in self.variables.items() if variable.stage == stage]
 
-    def block(self, dims: tuple[str, ...], index: tuple[int, ...]) -> Block:
+    def block(self, dims: tuple[str, ...], index: Position) -> Block:
         """The block at a position in the grid of blocks."""
         return {
             dim: slice(i * self.chunks[dim], min((i + 1) * self.chunks[dim], size))
@@ -129,9 +130,19 @@ class StoreLayout:
     def block_counts(self, dims: tuple[str, ...]) -> list[int]:
         return [math.ceil(n / self.chunks[d]) for d, n in zip(dims, self.shape(dims), strict=True)]
 
-    def blocks(self, dims: tuple[str, ...]) -> Iterator[Block]:
-        for index in itertools.product(*map(range, self.block_counts(dims))):
-            yield self.block(dims, index)
+    def positions(self, dims: tuple[str, ...], within: Block | None = None) -> Iterator[Position]:
+        """Of the blocks on some axes: all, or those that start `within` some ranges."""
+        spans = (
+            (within or {}).get(d, slice(0, n)) for d, n in zip(dims, self.shape(dims), strict=True)
+        )
+        ranges = (
+            range(-(-span.start // self.chunks[dim]), -(-span.stop // self.chunks[dim]))
+            for dim, span in zip(dims, spans, strict=True)
+        )
+        return itertools.product(*ranges)
+
+    def blocks(self, dims: tuple[str, ...], within: Block | None = None) -> Iterator[Block]:
+        return (self.block(dims, position) for position in self.positions(dims, within))
 
     def to_json(self) -> JsonObject:
         """All but the study, as plain data."""

@@ -98,10 +98,11 @@ def _status_damage(store: Store, block: Block) -> Iterator[Damage]:
     if status is None:
         yield Damage("status", block)
         return
+    computed = (status != PENDING) & store.layout.study.formulas.needed(block)
     noted = status.all() and any(store.has_chunk(detail_path(s), block) for s in stages)
     if _intact(store, "reason", block, bool(noted or (status >= INFEASIBLE).any())) is None:
         yield Damage("reason", block)
-    elif status.any() and not all(store.has_chunk(state_path(s), block) for s in stages):
+    elif computed.any() and not all(store.has_chunk(state_path(s), block) for s in stages):
         yield Damage("status", block)
 
 

@@ -4,6 +4,7 @@ import json
 import re
 import uuid
 from collections.abc import Collection
+from copy import deepcopy
 from dataclasses import replace
 
 import numpy as np
@@ -20,13 +21,14 @@ from workflows.store.arrays import (
     origin_path,
     state_path,
 )
-from workflows.store.dtypes import Mask, States
+from workflows.store.dtypes import Mask, States, Values
 from workflows.store.layout import FAILED, OK, PENDING, Block, StoreLayout, region
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.matching import comparable
 from workflows.store.overlap import Overlap
 from workflows.store.store import GENERATION, ROOT, ROOT_COPY, Store, keep_file
 from workflows.store.validate import RootAttributes, check_layout
+from workflows.study.study import Axis
 
 GROUP: JsonObject = {"zarr_format": 3, "node_type": "group", "attributes": {}}
 CHUNK_KEYS = {"default": re.compile(r"c(/\d+)*"), "v2": re.compile(r"\d+(\.\d+)*")}
@@ -78,6 +80,28 @@ def renewed(layout: StoreLayout) -> StoreLayout:
 
 def commit(store: Store) -> None:
     """Write the root metadata, which switches readers over at once; then tidy up behind it."""
+    _write_root(store)
+    for path in set(store.metadata) - {FILES}:
+        _delete_chunks(store, path, current=False)
+    location = store.location
+    for path in store.layout.obsolete:
+        _remove(location, path, [k for k in location.keys(path) if k == ROOT or _is_chunk(k)])
+
+
+def append_rows(store: Store, axis: Axis) -> Store:
+    """The store with a longer search axis. Workers may go on writing, as no result moves."""
+    layout = replace(store.layout, study=store.layout.study.with_axis(axis))
+    check_layout(layout)
+    specs, metadata = array_specs(layout), deepcopy(store.metadata)
+    for path, spec in specs.items():
+        metadata[path]["shape"] = list(spec.shape)
+    store = Store(store.location, layout, metadata)
+    write_coordinates(store, [path for path, spec in specs.items() if axis.name in spec.dims])
+    _write_root(store)
+    return store
+
+
+def _write_root(store: Store) -> None:
     layout, location = store.layout, store.location
     for content in layout.study.file_contents():
         keep_file(location, content)
@@ -99,10 +123,6 @@ def commit(store: Store) -> None:
     for key, text in documents.items():
         if location.get(key) != text.encode():
             location.put(key, text.encode())
-    for path in set(store.metadata) - {FILES}:
-        _delete_chunks(store, path, current=False)
-    for path in layout.obsolete:
-        _remove(location, path, [k for k in location.keys(path) if k == ROOT or _is_chunk(k)])
 
 
 def write_coordinates(store: Store, paths: Collection[str]) -> None:
@@ -112,27 +132,29 @@ def write_coordinates(store: Store, paths: Collection[str]) -> None:
             store.write(path, {}, spec.values)
 
 
-def take_points(source: Store, store: Store, unnamed: Collection[str]) -> int:
+def take_points(
+    source: Store, store: Store, unnamed: Collection[str], within: Block | None = None
+) -> int:
     """Fill pending points from another store; returns how many were completed.
 
-    The `unnamed` stages may return more outputs than either store knows of.
+    The `unnamed` stages may return more outputs than either store knows of. `within` leaves
+    all but some rows alone, as workers are writing there.
     """
-    layout = store.layout
-    before = np.count_nonzero(store.read("status"))
+    layout, taken = store.layout, 0
     for stage in layout.stages:
         overlap = Overlap(layout, stage, source)
-        if not overlap.complete or stage in unnamed:
+        if not overlap.complete or stage in unnamed or {*(within or ())} - {*layout.dims(stage)}:
             continue
-        for block in layout.blocks(layout.dims(stage)):
-            if (wanted := store.read(state_path(stage), block) == PENDING).any():
+        for block in layout.blocks(layout.dims(stage), within):
+            if (wanted := store.pending(state_path(stage), block)).any():
                 state = overlap.state(block)
                 wanted = wanted & (state != PENDING) & (state != FAILED)
                 _copy_outputs(overlap, store, overlap.outputs, block, wanted & (state == OK))
                 _copy_state(overlap, store, stage, block, state, wanted)
-    for block in layout.blocks(layout.dims()):
-        if not store.read("status", block).all():
-            store.write_status(block)
-    return int(np.count_nonzero(store.read("status")) - before)
+    for block in layout.blocks(layout.dims(), within):
+        if (pending := store.pending("status", block)).any():
+            taken += int(np.count_nonzero(store.write_status(block)[pending]))
+    return taken
 
 
 def _stages_with_new_outputs(layout: StoreLayout, old: Store) -> set[str]:
@@ -152,6 +174,9 @@ def _unchanged(
         or comparable(new_study, name) != comparable(old_study, name)
     }
     touched: set[str] = set()
+    formulas = [(study.skip, study.derived) for study in (new_study, old_study)]
+    if formulas[0] != formulas[1] or (moved and any(formulas[0])):  # other points may be skipped
+        touched |= {"status", "reason"}
     for stage, parameters in layout.stages.items():
         if (
             stage in redo
@@ -165,9 +190,13 @@ def _unchanged(
 
     def same(a: ArraySpec, b: ArraySpec) -> bool:
         alike = (a.dims, a.shape, a.chunks, a.dtype) == (b.dims, b.shape, b.chunks, b.dtype)
-        return alike and np.array_equal(a.values, b.values)  # type: ignore[arg-type]
+        return alike and _same_values(a.values, b.values)
 
     return {path for path in set(specs) & set(before) - touched if same(specs[path], before[path])}
+
+
+def _same_values(a: Values | None, b: Values | None) -> bool:
+    return a is b if a is None or b is None else np.array_equal(a, b, equal_nan=a.dtype == float)
 
 
 def _encoding(old: Store | None, path: str, keep: bool) -> KeyEncoding:

@@ -25,7 +25,7 @@ from workflows.store.arrays import (
 from workflows.store.chunks import Chunks
 from workflows.store.codec import decode, encode
 from workflows.store.dtypes import Mask, OriginNumbers, States, Texts, Values
-from workflows.store.layout import OK, PENDING, Block, StoreLayout, block_shape, spread
+from workflows.store.layout import INFEASIBLE, OK, PENDING, Block, StoreLayout, block_shape, spread
 from workflows.store.location import FILES, PRIVATE, Location
 from workflows.store.notes import joined
 from workflows.store.validate import Metadata, Root, RootAttributes, described
@@ -107,7 +107,8 @@ class Store:
     def write_status(self, block: Block) -> States:
         """Combine the stages' states over a block of the whole grid; the worst wins.
 
-        An ok point's reason holds the notes of all its stages.
+        An ok point's reason holds the notes of all its stages. A skipped point is infeasible,
+        whatever they hold.
         """
         status = np.full(block_shape(block), OK, np.uint8)
         pending, reason = np.zeros(status.shape, bool), None
@@ -121,11 +122,30 @@ class Store:
                 reason = np.where(state > status, cause, noted)
             pending |= state == PENDING
             status = np.maximum(status, state)
+        for why, where in reversed(list(self.layout.study.formulas.skipped(block))):
+            reason = filled(status.shape, "str") if reason is None else np.array(reason, object)
+            reason[where], pending = why, pending & ~where
+            status = np.where(where, INFEASIBLE, status)
         if reason is not None:
             self.write("reason", block, np.where(pending, "", reason).astype(object))
         status = np.where(pending, PENDING, status).astype(np.uint8)
         self.write("status", block, status)
         return status
+
+    def pending(self, path: str, block: Block) -> Mask:
+        """The points of `status`, or of a stage's state, that have yet to be computed."""
+        pending = np.asarray(self.read(path, block) == PENDING)
+        return np.asarray(pending & self.layout.study.formulas.needed(block))
+
+    def count_pending(self) -> int:
+        blocks = self.layout.blocks(self.layout.dims())
+        return sum(int(np.count_nonzero(self.pending("status", block))) for block in blocks)
+
+    def is_finished(self) -> bool:
+        """Whether every point has its status, and any search all its rows."""
+        study, blocks = self.layout.study, self.layout.blocks(self.layout.dims())
+        whole = study.points == study.planned_points
+        return whole and all(self.read("status", block).all() for block in blocks)
 
     def chunk_key(self, path: str, block: Block) -> str:
         """Key, within the array, of the one chunk that holds a block."""

@@ -149,6 +149,10 @@ def swept_values(study: Study, index: Index) -> dict[str, Value]:
     }
 
 
+def derived_values_at(study: Study, index: Index) -> dict[str, Value]:
+    return {name: study.value_at(name, index) for name in study.derived}
+
+
 def describe_point(study: Study, index: Index) -> str:
     """A point, as `name=value` with units."""
     values = swept_values(study, index).items()

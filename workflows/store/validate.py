@@ -10,11 +10,12 @@ from pydantic import ValidationError
 
 from workflows.errors import InputError
 from workflows.json_data import Json, JsonObject
-from workflows.model.declare import RESERVED, InputFile
+from workflows.model.declare import RESERVED, InputFile, Value
 from workflows.store.arrays import ENCODINGS, FILLS, ArrayMetadata, array_specs, origin_path
 from workflows.store.layout import StoreLayout
 from workflows.store.location import PRIVATE
-from workflows.study.schema import MAX_AXES, MAX_POINTS
+from workflows.study.sampling import KINDS
+from workflows.study.schema import MAX_AXES, MAX_POINTS, MAX_SEARCH
 from workflows.study.study import Axis
 
 Metadata = dict[str, ArrayMetadata]  # by path
@@ -66,7 +67,7 @@ def described(root: Root, fetch: Callable[[str], bytes]) -> tuple[StoreLayout, M
 def check_layout(layout: StoreLayout) -> None:
     """Refuse names that would lead out of the store, and parts that do not fit together."""
     study = layout.study
-    swept = [name for axis in study.axes for name in dict.fromkeys((axis.name, *axis.columns))]
+    swept = study.coordinates
     obsolete = (path.removeprefix(f"{PRIVATE}/") for path in layout.obsolete)
     for name in (*swept, *layout.variables, *layout.own_axes, *layout.stages, *obsolete):
         _check_name(name)
@@ -80,6 +81,7 @@ def check_layout(layout: StoreLayout) -> None:
         _check_axis(axis)
     _require(study.points <= MAX_POINTS, "it has too many points")
     _check_blocks(layout)
+    study.formulas.dims_of(study.derived)  # each is parsed, and refused if it is no arithmetic
     for name in study.outputs or ():
         _require(name in layout.variables, f"the output {name!r} is not described")
     for name, variable in layout.variables.items():
@@ -108,12 +110,26 @@ def _check_axis(axis: Axis) -> None:
     plain = all(any(found <= sort for sort in SORTS) for found in sorts)
     _require(whole and plain, f"the axis {axis.name!r} has wrong values")
     if axis.sampling is not None:
-        over = axis.sampling["over"]
-        shapes = [(kind, *map(float, pair)) for s in over.values() for kind, pair in s.items()]
-        known = all(len(shape) == 3 and shape[0] in ("uniform", "normal") for shape in shapes)
         seeded = type(axis.sampling["seed"]) is int and type(axis.sampling["sample"]) is str
-        each = over.keys() == axis.columns.keys() and len(shapes) == len(over)
-        _require(known and seeded and each, f"the axis {axis.name!r} has a wrong sampling")
+        _require(seeded and not axis.search, f"the axis {axis.name!r} has a wrong sampling")
+    if search := axis.search:
+        fits = max(search.count, len(axis)) <= MAX_SEARCH and search.batch > 0 <= search.seed
+        _require(fits and not axis.is_simple, f"the axis {axis.name!r} has a wrong search")
+    if axis.sampling is not None or axis.search:
+        over = axis.distributions
+        sound = over.keys() == axis.columns.keys() and all(
+            len(shape) == 1 and _is_drawn(axis.columns[name], *next(iter(shape.items())))
+            for name, shape in over.items()
+        )
+        _require(sound, f"the axis {axis.name!r} has a wrong sampling")
+
+
+def _is_drawn(column: tuple[Value, ...], kind: str, given: list[Value]) -> bool:
+    if kind == "choice":
+        return set(column) <= set(given)
+    first, second = (float(cast(float, end)) for end in given)
+    ordered = kind == "normal" or (first <= second and (first > 0 or kind != "log_uniform"))
+    return kind in KINDS and ordered and {*map(type, (*given, column[0]))} <= {int, float}
 
 
 def _check_blocks(layout: StoreLayout) -> None:
@@ -121,6 +137,7 @@ def _check_blocks(layout: StoreLayout) -> None:
     fit = layout.chunks.keys() == sizes.keys() and all(
         0 < layout.chunks[dim] <= size for dim, size in sizes.items()
     )
+    fit = fit and all(layout.chunks[axis.name] == 1 for axis in layout.study.axes if axis.search)
     _require(fit, "its blocks do not fit its axes")
     _require(math.prod(layout.block_counts(layout.dims())) <= MAX_BLOCKS, "it has too many blocks")
 

@@ -16,8 +16,16 @@ def study_schema(models: Mapping[str, Model]) -> JsonSchemaValue:
     root = _spec(schema.StudySpec)
     root["properties"]["model"] |= {"anyOf": [{"enum": list(models)}, {"pattern": ":"}]}
     root["properties"]["depends"] |= {"anyOf": [_spec(schema.DependsSpec), {"type": "null"}]}
-    sample = _spec(schema.SampleSpec)
-    sample["properties"]["over"]["additionalProperties"] = _spec(schema.DistributionSpec)
+    sample, search, goal = (
+        _spec(schema.SampleSpec),
+        _spec(schema.SearchSpec),
+        _spec(schema.GoalSpec),
+    )
+    for drawn in (sample, search):
+        drawn["properties"]["over"]["additionalProperties"] = _spec(schema.DistributionSpec)
+    for word in ("max", "min", "where"):
+        goal["properties"][word]["type"] = ["array", "string"]
+    search["properties"]["search"] |= goal
     plain = [{"not": {"type": "object"}}, _spec(schema.RangeSpec), _spec(schema.ValuesSpec)]
     return {
         "$schema": "http://json-schema.org/draft-07/schema#",
@@ -25,7 +33,7 @@ def study_schema(models: Mapping[str, Model]) -> JsonSchemaValue:
         "title": "slotsweep study",
         "definitions": {
             "axis": {"anyOf": plain},
-            "group": {"anyOf": [_spec(schema.ZipSpec), sample]},
+            "group": {"anyOf": [_spec(schema.ZipSpec), _spec(schema.TableSpec), sample, search]},
         },
         "allOf": [
             {"if": {"properties": {"model": {"const": name}}}, "then": _for_model(model)}
@@ -46,13 +54,22 @@ def _for_model(model: Model) -> JsonSchemaValue:
     axis = {"allOf": [{"$ref": "#/definitions/axis"}]}
     return {
         "properties": {
-            "fixed": {"properties": described, "additionalProperties": False},
-            "sweep": {
-                "properties": {name: about | axis for name, about in described.items()},
-                "additionalProperties": {"$ref": "#/definitions/group"},
-            },
+            "fixed": {"properties": described},
+            "sweep": {"properties": {name: about | axis for name, about in described.items()}},
             "outputs": {"items": {"enum": list(model.outputs)}},
-        }
+        },
+        "if": {
+            "anyOf": [{"required": ["derived"]}, {"required": ["skip"]}]
+        },  # with their own names
+        "else": {
+            "properties": {
+                "fixed": {"propertyNames": {"enum": list(described)}},
+                "sweep": {
+                    "properties": dict.fromkeys(described, True),
+                    "additionalProperties": {"$ref": "#/definitions/group"},
+                },
+            }
+        },
     }
 
 

@@ -11,8 +11,10 @@ from workflows.errors import InputError
 from workflows.loading.depends import Depends
 from workflows.loading.live import any_source
 from workflows.loading.loader import borrowing_modules, load_model
-from workflows.model.declare import REQUIRED, Model, Value, check_output_name
-from workflows.study.axes import AxisReader
+from workflows.model.declare import REQUIRED, RESERVED, Model, Value, check_output_name
+from workflows.study import derived
+from workflows.study.axes import read_axis
+from workflows.study.columns import ColumnReader
 from workflows.study.schema import MAX_AXES, MAX_POINTS, DependsSpec, StudySpec
 from workflows.study.study import Axis, Study
 from workflows.study.values import ValueReader
@@ -51,12 +53,17 @@ def load_study(
         code = replace(code, depends=depends, per_call=per_call)
         model = load_model(code, fresh=True)
 
-    reader = AxisReader(document, model, ValueReader(directory))
+    parameters = derived.helpers(spec, model) | model.parameters
+    reader = ColumnReader(document, model, ValueReader(directory), parameters)
     fixed = _fixed(reader, spec.fixed or {})
     axes = _axes(reader, spec.sweep or {}, set(fixed))
     given = {*fixed, *(name for axis in axes for name in axis.columns)}
+    for name in spec.derived or {}:
+        if reader.parameter("derived", name).name in {*given, *(spec.sweep or {}), *RESERVED}:
+            raise document.error(("derived", name), "this name is set twice. Remove one.")
+    given |= {*(spec.derived or {})}
     with document.at("model"):
-        defaults, follows = _defaults(model, given)
+        defaults, follows = _defaults(model, given & model.parameters.keys())
     declared = {p.name: p.unit for p in model.parameters.values() if p.unit is not None}
     study = Study(
         name=Path(document.name).stem if spec.name is None else str(spec.name),
@@ -69,6 +76,7 @@ def load_study(
         meanings={p.name: p.meaning for p in model.parameters.values() if p.meaning},
         description=spec.description or "",
     )
+    study = derived.with_formulas(study, spec, document, parameters)
     for name in sorted(given):
         if message := _set_in_vain(study, model, name, given):
             document.warn(("fixed" if name in fixed else "sweep", name), message)
@@ -111,6 +119,7 @@ def _override(spec: StudySpec, document: Document, overrides: dict[str, Raw]) ->
         into, out_of = ("sweep", "fixed") if isinstance(value, list | dict) else ("fixed", "sweep")
         sections[into][name] = value
         sections[out_of].pop(name, None)
+        spec.derived = {key: text for key, text in (spec.derived or {}).items() if key != name}
         document.places = {k: v for k, v in document.places.items() if k[:2] != (into, name)}
         document.places[into, name] = "--set"
     spec.fixed, spec.sweep = sections["fixed"], sections["sweep"]
@@ -127,23 +136,25 @@ def _depends(document: Document, spec: StudySpec, directory: Path) -> Depends:
         return Depends.read(declared.files, declared.environment, str(directory))
 
 
-def _fixed(reader: AxisReader, entries: dict[str, Raw]) -> dict[str, Value]:
+def _fixed(reader: ColumnReader, entries: dict[str, Raw]) -> dict[str, Value]:
     fixed = {}
     for name, raw in entries.items():
         fixed[name] = reader.fixed(name, raw)
     return fixed
 
 
-def _axes(reader: AxisReader, sweep: dict[str, Raw], taken: set[str]) -> tuple[Axis, ...]:
+def _axes(reader: ColumnReader, sweep: dict[str, Raw], taken: set[str]) -> tuple[Axis, ...]:
     if len(sweep) > MAX_AXES:
         raise reader.document.error(("sweep",), f"more than {MAX_AXES} axes. Zip or sample some.")
     axes, points = [], 1
     for name, raw in sweep.items():
-        axes.append(axis := reader.axis(name, raw))
+        axes.append(axis := read_axis(reader, name, raw))
         if twice := taken & axis.columns.keys():
             raise reader.document.error(("sweep", name), f"{min(twice)} is set twice. Remove one.")
         taken |= axis.columns.keys()
-        if (points := points * len(axis)) > MAX_POINTS:
+        if axis.search and any(other.search for other in axes[:-1]):
+            raise reader.document.error(("sweep", name), "a study has one search. Join the two.")
+        if (points := points * (axis.search.count if axis.search else len(axis))) > MAX_POINTS:
             raise reader.document.error(
                 ("sweep", name),
                 f"this axis takes the grid to {points:,} points; the limit is {MAX_POINTS:,}. "
@@ -170,6 +181,7 @@ def _set_in_vain(study: Study, model: Model, name: str, given: set[str]) -> str 
     if not leader or leader in given or leader not in study.fixed or study.outputs is None:
         return None
     used = set().union(*(model.parameters_of(model.producer(o)) for o in study.outputs))
+    used = study.formulas.with_inputs(used)
     default = study.fixed[leader]
     if name in used or leader not in used or set(study.column(name).values) == {default}:
         return None
@@ -182,14 +194,18 @@ def _set_in_vain(study: Study, model: Model, name: str, given: set[str]) -> str 
 def _outputs(
     spec: StudySpec, model: Model, document: Document, axes: tuple[Axis, ...], given: set[str]
 ) -> tuple[str, ...] | None:
-    swept = {name for axis in axes for name in (axis.name, *axis.columns)}
+    swept = {name for axis in axes for name in (axis.name, *axis.columns)} | {*(spec.derived or {})}
     for i, name in enumerate(spec.outputs or []):
         with document.at("outputs", i):
             model.producer(name)
             check_output_name(name)
             if name in swept:
-                raise InputError(f'"{name}" is swept, so it is in the store already')
+                raise InputError(f'"{name}" is swept or derived, so it is in the store already')
+    goals = (t for a in axes if (s := a.search) for t in (*s.higher, *s.lower, *s.where))
+    named = {word for text in goals for word in (text, *re.findall(r"\w+", text))}
+    judged = [name for name in model.outputs if name in named and name not in swept]
     if spec.outputs:
-        return tuple(dict.fromkeys(spec.outputs))
+        return tuple(dict.fromkeys([*spec.outputs, *judged]))
     usual = (o.name for o in model.outputs.values() if o.usual or given.intersection(o.usual_with))
-    return None if model.open_stage else tuple(name for name in usual if name not in swept)
+    wanted = dict.fromkeys([*usual, *judged])
+    return None if model.open_stage else tuple(name for name in wanted if name not in swept)

@@ -7,8 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 from workflows.study.yaml_file import Raw
 
 MAX_AXIS = 1_000_000
-MAX_POINTS = 100_000_000
+MAX_POINTS = 1_000_000_000
 MAX_AXES = 24
+MAX_SEARCH, MAX_SEARCHED, MAX_OBJECTIVES = 10_000, 32, 6  # rows, parameters and objectives
 # Marks a field that pydantic neither checks nor converts.
 AS_GIVEN = GetPydanticSchema(lambda _, handler: handler(Any))
 Entry = Annotated[Raw, AS_GIVEN]
@@ -28,6 +29,10 @@ class StudySpec(Spec):
     name: Entry = Field(None, description="Default: the file's name")
     description: str | None = None
     depends: dict[str, Entry] | None = Field(None, description="Inputs that cannot be seen")
+    derived: dict[str, Entry] | None = Field(
+        None, description="Arithmetic on other parameters, as in slot_width: guide_height / 5"
+    )
+    skip: Entry = Field(None, description="Where not to compute: a condition, or a list of them")
     working_folder: Literal["study", "per_call"] = Field(
         "study", description="Where a model of your own is called"
     )
@@ -63,6 +68,27 @@ class SampleSpec(Spec):
     over: dict[str, Entry] = Field(min_length=1, description="A distribution for each parameter")
 
 
+class TableSpec(Spec):
+    table: str = Field(description="A CSV or xlsx file with a row for each case")
+
+
+class GoalSpec(Spec):
+    max: list[str] = Field([], description="Outputs or parameters to maximise")
+    min: list[str] = Field([], description="Outputs or parameters to minimise")
+    where: list[str] = Field([], description="Limits, as in sidelobe_level < -20 dB")
+    band: str | None = Field(None, description="LOW:HIGH, over which outputs are at their worst")
+
+
+class SearchSpec(Spec):
+    search: Entry = Field(description="Objectives and limits, in the words of pareto")
+    count: int = Field(ge=1, le=MAX_SEARCH)
+    seed: int = Field(0, ge=0)
+    batch: int = Field(8, ge=1, le=1000, description="Rows that are chosen at a time")
+    over: dict[str, Entry] = Field(
+        min_length=1, max_length=MAX_SEARCHED, description="A range for each parameter"
+    )
+
+
 class DistributionSpec(Spec):
     uniform: list[Entry] | None = Field(
         None, min_length=2, max_length=2, description="Low and high"
@@ -70,3 +96,10 @@ class DistributionSpec(Spec):
     normal: list[Entry] | None = Field(
         None, min_length=2, max_length=2, description="Mean and sigma"
     )
+    log_uniform: list[Entry] | None = Field(
+        None, min_length=2, max_length=2, description="Low and high"
+    )
+    integers: list[Entry] | None = Field(
+        None, min_length=2, max_length=2, description="Low and high, both included"
+    )
+    choice: list[Entry] | None = Field(None, min_length=1, description="Equally likely values")

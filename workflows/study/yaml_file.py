@@ -62,14 +62,17 @@ class Document:
     places: dict[Key, str] = field(default_factory=dict)
     spellings: bool = False  # whether numbers, true and false are `Written`
 
-    def error(self, key: Key, message: str) -> LocatedError:
-        """An error that names the nearest known line and the last name in `key`."""
+    def place(self, key: Key) -> str:
+        """The nearest known line."""
         known = (key[:n] for n in range(len(key), -1, -1))
-        place = next((self.places[k] for k in known if k in self.places), self.name)
+        return next((self.places[k] for k in known if k in self.places), self.name)
+
+    def error(self, key: Key, message: str) -> LocatedError:
+        """An error that names the place and the last name in `key`."""
         label = next((f"{part}: " for part in reversed(key) if isinstance(part, str)), "")
         text = re.sub(r"(\S{150})\S{20,}", r"\1...", label + message)
         text = text if len(text) < 2000 else f"{text[:300]} ... {text[-300:]}"
-        return LocatedError(f"{place}: {text}")
+        return LocatedError(f"{self.place(key)}: {text}")
 
     def warn(self, key: Key, message: str) -> None:
         """Issue an `InputWarning`, located as an error is."""

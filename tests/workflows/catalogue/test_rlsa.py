@@ -201,8 +201,12 @@ def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
     )
 
 
+# The study that needs openEMS has a test of its own.
+BUNDLED = [p for p in sorted((ROOT / "studies").glob("*.yaml")) if p.stem != "openems_slot"]
+
+
 @pytest.mark.slow
-@pytest.mark.parametrize("path", sorted((ROOT / "studies").glob("*.yaml")), ids=lambda p: p.stem)
+@pytest.mark.parametrize("path", BUNDLED, ids=lambda p: p.stem)
 def test_bundled_studies_run(path, client, tmp_path):
     """Those that optimise are thinned to one design, and two evaluations."""
     study = load_study(path)

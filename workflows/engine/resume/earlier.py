@@ -1,6 +1,6 @@
 """Whether a study may build on the results in a store, and what the user is told of that."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -67,9 +67,14 @@ class Earlier:
             say(f"Some results came from other software ({listed}). `slotsweep rerun` checks them.")
 
 
-def has_results(store: Store) -> bool:
-    """Whether any point has been computed without failing."""
-    states = (store.read(state_path(stage)) for stage in store.layout.stages)
+def has_results(store: Store, stages: Iterable[str] | None = None) -> bool:
+    """Whether any point has been computed without failing, by some stages or by any."""
+    layout = store.layout
+    states = (
+        store.read(state_path(stage), block)
+        for stage in stages or layout.stages
+        for block in layout.blocks(layout.dims(stage))
+    )
     return any(np.any((state == OK) | (state == INFEASIBLE)) for state in states)
 
 
@@ -80,12 +85,14 @@ def holds_all(store: Store, layout: StoreLayout, model: Model, retry_failed: boo
     usual = {name for name, output in model.outputs.items() if output.usual}
     missing = layout.variables.keys() - held.keys()
     unlisted = usual - set(study.parameters) <= set(study.outputs or ()) and missing <= usual
-    if (missing and not unlisted) or not layout.names_known or not store.read("status").all():
+    if (missing and not unlisted) or not layout.names_known or not store.is_finished():
+        return False
+    if study.points < study.planned_points:
         return False
     wanting = (PENDING, FAILED) if retry_failed else (PENDING,)
     overlaps = {stage: Overlap(layout, stage, store) for stage in layout.stages}
     return not any(
-        np.isin(overlap.state(block), wanting).any()
+        np.any(np.isin(overlap.state(block), wanting) & study.formulas.needed(block))
         for stage, overlap in overlaps.items()
         if overlap.outputs
         for block in layout.blocks(layout.dims(stage))

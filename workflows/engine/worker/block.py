@@ -61,12 +61,13 @@ class _BlockRun:
         self.level = context.graph.levels[task.id.level]
         self.shape = block_shape(task.block)
         self.pending = {
-            node: np.ravel(self.store.read(state_path(node.name), task.block) == PENDING)
+            node: np.ravel(self.store.pending(state_path(node.name), task.block))
             for node in self.level.nodes
             if node.stores
         }
         self.exports = {
-            context.graph.nodes[name]: mask.ravel() for name, mask in task.exports.items()
+            context.graph.nodes[name]: packed.mask(self.shape).ravel()
+            for name, packed in task.exports.items()
         }
         self.kept: Cache = defaultdict(dict)
         self.room = PRINTED_CHARACTERS

@@ -139,7 +139,9 @@ def this_process() -> tuple[str, int]:
 @lru_cache(maxsize=1)
 def engine_digest() -> str:
     """A digest of the code that tasks run besides the model's."""
-    folders = (OWN_ROOT / "workflows" / name for name in ("engine", "store", "model", "loading"))
+    folders = (
+        OWN_ROOT / "workflows" / name for name in ("engine", "store", "study", "model", "loading")
+    )
     return digest(b"".join(path.read_bytes() for f in folders for path in sorted(f.rglob("*.py"))))
 
 

@@ -6,7 +6,6 @@ from itertools import repeat
 from typing import cast
 
 import numpy as np
-from numpy.typing import NDArray
 
 from workflows.engine.batch import Batch, as_batch
 from workflows.engine.graph import Graph, Node, Points
@@ -18,6 +17,7 @@ from workflows.model.declare import Kept, ModelValue
 from workflows.store.kept import key_at
 from workflows.store.layout import FAILED, Index, StoreLayout
 from workflows.store.summary import describe_point
+from workflows.study.formulas import Field
 
 Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
 PRINTED = "printed by "  # before a node's name in a cache, which then holds texts by stage
@@ -34,7 +34,7 @@ class Evaluator:
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
         self._caller = caller or DirectCaller(graph.study.source, graph.model)
-        self._columns: dict[str, tuple[str | None, NDArray[np.object_]]] = {}
+        self._fields: dict[str, Field | None] = {}
 
     def learn(self, cache: Cache) -> None:
         """Take over values computed elsewhere."""
@@ -131,16 +131,12 @@ class Evaluator:
         """The values at some points of those parameters that the study sets."""
         columns = {}
         for name in names:
-            axis, values = self._column(name)
-            if len(values):
-                columns[name] = values[points[axis]].tolist() if axis else [values[0]] * count
+            if name not in self._fields:
+                self._fields[name] = self.graph.study.values(name)
+            if field := self._fields[name]:
+                values = field.at(points)
+                columns[name] = values.tolist() if field.dims else [values.item()] * count
         return columns
-
-    def _column(self, parameter: str) -> tuple[str | None, NDArray[np.object_]]:
-        if parameter not in self._columns:
-            axis, values = self.graph.study.column(parameter)
-            self._columns[parameter] = axis, np.fromiter(values, object, len(values))
-        return self._columns[parameter]
 
     def _call(
         self, stage: str, names: list[str], rows: Iterable[Row], printed: Printed

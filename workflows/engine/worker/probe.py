@@ -44,7 +44,7 @@ def probe(
         _try_point(evaluator, nodes, point, layout, report)
         if suspect in report.worked or (suspect is None and time.monotonic() - start > 1):
             break
-    if watch and suspect is None:
+    if watch and suspect is None and points:
         changed = [name for name, now in module_state(source).items() if before.get(name) != now]
         if changed and not _repeats(context, evaluator, nodes, points[0]):  # a cache does no harm
             report.changed_globals = changed

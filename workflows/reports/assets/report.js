@@ -46,6 +46,19 @@ function frontSection({ front }) {
     command, make("div", { class: "scroll" }, list)];
 }
 
+function searchSection({ search: { label, counts, values, summary } }) {
+  if (!counts.length) return [make("p", {}, summary)];
+  const { svg, px, py } = frame({ label: "rows searched", span: [0, counts.at(-1)] },
+    { label, span: extent(values, 0.04) }, { width: 1100, height: 320 });
+  const points = counts.map((rows, i) => ({
+    x: px(rows), y: py(values[i]), describe: () => [["rows", count(rows)], [label, number(values[i], 4)]],
+  }));
+  const steps = points.map((p, i) => i ? `H${p.x.toFixed(1)}V${p.y.toFixed(1)}` : `M${p.x.toFixed(1)},${p.y.toFixed(1)}h0`);
+  svg.append(make("path", { class: "progress", d: steps.join(""), fill: "none", stroke: COLOURS[0], "stroke-width": 2, "stroke-linecap": "round" }));
+  hover(svg, nearest(points));
+  return [make("p", {}, summary), svg];
+}
+
 function histogram({ label, heights, edges, limits }) {
   const span = [0, 1.05 * Math.max(...heights)];
   const marks = ticks(span, 3).filter(([at]) => Number.isInteger(at));
@@ -98,6 +111,7 @@ function page(data) {
   const sections = [
     ["status", "Status", true, statusSection],
     ["front", "Trade-off", data.front, frontSection],
+    ["search", "Convergence", data.search, searchSection],
     ["tolerance", "Tolerances", data.tolerance.length, toleranceSection],
     ["explorer", "Curves and maps", data.outputs.length, () => [explorer(data)]],
     ["sensitivity", "Sensitivity", data.sensitivity.length, sensitivitySection],
