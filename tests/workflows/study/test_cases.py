@@ -6,11 +6,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from workflows import InputError, InputFile, Model, Parameter
-from workflows.study import cases
-from workflows.study.axes import AxisReader
+from workflows import InputError, InputFile, Model, Parameter, load_study
+from workflows.study import cases, load
 from workflows.study.values import ValueReader
-from workflows.study.yaml_file import parse_yaml
 
 PARAMETERS = {
     p.name: p
@@ -38,10 +36,10 @@ CLEAN = "diameter (mm),permittivity,guide\n600,1.5,WR-90\n450.5,2.25,wr62\n"
 READ = {"diameter": (0.6, 0.4505), "permittivity": (1.5, 2.25), "guide": ("WR-90", "WR-62")}
 
 
-def read(content, warn=pytest.fail, values=None):
+def read(content, warn=pytest.fail):
     content = content.encode() if isinstance(content, str) else content
     file = InputFile("t.csv", content)
-    return cases.read_cases(file, PARAMETERS, values or ValueReader(Path()), warn)
+    return cases.read_cases(file, PARAMETERS, ValueReader(Path()), warn)
 
 
 def workbook(*sheets, number_format="General"):
@@ -131,14 +129,19 @@ def test_headings(heading, name, value):
         ("mesh", ["007", "3d", "1.10"]),
     ],
 )
-def test_a_cell_gives_what_its_text_gives_in_a_study(tmp_path, name, cells):
+def test_a_cell_gives_what_its_text_gives_in_a_study(tmp_path, monkeypatch, name, cells):
     (tmp_path / "a.csv").write_text("content")
-    document = parse_yaml(f"zip: {{{name}: [{', '.join(cells)}]}}", "study", spellings=True)
-    model = Model("model", [lambda angle: {}], PARAMETERS.values())
-    listed, tabled = ValueReader(tmp_path), ValueReader(tmp_path)
-    expected = AxisReader(document, model, listed).axis("case", document.data).columns
-    found = read("\n".join([name, *cells]), values=tabled)
-    assert (found, repr(found), tabled.units) == (expected, repr(expected), listed.units)
+    (tmp_path / "t.csv").write_text("\n".join([name, *cells]), encoding="utf-8")
+    model = Model("model", [lambda: None], [PARAMETERS[name]])
+    monkeypatch.setattr(load, "load_model", lambda *_, **__: model)
+
+    def loaded(axis):
+        path = tmp_path / "study.yaml"
+        path.write_text(f"model: link.budget\nsweep: {{case: {axis}}}", encoding="utf-8")
+        study = load_study(path)
+        return study.axes[0].columns, repr(study.axes[0].columns), study.units
+
+    assert loaded("{table: t.csv}") == loaded(f"{{zip: {{{name}: [{', '.join(cells)}]}}}}")
 
 
 def test_text_alone():
