@@ -2,7 +2,7 @@
 
 from cluster.batch import BatchQueue
 from cluster.forks import spare_forks
-from cluster.groups import Warden, descendants, end_group, end_processes
+from cluster.groups import Warden, descendants, end_group, end_processes, marked
 from cluster.inline import InProcess
 from cluster.local import LocalProcesses
 from cluster.pool import ClusterError, Pool, Say, Starter
@@ -23,5 +23,6 @@ __all__ = [
     "descendants",
     "end_group",
     "end_processes",
+    "marked",
     "spare_forks",
 ]

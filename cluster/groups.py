@@ -50,6 +50,12 @@ def descendants(pid: int | None = None) -> set[psutil.Process]:
         return set()
 
 
+def marked(variable: str, value: str) -> set[psutil.Process]:
+    """Those that were started with this in their environment, even if their parents have gone."""
+    found = psutil.process_iter(["environ"])
+    return {process for process in found if (process.info["environ"] or {}).get(variable) == value}
+
+
 def end_processes(processes: Iterable[psutil.Process]) -> None:
     """SIGTERM, and SIGKILL for those that stay. The oldest go first, and so start no more."""
     alive = sorted(processes, key=psutil.Process.create_time)

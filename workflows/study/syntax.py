@@ -75,7 +75,7 @@ def _unit(text: str, position: int, names: Collection[str]) -> tuple[str, int]:
     """The unit that starts here, if any, and where it ends."""
     if not (found := _UNIT.match(text, position)):
         return "", position
-    unit, end = found[1] or found[2], found.end()
+    unit, end = found[1] or f"1{found[2]}", found.end()
     word = re.match(r"\s*1?/?(\w*)", text[position:])
     name = word[1] if word else ""
     if found[2] and "1/" not in found[0] and (name in names or not unit_name(unit)):

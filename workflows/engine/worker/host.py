@@ -1,6 +1,7 @@
 """What a process holds for one run: the model, its callers, and any copy of the study's files."""
 
 import multiprocessing
+import os
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
@@ -9,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from threadpoolctl import ThreadpoolController
 
-from cluster import descendants, end_processes
+from cluster import descendants, end_processes, marked
 from workflows.engine.worker.calls import Called, Caller, DirectCaller, Row
 from workflows.engine.worker.folders import CallFolders
 from workflows.engine.worker.isolate import IsolatedCaller
@@ -20,6 +21,7 @@ from workflows.loading.source import ModelSource
 from workflows.store.location import Location
 from workflows.store.revive import differing_files, unpacked
 
+MARK = "SLOTSWEEP_RUN"  # in the environment of the programs that a call starts
 _lock = threading.Lock()
 _hosts: dict[str | None, "Host"] = {}  # by token; a shared worker may serve several runs
 
@@ -58,21 +60,24 @@ class Host:
         self._require_running()
         spool = None if self._inline or self.source.bundled else process_spool()
         caller = DirectCaller(self.source, self.model, spool, self._failed)
-        self._calling = True
+        self._calling, os.environ[MARK] = True, self.location.token or ""
         try:
             called = caller(stage, names, rows, printed)
         finally:
-            self._calling = False
+            os.environ.pop(MARK, None)
+        self._calling = False  # but not if it was interrupted
         self._require_running()
         return called
 
     def close(self) -> None:
         """End the calls under way, with the programs that they have started."""
+        if self._ended:
+            return
         self._ended = True
         for caller in list(self._children.values()):
             caller.close()
         if self._calling and not self.source.bundled:
-            end_processes(descendants() - self._spared)
+            end_processes((descendants() - self._spared) | marked(MARK, self.location.token or ""))
         self._stack.close()
 
     def _require_running(self) -> None:

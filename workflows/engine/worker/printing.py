@@ -1,6 +1,7 @@
 """Catch what each call of a user's model prints, its warnings and its programs' output too."""
 
 import ctypes
+import fcntl
 import io
 import os
 import sys
@@ -19,7 +20,8 @@ class Spool:
 
     def __init__(self, descriptor: int | None = None) -> None:
         if descriptor is None:
-            self._file = tempfile.TemporaryFile("ab+", buffering=0)  # noqa: SIM115 (see close)
+            self._file = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (see close)
+            fcntl.fcntl(self._file, fcntl.F_SETFL, os.O_APPEND)  # so that it can be emptied
         self.descriptor = self._file.fileno() if descriptor is None else descriptor
 
     @contextmanager
