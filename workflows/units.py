@@ -2,7 +2,7 @@
 
 import re
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING, cast
 
 from workflows.errors import InputError
@@ -120,6 +120,7 @@ def show(value: Value | complex, unit: str | None = "", digits: int = 6) -> str:
     return f"{value / size:.{digits}g} {name}".strip()
 
 
+@lru_cache(maxsize=256)
 def _tidied(text: str) -> str:
     """One spelling of each sign: `W / (m·K)` is `W/m/K`, and `° C` is `degC`."""
     text = " ".join(text.translate(_TYPOGRAPHY).replace("**", "^").split())

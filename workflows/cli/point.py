@@ -34,7 +34,7 @@ class StoredPoint:
     @classmethod
     def at(cls, store: Store, index: Index) -> "StoredPoint":
         study, details = store.layout.study, details_at(store, index)
-        printed = {stage: detail.printed for stage, detail in details.items() if detail.printed}
+        printed = {s: text for detail in details.values() for s, text in detail.printed.items()}
         return cls(
             value_at(store, "status", index),
             value_at(store, "reason", index),

@@ -15,12 +15,17 @@ class Detail(NamedTuple):
 
     reason: str
     traceback: str
-    printed: str
+    printed: dict[str, str]  # by stage: this one, and those before it that store nothing
 
     @classmethod
     def parse(cls, text: str) -> "Detail":
-        head, _, printed = text.partition(BEFORE_PRINTED)
-        return cls(*head.partition("\n")[::2], printed)
+        head, *parts = text.split(BEFORE_PRINTED)
+        return cls(*head.partition("\n")[::2], dict(part.partition("\n")[::2] for part in parts))
+
+
+def with_printed(detail: str, printed: Mapping[str, str]) -> str:
+    parts = (f"{stage}\n{text}".replace("\f", " ") for stage, text in printed.items())
+    return BEFORE_PRINTED.join([detail, *parts])
 
 
 def one_line(text: str) -> str:

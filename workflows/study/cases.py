@@ -14,7 +14,7 @@ from workflows.study import labels
 from workflows.study.mixtures import stray_bare_number
 from workflows.study.schema import MAX_AXIS
 from workflows.study.values import ValueReader, label
-from workflows.study.yaml_file import Raw, Written
+from workflows.study.yaml_file import Raw, Written, plain_value
 from workflows.tables import (
     ASCII,
     NUMBER,
@@ -44,7 +44,6 @@ _PLAIN_UNIT = re.compile(
 )
 _GROUPED = re.compile(r"[-+]?\d{1,3}(([,'’\s]\d{3})+(\.\d+)?|([.'’\s]\d{3})+,\d+)")
 _SPREADSHEET_ERROR = re.compile(r"#N/A|#[A-Z/0]+[!?]|#{3,}")
-_TRUTHS = {spell(str(t)): t for t in (True, False) for spell in (str, str.lower, str.upper)}
 _SORTS = {
     int: "a number",
     float: "a number",
@@ -282,13 +281,8 @@ def _with_point(sheet: Sheet, cell: str, row: int) -> str:
 
 def _as_raw(text: str) -> Raw:
     """What YAML makes of a plain value."""
-    if re.fullmatch(r"[-+]?[0-9]{1,18}", text):
-        return Written(int(text), text)
-    if "," not in text and NUMBER.fullmatch(text):
-        return Written(Decimal(text), text)
-    if text in _TRUTHS:
-        return Written(_TRUTHS[text], text)
-    return None if text in ("", "~", "null", "Null", "NULL") else text
+    value = plain_value(text)
+    return Written(value, text) if isinstance(value, int | Decimal) else value
 
 
 def _read_column(

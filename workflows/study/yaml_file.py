@@ -188,6 +188,11 @@ def _scalar(node: Node) -> Raw:
     text = node.value
     if getattr(node, "style", None) or (str(node.tag).endswith(":str") and node.ctag.handle):
         return text
+    return plain_value(text)
+
+
+def plain_value(text: str) -> Raw:
+    """What a value that has no quotes stands for."""
     if _INTEGER.fullmatch(text):
         return int(text)
     if _DECIMAL.fullmatch(text):

@@ -19,7 +19,7 @@ from workflows.loading.loader import watch_of
 from workflows.store.arrays import filled, state_path
 from workflows.store.dtypes import Indices
 from workflows.store.layout import FAILED, OK, PENDING, block_shape
-from workflows.store.notes import BEFORE_PRINTED
+from workflows.store.notes import with_printed
 from workflows.store.provenance import record_inputs
 from workflows.store.summary import describe_point
 
@@ -47,6 +47,12 @@ def run_block(
             watch.inputs.merge(outcome.inputs)
     with room_for(level_memory(context.graph, context.graph.levels[task.id.level], task.block)):
         return _BlockRun(context, task, evaluator).run(all_failed_so_far)
+
+
+def _shortened(text: str) -> str:
+    return (
+        f"[only the end is kept]\n{text[-LEAST_CHARACTERS:]}" if text[LEAST_CHARACTERS:] else text
+    )
 
 
 class _BlockRun:
@@ -117,15 +123,16 @@ class _BlockRun:
 
     def _add_printed(self, batch: Batch, node: Node, points: Points) -> None:
         for i, texts in enumerate(self.evaluator.printed(node, points, len(batch.state))):
-            parts = [f"[{s}]\n{text}" if len(texts) > 1 else text for s, text in texts.items()]
-            if text := "\n".join(parts):
-                if self.room < 0 and batch.state[i] != FAILED and len(text) > LEAST_CHARACTERS:
-                    text = f"[only the end is kept]\n{text[-LEAST_CHARACTERS:]}"
-                self.room -= len(text)
-                batch.detail[i] = batch.detail.get(i, "") + BEFORE_PRINTED + text
-                if not self.report.printed:
-                    index = {dim: int(at[i]) for dim, at in points.items()}
-                    self.report.printed = {describe_point(self.context.study, index): text}
+            if self.room < 0 and batch.state[i] != FAILED:
+                texts = {stage: _shortened(text) for stage, text in texts.items()}
+            if texts:
+                self.room -= sum(map(len, texts.values()))
+                batch.detail[i] = with_printed(batch.detail.get(i, ""), texts)
+            if texts and not self.report.printed:
+                place = describe_point(
+                    self.context.study, {d: int(at[i]) for d, at in points.items()}
+                )
+                self.report.printed = {place: "\n".join(texts.values())}
 
     def _compute_outputs(self, node: Node, chosen: Indices) -> None:
         points = self._points(chosen)
