@@ -63,6 +63,25 @@ def test_the_example_of_depends(files):
     assert [*depends.digests, *depends.environment] == ["tables/copper.h5", "MESH_LEVEL"]
 
 
+def test_the_example_of_formulas(files):
+    study = load_study(files.write("study.yaml", blocks("studies.md", "yaml")[1]))
+    assert study.value_at("slot_width", {"guide_height": 0}) == 0.0008
+    assert not study.formulas.needed({"diameter": slice(1, 2), "permittivity": slice(0, 1)}).any()
+
+
+def test_the_example_search(files):
+    study = load_study(files.write("study.yaml", blocks("search.md", "yaml")[0]))
+    assert "Points:  600 = 200 design" in command("plan", files.folder / "study.yaml")
+    assert "bandwidth" in study.outputs
+
+
+def test_the_example_program(files):
+    files.write("my_file.py", blocks("programs.md", "python")[0])
+    files.write("study.yaml", blocks("programs.md", "yaml")[0])
+    files.write("solver.sh", "awk '{print 1.5e8 / $1}' deck.txt > result.txt")
+    assert files.run(in_process=True).frequency[1] == 1e10
+
+
 def test_the_python_snippets(files, monkeypatch):
     monkeypatch.chdir(files.folder)
     files.model("""

@@ -8,7 +8,7 @@ from tests.decisions import command, make_store, read_csv, unfinish
 from workflows import InputError
 from workflows.analysis import blocks
 from workflows.analysis.expansion import Input, sampled_indices
-from workflows.study.sampling import unit_samples
+from workflows.study.sampling import Distribution, unit_samples
 
 ISHIGAMI = """
     from math import sin
@@ -52,7 +52,7 @@ def test_ishigami_on_a_sampled_axis(tmp_path, client):
 def test_a_product_of_normal_inputs(method):
     """y = a + 2 b + a c has variances 1, 4 and 1."""
     a, b, c = x = norm.ppf(unit_samples(method, 64, 3, 1)).T
-    inputs = [Input(5 + 0.1 * column, "normal", 5, 0.1) for column in x]
+    inputs = [Input(5 + 0.1 * column, Distribution("normal", [5, 0.1])) for column in x]
     first, total, explained = sampled_indices(inputs, a + 2 * b + a * c)
     np.testing.assert_allclose([6 * first, 6 * total], [[1, 4, 0], [2, 4, 1]], atol=1e-6)
     assert explained > 0.999
@@ -60,7 +60,9 @@ def test_a_product_of_normal_inputs(method):
 
 def test_noise_is_given_to_no_parameter():
     x = unit_samples("random", 200, 4, 0).T
-    _, total, explained = sampled_indices([Input(c, "uniform", 0, 1) for c in x[:3]], x[3])
+    _, total, explained = sampled_indices(
+        [Input(c, Distribution("uniform", [0, 1])) for c in x[:3]], x[3]
+    )
     assert max(*total, explained) < 0.05
 
 

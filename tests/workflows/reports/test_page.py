@@ -117,3 +117,17 @@ def test_a_mixed_store_and_its_notes_are_shown(show, work):
     assert page.get_by_text("This store is mixed").first.is_visible()
     assert "y moved by up to 2 at x=2" in page.text_content("body")
     assert "1 dB too high" in page.inner_text("body")
+
+
+def test_a_search_shows_how_its_front_converged(show, files):
+    files.model("def f(x, z): return {'a': x + z, 'b': 1 - x + z}")
+    over = "{x: {uniform: [0, 1]}, z: {uniform: [0, 1]}}"
+    axis = f"{{search: {{min: [a, b], where: a < 0.9}}, count: 20, batch: 4, over: {over}}}"
+    files.run(f"sweep: {{design: {axis}}}", in_process=True)
+    page = show(files.store)
+    assert "meet a < 0.9" in page.inner_text("#front")
+    assert "last quarter of the search's 20 rows" in page.inner_text("#search")
+    page.locator("#search svg").scroll_into_view_if_needed()
+    box = page.locator("#search path.progress").bounding_box()
+    page.mouse.move(box["x"] + box["width"] - 2, box["y"] + 1)
+    assert tip(page) == {"rows": "20", "hypervolume [%]": "100"}

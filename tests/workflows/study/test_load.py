@@ -104,7 +104,7 @@ def test_a_range_hits_the_numbers_that_a_person_would_write(start, step, count):
         ("sweep:\n  m: {zip: {diameter: [0.3, 0.4], coupling: [9]}}", ":3: .*differ in length"),
         ("sweep:\n  diameter: [0.3\n  coupling: 2", ":4: not valid YAML"),
         (
-            "sweep:\n  diameter: &r {start: 1, stop: 2, num: 999}\n"
+            "sweep:\n  diameter: &r {start: 1, stop: 2, num: 1001}\n"
             "  coupling: *r\n  permittivity: *r",
             ":5: .*the limit is",
         ),

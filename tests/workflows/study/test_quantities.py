@@ -9,7 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from workflows import InputError, InputWarning, Model, load_study
-from workflows.study.axes import AxisReader
+from workflows.study.axes import read_axis
+from workflows.study.columns import ColumnReader
 from workflows.study.load import parse_settings
 from workflows.study.values import ValueReader
 from workflows.study.yaml_file import parse_yaml
@@ -22,13 +23,14 @@ def model(any=0, real: float = 0, text: str = None, text_default="2d", word="aut
 
 def reader(text):
     document = parse_yaml(text, "study.yaml", spellings=True)
-    return AxisReader(document, Model("model", [model]), ValueReader(None))
+    declared = Model("model", [model])
+    return ColumnReader(document, declared, ValueReader(None), declared.parameters)
 
 
 def swept(text, name="any"):
     """The values of an axis, and their unit."""
     found = reader(f"sweep:\n  {name}: {text}")
-    columns = found.axis(name, found.document.data["sweep"][name]).columns
+    columns = read_axis(found, name, found.document.data["sweep"][name]).columns
     return next(iter(columns.values())), next(iter(found.values.units.values()), None)
 
 
