@@ -107,9 +107,16 @@ def _shortlist(
     start = np.vstack([generator.permutation(forecast.leaders)[:POPULATION], fresh])
     method = NSGA2(POPULATION, start, mutation=PM(eta=5), eliminate_duplicates=False)
     last = minimize(problem, method, ("n_gen", GENERATIONS), seed=generator.integers(2**32)).pop
-    tried = _unused(evidence, np.vstack(problem.tried), used)
+    tried = _unused(evidence, np.vstack([*problem.tried, _near(forecast.leaders, generator)]), used)
     ranked = tried[np.argsort(-forecast.log_gain(tried), kind="stable")]
     return _unused(evidence, np.vstack([last.get("X"), ranked]), used)[:SHORTLIST]
+
+
+def _near(rows: Floats, generator: np.random.Generator) -> Floats:
+    """Steps of all sizes from some of these rows, each in about half of the parameters."""
+    starts = generator.choice(rows, SHORTLIST)
+    steps = generator.normal(0, 10 ** generator.uniform(-2.5, -0.5, (SHORTLIST, 1)), starts.shape)
+    return starts + steps * generator.integers(2, size=starts.shape)
 
 
 class _Hopes(Problem):

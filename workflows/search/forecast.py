@@ -15,14 +15,15 @@ from scipy.stats import qmc
 from workflows.analysis.dominance import non_dominated
 from workflows.search.evidence import Evidence
 from workflows.search.hypervolume import rays, reach
-from workflows.search.surrogate import Process, Warp
+from workflows.search.surrogate import Process, Warp, spread
 from workflows.store.dtypes import Floats, Indices, Mask
 
 KNOWN_ROWS = 400  # in a surrogate, which bounds its cost
 BELIEVED_ROWS = 64  # the same for pending ones
-NODES = 2**11
-BEYOND = 0.2  # from the front's worst costs to the reference point, over the front's extent
-OPTIMISM = 1.0  # standard deviations
+OPTIMISM = 0.5  # standard deviations
+STEEPEST_TRADE = 50.0  # between two costs, each over its range, that still counts as the front
+# The user's reference point is unknown. One near the front fills it in, and a far one extends it.
+REFERENCES = (0.1, 2**11), (2.0, 2**9)  # how far beyond the front, over its extent; nodes
 
 
 @dataclass(frozen=True)
@@ -41,25 +42,26 @@ class Forecast:
         rows, ordered = evidence.rows[: len(evidence.costs)], np.array(evidence.ordered)
         feasible = evidence.feasible
         costs, margins = _finite(evidence.costs[feasible]), _finite(evidence.margins[feasible])
-        met = (evidence.margins[feasible] <= 0).all(axis=1)
+        met = np.asarray((evidence.margins[feasible] <= 0).all(axis=1))
         best = _best(costs, margins, met)
         kept = _sample(len(costs), best, generator)
-        known, warps = rows[feasible][kept], [Warp.of(cost[kept]) for cost in costs.T]
-        limits = [Process.fit(known, _limit(m[kept]), ordered) for m in margins.T if np.ptp(m)]
+        known = rows[feasible][kept]
+        # For a lone cost, a logarithm hides steps but spoils a smooth bowl, so rounds use either.
+        only_least = costs.shape[1] == 1 and generator.random() < 0.5
+        warps = [Warp.of(cost, only_least) for cost in costs[kept].T]
+        fits = [Process.fit(known, w(costs[kept, j]), ordered) for j, w in enumerate(warps)]
+        limits = [Process.fit(known, _limit(m), ordered) for m in margins[kept].T if np.ptp(m)]
         if not feasible.all():
-            some = _sample(len(rows), np.flatnonzero(~feasible), generator)
-            limits.append(Process.fit(rows[some], np.where(feasible[some], -1.0, 1.0), ordered))
-        nodes, volumes = _nodes(costs[best] if met.any() else costs[:0], costs, warps, generator)
-        fits = [
-            Process.fit(known, w(c[kept]), ordered) for w, c in zip(warps, costs.T, strict=True)
-        ]
-        return cls(fits, limits, nodes, volumes, rows[feasible][best])
+            limits.append(_feasibility(rows, feasible, ordered, generator))
+        nodes, volumes = _nodes(costs[best] if met.any() else costs[:0], costs, generator)
+        warped = np.column_stack([warp(nodes[:, j]) for j, warp in enumerate(warps)])
+        return cls(fits, limits, warped, volumes, rows[feasible][best])
 
     def hopes(self, rows: Floats) -> tuple[Floats, Floats]:
-        """Optimistic costs [row, k], and by how much optimistic margins miss the limits [row]."""
-        predicted = (process.predict(rows) for process in (*self.costs, *self.margins))
-        bounds = np.column_stack([mean - OPTIMISM * deviation for mean, deviation in predicted])
-        return bounds[:, : len(self.costs)], bounds[:, len(self.costs) :].clip(0).sum(axis=1)
+        """Optimistic costs [row, k], and by how much the limits are likely to be missed [row]."""
+        costs = [mean - OPTIMISM * sigma for mean, sigma in (p.predict(rows) for p in self.costs)]
+        missed = (process.predict(rows)[0].clip(0) for process in self.margins)
+        return np.column_stack(costs), sum(missed, np.zeros(len(rows)))
 
     def log_gain(self, rows: Floats) -> Floats:
         """The logarithm of each row's expected gain; doubt decides between those that have none."""
@@ -90,7 +92,7 @@ class Forecast:
     def _log_chance(self, rows: Floats) -> Floats:
         """Of being feasible and meeting every limit."""
         predicted = (process.predict(rows) for process in self.margins)
-        return sum((log_ndtr(-mean / spread) for mean, spread in predicted), np.zeros(len(rows)))
+        return sum((log_ndtr(-mean / sigma) for mean, sigma in predicted), np.zeros(len(rows)))
 
 
 def _finite(table: Floats) -> Floats:
@@ -116,25 +118,46 @@ def _sample(count: int, favoured: Indices, generator: np.random.Generator) -> In
 
 def _limit(margins: Floats) -> Floats:
     """Warped, and zero at the limit. If rows lie right on it, it moves halfway to the next ones."""
-    missed = margins[margins > 0]
-    edge = missed.min() / 2 if len(missed) and (margins == 0).any() else 0.0
+    met, missed, edge = margins[margins <= 0], margins[margins > 0], 0.0
+    if len(met) and len(missed) and np.abs(margins).min() < 1e-100:
+        edge = (met.max() + missed.min()) / 2
     warp = Warp.of(margins)
     return warp(margins) - warp(np.array(edge))
 
 
-def _nodes(
-    front: Floats, costs: Floats, warps: list[Warp], generator: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """Warped points beyond the front, densest close to it, and the volume that each stands for."""
-    k, spanned = costs.shape[1], front if len(front) else costs
-    scales = np.array([warp.scale for warp in warps])
-    extent = np.ptp(spanned, axis=0)
-    extent = np.where(extent > 0, extent, scales) + scales / len(spanned)
-    reference = spanned.max(axis=0) + BEYOND * extent
-    unit = qmc.Sobol(k + 1, rng=generator).random(NODES).clip(1e-9)
-    directions = rays(unit[:, 1:])
-    depth = 3 * (1e-7 if k == 1 else 3e-4) ** unit[:, 0]
-    radius = reach((reference - front) / extent, directions) + depth
-    nodes = reference - radius[:, None] * directions * extent
-    warped = [warp(column) for warp, column in zip(warps, nodes.T, strict=True)]
-    return np.column_stack(warped), radius ** (k - 1) * depth / NODES
+def _feasibility(
+    rows: Floats, feasible: Mask, ordered: Mask, generator: np.random.Generator
+) -> Process:
+    """A margin by regression on labels. The nugget keeps their step from shrinking the lengths.
+
+    Costs often fall towards an infeasible region, so the labels put its edge on the safe side.
+    """
+    kept = _sample(len(rows), np.flatnonzero(~feasible), generator)
+    return Process.fit(rows[kept], np.where(feasible[kept], -0.5, 1.5), ordered, least_nugget=0.03)
+
+
+def _nodes(front: Floats, costs: Floats, generator: np.random.Generator) -> tuple[Floats, Floats]:
+    """Costs beyond the front, densest close to it, and the volume that each stands for."""
+    k, nodes, volumes = costs.shape[1], [], []
+    worst, extent = _span(front, costs)
+    for beyond, count in REFERENCES:
+        reference = worst + beyond * extent
+        unit = qmc.Sobol(k + 1, rng=generator).random(count).clip(1e-9)
+        directions = rays(unit[:, 1:])
+        depth = 3 * (1e-7 if k == 1 else 3e-4) ** unit[:, 0]
+        radius = reach((reference - front) / extent, directions) + depth
+        nodes.append(reference - radius[:, None] * directions * extent)
+        volumes.append(radius ** (k - 1) * depth / count / (1 + beyond) ** k)
+    return np.vstack(nodes), np.concatenate(volumes)
+
+
+def _span(front: Floats, costs: Floats) -> tuple[Floats, Floats]:
+    """The front's worst costs and its extent, which is never zero; with no front, all rows'.
+
+    Rows that pay much for next to nothing are left out (α-domination: Ikeda et al., 2001).
+    """
+    least = np.array([spread(cost - np.median(cost)) for cost in costs.T]) / 2
+    if len(front):
+        scaled = front / (np.ptp(front, axis=0) + least)
+        costs = front[non_dominated(scaled + scaled.sum(axis=1, keepdims=True) / STEEPEST_TRADE)]
+    return costs.max(axis=0), np.ptp(costs, axis=0) + least
