@@ -2,7 +2,7 @@
 
 from cluster.batch import BatchQueue
 from cluster.forks import spare_forks
-from cluster.groups import Warden, descendants, end_group, end_processes, marked
+from cluster.groups import MARK, Warden, descendants, end_group, end_processes, marked
 from cluster.inline import InProcess
 from cluster.local import LocalProcesses
 from cluster.pool import ClusterError, Pool, Say, Starter
@@ -10,6 +10,7 @@ from cluster.profile import Profile
 from cluster.remote import RunningScheduler
 
 __all__ = [
+    "MARK",
     "BatchQueue",
     "ClusterError",
     "InProcess",

@@ -11,6 +11,7 @@ from weakref import WeakSet
 import psutil
 
 GRACE_SECONDS = 2  # between SIGTERM and SIGKILL
+MARK = "SLOTSWEEP_RUN"  # in the environment of the programs that a model starts
 _WARDEN = f"""
 read line
 kill -s TERM -- "-$1" && for tenth in $(seq {10 * GRACE_SECONDS}); do
@@ -50,10 +51,10 @@ def descendants(pid: int | None = None) -> set[psutil.Process]:
         return set()
 
 
-def marked(variable: str, value: str) -> set[psutil.Process]:
-    """Those that were started with this in their environment, even if their parents have gone."""
+def marked(value: str) -> set[psutil.Process]:
+    """Those that were started with this `MARK`, even if they have left their parents' group."""
     found = psutil.process_iter(["environ"])
-    return {process for process in found if (process.info["environ"] or {}).get(variable) == value}
+    return {process for process in found if (process.info["environ"] or {}).get(MARK) == value}
 
 
 def end_processes(processes: Iterable[psutil.Process]) -> None:
@@ -69,9 +70,9 @@ def end_processes(processes: Iterable[psutil.Process]) -> None:
         alive += [p for parent in filter(_is_alive, alive) for p in descendants(parent.pid)]
 
 
-def end_group(leader: int) -> None:
+def end_group(leader: int, mark: str) -> None:
     """The same for the members of a child's group, and for all that they started."""
-    members = set()
+    members = marked(mark)
     for pid in psutil.pids():
         with suppress(OSError, psutil.Error):
             if os.getpgid(pid) == leader:

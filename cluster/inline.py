@@ -73,7 +73,7 @@ class InProcess:
             raise KeyboardInterrupt
 
         with ExitStack() as stack:
-            for number in (signal.SIGINT, signal.SIGTERM):
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
                 if signal.getsignal(number) is signal.default_int_handler:
                     with suppress(ValueError):  # not in the main thread
                         stack.callback(signal.signal, number, signal.signal(number, stop))

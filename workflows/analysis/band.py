@@ -95,7 +95,9 @@ def read_band(
             raise InputError("--band: the study has no frequency axis. Sweep the frequency.")
         return Band(store, None, np.zeros(1, int)), limits
     frequencies, unit = np.array(column, float), study.units.get("frequency") or ""
-    inside, edges = np.ones(len(frequencies), bool), []
+    inside, edges = study.formulas.needed({axis: slice(0, len(frequencies))}), []
+    if not inside.any():  # a search whose rows have all been skipped so far
+        inside = ~inside
     if text is not None:
         low, high = edges = _edges(text, unit)
         inside &= (frequencies >= low * (1 - SLACK)) & (frequencies <= high * (1 + SLACK))

@@ -119,7 +119,7 @@ def states(store: Store, quantity: Quantity, block: Block) -> States:
     """The state of the stage behind a quantity, shaped as `read` shapes its values."""
     if quantity.stage is None:
         return np.full((1,) * len(block), OK, np.uint8)
-    return store.read(state_path(quantity.stage), block)[spread(quantity.dims, block)]
+    return store.state(quantity.stage, block)[spread(quantity.dims, block)]
 
 
 def take(store: Store, quantity: Quantity, places: dict[str, Indices]) -> Floats:
@@ -130,6 +130,7 @@ def take(store: Store, quantity: Quantity, places: dict[str, Indices]) -> Floats
         return np.asarray(array.oindex[tuple(places[d] for d in dims)] if dims else array[...])
 
     done = at(state_path(quantity.stage or "")) == OK
+    done = done & store.layout.study.formulas.needed({dim: places[dim] for dim in quantity.dims})
     done = done.reshape(done.shape + (1,) * len(quantity.own))
     return np.where(done, quantity.real(at(quantity.source)), np.nan)
 

@@ -48,6 +48,7 @@ class Trials:
     passed: int
     passing: list[int]  # for each limit
     spreads: list[Spread]
+    skips: bool  # the study skips points, which count as `unknown`
 
     @property
     def judged(self) -> int:
@@ -58,7 +59,7 @@ class Trials:
             f", {count:,} {what}"
             for count, what in (
                 (self.infeasible, "infeasible (they meet no limit)"),
-                (self.unknown, "failed or unfinished (left out)"),
+                (self.unknown, "skipped, " * self.skips + "failed or unfinished (left out)"),
             )
             if count
         ]
@@ -127,7 +128,9 @@ def judge(band: Band, limits: Sequence[Limit], index: Index) -> Trials:
     spreads = [Spread(*senses[name], np.concatenate(parts)) for name, parts in columns.items()]
     count, unknowns, infeasibles, passes, *passing = counts.tolist()
     spreads = [spread for spread in spreads if len(spread.values)]
-    return Trials(index, count, unknowns, infeasibles, passes, passing, spreads)
+    return Trials(
+        index, count, unknowns, infeasibles, passes, passing, spreads, bool(store.layout.study.skip)
+    )
 
 
 def _outcomes(band: Band, quantities: list[Quantity], block: Block) -> tuple[Mask, Mask]:

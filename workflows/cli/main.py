@@ -82,6 +82,8 @@ def main() -> None:
     """Exit 0 when done, 1 for failed points or differences, 2 for bad input, 130 if stopped."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    if signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as it is under nohup
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
     # Before NumPy loads: the driver does no heavy arithmetic, and workers inherit this.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     _print_input_warnings()

@@ -11,7 +11,6 @@ from workflows.analysis.selection import match, pin
 from workflows.cli.output import say, table
 from workflows.json_data import Json
 from workflows.model.declare import Value, as_scalar
-from workflows.store.arrays import state_path
 from workflows.store.dtypes import Values
 from workflows.store.layout import FAILED, OK, STATES, Index, block_at, region
 from workflows.store.notes import SEPARATOR
@@ -44,7 +43,7 @@ class StoredPoint:
                     region([0] * len(store.layout.dims(v.stage)))
                 ]
                 for name, v in store.layout.variables.items()
-                if value_at(store, state_path(v.stage), index) == OK
+                if store.state(v.stage, block_at(index)).item() == OK
             },
             "\n".join(dict.fromkeys(d.traceback for d in details.values() if d.traceback)),
             "\n".join(f"[{s}]\n{t}" if len(printed) > 1 else t for s, t in printed.items()),

@@ -95,7 +95,7 @@ def widened(layout: StoreLayout, stage: str, forms: Forms) -> StoreLayout:
         elif form.first:
             continue
         if form.dtype is None:
-            variable = _with_gaps(variable)
+            variable = with_gaps(variable)
         elif form.dtype in NUMERIC and variable.dtype in NUMERIC:
             variable = replace(variable, dtype=max(form.dtype, variable.dtype, key=NUMERIC.index))
         for dim, size in zip(variable.own, form.shape, strict=False):
@@ -104,7 +104,7 @@ def widened(layout: StoreLayout, stage: str, forms: Forms) -> StoreLayout:
         variables[name] = variable
     for name, shape in shapes.items():
         if variables[name].dtype in WHOLE and shape != _sizes(own_axes, variables[name]):
-            variables[name] = _with_gaps(variables[name])
+            variables[name] = with_gaps(variables[name])
     named = layout.names_known or ALL_NAMED in forms
     return _checked(replace(layout, variables=variables, own_axes=own_axes, names_known=named))
 
@@ -132,7 +132,8 @@ def as_column(values: list[ModelValue], layout: StoreLayout, name: str) -> Value
         first = next((form for form in forms if form.dtype), None) or next(gaps, None)
         return first or filled((len(values), *sizes), variable.dtype)
     dtypes = set(map(_dtype, set(map(type, values))))
-    if None not in dtypes and not sizes and not variable.unit_found:
+    plain = dtypes <= {"str"} if variable.dtype == "str" else None not in dtypes
+    if plain and not sizes and not variable.unit_found:
         dtype = _common_dtype(dtypes, variable)
         if dtype != variable.dtype:
             return Form(dtype, ())
@@ -161,7 +162,7 @@ def as_stored(value: ModelValue, layout: StoreLayout, name: str) -> Values | Non
     with suppress(TypeError, ValueError):
         if (array := _fitted(value, layout, variable)) is not None and array.size:
             return array
-        return filled(_sizes(layout.own_axes, variable), _with_gaps(variable).dtype)
+        return filled(_sizes(layout.own_axes, variable), with_gaps(variable).dtype)
     return None
 
 
@@ -171,23 +172,20 @@ def _first_seen(name: str, variable: Variable, form: Form, axes: dict[str, OwnAx
     unnamed = [f"{name}_index{i + 1 if i else ''}" for i in range(len(form.shape))]
     own = variable.own or list(found.dims) or unnamed
     for dim, axis in zip(own, found.axes or [OwnAxis(1)] * len(own), strict=False):
-        axes.setdefault(dim, _in_order(axis) if axis.values else OwnAxis(1))
+        # Labels are sorted, so that it does not matter which point came first.
+        axes.setdefault(
+            dim, replace(axis, values=sorted(axis.values)) if axis.values else OwnAxis(1)
+        )
     if found.unit and not variable.unit:
         variable = replace(variable, unit=found.unit, unit_found=True)
     if form.dtype is None:
         return replace(variable, own=own)
     variable = replace(variable, dtype=form.dtype, own=own, settled=True)
-    return _with_gaps(variable) if variable.gaps else variable
+    return with_gaps(variable) if variable.gaps else variable
 
 
-def _in_order(axis: OwnAxis) -> OwnAxis:
-    """Sorted, so that it does not matter which point came first; falling numbers stay so."""
-    labels = sorted(axis.values or ())
-    falling = axis.values == labels[::-1] and not isinstance(labels[0], str)
-    return axis if falling else replace(axis, values=labels)
-
-
-def _with_gaps(variable: Variable) -> Variable:
+def with_gaps(variable: Variable) -> Variable:
+    """The output, once some of its values are missing."""
     dtype = "float64" if variable.dtype in WHOLE else variable.dtype
     return replace(variable, dtype=dtype, gaps=not variable.settled)
 

@@ -4,7 +4,14 @@ from dataclasses import dataclass, replace
 
 from cluster import Say
 from workflows.engine.graph import Graph
-from workflows.engine.output_types import ALL_NAMED, Form, declared_outputs, first_layout, widened
+from workflows.engine.output_types import (
+    ALL_NAMED,
+    Form,
+    declared_outputs,
+    first_layout,
+    widened,
+    with_gaps,
+)
 from workflows.engine.resume.earlier import Earlier, has_results, origins
 from workflows.engine.search import check_search
 from workflows.engine.sizing import choose_chunks
@@ -12,6 +19,7 @@ from workflows.errors import InputError
 from workflows.loading.inputs import Inputs
 from workflows.model.declare import Model
 from workflows.search.rounds import with_stored_rows
+from workflows.store.compare import same_terms
 from workflows.store.coverage import require_covered
 from workflows.store.kept import copy_kept, forget_kept, orphans, require_alike, require_kept
 from workflows.store.layout import StoreLayout, Variable
@@ -151,7 +159,11 @@ def _with_stored_outputs(study: Study, store: Store, model: Model, say: Say) -> 
     """Outputs that a study no longer lists stay in the store, and are kept up."""
     if study.outputs is None:
         return study
-    dropped = [n for n, v in store.layout.variables.items() if n not in study.outputs and v.settled]
+    dropped = [
+        n
+        for n, v in store.layout.variables.items()
+        if n not in study.outputs and (v.settled or v.gaps)
+    ]
     if gone := [name for name in dropped if name not in _restaged(store.layout, model)]:
         raise InputError(
             f"{store.location} holds {', '.join(gone)}, which the model no longer gives.\nUse "
@@ -205,11 +217,19 @@ def _adopt_forms(layout: StoreLayout, other: StoreLayout, model: Model) -> Store
     own_axes = {dim: other.own_axes[dim] for v in wanted.values() for dim in v.own}
     layout = replace(
         layout,
-        variables=wanted | layout.variables,
+        variables=layout.variables | {n: v for n, v in wanted.items() if n not in layout.variables},
         own_axes=own_axes | layout.own_axes,
         seconds=other.seconds | layout.seconds,
     )
     for name, variable in wanted.items():
+        if variable.settled and not layout.variables[name].settled:  # it has only gaps so far
+            taken = with_gaps(variable) if layout.variables[name].gaps else variable
+            layout = replace(layout, variables=layout.variables | {name: taken})
+        if not same_terms(layout, other, name):
+            raise InputError(
+                f"the store to be reused has {name} with other labels, dimensions or unit, so "
+                "their results cannot be joined. Run without --reuse, or into a new --out."
+            )
         shape = tuple(own_axes[dim].size for dim in variable.own)
         form = Form(variable.dtype if variable.settled else None, shape)
         layout = widened(

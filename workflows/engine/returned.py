@@ -52,9 +52,11 @@ class Labelled:
     def along(self, axes: Mapping[str, OwnAxis]) -> Values:
         """The values in the order of these axes' labels; `TypeError` if it has others."""
         values = self.values
-        for i, (ours, (name, axis)) in enumerate(zip(self.axes, axes.items(), strict=False)):
-            if ours.values is not None:
-                values = values.take(_places(ours, axis, name), i)
+        for i, (name, axis) in enumerate(axes.items()):
+            if self.axes and self.axes[i].values is not None:
+                values = values.take(_places(self.axes[i], axis, name), i)
+            elif axis.found:  # which have been sorted
+                raise TypeError(f'it has no labels along "{name}", as other values there have')
         return values
 
 
@@ -63,7 +65,9 @@ def as_outputs(result: ModelValue, declared: Sequence[str]) -> Outputs:
     if result is None:
         return Nothing(reason="the model returned None, so this point has no values")
     if isinstance(result, Mapping) or hasattr(result, "columns") or _is_named_series(result):
-        return dict(result.items())
+        if len(outputs := dict(result.items())) < len(list(result.keys())):
+            raise TypeError("the model returned two outputs of one name")
+        return outputs
     if dataclasses.is_dataclass(result) and not isinstance(result, type):
         return {field.name: getattr(result, field.name) for field in dataclasses.fields(result)}
     if isinstance(result, SimpleNamespace):
@@ -80,7 +84,7 @@ def as_outputs(result: ModelValue, declared: Sequence[str]) -> Outputs:
 
 
 def labelled(value: ModelValue) -> Labelled | None:
-    """None for a missing value; `TypeError` for one that no store could hold whole."""
+    """None for a missing value, NaN or an empty list; `TypeError` if no store could hold it."""
     if value is None or value is np.ma.masked or type(value).__name__ == "NAType":
         return None
     if hasattr(value, "dims") and hasattr(value, "coords"):
@@ -106,7 +110,10 @@ def labelled(value: ModelValue) -> Labelled | None:
         raise TypeError(
             f"a {type(value).__name__} cannot be stored; return numbers, text or arrays"
         )
-    return Labelled(array)
+    missing = array.shape == (0,) or (
+        array.dtype.kind == "f" and not array.ndim and np.isnan(array)
+    )
+    return None if missing else Labelled(array)
 
 
 def _is_named_series(result: ModelValue) -> bool:
@@ -131,7 +138,7 @@ def _unmasked(data: Values, mask: Values) -> Labelled | None:
 def _stacked(items: list[Labelled | None]) -> Labelled | None:
     """A list's items as one array, padded to the longest."""
     if not (known := [item for item in items if item]):
-        return Labelled(np.full(len(items), np.nan))
+        return Labelled(np.full(len(items), np.nan)) if items else None
     if any(item.axes for item in known):
         raise TypeError("the labels of its items would be lost. Join them into one array")
     if len({(i.unit is None, i.values.ndim, i.values.dtype.kind in "UT") for i in known}) > 1:
@@ -214,7 +221,7 @@ def _axis(labels: Values, unit: str) -> OwnAxis:
     values = found.values.tolist()
     if len(set(values)) < len(values) or any(value != value for value in values):
         raise TypeError(f"it has a label twice, or lacks one. {_APART}")
-    return OwnAxis(len(values), found.unit or "", values=values)
+    return OwnAxis(len(values), found.unit or "", values=values, found=True)
 
 
 def _places(ours: OwnAxis, stored: OwnAxis, name: str) -> list[int]:

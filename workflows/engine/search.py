@@ -20,6 +20,8 @@ from workflows.store.store import Store
 from workflows.study.sampling import Columns, columns_at, distinct_rows, distributions
 from workflows.study.study import Axis
 
+BLIND_ROWS = 24
+
 
 def check_search(layout: StoreLayout) -> None:
     """Refuse what a search could not do, as far as is known before it has results."""
@@ -117,4 +119,10 @@ class Searcher:
             return Scores(np.full((known, 1), np.nan), np.zeros((known, 0)))
         scored = sum(len(part.costs) for part in self._scored)
         self._scored.append(Goal.of(store).scores(scored, known))
-        return Scores(*map(np.vstack, zip(*self._scored, strict=True)))
+        scores = Scores(*map(np.vstack, zip(*self._scored, strict=True)))
+        if scored < BLIND_ROWS <= known and np.isnan(scores.costs).all():
+            self._say(
+                f"warning: none of the search's first {known} rows has a value for every objective "
+                "and limit, so it is still looking at random. `slotsweep status` gives the causes."
+            )
+        return scores

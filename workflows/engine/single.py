@@ -1,6 +1,7 @@
 """`evaluate`: one point of any model, in this process and with no store."""
 
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,6 +12,7 @@ from workflows.engine.output_types import declared_outputs, first_layout, widene
 from workflows.engine.worker.calls import DirectCaller
 from workflows.engine.worker.evaluate import Evaluator
 from workflows.errors import RunStopped
+from workflows.loading.live import lent
 from workflows.loading.loader import borrowing_modules, load_model
 from workflows.model.declare import Model, StageFunction
 from workflows.store.arrays import array_specs, filled
@@ -36,8 +38,9 @@ def evaluate(
     import xarray as xr
 
     listed = [outputs] if isinstance(outputs, str) else outputs
-    study = load_study({"model": model, "fixed": parameters, "outputs": listed})
-    with borrowing_modules():
+    naming = nullcontext(model) if isinstance(model, str) else lent(model)
+    with naming as source, borrowing_modules():
+        study = load_study({"model": source, "fixed": parameters, "outputs": listed})
         graph = Graph(study, load_model(study.source))
         evaluator = Evaluator(graph, DirectCaller(study.source, graph.model, raising=True))
         layout, batches = _settled(evaluator, declared_outputs(graph, first_layout(graph)))

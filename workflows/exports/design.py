@@ -176,7 +176,7 @@ def _frequency(solver: Solver, index: Index, point: Point) -> float:
     if along is None or along in index:
         return float(point.parameter("frequency"))
     swept = sorted(solver.study.numbers("frequency"))
-    designed = next(iter(point.study.numbers("design_frequency")), None)
+    designed = point.parameter("design_frequency")
     return designed if designed and swept[0] <= designed <= swept[-1] else swept[len(swept) // 2]
 
 

@@ -12,7 +12,7 @@ from workflows.errors import InputError, require_extra
 from workflows.exports.tidy import real_parts
 from workflows.files import replacing
 from workflows.reports.facts import study_facts
-from workflows.store.arrays import Attributes, array_specs, state_path
+from workflows.store.arrays import Attributes, array_specs
 from workflows.store.dtypes import Values
 from workflows.store.layout import OK, Block, block_shape
 from workflows.store.location import PRIVATE
@@ -71,7 +71,7 @@ def _parts(store: Store, name: str, block: Block) -> list[tuple[str, Values]]:
         return [(name, values)]
     if name not in store.layout.variables:
         return [(name, values.astype(np.int8) if values.dtype == bool else values)]
-    done = store.read(state_path(store.layout.variables[name].stage), block) == OK
+    done = store.state(store.layout.variables[name].stage, block) == OK
     done = done.reshape(done.shape + (1,) * (values.ndim - done.ndim))
     parts = real_parts(name, values)
     return [(label, np.where(done, part, MISSING[part.dtype.kind])) for label, part in parts]

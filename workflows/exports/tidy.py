@@ -17,7 +17,6 @@ from workflows.errors import InputError, require_extra
 from workflows.exports.cells import Cell, heading, inert
 from workflows.files import replacing
 from workflows.reports.facts import study_facts
-from workflows.store.arrays import state_path
 from workflows.store.dtypes import Values
 from workflows.store.layout import OK, STATES, Block, block_shape, spread
 from workflows.store.store import Store
@@ -84,7 +83,12 @@ class Table:
             yield heading(name, unit), read(name)
         for name in self.outputs:
             variable = layout.variables[name]
-            done = read(state_path(variable.stage)) == OK
+            done = (
+                store.state(variable.stage, block)[
+                    spread(layout.dims(variable.stage), (*block, *self.own))
+                ]
+                == OK
+            )
             for label, part in real_parts(name, read(name)):
                 missing = np.nan if part.dtype.kind == "f" else np.array(None)
                 yield heading(label, variable.unit), np.where(done, part, missing)

@@ -17,7 +17,6 @@ from workflows.exports.cells import one_line
 from workflows.exports.chosen import Request, representative, solver_for
 from workflows.exports.families import family_of
 from workflows.files import replacing
-from workflows.store.arrays import state_path
 from workflows.store.layout import OK, STATES, Index, block_at
 from workflows.store.store import Store
 from workflows.store.summary import swept_values, value_at
@@ -82,7 +81,7 @@ def stored_curve(store: Store, name: str, index: Index, count: int) -> ComplexAr
     """An output of one design at its `count` frequencies; NaN where it has no result."""
     variable = store.layout.variables[name]
     block = block_at(index)
-    done = store.read(state_path(variable.stage), block) == OK
+    done = store.state(variable.stage, block) == OK
     values = np.where(done, store.read(name, block), np.nan).astype(complex)
     return np.broadcast_to(values.ravel(), count)
 

@@ -18,6 +18,7 @@ from typing import ClassVar
 from workflows.catalogue import MODELS
 from workflows.errors import InputError, suggestion
 from workflows.loading.source import MODEL_PATHS, ModelSource
+from workflows.loading.state import differ
 from workflows.loading.watch import Watch, is_watching
 from workflows.model.declare import Model, ModelValue
 
@@ -120,6 +121,16 @@ def borrowing_modules() -> Iterator[None]:
                 sys.modules.update(_Loaded.borrowed)
                 _Loaded.borrowed.clear()
                 _Loaded.source = None
+
+
+def set_in_memory() -> list[str]:
+    """The settings in the caller's own modules that the loaded model's copies do not have."""
+    return [
+        f"{module}.{name}"
+        for module, theirs in _Loaded.borrowed.items()
+        for name, value in vars(sys.modules.get(module, theirs)).items()
+        if not name.startswith("_") and differ(value, vars(theirs).get(name, value))
+    ]
 
 
 def bundled_models() -> dict[str, Model]:

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import json
 import pickle
 import random
 import sys
@@ -28,6 +29,19 @@ def module_state(source: ModelSource) -> dict[str, str]:
     for module in filter(None, map(sys.modules.get, source.modules)):
         values |= {n: v for n, v in vars(module).items() if not n.startswith("__") and _is_data(v)}
     return {name: _digest(value) for name, value in values.items()}
+
+
+def differ(fresh: ModelValue, used: ModelValue) -> bool:
+    """Whether a setting has been changed. What starts as None or empty is taken for a cache."""
+    if isinstance(fresh, np.ndarray):
+        return _digest(fresh) != _digest(used)
+    if not isinstance(fresh, int | float | str) and not (
+        isinstance(fresh, dict | list | tuple) and fresh
+    ):
+        return False
+    with suppress(TypeError, ValueError):  # it holds more than plain data
+        return json.dumps(fresh) != json.dumps(used)
+    return False
 
 
 def _digest(value: ModelValue) -> str:

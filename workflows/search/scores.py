@@ -9,7 +9,7 @@ from workflows.analysis.band import Band, read_band
 from workflows.analysis.limits import Limit, read_limits
 from workflows.analysis.pareto import Objective, exists, read_objectives, require_designs
 from workflows.errors import InputError
-from workflows.store.dtypes import Floats
+from workflows.store.dtypes import Floats, Mask
 from workflows.store.layout import Block
 from workflows.store.store import Store
 
@@ -58,14 +58,18 @@ class Goal:
             if span.start < span.stop:
                 rows = slice(span.start - start, span.stop - start)
                 worst[rows] = np.maximum(worst[rows], self._worst(block | {self.axis: span}))
-        worst[np.isnan(worst).any(axis=1)] = np.nan
+        worst[np.isnan(worst).any(axis=1) | ~self._needed({self.axis: slice(start, stop)})] = np.nan
         return Scores(*np.hsplit(worst, [len(self.objectives)]))
 
     def _worst(self, block: Block) -> Floats:
         costs = [o.sign * self.band.worst(o.quantity, block, o.better) for o in self.objectives]
         values = np.stack([*costs, *(self._margin(limit, block) for limit in self.limits)], -1)
         values = np.where(exists(self.band, block, {}, has_output=False)[..., None], values, np.nan)
+        values = np.where(self._needed(block)[..., None], values, -np.inf)
         return np.max(values, axis=tuple(i for i, dim in enumerate(block) if dim != self.axis))
+
+    def _needed(self, block: Block) -> Mask:
+        return self.band.store.layout.study.formulas.needed(block)
 
     def _margin(self, limit: Limit, block: Block) -> Floats:
         met = self.band.met(limit, block)

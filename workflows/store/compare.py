@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from workflows.model.tolerance import Tolerance
 from workflows.store.arrays import state_path
 from workflows.store.dtypes import Floats, Mask, Values
-from workflows.store.layout import FAILED, OK, PENDING
+from workflows.store.layout import FAILED, OK, PENDING, StoreLayout
 from workflows.store.matching import match
 from workflows.store.store import Store
 
@@ -34,6 +34,18 @@ def compare_values(first: Store, second: Store, tolerance: float) -> list[Differ
     """Compare each output that both have. Points are matched by their swept parameters."""
     shared = [name for name in first.layout.variables if name in second.layout.variables]
     return [_compare(first, second, name, tolerance) for name in shared]
+
+
+def same_terms(a: StoreLayout, b: StoreLayout, output: str) -> bool:
+    """Whether equal numbers of an output would mean the same in two stores."""
+    ours, theirs = a.variables[output], b.variables[output]
+    if not (ours.settled and theirs.settled):
+        return True
+    axes = zip(
+        map(a.own_axes.__getitem__, ours.own), map(b.own_axes.__getitem__, theirs.own), strict=False
+    )
+    alike = [(v.unit, v.dtype == "str", len(v.own)) for v in (ours, theirs)]
+    return alike[0] == alike[1] and all(one.is_at(two.values, two.unit) for one, two in axes)
 
 
 def excess(
@@ -83,9 +95,9 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
     mapping, dims = match(a.study, b.study, swept), a.dims(stages[0])
     aligned = mapping.dims == dims and set(mapping.indices) - {None} == set(b.dims(stages[1]))
     floor = min(NOISE, tolerance) * noise_scale(first.read(name, block) for block in a.blocks(dims))
-    result = Difference(name, a.variables[name].unit)
+    result, alike = Difference(name, a.variables[name].unit), same_terms(a, b, name)
     for block in a.blocks(dims):
-        state = first.read(state_path(stages[0]), block)
+        state = first.state(stages[0], block)
         other = np.zeros_like(state)
         if aligned and (found := mapping.found(block)).any():
             other = np.where(found, mapping.read(second, state_path(stages[1]), block), PENDING)
@@ -98,6 +110,7 @@ def _compare(first: Store, second: Store, name: str, tolerance: float) -> Differ
         if (good := (state == OK) & (other == OK)).any():
             ours = first.read(name, block)[good]
             gap, size = _gaps(ours, mapping.read(second, name, block)[good])
+            gap = gap if alike else np.full(gap.shape, np.inf)
             result.differing += _points(gap > tolerance * size + floor)
             result.valued += _points(ours == ours)
             result.largest = max(result.largest, float(gap.max()))

@@ -28,6 +28,7 @@ class OwnAxis:
     unit: str = ""
     meaning: str = ""
     values: list[bool | int | float | str] | None = None
+    found: bool = False  # its values came with the results, and were not declared
 
     def is_at(self, values: Sequence[float | str] | None, unit: str | None) -> bool:
         """Whether these are its coordinates, to rounding."""

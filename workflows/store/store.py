@@ -132,6 +132,14 @@ class Store:
         self.write("status", block, status)
         return status
 
+    def state(self, stage: str, block: Block) -> States:
+        """A stage's states for a reader, to whom a result that is now skipped is none."""
+        layout, state = self.layout, self.read(state_path(stage), block)
+        if not layout.study.skip:
+            return state
+        own = {dim: block.get(dim, slice(0, layout.study.sizes[dim])) for dim in layout.dims(stage)}
+        return np.where(layout.study.formulas.needed(own), state, PENDING).astype(np.uint8)
+
     def pending(self, path: str, block: Block) -> Mask:
         """The points of `status`, or of a stage's state, that have yet to be computed."""
         pending = np.asarray(self.read(path, block) == PENDING)

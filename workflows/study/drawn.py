@@ -70,7 +70,7 @@ class DrawnReader:
             over=shapes,
             seed=spec.seed,
             batch=spec.batch,
-            count=spec.count,
+            count=min(spec.count, sampling.row_count(shapes) or spec.count),
             place=document.place(key),
         )
         first = sampling.distinct_rows(shapes, min(search.count, 2 * search.batch), search.seed)

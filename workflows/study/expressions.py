@@ -2,8 +2,7 @@
 
 import ast
 import math
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import reduce
@@ -53,11 +52,6 @@ class Term:
     def is_zero(self) -> bool:
         """A bare zero suits any unit."""
         return self.dimension == PLAIN and self.constant == 0
-
-
-def squeezed(text: str) -> str:
-    """Texts are compared without their case, spaces and hyphens, as choices are."""
-    return re.sub(r"[\s_\-–−]", "", text).lower()
 
 
 def _equal(a: Array, b: Array) -> ArrayLike:
@@ -121,6 +115,7 @@ class Checker:
 
     syntax: Syntax
     symbols: Mapping[str, Symbol]
+    unset: Collection[str] = ()  # the other parameters
 
     def term(self, node: ast.expr) -> Term:
         match node:
@@ -171,14 +166,16 @@ class Checker:
             offset = bool(scale.offset) and not scale.dimension.is_level
             return Term(lambda _: value, sort, scale.dimension, has_offset=offset)
         if leaf[0] in "\"'":
-            return Term(lambda _: squeezed(leaf[1:-1]), TEXT)
+            return Term(lambda _: leaf[1:-1], TEXT)
         if (symbol := self.symbols.get(leaf)) is None:
             if constant := CONSTANTS.get(leaf.lower() if len(leaf) > 2 else leaf):
                 return constant
+            if leaf in self.unset:
+                raise InputError(
+                    f'"{leaf}" is not set to one value in this study. Put it under fixed.'
+                )
             hint = suggestion(leaf, self.symbols)
-            raise InputError(
-                f'"{leaf}" is not a parameter that has one value at each point. {hint}'
-            )
+            raise InputError(f'"{leaf}" is not a parameter. {hint}')
         if symbol.sort in (TRUTH, TEXT):
             return Term(lambda lookup: lookup(leaf), symbol.sort, names=frozenset([leaf]))
         scale = scale_of(symbol.unit)
@@ -251,9 +248,9 @@ class Checker:
             or text in self.symbols
         ):
             return self.term(node)
-        label = squeezed(text.strip("\"'"))
-        if symbol.labels and label not in map(squeezed, symbol.labels):
-            hint = suggestion(text.strip("\"'"), symbol.labels)
+        label = text[1:-1] if text[0] in "\"'" else text
+        if symbol.labels and label not in symbol.labels:
+            hint = suggestion(label, symbol.labels)
             raise InputError(f"{self.syntax.text(other)} is never {text}. {hint}")
         return Term(lambda _: label, TEXT)
 

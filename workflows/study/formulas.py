@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from workflows.errors import InputError
 from workflows.model.declare import Value, as_scalar
 from workflows.study.dimensions import scale_of
-from workflows.study.expressions import NUMBER, TEXT, TRUTH, WHOLE, Checker, Symbol, Term, squeezed
+from workflows.study.expressions import NUMBER, TEXT, TRUTH, WHOLE, Checker, Symbol, Term
 from workflows.study.schema import MAX_AXIS
 from workflows.study.syntax import parse, words
 
 PART_POINTS = 2**20  # of a condition that are evaluated at once
-Block = Mapping[str, slice]
+Block = Mapping[str, slice | NDArray[np.intp]]  # a range on each of some axes, or some places
 Mask = NDArray[np.bool_]
 
 
@@ -43,7 +43,10 @@ class Field(NamedTuple):
 
     def within(self, block: Block) -> NDArray[Any]:
         """Shaped to broadcast over a block, which names its axes in the same order."""
-        return self.values[*(span if d in self.dims else None for d, span in block.items()), ...]
+        values = self.values
+        for axis, (dim, span) in enumerate(block.items()):
+            values = values[*[slice(None)] * axis, span if dim in self.dims else None, ...]
+        return values
 
 
 class _Condition(NamedTuple):
@@ -73,7 +76,7 @@ class Formulas:
         for name in names:
             if symbol := self._symbol(name, name in used, labels or {}):
                 symbols[name] = symbol
-        return Checker(parse(text, names), symbols)
+        return Checker(parse(text, names), symbols, names)
 
     def derive(self, name: str, derived: Derived) -> None:
         """Add a parameter, after those that it uses. It is NaN where its model would refuse it."""
@@ -116,30 +119,29 @@ class Formulas:
         return tuple(dim for dim in self._sizes if dim in used)
 
     def field(self, name: str) -> Field:
-        """A parameter's values as an expression takes them: numbers, truths or squeezed texts."""
+        """A parameter's values as an expression takes them: numbers, truths or texts."""
         if (name := self._follows.get(name, name)) not in self._fields:
             axis, column = self._columns[name]
-            plain = [
-                v if isinstance(v, int | float) else squeezed(str(as_scalar(v))) for v in column
-            ]
+            plain = [as_scalar(value) for value in column]
             values = np.array(plain, float if type(plain[0]) is int else None)
             self._fields[name] = Field((axis,), values) if axis else Field((), values[0, ...])
         return self._fields[name]
 
     def skipped(self, block: Block) -> Iterator[tuple[str, Mask]]:
         """Each reason to skip some of a block of the whole grid, and where; the first counts."""
-        shape = [span.stop - span.start for span in block.values()]
         for condition in self._conditions:
             if (mask := condition.holds(block)).any():
-                yield condition.reason, np.broadcast_to(mask, shape)
+                yield condition.reason, np.broadcast_to(mask, _shape(block))
 
     def needed(self, block: Block) -> Mask:
         """The points of a block on some axes that are not skipped all along the other axes."""
-        found = np.full([span.stop - span.start for span in block.values()], not self._conditions)
+        found = np.full(_shape(block), not self._conditions)
         used = {dim for condition in self._conditions for dim in condition.dims}
         others = [dim for dim in self._sizes if dim in used and dim not in block]
         for part in self._parts(others, found.size) if self._conditions else ():
-            wide = {d: block.get(d) or part[d] for d in self._sizes if d in block or d in part}
+            wide = {
+                d: (part if d in part else block)[d] for d in self._sizes if d in block or d in part
+            }
             skipped = np.zeros((1,) * len(wide), bool)
             for condition in self._conditions:
                 skipped = skipped | condition.holds(wide)
@@ -177,6 +179,10 @@ class Formulas:
         if not kinds <= {int, float, bool}:
             return Symbol(TEXT, labels=labels.get(name, ()))
         return Symbol(TRUTH if bool in kinds else NUMBER if float in kinds else WHOLE, unit)
+
+
+def _shape(block: Block) -> list[int]:
+    return [s.stop - s.start if isinstance(s, slice) else len(s) for s in block.values()]
 
 
 def _decimals(values: NDArray[np.float64]) -> NDArray[np.float64]:

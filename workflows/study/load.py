@@ -10,7 +10,8 @@ from typing import Any
 from workflows.errors import InputError
 from workflows.loading.depends import Depends
 from workflows.loading.live import any_source
-from workflows.loading.loader import borrowing_modules, load_model
+from workflows.loading.loader import borrowing_modules, load_model, set_in_memory
+from workflows.loading.source import ModelSource
 from workflows.model.declare import REQUIRED, RESERVED, Model, Value, check_output_name
 from workflows.study import derived
 from workflows.study.axes import read_axis
@@ -40,7 +41,9 @@ def load_study(
         document = read_yaml(Path(source), spellings=True)
         directory = Path(source).absolute().parent.resolve()
     held = source.get("model") if isinstance(source, Mapping) else None
-    if isinstance(document.data, dict) and (callable(held) or isinstance(held, Model)):
+    if isinstance(document.data, dict) and (
+        callable(held) or isinstance(held, Model | ModelSource)
+    ):
         document.data["model"] = ""
     else:
         held = None
@@ -52,6 +55,9 @@ def load_study(
         per_call = spec.working_folder == "per_call" and not code.bundled
         code = replace(code, depends=depends, per_call=per_call)
         model = load_model(code, fresh=True)
+        if names := set_in_memory():
+            fault = "differs here from what its file gives, and the run takes the file's"
+            document.warn(("model",), f"{', '.join(names[:5])} {fault}. Make it a parameter.")
 
     parameters = derived.helpers(spec, model) | model.parameters
     reader = ColumnReader(document, model, ValueReader(directory), parameters)
@@ -205,6 +211,9 @@ def _outputs(
     named = {word for text in goals for word in (text, *re.findall(r"\w+", text))}
     judged = [name for name in model.outputs if name in named and name not in swept]
     if spec.outputs:
+        aims = (name for a in axes if (s := a.search) for name in (*s.higher, *s.lower))
+        known = {*swept, *given, *model.parameters}
+        judged += [n for n in aims if model.open_stage and n.isidentifier() and n not in known]
         return tuple(dict.fromkeys([*spec.outputs, *judged]))
     usual = (o.name for o in model.outputs.values() if o.usual or given.intersection(o.usual_with))
     wanted = dict.fromkeys([*usual, *judged])

@@ -108,10 +108,14 @@ def columns_at(shapes: Shapes, unit: NDArray[np.float64]) -> Columns:
     return {name: tuple(shape.values(quantiles)) for (name, shape), quantiles in pairs}
 
 
+def row_count(shapes: Shapes) -> int:
+    """How many distinct rows there are; 0 if there is no end to them."""
+    return math.prod(each.levels or int(not each.varies) for each in distributions(shapes).values())
+
+
 def distinct_rows(shapes: Shapes, count: int, seed: int) -> Columns:
     """The first Sobol points that differ; fewer than `count` if there are no more."""
-    levels = [each.levels or int(not each.varies) for each in distributions(shapes).values()]
-    count, drawn = min(count, math.prod(levels) or count), count
+    drawn = count
     while True:
         columns = columns_at(shapes, unit_samples("sobol", drawn, len(shapes), seed))
         rows = list(dict.fromkeys(zip(*columns.values(), strict=True)))[:count]

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from workflows.errors import InputError, suggestion
 from workflows.model.declare import InputFile, Parameter, Value
-from workflows.study.expressions import squeezed
 from workflows.study.labels import AS_TEXT, is_accident
 from workflows.study.yaml_file import Raw, Written, value_of
 from workflows.text import read_bytes
@@ -181,10 +180,13 @@ def label(parameter: Parameter, raw: Raw) -> Value:
 
 
 def _choice(parameter: Parameter, raw: Raw) -> str:
+    def squeezed(text: Raw) -> str:
+        return re.sub(r"[\s_\-–−]", "", str(text)).lower()
+
     for spelling, choice in (
         *zip(parameter.choices, parameter.choices, strict=True),
         *parameter.aliases.items(),
     ):
-        if squeezed(spelling) == squeezed(str(raw)):
+        if squeezed(spelling) == squeezed(raw):
             return choice
     raise InputError(f'"{raw}" is not a choice. {suggestion(str(raw), parameter.choices)}')

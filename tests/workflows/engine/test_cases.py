@@ -93,6 +93,29 @@ def test_skipped_points_are_never_computed_until_they_are_wanted(work):
     assert solved == ["1 2", "1 3", "4 3", "9 1", "9 2", "9 3"]
 
 
+def test_readers_take_a_result_that_is_now_skipped_for_none(files):
+    files.model("def f(e): return 1000 if e > 0.5 else e")
+    body = "sweep: {trial: {sample: sobol, count: 8, over: {e: {uniform: [0, 1]}}}}\n"
+    files.run(body, in_process=True)
+    said = []
+    for store in ("out.zarr", "fresh.zarr"):
+        files.run(body + "skip: e > 0.5", out=store, in_process=True)
+        command("export", files.folder / store, "--to", files.folder / "a.csv")
+        said.append((command("tolerance", files.folder / store), read_csv(files.folder / "a.csv")))
+    assert said[0] == said[1]
+    assert "4 skipped" in said[0][0]
+    command("diff", files.store, files.folder / "fresh.zarr", code=0)
+
+
+def test_a_derived_design_frequency_is_that_of_the_pattern(work):
+    body = "fixed: {slot_count: 3, wave: 32 mm}\nderived: {design_frequency: c / wave}\n"
+    work.study(
+        body + "sweep: {frequency: [9 GHz, 9.5 GHz]}\noutputs: [s11]", "waveguide.linear_array"
+    )
+    work.run()
+    command("design", work.store, "--to", work.folder / "a.cut", code=0)
+
+
 def test_a_skip_follows_a_value_that_only_it_uses(work):
     work.model("def f(a): return a")
     body = "sweep: {a: [1, 2, 3]}\nfixed: {most: %d}\nskip: a > most"

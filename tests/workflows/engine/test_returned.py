@@ -98,6 +98,7 @@ def test_units_and_gaps_are_kept(value, stored, unit):
         ([1, 2], pd.Series([1, 2], [5, 6]), "labels along"),
         ([1, 2], pd.Series([1, 2], ["a", "a"]), "a label twice"),
         ([1], xr.DataArray([1], {"z": ("t", [5])}, "t"), 'coordinate "z" would be lost'),
+        (pd.Series({"b": 1, "a": 2}), [1, 2], "no labels along"),
         (["a"], [1, "a"], "not of one sort"),
         ([1], np.array([2**63], np.uint64), "too large"),
     ],
@@ -154,6 +155,29 @@ def test_a_value_that_is_missing_all_through_one_run_may_come_in_the_next(work, 
     work.run("sweep: {x: [1, 2]}")
     found = work.run("sweep: {x: [1, 2, 3]}")
     assert (str(found.y.values[0]), found.y.values[2], len(work.calls())) == (gap, later, 3)
+
+
+@pytest.mark.parametrize(("gap", "later"), [(NAN, 2 * UNITS.mm), ([], [[1, 2]]), (NAN, "text")])
+def test_a_gap_that_comes_first_decides_nothing(tmp_path, gap, later):
+    assert sweep(tmp_path, [gap, later, gap]).status.values.tolist() == [1, 1, 1]
+
+
+def test_stores_are_joined_and_compared_by_labels_and_units(tmp_path):
+    values = [None, 2 * UNITS.mm, pd.Series({"TE": 1}), pd.Series({"TM": 1})]
+
+    def stored(name, xs, **options):
+        study = {"model": lambda x: {"y": values[x]}, "sweep": {"x": xs}}
+        return run(study, tmp_path / name, in_process=True, **options)
+
+    for x in range(4):
+        stored(str(x), [x])
+    found = stored("0", [0, 1], reuse=tmp_path / "1").y
+    assert (found.units, found.fillna(-1).values.tolist()) == ("m", [-1, 0.002])
+    with pytest.raises(InputError, match="y with other labels"):
+        stored("2", [2, 3], reuse=tmp_path / "3")
+    values[2] = values[3]
+    stored("other", [2])
+    assert "results differ" in command("diff", tmp_path / "2", tmp_path / "other", code=1)
 
 
 def test_a_call_may_return_none_before_any_other_has_named_the_outputs(work):

@@ -9,7 +9,7 @@ import pytest
 
 from tests.decisions import command
 from tests.support import ROOT
-from workflows import InputError, evaluate, load_study, run
+from workflows import InputError, InputWarning, evaluate, load_study, run
 
 CELL = """
     import dataclasses, functools
@@ -20,6 +20,8 @@ CELL = """
     @dataclasses.dataclass
     class Result:
         y: float
+        @functools.cached_property
+        def twice(self): return 2 * self.y
         def scaled(self): return Result(self.y * GAIN)
     @functools.lru_cache
     def offset(n): return TABLE[n] + len(NAMES) + (offset(n - 1) if n else 0)
@@ -42,6 +44,28 @@ def notebook(monkeypatch):
 
 def fingerprint(model):
     return load_study({"model": model, "fixed": {"x": 1}}).source.fingerprint
+
+
+def computed(model, store):
+    return run({"model": model, "fixed": {"x": 2}}, store, in_process=True).value
+
+
+def test_a_notebooks_classes_are_left_as_they_are(notebook):
+    f = notebook(CELL)
+    before, f.__globals__["GAIN"] = fingerprint(f), 3
+    assert (f(1).y, type(f(1)).__module__, fingerprint(f) != before) == (24, "__main__", True)
+
+
+@pytest.mark.slow
+def test_a_notebooks_function_may_use_a_process_pool(work, notebook):
+    f = notebook("""
+        from concurrent.futures import ProcessPoolExecutor
+        def square(x): return x * x
+        def f(x):
+            with ProcessPoolExecutor(1) as pool:
+                return pool.submit(square, x).result()
+    """)
+    assert run({"model": f, "fixed": {"x": 3}}, work.store, cluster=work.client).value == 9
 
 
 def test_a_notebooks_function_runs_extends_and_reruns(work, notebook):
@@ -86,13 +110,17 @@ def test_a_closure_is_followed():
 def test_an_imported_helper_is_followed_and_stays_the_callers_own(files, notebook, monkeypatch):
     monkeypatch.chdir(files.folder)
     monkeypatch.syspath_prepend(files.folder)
-    files.write("my_helper.py", "def g(x): return 2 * x")
+    files.write("my_helper.py", "K = 2\ndef g(x): return K * x")
     f = notebook("from my_helper import g\ndef f(x): return g(x)")
     helper, before = sys.modules["my_helper"], fingerprint(f)
-    assert (evaluate(f, x=2).value, fingerprint(f)) == (4, before)
+    assert (computed(f, files.folder / "a.zarr"), fingerprint(f)) == (4, before)
     assert sys.modules["my_helper"] is helper
-    files.write("my_helper.py", "def g(x): return 30 * x")
-    assert (evaluate(f, x=2).value, fingerprint(f) == before) == (60, False)
+    files.write("my_helper.py", "K = 2\ndef g(x): return 15 * K * x")
+    assert (computed(f, files.folder / "b.zarr"), fingerprint(f) == before) == (60, False)
+    helper.K = 5
+    with pytest.warns(InputWarning, match=r"my_helper\.K differs here"):
+        fingerprint(f)
+    assert evaluate(f, x=2).value == 10
     del sys.modules["my_helper"]
 
 
@@ -106,7 +134,7 @@ def test_the_solvers_that_a_model_evaluates_are_followed(files, notebook):
 @pytest.mark.parametrize(
     ("cell", "message"),
     [
-        ("import threading\nlock = threading.Lock()\ndef f(x): return lock", "cannot be sent"),
+        ("import threading\nlock = threading.Lock()\ndef f(x): return lock", "uses lock, which"),
         ("big = bytes(2**25)\ndef f(x): return len(big)", "the limit is 16 MiB"),
     ],
 )

@@ -19,13 +19,12 @@ from workflows.search.scores import Goal
 
 # Gain peaks off centre, and less so at the band's edges. Half of the space is infeasible.
 MODEL = """
-    import random
     def table(loss):
         note("table")
         return {"floor": loss}
     def shape(floor, size, hole, finish):
         note(size)
-        time.sleep(random.SystemRandom().random() * float(os.environ.get("JITTER", 0)))
+        time.sleep(os.urandom(1)[0] / 256 * float(os.environ.get("JITTER", 0)))
         if hole > 0.5:
             raise Infeasible("too large a hole")
         return {"mass": size + floor, "merit": size - (hole - 0.3) ** 2 + (finish == "gold") / 9}
@@ -196,20 +195,22 @@ def test_another_search_is_not_mixed_in(straight, old, new, message):
         straight[0].run((STUDY % 40).replace(old, new), in_process=True)
 
 
-def test_it_ends_when_a_discrete_space_is_used_up(files, capsys):
+def test_it_ends_when_a_discrete_space_is_used_up(files):
     files.model("def f(n, k, twice): return abs(twice - 8) + k")
     over = "{n: {integers: [1, 5]}, k: {choice: [0, 0.5]}}"
     body = f"sweep: {{d: {{search: {{min: value}}, count: 50, batch: 2, over: {over}}}}}\n"
     found = files.run(body + "derived: {twice: 2 * n}\nskip: n == 1", in_process=True)
     assert len(set(zip(found.n.values, found.k.values, strict=True))) == found.sizes["d"] == 10
     assert ((found.twice == 2 * found.n) & ((found.status == 2) == (found.n == 1))).all()
-    assert "ends at 10 rows" in capsys.readouterr().err
+    assert "have been chosen" not in command("status", files.store)
 
 
-def test_a_row_is_judged_at_its_worst_over_the_other_axes(files):
-    files.model("def f(x, error): return {'y': (x + error) ** 2}")
+def test_a_row_is_judged_at_its_worst_over_all_that_is_not_skipped(files):
+    files.model("def f(x, error, frequency): return {'y': (x + error) ** 2}")
     axis = "{search: {min: y}, count: 24, batch: 2, over: {x: {uniform: [-2, 2]}}}"
-    found = files.run(f"sweep: {{error: [0, 1], d: {axis}}}", in_process=True)
+    body = f"sweep: {{error: [0, 1, 9], frequency: [1, 2], d: {axis}}}\n"
+    found = files.run(body + "skip: error == 9 or frequency == 2", in_process=True)
+    found = found.sel(frequency=1)
     assert found.x[found.y.max("error").argmin("d")] == pytest.approx(-0.5, abs=0.05)
     assert "The best y, 0.2" in convergence(Goal.of(open_intact(str(files.store)))).summary
 

@@ -45,7 +45,7 @@ def study(**keys):
         ("floor(0.3 / 0.1) + ceil(n / 2) + round(2.5) + mod(7, n)", 9, None),
         ("-2^2", -4, None),
         ("0.3 - 0.1 - 0.2", 0, None),
-        ("a if kind == 'two wall' and on else 0", 0.006, "m"),
+        ("a if kind == 'Two-Wall' and on else 0", 0.006, "m"),
     ],
 )
 def test_values_and_units(text, value, unit):
@@ -72,6 +72,7 @@ def test_values_and_units(text, value, unit):
         ("max(a)", "needs 2 arguments"),
         ("tlit * 2", 'Did you mean "tilt"'),
         ("kind + 1", "is text, where a number"),
+        ("1 if kind == 'two-wall' else 2", 'never .* Did you mean "Two-Wall"'),
         ("a > 0", "is true or false"),
         ("y + 1", "depends on itself: y -> y"),
         ("1 / (n - 3)", "no valid value"),
@@ -143,6 +144,7 @@ def test_a_declared_parameter_has_its_own_unit_and_range(files):
         ("skip:\n  - diameter > 1 m\n  - taper == tailor", ":6: skip: taper is never tailor"),
         ("skip: taper < hansen", "only == and !="),
         ("skip: diameter > 0", "every point is skipped"),
+        ("derived: {slot_width: probe_height / 5}", '"probe_height" is not set to one value'),
         ("skip: gain > 30 dB", '"gain" is not a parameter'),
         ("derived: {diameter: 1 m}", ":4: diameter: this name is set twice"),
         ("derived: {taper: 1}", "only a number can be derived"),

@@ -10,7 +10,7 @@ from tempfile import TemporaryDirectory
 
 from threadpoolctl import ThreadpoolController
 
-from cluster import descendants, end_processes, marked
+from cluster import MARK, descendants, end_processes, marked
 from workflows.engine.worker.calls import Called, Caller, DirectCaller, Row
 from workflows.engine.worker.folders import CallFolders
 from workflows.engine.worker.isolate import IsolatedCaller
@@ -21,7 +21,6 @@ from workflows.loading.source import ModelSource
 from workflows.store.location import Location
 from workflows.store.revive import differing_files, unpacked
 
-MARK = "SLOTSWEEP_RUN"  # in the environment of the programs that a call starts
 _lock = threading.Lock()
 _hosts: dict[str | None, "Host"] = {}  # by token; a shared worker may serve several runs
 
@@ -77,7 +76,7 @@ class Host:
         for caller in list(self._children.values()):
             caller.close()
         if self._calling and not self.source.bundled:
-            end_processes((descendants() - self._spared) | marked(MARK, self.location.token or ""))
+            end_processes((descendants() - self._spared) | marked(self.location.token or ""))
         self._stack.close()
 
     def _require_running(self) -> None:

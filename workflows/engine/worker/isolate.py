@@ -10,12 +10,13 @@ import sys
 import tempfile
 import threading
 import time
+import uuid
 from collections.abc import Iterable
 from multiprocessing.connection import Connection
 
 import cloudpickle
 
-from cluster import Warden, end_group
+from cluster import MARK, Warden, end_group
 from workflows.engine.no_value import Result, failure
 from workflows.engine.worker import child
 from workflows.engine.worker.calls import Called, Row
@@ -43,6 +44,7 @@ class IsolatedCaller:
         self.latest_seconds: dict[str, float] = {}  # of each stage's last call, without the pipe
         self._child: subprocess.Popen[bytes] | None = None
         self._busy, self._closed = threading.Lock(), False
+        self._mark = uuid.uuid4().hex
 
     def __call__(
         self, stage: str, names: list[str], rows: Iterable[Row], printed: Printed
@@ -103,7 +105,7 @@ class IsolatedCaller:
             [sys.executable, "-P", "-m", child.__name__, *map(str, descriptors)],
             pass_fds=descriptors,
             stdin=subprocess.DEVNULL,
-            env=os.environ | paths | self.source.thread_variables,
+            env=os.environ | paths | {MARK: self._mark} | self.source.thread_variables,
             start_new_session=True,
         )
         self._warden = Warden(self._child.pid, self.folders.root if self.folders else "")
@@ -151,7 +153,7 @@ class IsolatedCaller:
     def _reap(self) -> tuple[int, str, str]:
         """End the child's group. Returns its exit status, its traceback, and what it printed."""
         assert self._child
-        end_group(self._child.pid)
+        end_group(self._child.pid, self._mark)
         self._warden.dismiss()
         code, self._child = self._child.wait(), None
         self._channel.close()

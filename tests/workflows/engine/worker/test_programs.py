@@ -38,7 +38,7 @@ STUBBORN = """
     import subprocess
     def f(x):
         if x == 2:
-            script = "(sleep 100 & echo $! >> $0); trap '' TERM; echo $$ >> $0; echo on; sleep 100"
+            script = "(%s sleep 99 & echo $! >>$0); trap '' TERM; echo $$ >>$0; echo on; sleep 99"
             subprocess.run(["sh", "-c", script, os.path.dirname(__file__) + "/pids"], check=True)
         return {"y": x}
 """
@@ -170,7 +170,7 @@ def test_workers_that_hand_one_file_to_a_program_are_pointed_out(work, capsys):
 
 @pytest.mark.slow
 def test_a_time_out_ends_the_solvers_whole_group(work):
-    work.model(STUBBORN)
+    work.model(STUBBORN % "setsid")
     found = work.run("sweep: {x: [1, 2, 3]}\nworking_folder: per_call", timeout=1)
     assert found.status.values.tolist() == [1, 3, 1]
     assert [is_running(pid) for pid in started(work.folder)] == [False, False]
@@ -188,11 +188,11 @@ def test_a_time_out_ends_the_solvers_whole_group(work):
         (signal.SIGKILL, ["--workers", 1, "--timeout", 90]),
         (signal.SIGTERM, ["--timeout", 90, "--cluster"]),
         (signal.SIGINT, ["--cluster"]),
-        (signal.SIGTERM, ["--in-process"]),
+        (signal.SIGHUP, ["--in-process"]),
     ],
 )
 def test_the_end_of_a_run_ends_its_solvers_and_fails_no_point(work, number, options):
-    work.model(STUBBORN)
+    work.model(STUBBORN % "")
     work.study("sweep: {x: [1, 2, 3, 4, 5]}")
     address = [work.client.scheduler.address] * (options[-1] == "--cluster")
     process = work.start("run", "study.yaml", "--out", work.store, *options, *address)
