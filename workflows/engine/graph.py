@@ -10,6 +10,7 @@ from workflows.model.declare import Check, Kept, Model, Stage
 from workflows.store.dtypes import Indices
 from workflows.store.kept import as_studied, kept_stages
 from workflows.store.matching import comparable_rows, first_places
+from workflows.study.sampling import row_count
 from workflows.study.study import Study
 
 Points = dict[str, Indices]  # an index on each of some axes, for each of some points
@@ -32,6 +33,7 @@ class Node:
     upstream: dict[str, str]  # argument -> node
     stores: bool
     extents: tuple[int, ...]  # its sizes, with room for a search to grow and keep its keys
+    recurs: bool  # it takes only whole numbers or choices from a search, which later rows repeat
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -134,9 +136,22 @@ class Graph:
         name = f"{stage.name}.values" if copied else stage.name
         extents = tuple(self.study.planned_sizes[dim] for dim in sizes)
         node = Node(
-            name, stage, parameters, sizes, repeats, upstream, stores and not copied, extents
+            name,
+            stage,
+            parameters,
+            sizes,
+            repeats,
+            upstream,
+            stores and not copied,
+            extents,
+            self._recurs(parameters),
         )
         self.nodes[name] = self.value_nodes[stage.name] = node
+
+    def _recurs(self, parameters: tuple[str, ...]) -> bool:
+        shapes = self.study.searched.distributions if self.study.searched else {}
+        used = {self.study.follows.get(name, name) for name in parameters} & shapes.keys()
+        return 0 < len(used) < len(shapes) and row_count({name: shapes[name] for name in used}) > 0
 
     def _axes(self, parameters: tuple[str, ...]) -> tuple[dict[str, int], dict[str, Indices]]:
         """The size of each axis that the parameters vary along, and any repeats among its rows."""

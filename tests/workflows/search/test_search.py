@@ -205,6 +205,20 @@ def test_it_ends_when_a_discrete_space_is_used_up(files):
     assert "have been chosen" not in command("status", files.store)
 
 
+def test_rows_that_share_a_choice_share_its_stage(files):
+    files.model("""
+        def table(k, other): note(k, other); return k * other
+        def use(table, x): return {"y": table + x}
+        f = Model("m", [table, use])
+    """)
+    axis = (
+        "{search: {min: y}, count: 12, batch: 3, over: {k: {choice: [2, 3]}, x: {uniform: [0, 1]}}}"
+    )
+    found = files.run(f"sweep: {{d: {axis}, other: [1, 10]}}", in_process=True)
+    assert sorted(files.calls()) == ["2 1", "2 10", "3 1", "3 10"]
+    assert (found.y == found.k * found.other + found.x).all()
+
+
 def test_a_row_is_judged_at_its_worst_over_all_that_is_not_skipped(files):
     files.model("def f(x, error, frequency): return {'y': (x + error) ** 2}")
     axis = "{search: {min: y}, count: 24, batch: 2, over: {x: {uniform: [-2, 2]}}}"

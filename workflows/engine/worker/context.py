@@ -61,9 +61,9 @@ class RunContext:
         listener = None if self.inline else self._send_news
         graph, shelf = self.graph, shelf or Shelf(self.location, listener=listener)
         load_model(self.host.source)
-        if not self.inline and (isolated or self.timeout or self._needs_own_process()):
-            return Evaluator(graph, self.host.isolated(self.timeout), shelf)
-        return Evaluator(graph, self.host.direct, shelf)
+        apart = not self.inline and (isolated or self.timeout or self._needs_own_process())
+        caller = self.host.isolated(self.timeout) if apart else self.host.direct
+        return Evaluator(graph, caller, shelf, self.host.recent)
 
     def _needs_own_process(self) -> bool:
         """A process has one working folder and one standard output, whatever its threads."""

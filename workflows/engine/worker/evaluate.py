@@ -1,7 +1,7 @@
 """Values of a graph's nodes at any points, each computed once."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from itertools import repeat
 from typing import cast
 
@@ -16,20 +16,28 @@ from workflows.engine.worker.shelf import Shelf
 from workflows.model.declare import Kept, ModelValue
 from workflows.store.kept import key_at
 from workflows.store.layout import FAILED, Index, StoreLayout
+from workflows.store.matching import comparable_value
 from workflows.store.summary import describe_point
 from workflows.study.formulas import Field
 
 Cache = dict[str, dict[int, Result]]  # node -> point's key -> value
 PRINTED = "printed by "  # before a node's name in a cache, which then holds texts by stage
+RECENT_VALUES = 256  # of nodes that recur, which a worker keeps from task to task
+Recent = dict[tuple[Hashable, ...], tuple[Result, dict[str, str]]]  # with what was printed
 
 
 class Evaluator:
     """Computes a node by pulling what it needs from upstream; `cache` holds what is known."""
 
     def __init__(
-        self, graph: Graph, caller: Caller | None = None, shelf: Shelf | None = None
+        self,
+        graph: Graph,
+        caller: Caller | None = None,
+        shelf: Shelf | None = None,
+        recent: Recent | None = None,
     ) -> None:
         self.graph, self._shelf = graph, shelf or Shelf()
+        self._recent = Recent() if recent is None else recent
         self.cache: Cache = defaultdict(dict)
         self.calls: Counter[str] = Counter()
         self.seconds: dict[str, float] = defaultdict(float)
@@ -75,6 +83,29 @@ class Evaluator:
         ]
 
     def _compute(self, node: Node, points: Points, count: int) -> list[Result]:
+        if not node.recurs or not node.stage:
+            return self._compute_anew(node, points, count)
+        return [
+            self._recalled(node, {d: at[[i]] for d, at in points.items()}) for i in range(count)
+        ]
+
+    def _recalled(self, node: Node, point: Points) -> Result:
+        """One point's value, from an earlier row of a search if that had the same inputs."""
+        index = {dim: int(at[0]) for dim, at in point.items()}
+        inputs = (comparable_value(self.graph.study.value_at(p, index)) for p in node.parameters)
+        key = (node.name, *inputs)
+        if not (found := self._recent.pop(key, None)):
+            [result] = self._compute_anew(node, point, 1)
+            found = result, next(iter(self.printed(node, point, 1)), {})
+        if found[1]:
+            self.cache[PRINTED + node.name][node.keys(point, 1)[0]] = found[1]
+        if type(found[0]) is not NoValue or found[0].state != FAILED:
+            self._recent[key] = found
+        for oldest in list(self._recent)[:-RECENT_VALUES]:
+            self._recent.pop(oldest, None)
+        return found[0]
+
+    def _compute_anew(self, node: Node, points: Points, count: int) -> list[Result]:
         own = Printed()
         results = self._results(node, points, count, own)
         sources = (self.graph.nodes[name] for name in node.upstream.values())

@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 
 from cluster import MARK, descendants, end_processes, marked
 from workflows.engine.worker.calls import Called, Caller, DirectCaller, Row
+from workflows.engine.worker.evaluate import Recent
 from workflows.engine.worker.folders import CallFolders
 from workflows.engine.worker.isolate import IsolatedCaller
 from workflows.engine.worker.printing import Printed, process_spool
@@ -42,6 +43,7 @@ class Host:
         limiter = ThreadpoolController().limit(limits=source.threads)  # sums depend on the count
         if inline:
             self._stack.callback(limiter.restore_original_limits)
+        self.recent = Recent()
         self._children: dict[int, IsolatedCaller] = {}  # by thread
         self._calling = self._ended = False
 
@@ -77,6 +79,7 @@ class Host:
             caller.close()
         if self._calling and not self.source.bundled:
             end_processes((descendants() - self._spared) | marked(self.location.token or ""))
+        self.recent.clear()
         self._stack.close()
 
     def _require_running(self) -> None:
