@@ -131,9 +131,10 @@ def test_labels_are_matched_whatever_their_order_or_unit(tmp_path):
 
 
 @pytest.mark.parametrize("declared", [None, [Output("y", kind=int, dims=(Dimension("y_index"),))]])
-def test_padding_is_never_exported_as_data(tmp_path, declared):
+@pytest.mark.parametrize("lists", [[[7], [7, 0, 9], []], [[7, 7, 0], [9]]])
+def test_padding_is_never_exported_as_data(tmp_path, declared, lists):
     assert sweep(tmp_path / "even", [[7, 0], [1, 2]], declared).y.dtype == int
-    sweep(tmp_path, [[7], [7, 0, 9], []], declared)
+    sweep(tmp_path, lists, declared)
     command("export", tmp_path / "out.zarr", "--to", tmp_path / "a.csv")
     cells = [row["y"] for row in read_csv(tmp_path / "a.y_index.csv")]
     assert [float(cell) for cell in cells if cell] == [7, 7, 0, 9]
