@@ -190,14 +190,14 @@ def test_a_value_right_on_a_strict_limit_misses_it():
 
 
 def test_a_hidden_infeasible_region_is_avoided():
-    """The costs fall towards it, and it holds half of the front."""
+    """The costs fall towards it. At its edge g = 1.9, which gives the front."""
 
     def costs(x):
-        return np.where(x[:, :1] > 0.5, np.nan, zdt1(x))
+        return np.where(x[:, 1:2] < 0.2, np.nan, zdt1(x))
 
     found = costs(searched(costs, (0,) * 3, 56))
-    assert np.isnan(found[16:, 0]).mean() < 0.25
-    assert hypervolume(found, (0.5, 1)) > 0.85 * 2 / 3 * 0.5**1.5
+    assert np.isnan(found[16:, 0]).mean() < 0.6  # 0.8 without learning
+    assert hypervolume(found, (1, 2)) > 0.8 * (0.1 + 2 / 3 * 1.9**0.5)
 
 
 def test_categories_have_no_order():
