@@ -4,9 +4,9 @@ Each Sobol sample takes about twenty minutes of CPU time, and each search of ant
 """
 
 import argparse
+import json
 import tempfile
 import time
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -18,8 +18,8 @@ from benchmarks.timing import ROOT, cpu_seconds, report
 from cluster import LocalProcesses
 from workflows import load_study, run
 from workflows.analysis.dominance import non_dominated
-from workflows.catalogue.rlsa import circular
-from workflows.engine.point import Point
+from workflows.engine.graph import Graph
+from workflows.loading.loader import load_model
 from workflows.search.choose import Evidence, choose
 from workflows.search.hypervolume import hypervolume
 from workflows.search.rounds import round_of
@@ -30,16 +30,13 @@ SEEDS = range(1, 6)
 SEARCHED, SAMPLED = 200, 4000
 STUDY = YAML(typ="safe").load(ROOT / "studies" / "rlsa_search.yaml")
 AXIS = STUDY["sweep"]["design"]
-FOAMS = {"choice": [1.3, 1.4, 1.5, 1.6]}
-OVER = {"diameter": AXIS["over"]["diameter"], "permittivity": FOAMS} | AXIS["over"]
+OVER = AXIS["over"]
 SIDELOBE_LIMIT = -16.0  # dB, as in the study
 MARGIN = 0.1  # of the Sobol front's extent, by which the reference point lies beyond it
 
 
 def antennas(axis: dict[str, object]) -> dict[str, object]:
-    """The bundled study, with the foam as its seventh parameter."""
-    fixed = {name: value for name, value in STUDY["fixed"].items() if name not in OVER}
-    return STUDY | {"fixed": fixed, "sweep": STUDY["sweep"] | {"design": axis | {"over": OVER}}}
+    return STUDY | {"sweep": STUDY["sweep"] | {"design": axis | {"over": OVER}}}
 
 
 def searched(seed: int) -> dict[str, object]:
@@ -48,19 +45,6 @@ def searched(seed: int) -> dict[str, object]:
 
 def sampled(seed: int) -> dict[str, object]:
     return antennas({"sample": "sobol", "count": SAMPLED, "seed": seed})
-
-
-def share_tables() -> None:
-    """Let this process tabulate each foam's slots once. It changes no value, and saves 90 %."""
-    tables, tabulate = {}, circular.pair_table
-
-    def shared(curve, guide, inward, length_error=0.0):
-        key = curve.cell, curve.slot_width, curve.frequency, guide, inward, length_error
-        if key not in tables:
-            tables[key] = tabulate(curve, guide, inward, length_error)
-        return tables[key]
-
-    circular.coupling_curve, circular.pair_table = cache(circular.coupling_curve), shared
 
 
 def scores(results: xr.Dataset) -> tuple[Floats, Floats]:
@@ -106,24 +90,33 @@ def choosing_seconds(results: xr.Dataset) -> float:
     return cpu_seconds(lambda: choose(evidence, count, SEEDS[0]), 3) / count
 
 
-def design_seconds(results: xr.Dataset, count: int) -> float:
-    """The median CPU time of the last designs, at only one of their frequencies."""
-    study, times = load_study(searched(SEEDS[0])), []
-    for row in range(SEARCHED - count, SEARCHED):
-        at = {name: results[name].values.tolist()[row] for name in OVER}
-        start, point = time.process_time(), Point(study, at | {"frequency": 11.85e9})
-        for name in STUDY["outputs"]:
-            point.output(name)
-        times.append(time.process_time() - start)
-    return float(np.median(times))
-
-
 def against_a_design(results: xr.Dataset) -> None:
-    row, whole = choosing_seconds(results), design_seconds(results, 3)
-    share_tables()
-    design = design_seconds(results, 15)
-    print(f"CPU time: {row:.3f} s a row; {whole:.2f} s a design, {design:.2f} s with shared tables")
-    report("Choosing a row over computing a design with shared tables", row / design, at_most=1)
+    """A design's time is the store's own record, of only the stages that no rows share."""
+    study, seconds = load_study(searched(SEEDS[0])), json.loads(results.layout)["seconds"]
+    nodes = Graph(study, load_model(study.source)).nodes.values()
+    own = (node for node in nodes if node.stage and "design" in node.dims and not node.recurs)
+    design = sum(seconds.get(n.stage.name, 0) * n.calls / n.sizes["design"] for n in own)
+    row = choosing_seconds(results)
+    print(f"{row:.3f} s to choose a row; {design:.2f} s for a design, without its shared tables")
+    report("Choosing a row over computing a design", row / design, at_most=1)
+
+
+def sleeper(a: float, b: float, c: float) -> dict[str, float]:
+    start = time.time()
+    time.sleep(2 + 4 * c)
+    return {"f1": a + b, "f2": 1 - a + b + (c - 0.5) ** 2, "start": start, "end": time.time()}
+
+
+def busy_workers(workers: int = 8) -> None:
+    """From the second round to the last row's start, for calls of two to six seconds."""
+    over = {name: {"uniform": [0, 1]} for name in "abc"}
+    axis = {"search": {"min": ["f1", "f2"]}, "count": 96, "over": over}
+    with tempfile.TemporaryDirectory() as folder:
+        study = {"model": sleeper, "sweep": {"row": axis}}
+        found = run(study, Path(folder, "a.zarr"), workers=workers)
+    first, last = np.sort(found.start)[[workers, -1]]
+    busy = (found.end.clip(first, last) - found.start.clip(first, last)).sum().item()
+    report(f"Share of {workers} workers' time", busy / workers / (last - first), at_least=0.9)
 
 
 def zdt1(x1: float, x2: float, x3: float, x4: float, x5: float) -> dict[str, float]:
@@ -135,7 +128,7 @@ def zdt1(x1: float, x2: float, x3: float, x4: float, x5: float) -> dict[str, flo
 def against_the_true_front(seed: int, folder: Path, client: Client) -> None:
     over = {f"x{i}": {"uniform": [0, 1]} for i in range(1, 6)}
     axis = {"search": {"min": ["f1", "f2"]}, "count": SEARCHED, "seed": seed, "over": over}
-    study = {"model": f"{__file__}:zdt1", "sweep": {"point": axis}}
+    study = {"model": zdt1, "sweep": {"point": axis}}
     results = run(study, folder / f"zdt1-{seed}.zarr", cluster=client)
     for edge in (1, 1.1):
         share = hypervolume(np.c_[results.f1, results.f2], (edge, edge)) / (edge**2 - 1 / 3)
@@ -143,11 +136,11 @@ def against_the_true_front(seed: int, folder: Path, client: Client) -> None:
 
 
 def main(folder: Path, samples: int, workers: int) -> None:
+    busy_workers()
     with LocalProcesses(workers, lambda _: None).start() as pool:
         client = pool.client
         for seed in SEEDS:
             against_the_true_front(seed, folder, client)
-        client.run(share_tables)
         searches = [run(searched(s), folder / f"search-{s}.zarr", cluster=client) for s in SEEDS]
         against_a_design(searches[0])
         sobol = [

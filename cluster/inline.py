@@ -38,7 +38,12 @@ class _Finished:
 
 class _InlinePool(Pool):
     def submit(
-        self, name: str, function: Callable[..., object], *arguments: object, priority: int = 0
+        self,
+        name: str,
+        function: Callable[..., object],
+        *arguments: object,
+        priority: int = 0,
+        spread: bool = False,
     ) -> Future:
         return cast(Future, _Finished(function(*map(_resolved, arguments))))
 

@@ -3,6 +3,7 @@
 import logging
 import time
 import uuid
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass, field
@@ -32,14 +33,32 @@ class Pool:
     memory: float | None = None  # bytes that all workers share, if they are on one machine
     diagnose: Callable[[], str | None] = lambda: None  # why the run cannot go on, if it cannot
     inline: bool = False  # tasks run in the caller's own thread, and there is no client
-    _seen: tuple[float, list[WorkerRecord]] = field(default=(-1e9, []), repr=False)
+    _seen: tuple[float, dict[str, WorkerRecord]] = field(default=(-1e9, {}), repr=False)
+    _spread: list[tuple[Future, str]] = field(default_factory=list, repr=False)
 
     def submit(
-        self, name: str, function: Callable[..., object], *arguments: object, priority: int = 0
+        self,
+        name: str,
+        function: Callable[..., object],
+        *arguments: object,
+        priority: int = 0,
+        spread: bool = False,
     ) -> Future:
-        """A task under a key of its own, so that dask never takes it for an earlier one."""
+        """A task under a key of its own, so that dask never takes it for an earlier one.
+
+        Dask puts a task where its arguments are, and is slow to move it. One that is `spread` is
+        sent to the worker that has the fewest of those.
+        """
         key = f"{name}-{uuid.uuid4().hex}"
-        return self.client.submit(function, *arguments, key=key, priority=priority)
+        if not (spread and (workers := self._records())):
+            return self.client.submit(function, *arguments, key=key, priority=priority)
+        self._spread = [(future, at) for future, at in self._spread if future.status == "pending"]
+        load = Counter(address for _, address in self._spread)
+        address = min(workers, key=lambda each: load[each] / workers[each]["nthreads"])
+        wish = {"workers": [address], "allow_other_workers": True}
+        future = self.client.submit(function, *arguments, key=key, priority=priority, **wish)
+        self._spread.append((future, address))
+        return future
 
     def on_workers(
         self, function: Callable[..., object], *arguments: object, patience: float | None = None
@@ -50,10 +69,13 @@ class Pool:
 
     def workers(self, max_age: float = 2.0) -> list[WorkerRecord]:
         """The scheduler's record of each worker."""
+        return list(self._records(max_age).values())
+
+    def _records(self, max_age: float = 2.0) -> dict[str, WorkerRecord]:
         if time.monotonic() - self._seen[0] > max_age:
             if self.client.status != "running":
                 raise ClusterError("the scheduler has gone away. Repeat the command to go on.")
-            self._seen = time.monotonic(), list(self.client.scheduler_info(-1)["workers"].values())
+            self._seen = time.monotonic(), dict(self.client.scheduler_info(-1)["workers"])
         return self._seen[1]
 
     def most_workers(self) -> int:

@@ -1,12 +1,10 @@
 # Which plates give the most gain and bandwidth for their size, with sidelobes below -16 dB?
 # The antenna is that of rlsa_trade_off.yaml. Raise count and run again for a fuller front.
-# Search the foam too with `permittivity: {choice: [1.3, 1.4, 1.5, 1.6]}` under `over`: every design
-# then tabulates its own slots, and takes ten times as long.
+# The foam is a choice, so that designs share their tables of slots; a range takes ten times as long.
 name: rlsa-search
 model: rlsa.single_layer
 fixed:
   design_frequency: 11.85 GHz
-  permittivity: 1.3
   guide_height: 5 mm
   centre_peak: false
   wall_thickness: 0.035 mm
@@ -27,10 +25,11 @@ sweep:
       min: [diameter]
       where: sidelobe_level < -16 dB
       band: "11.7 GHz:12 GHz"
-    count: 48
+    count: 200
     seed: 1
     over:
       diameter: {uniform: [400 mm, 900 mm]}
+      permittivity: {choice: [1.3, 1.4, 1.5, 1.6]}
       coupling: {uniform: [10 1/m, 20 1/m]}
       taper_level: {uniform: [18 dB, 30 dB]}
       inner_radius: {uniform: [27 mm, 45 mm]}

@@ -200,7 +200,9 @@ class Dispatcher:
         return True
 
     def _fill_window(self, schedule: Schedule) -> None:
-        while task := schedule.take(self.pool.window(), self.pool.memory):
+        # A search has few tasks, and each holds up a round; none may wait behind another.
+        window = self.pool.most_workers() if self.graph.study.searched else self.pool.window()
+        while task := schedule.take(window, self.pool.memory):
             schedule.launch(task, self._submit_block(task, schedule))
 
     def _submit_block(self, task: Task, schedule: Schedule) -> Future:
@@ -219,6 +221,7 @@ class Dispatcher:
             schedule.deaths[task.id] > 0,
             set(self._all_failed_so_far),
             priority=-schedule.rank[task.id],
+            spread=bool(self.graph.study.searched),
         )
         future.add_done_callback(self._arrivals.put)
         return future

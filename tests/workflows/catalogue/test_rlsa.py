@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
+from ruamel.yaml import YAML
 
 from slotcore.shapes.clearance import touching_pairs
 from tests.support import ROOT, point, reference
@@ -208,8 +209,12 @@ BUNDLED = [p for p in sorted((ROOT / "studies").glob("*.yaml")) if p.stem != "op
 @pytest.mark.slow
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda p: p.stem)
 def test_bundled_studies_run(path, client, tmp_path):
-    """Those that optimise are thinned to one design, and two evaluations."""
+    """Those that optimise are thinned to one design, and two evaluations; a search to six rows."""
     study = load_study(path)
+    if study.searched:
+        keys = YAML(typ="safe").load(path)
+        keys["sweep"][study.searched.name] |= {"count": 6, "batch": 2}
+        study = load_study(keys)
     if "optimize" in study.sizes:
         first = {a.name: a.columns[a.name][0] for a in study.axes if a.is_simple}
         study = load_study(path, first | {"diameter": 0.15, "optimize": [0, 2]})
