@@ -169,3 +169,19 @@ def test_jobs_that_cannot_run_stop_the_run(files, slurm, monkeypatch, line, mess
     with pytest.raises(InputError, match=message):
         run({"model": "rlsa.slot_set"}, files.store, cluster=slurm.profile(line))
     assert not slurm.jobs()
+
+
+def test_a_search_uses_both_workers_of_a_job_and_chooses_the_same_rows(files, slurm):
+    files.model("""
+        def f(x):
+            note(os.getppid())
+            time.sleep(0.1)
+            return (x - 0.3) ** 2
+    """)
+    axis = "{search: {min: value}, count: 12, batch: 3, over: {x: {uniform: [0, 1]}}}"
+    alone = files.run(f"working_folder: per_call\nsweep: {{d: {axis}}}", "a.zarr", in_process=True)
+    files.calls()
+    slurm.profile("maximum_jobs: 1")
+    files.cli(*RUN)
+    assert open_results(files.store).x.values.tolist() == alone.x.values.tolist()
+    assert len(set(files.calls())) == 2

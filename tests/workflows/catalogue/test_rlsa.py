@@ -202,8 +202,8 @@ def test_a_value_depends_on_its_own_point_alone(sweep, tmp_path):
     )
 
 
-# The study that needs openEMS has a test of its own.
-BUNDLED = [p for p in sorted((ROOT / "studies").glob("*.yaml")) if p.stem != "openems_slot"]
+TESTED_APART = ("openems_slot", "waveguide_planar_flat_top")
+BUNDLED = [p for p in sorted((ROOT / "studies").glob("*.yaml")) if p.stem not in TESTED_APART]
 
 
 @pytest.mark.slow
