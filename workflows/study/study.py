@@ -36,7 +36,7 @@ class Search:
     lower: tuple[str, ...]
     where: tuple[str, ...]
     band: str | None
-    over: Annotated[Shapes, AS_GIVEN]
+    over: dict[str, dict[str, list[CheckedValue]]]  # `Shapes`
     seed: int
     batch: int
     count: int = field(compare=False)  # the rows that it is to have
