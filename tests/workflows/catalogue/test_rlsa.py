@@ -209,8 +209,10 @@ BUNDLED = [p for p in sorted((ROOT / "studies").glob("*.yaml")) if p.stem not in
 @pytest.mark.slow
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda p: p.stem)
 def test_bundled_studies_run(path, client, tmp_path):
-    """Those that optimise are thinned to one design, and two evaluations; a search to six rows."""
+    """Thinned: the demo to three sizes, a search to six rows, an optimiser to two evaluations."""
     study = load_study(path)
+    if path.stem == "rlsa_trade_off":
+        study = load_study(path, {"diameter": [0.3, 0.6, 0.9]})
     if study.searched:
         keys = YAML(typ="safe").load(path)
         keys["sweep"][study.searched.name] |= {"count": 6, "batch": 2}
