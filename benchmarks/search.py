@@ -24,7 +24,6 @@ from workflows.search.choose import Evidence, choose
 from workflows.search.hypervolume import hypervolume
 from workflows.search.rounds import round_of
 from workflows.store.dtypes import Floats
-from workflows.study.sampling import distributions
 
 SEEDS = range(1, 6)
 SEARCHED, SAMPLED = 200, 4000
@@ -76,16 +75,10 @@ def against_sobol(searches: list[xr.Dataset], samples: list[xr.Dataset]) -> None
 
 def choosing_seconds(results: xr.Dataset) -> float:
     """CPU time for a row of the last whole round, which has the most to learn from."""
-    axis = load_study(searched(SEEDS[0])).searched
-    shapes = distributions(axis.search.over)
-    last = round_of(axis.search, round_of(axis.search, SEARCHED - 1).start - 1)
-    rows = np.column_stack([s.quantiles(results[n].values.tolist()) for n, s in shapes.items()])
-    evidence = Evidence(
-        tuple(shape.levels for shape in shapes.values()),
-        tuple(shape.is_ordered for shape in shapes.values()),
-        rows[: last.start],
-        *(table[: last.known] for table in scores(results)),
-    )
+    search = load_study(searched(SEEDS[0])).searched.search
+    last = round_of(search, round_of(search, SEARCHED - 1).start - 1)
+    columns = {name: results[name].values[: last.start].tolist() for name in search.over}
+    evidence = Evidence.of(search.over, columns, *(t[: last.known] for t in scores(results)))
     count = last.stop - last.start
     return cpu_seconds(lambda: choose(evidence, count, SEEDS[0]), 3) / count
 

@@ -17,7 +17,7 @@ from workflows.store.layout import StoreLayout
 from workflows.store.location import Location
 from workflows.store.rewrite import append_rows, take_points
 from workflows.store.store import Store
-from workflows.study.sampling import Columns, columns_at, distinct_rows, distributions
+from workflows.study.sampling import Columns, columns_at, distinct_rows
 from workflows.study.study import Axis
 
 BLIND_ROWS = 24
@@ -86,14 +86,9 @@ class Searcher:
         if not coming.known:
             first = distinct_rows(search.over, coming.stop, search.seed)
             return lambda: {name: rows[coming.start :] for name, rows in first.items()}
-        shapes, library = distributions(search.over), optimiser()
-        rows = [shapes[name].quantiles(axis.columns[name][: coming.start]) for name in shapes]
-        evidence = library.Evidence(
-            tuple(shape.levels or int(not shape.varies) for shape in shapes.values()),
-            tuple(shape.is_ordered for shape in shapes.values()),
-            np.column_stack(rows),
-            *self._scores(store, coming.known),
-        )
+        library = optimiser()
+        columns = {name: axis.columns[name][: coming.start] for name in search.over}
+        evidence = library.Evidence.of(search.over, columns, *self._scores(store, coming.known))
         count = coming.stop - coming.start
         return lambda: columns_at(search.over, library.choose(evidence, count, search.seed))
 

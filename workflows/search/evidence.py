@@ -1,10 +1,13 @@
 """What a search knows when it chooses a round."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from workflows.model.declare import Value
 from workflows.store.dtypes import Floats, Mask
+from workflows.study.sampling import Shapes, distributions
 
 
 @dataclass(frozen=True)
@@ -16,6 +19,20 @@ class Evidence:
     rows: Floats  # [n, d] in the unit cube
     costs: Floats  # [m, k] in any units, lower is better; a NaN marks an infeasible or failed row
     margins: Floats  # [m, c] in any units; a limit is met where its margin is at most 0
+
+    @classmethod
+    def of(
+        cls, over: Shapes, columns: Mapping[str, Sequence[Value]], costs: Floats, margins: Floats
+    ) -> "Evidence":
+        """From each parameter's values in the rows chosen so far."""
+        shapes = distributions(over)
+        return cls(
+            tuple(shape.levels or int(not shape.varies) for shape in shapes.values()),
+            tuple(shape.is_ordered for shape in shapes.values()),
+            np.column_stack([shape.quantiles(columns[name]) for name, shape in shapes.items()]),
+            costs,
+            margins,
+        )
 
     @property
     def feasible(self) -> Mask:
