@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from workflows.model.declare import Value
+from workflows.study.schema import CheckedValue
 
-Shapes = dict[str, dict[str, list[Value]]]  # parameter -> kind of distribution -> its values
+Shapes = dict[str, dict[str, list[CheckedValue]]]  # parameter -> kind of distribution -> values
 Columns = dict[str, tuple[Value, ...]]
 MOST_DRAWS = 64  # for each distinct row
 KINDS = ("uniform", "normal", "log_uniform", "integers", "choice")

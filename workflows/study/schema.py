@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, GetPydanticSchema
 
+from workflows.model.declare import Value
 from workflows.study.yaml_file import Raw
 
 MAX_AXIS = 1_000_000
@@ -13,6 +14,7 @@ MAX_SEARCH, MAX_SEARCHED, MAX_OBJECTIVES = 10_000, 32, 6  # rows, parameters and
 # Marks a field that pydantic neither checks nor converts.
 AS_GIVEN = GetPydanticSchema(lambda _, handler: handler(Any))
 Entry = Annotated[Raw, AS_GIVEN]
+CheckedValue = Annotated[Value, AS_GIVEN]  # by the study's reader, or by `store.validate`
 
 
 class Spec(BaseModel):

@@ -15,9 +15,7 @@ from workflows.loading.source import ModelSource
 from workflows.model.declare import InputFile, Model, Value
 from workflows.study.formulas import Derived, Field, Formulas
 from workflows.study.sampling import Shapes
-from workflows.study.schema import AS_GIVEN
-
-CheckedValue = Annotated[Value, AS_GIVEN]  # by the study's reader, or by `store.validate`
+from workflows.study.schema import AS_GIVEN, CheckedValue
 
 
 class Sampling(TypedDict):
@@ -36,7 +34,7 @@ class Search:
     lower: tuple[str, ...]
     where: tuple[str, ...]
     band: str | None
-    over: dict[str, dict[str, list[CheckedValue]]]  # `Shapes`
+    over: Shapes
     seed: int
     batch: int
     count: int = field(compare=False)  # the rows that it is to have
