@@ -1,5 +1,6 @@
 """The entry point: commands, and errors as exit codes."""
 
+import io
 import os
 import signal
 import sys
@@ -86,6 +87,8 @@ def main() -> None:
         signal.signal(signal.SIGHUP, signal.default_int_handler)
     # Before NumPy loads: the driver does no heavy arithmetic, and workers inherit this.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a terminal may lack a study's letters, or °
+        sys.stdout.reconfigure(errors="backslashreplace")
     _print_input_warnings()
     try:
         app(prog_name="slotsweep")

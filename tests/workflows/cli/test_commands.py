@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -36,6 +37,12 @@ def test_plan_times_a_users_function(files):
         "plan", "study.yaml", "--workers", 1, "--set", "x={start: 1, stop: 99000, step: 1}"
     )
     assert len(files.calls()) <= 3
+
+
+def test_a_terminal_that_lacks_a_letter_shows_its_code(files):
+    files.study("name: Étude", "rlsa.slot_set")
+    ascii_only = os.environ | {"PYTHONIOENCODING": "ascii"}
+    assert r"\xc9tude" in files.cli("plan", "study.yaml", env=ascii_only)
 
 
 def test_models(files):
