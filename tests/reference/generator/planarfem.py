@@ -16,8 +16,9 @@ from unittest.mock import patch
 import ngsolve as ng
 import numpy as np
 import slotfem as fem
-from cases import PRESETS, pairs
 from netgen import occ
+from slot_files import pairs
+from slot_models import PRESETS
 
 
 def frame(g):
